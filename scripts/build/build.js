@@ -1,0 +1,36 @@
+// Builds dist/. With --types it also writes the declarations that the published package carries.
+import { execFileSync } from "node:child_process";
+import { chmodSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { root, runStep, sourceFiles } from "./step.js";
+
+const nodeFolders = ["scripts", "server", "tiles"];
+
+await runStep("node", nodeFolders, async () => {
+  const entryPoints = sourceFiles(nodeFolders).filter((path) => /(?<!\.d)\.ts$/.test(path));
+  for (const folder of nodeFolders) rmSync(join(root, "dist", folder), { recursive: true, force: true });
+  await build({
+    absWorkingDir: root,
+    entryPoints: entryPoints.filter((path) => !/[\\/]assembly[\\/]/.test(path)),
+    outdir: "dist",
+    outbase: ".",
+    platform: "node",
+    format: "esm",
+    target: "node20",
+  });
+  chmodSync(join(root, "dist/scripts/mapsift.js"), 0o755);
+});
+
+// Each *.step.js builds one further part of dist/, when its inputs have changed.
+for (const name of readdirSync(join(root, "scripts/build")).sort()) {
+  if (name.endsWith(".step.js")) await import(`./${name}`);
+}
+
+if (process.argv.includes("--types")) {
+  const compiler = join(root, "node_modules/typescript/bin/tsc");
+  execFileSync(process.execPath, [compiler, "-p", "tsconfig.types.json"], {
+    cwd: root,
+    stdio: ["ignore", 2, 2],
+  });
+}

@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { builtPath } from "../tiles/built-path.js";
+import { errorCode, errorMessage, InputError, UsageError } from "../tiles/errors.js";
+
+/** Each is a file beside this one. Only the one that runs is loaded, which keeps start-up quick. */
+const SUBCOMMANDS = [
+  "serve",
+  "demo",
+  "import",
+  "list",
+  "remove",
+  "info",
+  "tile",
+  "warp",
+  "capture",
+  "worker",
+  "backup",
+  "restore",
+];
+
+async function createProgram(wanted: string): Promise<Command> {
+  const { version, description } = JSON.parse(readFileSync(builtPath("../package.json"), "utf8"));
+  const program = new Command("mapsift").description(description).version(version);
+  program.enablePositionalOptions().exitOverride();
+  for (const name of SUBCOMMANDS.includes(wanted) ? [wanted] : SUBCOMMANDS) {
+    const subcommand: { register(program: Command): void } = await import(`./${name}.js`);
+    subcommand.register(program);
+  }
+  return program;
+}
+
+/** Prints the failure and gives the exit status. Only a bug gets a stack trace. */
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const isExpected =
+    error instanceof InputError ||
+    errorCode(error) !== undefined ||
+    (error instanceof Error && error.name === "DatabaseUnavailableError");
+  console.error(isExpected ? `mapsift: ${errorMessage(error)}` : error);
+  return error instanceof UsageError ? 2 : 1;
+}
+
+// A reader such as `head` may close the pipe before the output ends.
+process.stdout.on("error", (error) => process.exit(errorCode(error) === "EPIPE" ? 0 : report(error)));
+
+try {
+  const program = await createProgram(process.argv[2]);
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}

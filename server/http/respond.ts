@@ -1,0 +1,92 @@
+import { createHash } from "node:crypto";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { promisify } from "node:util";
+import { createGzip, gzip, gzipSync } from "node:zlib";
+
+const gzipInPool = promisify(gzip);
+const SMALLEST_COMPRESSED_BYTES = 512;
+/** Below this, handing the work to the thread pool costs more than doing it. */
+const LARGEST_INLINE_BYTES = 16_384;
+const COMPRESSIBLE = /json|xml|^text\/|vector-tile|gml/;
+
+/** A weak tag, as the bytes differ with compression. Equal parts give an equal tag in every process. */
+export function etagOf(...parts: (string | Uint8Array)[]): string {
+  const hash = createHash("sha1");
+  for (const part of parts) hash.update(part).update("\0");
+  return `W/"${hash.digest("base64url").slice(0, 22)}"`;
+}
+
+/** Sets the ETag, and answers 304 where the caller has it already. Call it before doing the work. */
+export function answerIfFresh(request: IncomingMessage, response: ServerResponse, etag: string): boolean {
+  response.setHeader("ETag", etag);
+  if (!response.hasHeader("Cache-Control")) response.setHeader("Cache-Control", "no-cache");
+  const known = request.headers["if-none-match"];
+  if (!known || (known !== "*" && !known.includes(etag.replace(/^W\//, "")))) return false;
+  response.statusCode = 304;
+  response.end();
+  return true;
+}
+
+function chooseGzip(request: IncomingMessage, response: ServerResponse, contentType: string): boolean {
+  if (!COMPRESSIBLE.test(contentType)) return false;
+  response.appendHeader("Vary", "Accept-Encoding");
+  const accepted = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(String(request.headers["accept-encoding"]));
+  if (accepted) response.setHeader("Content-Encoding", "gzip");
+  return accepted;
+}
+
+/** Sends a whole body, compressed where that helps. A 200 to a read gets an ETag if it has none yet. */
+export async function sendBody(
+  request: IncomingMessage,
+  response: ServerResponse,
+  contentType: string,
+  body: string | Uint8Array,
+): Promise<void> {
+  let bytes = typeof body === "string" ? Buffer.from(body) : body;
+  const isRead = request.method === "GET" || request.method === "HEAD";
+  if (isRead && response.statusCode === 200 && !response.hasHeader("ETag")) {
+    if (answerIfFresh(request, response, etagOf(bytes))) return;
+  }
+  if (bytes.length >= SMALLEST_COMPRESSED_BYTES && chooseGzip(request, response, contentType)) {
+    bytes = bytes.length <= LARGEST_INLINE_BYTES ? gzipSync(bytes) : await gzipInPool(bytes, { level: 3 });
+  }
+  response.setHeader("Content-Type", contentType);
+  response.setHeader("Content-Length", bytes.length);
+  response.end(bytes);
+}
+
+/** Streams a body of any length at the pace of the caller, who may hang up at any time. */
+export async function sendStream(
+  request: IncomingMessage,
+  response: ServerResponse,
+  contentType: string,
+  chunks: AsyncIterable<string | Uint8Array>,
+): Promise<void> {
+  response.setHeader("Content-Type", contentType);
+  const compressed = chooseGzip(request, response, contentType);
+  if (request.method === "HEAD") {
+    response.end();
+    return;
+  }
+  const source = Readable.from(chunks, { objectMode: false });
+  await (compressed ? pipeline(source, createGzip({ level: 3 }), response) : pipeline(source, response));
+}
+
+/** Aborts when the caller hangs up before the answer is complete. */
+export function abandonSignal(response: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  if (response.destroyed) controller.abort();
+  response.once("close", () => {
+    if (!response.writableFinished) controller.abort();
+  });
+  return controller.signal;
+}
+
+/** The query string, with repeated parameters and their order kept. */
+export function queryOf(request: IncomingMessage): URLSearchParams {
+  const url = request.url ?? "";
+  const start = url.indexOf("?");
+  return new URLSearchParams(start < 0 ? "" : url.slice(start + 1));
+}

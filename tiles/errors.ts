@@ -1,0 +1,19 @@
+/** A failure that the user can mend. Its message names the cause and the fix, and is shown as it is. */
+export class InputError extends Error {
+  override name = "InputError";
+}
+
+/** A wrong flag or argument. The command exits with 2. */
+export class UsageError extends InputError {
+  override name = "UsageError";
+}
+
+export function errorMessage(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system error (`ENOENT`) or a PostgreSQL error (`42P01`). */
+export function errorCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null)?.code;
+  return typeof code === "string" ? code : undefined;
+}

@@ -1,0 +1,42 @@
+import type { Crs } from "../crs/index.js";
+
+/** GDAL's order: x = [0] + column * [1] + row * [2], y = [3] + column * [4] + row * [5], from the pixel's corner. */
+export type GeoTransform = [number, number, number, number, number, number];
+
+/** Whole pixels of one level. */
+export interface PixelWindow {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
+/** The full image or one of its overviews. All levels cover the same ground. */
+export interface RasterLevel {
+  width: number;
+  height: number;
+  /** The unit that is decoded or fetched at once. */
+  blockWidth: number;
+  blockHeight: number;
+}
+
+/** A georeferenced picture, with palette, stretch, nodata and masks already turned into 8-bit RGBA. */
+export interface RasterSource {
+  /** For messages. It holds no credentials. */
+  readonly name: string;
+  readonly crs: Crs;
+  /** Of level 0. x is the easting or longitude, whatever the axis order of the CRS. */
+  readonly geoTransform: GeoTransform;
+  /** Finest first. */
+  readonly levels: readonly RasterLevel[];
+  /** Colours are classes, which must not be blended. */
+  readonly categorical: boolean;
+  /** Every pixel has alpha 255. */
+  readonly opaque: boolean;
+  /**
+   * Fills `target` with a window that lies inside the level: RGBA with straight alpha, `strideBytes` from
+   * one row to the next. A fully transparent pixel is all zeros.
+   */
+  readRgba(level: number, window: PixelWindow, target: Uint8Array, strideBytes: number): Promise<void>;
+  close(): Promise<void>;
+}
