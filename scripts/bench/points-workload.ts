@@ -1,0 +1,82 @@
+// Made-up apartment listings, bunched around forty towns of which a few hold most.
+import { createWriteStream, existsSync, renameSync } from "node:fs";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+
+interface Town {
+  name: string;
+  lon: number;
+  lat: number;
+}
+
+const TOWN_COUNT = 40;
+const LARGEST_TOWNS: Town[] = [
+  { name: "New York City", lon: -73.97, lat: 40.73 },
+  { name: "Buffalo", lon: -78.85, lat: 42.89 },
+  { name: "Rochester", lon: -77.61, lat: 43.16 },
+  { name: "Yonkers", lon: -73.87, lat: 40.94 },
+  { name: "Syracuse", lon: -76.15, lat: 43.05 },
+];
+const LISTING_DAYS = 2000;
+const ROWS_PER_CHUNK = 5000;
+
+/** Xorshift, with a fixed seed. */
+class Dice {
+  private state = 0x2545f491;
+
+  /** Strictly between 0 and 1. */
+  uniform(): number {
+    this.state ^= this.state << 13;
+    this.state ^= this.state >>> 17;
+    this.state ^= this.state << 5;
+    return (this.state >>> 0) / 2 ** 32;
+  }
+
+  normal(mean: number, deviation: number): number {
+    const radius = Math.sqrt(-2 * Math.log(this.uniform()));
+    return mean + deviation * radius * Math.sin(2 * Math.PI * this.uniform());
+  }
+
+  /** A skew above 1 favours the first choices. */
+  pick<Choice>(choices: Choice[], skew = 1): Choice {
+    return choices[Math.floor(this.uniform() ** skew * choices.length)];
+  }
+}
+
+function listing(number: number, town: Town, day: string, dice: Dice): string {
+  const price = Math.round(Math.exp(dice.normal(4.8, 0.5)));
+  const isRated = dice.uniform() < 0.9;
+  const rating = isRated ? (1 + 4 * Math.sqrt(dice.uniform())).toFixed(1) : "";
+  const amenities = `${dice.uniform() < 0.7},${dice.uniform() < 0.3}`;
+  const place = `${dice.normal(town.lon, 0.08).toFixed(6)},${dice.normal(town.lat, 0.06).toFixed(6)}`;
+  return `Apartment ${number},${town.name},${price},${rating},${amenities},${day},${place}\n`;
+}
+
+function* csvChunks(count: number): Generator<string> {
+  const dice = new Dice();
+  const towns = Array.from({ length: TOWN_COUNT }, (_, index): Town => {
+    const place = { lon: -79 + 6 * dice.uniform(), lat: 41.5 + 3 * dice.uniform() };
+    return LARGEST_TOWNS[index] ?? { name: `Town ${index + 1}`, ...place };
+  });
+  const days = Array.from({ length: LISTING_DAYS }, (_, index) =>
+    new Date(Date.UTC(2020, 0, index + 1)).toISOString().slice(0, 10),
+  );
+  let chunk = "name,city,price,rating,wifi,breakfast,listed,lon,lat\n";
+  for (let number = 1; number <= count; number++) {
+    chunk += listing(number, dice.pick(towns, 3), dice.pick(days), dice);
+    if (number % ROWS_PER_CHUNK !== 0) continue;
+    yield chunk;
+    chunk = "";
+  }
+  yield chunk;
+}
+
+/** The path of a CSV of `count` listings in `workDir`, made on first use and the same every time. */
+export async function pointsWorkload(workDir: string, count = 1_000_000): Promise<string> {
+  const path = join(workDir, `points-${count}.csv`);
+  if (existsSync(path)) return path;
+  const partial = `${path}.${process.pid}.partial`;
+  await pipeline(csvChunks(count), createWriteStream(partial));
+  renameSync(partial, path);
+  return path;
+}
