@@ -1,0 +1,26 @@
+import { joinSql, type Sql, sql } from "../database/sql.js";
+import type { Layer } from "../layers/layer.js";
+import { fieldConditionSql } from "./field-sql.js";
+import { bboxSql, nearSql } from "./spatial-sql.js";
+import type { Condition } from "./term.js";
+import { wordsSql } from "./words.js";
+
+/** A condition in brackets. It is null, not false, for some rows that do not match. */
+export function termSql(layer: Layer, term: Condition): Sql {
+  switch (term.kind) {
+    case "field":
+      return fieldConditionSql(term);
+    case "bbox":
+      return bboxSql(layer, term.boxes);
+    case "near":
+      return sql`(${nearSql(layer, term)})`;
+    case "words":
+      return sql`(${wordsSql(layer, term.words)})`;
+  }
+}
+
+/** What follows WHERE: all of the terms, or `true` where there are none. */
+export function whereSql(layer: Layer, terms: readonly Condition[]): Sql {
+  const conditions = terms.map((term) => termSql(layer, term));
+  return conditions.length === 0 ? sql`true` : joinSql(conditions, " and ");
+}
