@@ -12,6 +12,8 @@ export interface Field {
   type: FieldType;
   /** As `format_type` gives it, such as `bigint` or `timestamp with time zone`. An enum is a `text` field. */
   sqlType: string;
+  /** The column that an import took this coordinate from. The page leaves it out, and edits keep it in step. */
+  axis?: "lon" | "lat";
   settings: FieldSettings;
 }
 

@@ -1,0 +1,60 @@
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { builtPath } from "../../../tiles/built-path.js";
+import type { ThreadRequest } from "./pglite-thread.js";
+
+interface Thread {
+  worker: Worker;
+  stopped: AbortController;
+  ready: Promise<unknown>;
+}
+
+/** Keeps one PostgreSQL thread running, and starts another after it is killed or fails. */
+export class Supervisor {
+  private thread?: Thread;
+  private lastExit: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly folder: string) {}
+
+  /** Resolves once PostgreSQL is open, which after a kill includes its crash recovery. */
+  async start(): Promise<Thread> {
+    await this.lastExit;
+    this.thread ??= this.spawn();
+    const thread = this.thread;
+    await thread.ready;
+    return thread;
+  }
+
+  /** One at a time. It rejects where the thread ends first. */
+  async request(request: ThreadRequest): Promise<Buffer> {
+    const { worker, stopped } = await this.start();
+    worker.postMessage(request);
+    const [bytes]: Uint8Array[] = await once(worker, "message", { signal: stopped.signal });
+    return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  }
+
+  kill(): void {
+    if (!this.thread) return;
+    this.thread.stopped.abort();
+    this.lastExit = this.thread.worker.terminate();
+    this.thread = undefined;
+  }
+
+  async close(): Promise<void> {
+    if (this.thread) await this.request("close");
+  }
+
+  private spawn(): Thread {
+    const worker = new Worker(builtPath("server/database/embedded/pglite-thread.js"), {
+      workerData: this.folder,
+      resourceLimits: { stackSizeMb: 64 },
+    });
+    const stopped = new AbortController();
+    const forget = (): void => {
+      if (this.thread?.worker === worker) this.kill();
+    };
+    const ready = once(worker, "message", { signal: stopped.signal });
+    worker.on("error", () => setImmediate(forget)).on("exit", forget);
+    return { worker, stopped, ready };
+  }
+}

@@ -1,0 +1,81 @@
+// The little of PostgreSQL's wire protocol that the engine needs to stand in for a server.
+// A message is a type byte, a length that counts itself, and a body. A connection's first has no type byte.
+
+export const STARTUP_CODE = 196_608;
+export const CANCEL_CODE = 80_877_102;
+/** Ours. It opens a connection that keeps the engine alive and is told when the database is ready. */
+export const LEASE_CODE = 80_877_900;
+
+function int32s(...values: number[]): Buffer {
+  const bytes = Buffer.alloc(4 * values.length);
+  for (const [index, value] of values.entries()) bytes.writeInt32BE(value, 4 * index);
+  return bytes;
+}
+
+function message(type: string, body: Buffer): Buffer {
+  return Buffer.concat([Buffer.from(type), int32s(body.length + 4), body]);
+}
+
+export function openingMessage(code: number, ...values: number[]): Buffer {
+  return int32s(8 + 4 * values.length, code, ...values);
+}
+
+export function queryMessage(text: string): Buffer {
+  return message("Q", Buffer.from(`${text}\0`));
+}
+
+export function errorResponse(code: string, text: string): Buffer {
+  return message("E", Buffer.from(`SERROR\0C${code}\0M${text.replaceAll("\0", "")}\0\0`));
+}
+
+export function readyForQuery(inTransaction: boolean): Buffer {
+  return message("Z", Buffer.from(inTransaction ? "T" : "I"));
+}
+
+export function greeting(connectionId: number): Buffer {
+  return Buffer.concat([
+    message("R", int32s(0)),
+    message("K", int32s(connectionId, 0)),
+    readyForQuery(false),
+  ]);
+}
+
+/** Text format, and a column count that pg-copy-streams does not read. */
+export const COPY_IN_RESPONSE = message("G", Buffer.alloc(3));
+
+export function typeOf(bytes: Buffer): string {
+  return String.fromCharCode(bytes[0]);
+}
+
+export function* splitMessages(bytes: Buffer): Generator<Buffer> {
+  for (let start = 0; start + 5 <= bytes.length; ) {
+    const end = start + 1 + bytes.readInt32BE(start + 1);
+    yield bytes.subarray(start, end);
+    start = end;
+  }
+}
+
+/** Gives a function that takes a connection's chunks and calls back once for each whole message. */
+export function messageReader(onMessage: (bytes: Buffer) => void): (chunk: Buffer) => void {
+  let chunks: Buffer[] = [];
+  let held = 0;
+  let typeBytes = 0;
+  let needed = 4;
+  return (chunk) => {
+    chunks.push(chunk);
+    held += chunk.length;
+    if (held < needed) return;
+    let rest = Buffer.concat(chunks);
+    for (;;) {
+      needed = typeBytes + 4;
+      if (rest.length >= needed) needed = typeBytes + Math.max(4, rest.readInt32BE(typeBytes));
+      if (rest.length < needed) break;
+      const whole = rest.subarray(0, needed);
+      rest = rest.subarray(needed);
+      typeBytes = 1;
+      onMessage(whole);
+    }
+    chunks = [rest];
+    held = rest.length;
+  };
+}

@@ -1,0 +1,25 @@
+import { errorCode, errorMessage } from "../../tiles/errors.js";
+import { DatabaseUnavailableError } from "./database.js";
+
+/** Connection failures, shutdown and start-up, too many connections, and their kin in the operating system. */
+const UNAVAILABLE_CODES =
+  /^(08[0-9]{3}|57P0[1-5]|53300|ECONN\w+|EPIPE|ETIMEDOUT|E(HOST|NET)UNREACH|ENOTFOUND|EAI_AGAIN)$/;
+/** pg and knex give these no code. */
+const UNAVAILABLE_MESSAGES =
+  /Connection terminated|not queryable|timeout expired|Timeout acquiring a connection|Unable to acquire a connection/;
+
+/** Whether an error from pg or knex says that the database is away, not that the query is wrong. */
+export function isUnavailable(error: unknown): boolean {
+  if (error instanceof DatabaseUnavailableError) return true;
+  const code = errorCode(error);
+  return code ? UNAVAILABLE_CODES.test(code) : UNAVAILABLE_MESSAGES.test(errorMessage(error));
+}
+
+export function unavailable(description: string, cause: unknown): DatabaseUnavailableError {
+  if (cause instanceof DatabaseUnavailableError) return cause;
+  const reason = errorMessage(cause) || errorCode(cause);
+  return new DatabaseUnavailableError(
+    `Cannot reach ${description}: ${reason}. Check that it runs, and check --database (or DATABASE_URL).`,
+    { cause },
+  );
+}

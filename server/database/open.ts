@@ -1,0 +1,108 @@
+import { errorCode, errorMessage, InputError } from "../../tiles/errors.js";
+import type { Database, Session } from "./database.js";
+import { type Engine, embeddedEngine, serverEngine } from "./engines.js";
+import { isUnavailable, unavailable } from "./failures.js";
+import { migrate } from "./migrate.js";
+import { createPool } from "./pool.js";
+import { createSession } from "./session.js";
+import { sql } from "./sql.js";
+
+export interface DatabaseOptions {
+  dataDir: string;
+  /** Default: the embedded engine in the data folder. */
+  url?: string;
+  /** Default: no limit. */
+  queryTimeoutMs?: number;
+  /** Default: 10. */
+  poolSize?: number;
+  /** Gives up on a database that is still opening. */
+  signal?: AbortSignal;
+}
+
+async function requirePostgis(session: Session, engine: Engine): Promise<void> {
+  const [{ schema, isVisible }] = await session.query<{ schema: string | null; isVisible: boolean }>(sql`
+    select (select extnamespace::regnamespace::text from pg_extension where extname = 'postgis') as schema,
+      to_regtype('geometry') is not null as "isVisible"`);
+  if (schema && isVisible) return;
+  if (schema) {
+    throw new InputError(
+      `PostGIS lies in the schema ${schema} of ${engine.description}. Add that to this role's search_path.`,
+    );
+  }
+  try {
+    await session.query(sql`create extension if not exists postgis`, { timeoutMs: 0 });
+  } catch (error) {
+    const wasCreatedMeanwhile = errorCode(error) === "23505";
+    if (wasCreatedMeanwhile) return;
+    throw new InputError(
+      `PostGIS is missing from ${engine.description} (${errorMessage(error)}). ` +
+        "Have an administrator install it and run: CREATE EXTENSION postgis;",
+    );
+  }
+}
+
+async function mayWrite(session: Session): Promise<boolean> {
+  const [{ allowed }] = await session.query<{ allowed: boolean }>(sql`
+    select current_setting('transaction_read_only') = 'off'
+      and has_table_privilege('mapsift.layers', 'update') as allowed`);
+  return allowed;
+}
+
+/** Connects, or starts the embedded engine, and migrates. */
+export async function openDatabase(options: DatabaseOptions): Promise<Database> {
+  const { dataDir, url, queryTimeoutMs = 0, poolSize = 10, signal } = options;
+  const engine = url ? serverEngine(url) : embeddedEngine(dataDir);
+  const knex = createPool(engine, poolSize);
+  const session = createSession(engine, knex, queryTimeoutMs);
+  const stopEngine = (): Promise<void> => engine.stop();
+  async function close(): Promise<void> {
+    await knex.destroy();
+    await engine.stop();
+  }
+
+  signal?.addEventListener("abort", stopEngine);
+  try {
+    await engine.start();
+    const patient = createSession(engine, knex, 0);
+    await requirePostgis(patient, engine);
+    const hasCatalogue = await migrate(patient, engine.description);
+    return {
+      ...session,
+      engine: engine.kind,
+      hasCatalogue,
+      writable: hasCatalogue && (await mayWrite(patient)),
+      close,
+      transaction: (work) =>
+        knex
+          .transaction((transaction) => work(createSession(engine, transaction, queryTimeoutMs)))
+          .catch((error) => {
+            throw isUnavailable(error) ? unavailable(engine.description, error) : error;
+          }),
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  } finally {
+    signal?.removeEventListener("abort", stopEngine);
+  }
+}
+
+/** Opens the database for the length of one piece of work. */
+export async function withDatabase<Result>(
+  options: DatabaseOptions,
+  work: (database: Database) => Promise<Result>,
+): Promise<Result> {
+  const database = await openDatabase(options);
+  try {
+    return await work(database);
+  } finally {
+    await database.close();
+  }
+}
+
+export function requireWritable(database: Database): void {
+  if (database.writable) return;
+  throw new InputError(
+    "The database is read-only for this role. Give --database with a role that may create tables.",
+  );
+}

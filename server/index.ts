@@ -1,0 +1,3 @@
+// The package's `mapsift` and `mapsift/server` exports.
+export { type AppOptions, createApp, type MapsiftApp } from "./app.js";
+export type { Settings } from "./settings/schema.js";

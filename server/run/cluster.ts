@@ -1,0 +1,78 @@
+// Several server processes on one port. The primary starts them, and replaces any that dies.
+import cluster, { type Worker } from "node:cluster";
+import { once } from "node:events";
+import type { Server } from "node:http";
+import { builtPath } from "../../tiles/built-path.js";
+import { InputError, UsageError } from "../../tiles/errors.js";
+import { createLog } from "../log.js";
+import { drainServer } from "./listen.js";
+import type { RunningServer, ServerOptions } from "./server.js";
+
+const RESTART_DELAY_MS = 1000;
+
+export type WorkerReport =
+  | { kind: "listening"; url: string }
+  | { kind: "ready" }
+  | { kind: "failed"; message: string; isUsage: boolean };
+
+function awaitReport(worker: Worker, kind: "listening" | "ready"): Promise<WorkerReport> {
+  return new Promise((resolve, reject) => {
+    worker.on("message", (report: WorkerReport) => {
+      if (report.kind === kind) resolve(report);
+      if (report.kind === "failed") reject(new (report.isUsage ? UsageError : InputError)(report.message));
+    });
+    worker.once("exit", () => reject(new InputError("A server process ended while it was starting.")));
+  });
+}
+
+export async function startCluster(options: ServerOptions, count: number): Promise<RunningServer> {
+  const log = createLog(options.logLevel);
+  const workers = new Set<Worker>();
+  let metricsServer: Server | undefined;
+  let isStopping = false;
+  cluster.setupPrimary({ exec: builtPath("server/run/cluster-worker.js"), args: [] });
+
+  function fork(): Worker {
+    const worker = cluster.fork({ MAPSIFT_WORKER_OPTIONS: JSON.stringify(options) });
+    workers.add(worker);
+    worker.on("error", (error) => log.warn({ err: error }, "lost touch with a server process"));
+    worker.once("exit", (status, signal) => {
+      workers.delete(worker);
+      if (isStopping || status === 0) return;
+      log.error({ status, signal }, "a server process ended, and is being replaced");
+      setTimeout(replace, RESTART_DELAY_MS);
+    });
+    return worker;
+  }
+
+  function replace(): void {
+    if (isStopping) return;
+    const worker = fork();
+    awaitReport(worker, "ready").catch((error) => {
+      log.error(error.message);
+      worker.process.kill("SIGKILL");
+    });
+  }
+
+  async function stop(): Promise<void> {
+    isStopping = true;
+    const exits = [...workers].map((worker) => once(worker.process, "exit"));
+    for (const worker of workers) worker.process.kill("SIGTERM");
+    await Promise.all([...exits, metricsServer && drainServer(metricsServer)]);
+  }
+
+  const first = Array.from({ length: count }, fork);
+  const ready = Promise.all(first.map((worker) => awaitReport(worker, "ready"))).then(() => undefined);
+  ready.catch(() => undefined);
+  try {
+    const [report] = await Promise.all(first.map((worker) => awaitReport(worker, "listening")));
+    if (options.metricsPort !== undefined) {
+      const { gatherFromWorkers, serveMetrics } = await import("./metrics.js");
+      metricsServer = await serveMetrics(options.host, options.metricsPort, gatherFromWorkers());
+    }
+    return { url: (report as { url: string }).url, ready, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}

@@ -1,0 +1,75 @@
+// Reads DATA/mapsift.config.json, and follows changes to it.
+import { readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import { errorMessage, InputError } from "../../tiles/errors.js";
+import { SETTINGS_FORMAT, type Settings, settingsSchema } from "./schema.js";
+
+export const SETTINGS_FILE = "mapsift.config.json";
+const CHECK_INTERVAL_MS = 500;
+
+export function settingsJsonSchema(): object {
+  return { ...z.toJSONSchema(settingsSchema, { io: "input" }), title: "mapsift settings" };
+}
+
+/** Windows editors and PowerShell save with a byte-order mark, in UTF-8 or UTF-16. */
+function decode(bytes: Buffer): string {
+  return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : "utf-8").decode(bytes);
+}
+
+function parseJson(text: string, path: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const position = /position (\d+)/.exec(errorMessage(error));
+    const line = position ? ` at line ${text.slice(0, Number(position[1])).split("\n").length}` : "";
+    throw new InputError(
+      `${path} is not valid JSON${line}. Look for a missing quote or bracket, or a stray comma.`,
+    );
+  }
+}
+
+export function parseSettings(bytes: Buffer, path: string): Settings {
+  const value = parseJson(decode(bytes).trimEnd() || "{}", path);
+  const version = (value as Settings | null)?.formatVersion;
+  if (typeof version === "number" && version > SETTINGS_FORMAT) {
+    throw new InputError(`${path} has format ${version}, from a newer mapsift. Upgrade mapsift to open it.`);
+  }
+  const result = settingsSchema.safeParse(value);
+  if (result.success) return result.data;
+  const issues = result.error.issues.map(
+    (issue) => `${issue.path.join(".") || "top level"}: ${issue.message}`,
+  );
+  throw new InputError(`Correct ${path}: ${issues.join("; ")}.`);
+}
+
+/**
+ * Gives a function for the current settings. A file that is wrong at the start is an error. One that turns
+ * wrong later is reported and the last good settings stay, so that a typo never reveals a hidden column.
+ */
+export function followSettings(dataDir: string, warn: (message: string) => void): () => Settings {
+  const path = join(dataDir, SETTINGS_FILE);
+  function stamp(): string | undefined {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats && `${stats.ino} ${stats.mtimeMs} ${stats.size}`;
+  }
+  let readStamp = stamp();
+  let settings: Settings = readStamp ? parseSettings(readFileSync(path), path) : {};
+  let checkedAt = performance.now();
+
+  return () => {
+    if (performance.now() - checkedAt < CHECK_INTERVAL_MS) return settings;
+    checkedAt = performance.now();
+    try {
+      // Editors save by emptying or removing the file first, so neither of those clears the settings.
+      const latest = stamp();
+      if (latest === undefined || latest === readStamp) return settings;
+      readStamp = latest;
+      const bytes = readFileSync(path);
+      if (bytes.length > 0) settings = parseSettings(bytes, path);
+    } catch (error) {
+      warn(`${errorMessage(error)} The earlier settings stay in force.`);
+    }
+    return settings;
+  };
+}

@@ -1,0 +1,90 @@
+import { beforeAll, describe, expect, test } from "vitest";
+import { QueryTimeoutError } from "../../../server/database/database.js";
+import { identifier, sql, st } from "../../../server/database/sql.js";
+import { createInstallation, ENGINES } from "../../support/site.js";
+
+const RUNAWAY = sql`select count(*) from generate_series(1, 100000) a, generate_series(1, 1000000) b`;
+
+describe.each(ENGINES)("a session on the %s engine", (engine) => {
+  let database;
+  const one = async (statement) => Object.values((await database.query(statement))[0])[0];
+  beforeAll(async () => {
+    database = await (await createInstallation(engine)).open();
+    await database.query(sql`create table numbers (n integer)`);
+  });
+
+  test("runs knex-postgis fragments with bound values", async () => {
+    expect(await one(sql`select ${st.asText(st.makePoint(15.5, 44))}`)).toBe("POINT(15.5 44)");
+  });
+
+  test.each(["sq.m", "price as listed", "ok?", 'say "hi"', "a\\?b", "$1", ":name:", "x[1]"])(
+    "keeps the name %s as it is",
+    async (name) => {
+      expect(await database.query(sql`select ${"?"}::text as ${identifier(name)}`)).toEqual([
+        { [name]: "?" },
+      ]);
+    },
+  );
+
+  test("gives dates, timestamps and big numbers as exact text", async () => {
+    const statement = sql`select date '2026-06-13', timestamptz '2026-06-13 12:00:00.123456+02', 9007199254740993`;
+    expect(await database.query(statement, { arrays: true })).toEqual([
+      ["2026-06-13", "2026-06-13 10:00:00.123456+00", "9007199254740993"],
+    ]);
+  });
+
+  test("gives each error to the query that caused it", async () => {
+    const divisors = Array.from({ length: 600 }, (_, index) => index % 3);
+    const answers = divisors.map((divisor) =>
+      one(sql`select 6 / ${divisor}::int`).catch((error) => error.code),
+    );
+    expect(await Promise.all(answers)).toEqual(divisors.map((divisor) => (divisor ? 6 / divisor : "22012")));
+  });
+
+  test("hides a transaction from others, and rolls it back", async () => {
+    let seen;
+    const failing = database.transaction(async (session) => {
+      await session.query(sql`insert into numbers values (-1)`);
+      seen = one(sql`select count(*) from numbers where n = -1`);
+      await session.query(sql`select 1 / 0`);
+    });
+    await expect(failing).rejects.toMatchObject({ code: "22012" });
+    expect(await seen).toBe("0");
+  });
+
+  test("copies in and out, and stores nothing of a bad copy", async () => {
+    const copy = (...lines) =>
+      database.copyIn(
+        sql`copy numbers from stdin`,
+        lines.map((line) => Buffer.from(line)),
+      );
+    await copy("1\n2", "0\n");
+    await expect(copy("3\n", "x\n", "4\n")).rejects.toMatchObject({ code: "22P02" });
+    let text = "";
+    for await (const chunk of database.copyOut(sql`copy (select n from numbers order by n) to stdout`))
+      text += chunk;
+    expect(text).toBe("1\n20\n");
+  });
+
+  test("stops a runaway query, and answers the next", async () => {
+    await expect(database.query(RUNAWAY, { timeoutMs: 200 })).rejects.toBeInstanceOf(QueryTimeoutError);
+    expect(await one(sql`select count(*) from numbers`)).toBe("2");
+  });
+
+  test("stops an abandoned query", async () => {
+    const signal = AbortSignal.timeout(50);
+    await expect(database.query(sql`select pg_sleep(1)`, { signal })).rejects.toMatchObject({
+      name: "TimeoutError",
+    });
+    expect(await one(sql`select 1`)).toBe(1);
+  });
+
+  test("reports an exception in GEOS as an error, and stays usable", async () => {
+    const bowTie = "POLYGON((0 0,1 1,1 0,0 1,0 0))";
+    await expect(
+      one(sql`select st_intersection(${bowTie}::geometry, st_makeenvelope(0, 0, 0.7, 0.7))`),
+    ).rejects.toThrow();
+    await expect(one(sql`select 1 / 0`)).rejects.toMatchObject({ code: "22012" });
+    expect(await one(sql`select st_astext(st_point(1, 2))`)).toBe("POINT(1 2)");
+  });
+});
