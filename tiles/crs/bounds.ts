@@ -1,0 +1,90 @@
+import { type Bounds, type Crs, isSameCrs, type Point, WGS84 } from "./crs.js";
+import { createTransform, type Transform, worldWidth } from "./transform.js";
+
+const EDGE_STEPS = 64;
+/** The inside is sampled too, as the outline of a picture of the whole disc lies off the Earth. */
+const INSIDE_STEPS = 16;
+const BISECTIONS = 24;
+/** Where a pole is infinitely far away, as in Mercator, this latitude stands in for it. */
+const NEAR_POLE = 89.9;
+
+/** The last point that still transforms, on the way from one that does to one that does not. */
+function lastOnEarth(locate: Transform, good: Point, bad: Point): Point | undefined {
+  let [inside, outside] = [good, bad];
+  for (let step = 0; step < BISECTIONS; step++) {
+    const middle: Point = [(inside[0] + outside[0]) / 2, (inside[1] + outside[1]) / 2];
+    if (locate(...middle)) inside = middle;
+    else outside = middle;
+  }
+  return locate(...inside);
+}
+
+/** Transforms evenly spread points of the unit square, and the rim of the Earth where it crosses them. */
+function sampleSquare(locate: Transform): Point[] {
+  const points: (Point | undefined)[] = [];
+  const walk = (steps: number, at: (share: number) => Point): void => {
+    let previous: Point | undefined;
+    for (let step = 0; step <= steps; step++) {
+      const here = at(step / steps);
+      const point = locate(...here);
+      if (step > 0 && Boolean(point) !== Boolean(previous)) {
+        const before = at((step - 1) / steps);
+        points.push(point ? lastOnEarth(locate, here, before) : lastOnEarth(locate, before, here));
+      }
+      points.push(point);
+      previous = point;
+    }
+  };
+  for (let line = 0; line <= INSIDE_STEPS; line++) {
+    const steps = line % INSIDE_STEPS === 0 ? EDGE_STEPS : INSIDE_STEPS;
+    walk(steps, (share) => [share, line / INSIDE_STEPS]);
+    walk(steps, (share) => [line / INSIDE_STEPS, share]);
+  }
+  return points.filter((point) => point !== undefined);
+}
+
+/** The shortest stretch of a repeating axis that holds all of `xs`. It starts within the central world. */
+function shortestSpan(xs: number[], period: number, centre: number): [number, number] {
+  const start = centre - period / 2;
+  const wrapped = xs.map((x) => x - Math.floor((x - start) / period) * period).sort((a, b) => a - b);
+  let span: [number, number] = [wrapped[0], wrapped[wrapped.length - 1]];
+  for (let index = 1; index < wrapped.length; index++) {
+    const end = wrapped[index - 1] + period;
+    if (end - wrapped[index] < span[1] - span[0]) span = [wrapped[index], end];
+  }
+  const gap = period - (span[1] - span[0]);
+  if (gap <= (1.01 * period) / EDGE_STEPS) return [start, start + period];
+  // Rounding may put an edge that lies on the antimeridian at the far side of the world.
+  if (span[0] > start + period * (1 - 1e-12)) return [start, span[1] - period];
+  return span;
+}
+
+/**
+ * The box in `to` around a box in `from`, or undefined when none of it is on the Earth. Across the
+ * antimeridian, maxX lies beyond the edge of the world: 178 to 182. A box that holds a pole spans all longitudes.
+ */
+export function transformBounds(bounds: Bounds, from: Crs, to: Crs): Bounds | undefined {
+  const [minX, minY, maxX, maxY] = bounds;
+  const period = worldWidth(to);
+  if (isSameCrs(from, to) && period === undefined) return [...bounds];
+  const transform = createTransform(from, to);
+  const points = sampleSquare((u, v) => transform(minX + u * (maxX - minX), minY + v * (maxY - minY)));
+  if (points.length === 0) return undefined;
+
+  const xs = points.map((point) => point[0]);
+  const ys = points.map((point) => point[1]);
+  if (period === undefined) return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
+
+  const toTarget = createTransform(WGS84, to);
+  const centre = to.geographic ? 0 : Number(/\+x_0=(\S+)/.exec(to.proj)?.[1] ?? 0) / to.metresPerUnit;
+  let [west, east] = shortestSpan(xs, period, centre);
+  const toSource = createTransform(WGS84, from);
+  for (const sign of worldWidth(from) === undefined ? [1, -1] : []) {
+    const pole = toSource(0, sign * 90);
+    if (!pole || pole[0] <= minX || pole[0] >= maxX || pole[1] <= minY || pole[1] >= maxY) continue;
+    [west, east] = [centre - period / 2, centre + period / 2];
+    const top = toTarget(0, sign * 90) ?? toTarget(0, sign * NEAR_POLE);
+    if (top) ys.push(top[1]);
+  }
+  return [west, Math.min(...ys), east, Math.max(...ys)];
+}

@@ -1,0 +1,121 @@
+import { createRequire } from "node:module";
+import type Proj4 from "proj4";
+import {
+  type Crs,
+  isSameCrs,
+  METRES_PER_DEGREE,
+  type Point,
+  WEB_MERCATOR,
+  WGS84,
+  WGS84_RADIUS_METRES,
+} from "./crs.js";
+import { parseProjString } from "./proj-string.js";
+
+/** Gives undefined for a point that is off the Earth, or that the target cannot show. */
+export type Transform = (x: number, y: number) => Point | undefined;
+
+const RADIANS = Math.PI / 180;
+/** Beyond their outline these give a plausible wrong answer, which only the way back reveals. */
+const OUTLINED = new Set([
+  "geos",
+  "ortho",
+  "gnom",
+  "tpers",
+  "moll",
+  "sinu",
+  "robin",
+  "eqearth",
+  "eck6",
+  "vandg",
+  "bonne",
+  "aeqd",
+  "laea",
+  "aea",
+  "eqdc",
+  "poly",
+  "cass",
+]);
+const ROUND_TRIP_METRES = 2000;
+
+let loadedProj4: typeof Proj4 | undefined;
+
+/** Loaded on first use, as WGS 84 and Web Mercator do without it. */
+function proj4(): typeof Proj4 {
+  loadedProj4 ??= createRequire(import.meta.url)("proj4") as typeof Proj4;
+  return loadedProj4;
+}
+
+interface Wgs84Link {
+  toWgs84: Transform;
+  fromWgs84: Transform;
+}
+
+const onEarth: Transform = (lon, lat) =>
+  Number.isFinite(lon) && Math.abs(lat) <= 90 + 1e-9 ? [lon, lat] : undefined;
+
+const WEB_MERCATOR_LINK: Wgs84Link = {
+  toWgs84: (x, y) => onEarth(x / METRES_PER_DEGREE, Math.atan(Math.sinh(y / WGS84_RADIUS_METRES)) / RADIANS),
+  fromWgs84(lon, lat) {
+    if (!(Math.abs(lat) < 90)) return undefined;
+    return [lon * METRES_PER_DEGREE, Math.asinh(Math.tan(lat * RADIANS)) * WGS84_RADIUS_METRES];
+  },
+};
+
+function attempt(
+  convert: (point: Point, enforceAxis: boolean) => Point,
+  x: number,
+  y: number,
+): Point | undefined {
+  try {
+    const point = convert([x, y], true);
+    return Number.isFinite(point[0]) && Number.isFinite(point[1]) ? point : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function linkToWgs84(crs: Crs): Wgs84Link {
+  if (isSameCrs(crs, WGS84)) return { toWgs84: onEarth, fromWgs84: onEarth };
+  if (isSameCrs(crs, WEB_MERCATOR)) return WEB_MERCATOR_LINK;
+  const converter = proj4()(crs.proj, "WGS84");
+  const toWgs84: Transform = (x, y) => {
+    const point = attempt(converter.forward, x, y);
+    return point && onEarth(point[0], point[1]);
+  };
+  const fromWgs84: Transform = (lon, lat) => attempt(converter.inverse, lon, lat);
+  if (!OUTLINED.has(parseProjString(crs.proj).proj ?? "")) return { toWgs84, fromWgs84 };
+  return {
+    fromWgs84,
+    toWgs84(x, y) {
+      const lonLat = toWgs84(x, y);
+      const back = lonLat && fromWgs84(lonLat[0], lonLat[1]);
+      return back && Math.hypot(back[0] - x, back[1] - y) * crs.metresPerUnit < ROUND_TRIP_METRES
+        ? lonLat
+        : undefined;
+    },
+  };
+}
+
+/** Longitudes may come out on any turn of the globe: see `worldWidth`. */
+export function createTransform(from: Crs, to: Crs): Transform {
+  if (isSameCrs(from, to)) return (x, y) => [x, y];
+  const { toWgs84 } = linkToWgs84(from);
+  const { fromWgs84 } = linkToWgs84(to);
+  return (x, y) => {
+    const lonLat = toWgs84(x, y);
+    return lonLat && fromWgs84(lonLat[0], lonLat[1]);
+  };
+}
+
+const CYLINDRICAL = new Set(["merc", "eqc", "cea", "mill"]);
+
+/** The distance in x after which the world repeats, where it does: 360 for degrees. */
+export function worldWidth(crs: Crs): number | undefined {
+  if (crs.geographic) return Math.round(((360 * METRES_PER_DEGREE) / crs.metresPerUnit) * 1e6) / 1e6;
+  const { proj = "", lon_0: centre = "0" } = parseProjString(crs.proj);
+  if (!CYLINDRICAL.has(proj)) return undefined;
+  const project = createTransform(WGS84, crs);
+  const west = project(Number(centre) - 90, 0);
+  const east = project(Number(centre) + 90, 0);
+  return west && east && 2 * Math.abs(east[0] - west[0]);
+}
