@@ -8,6 +8,7 @@ import type { Session } from "./database.js";
 import { sql } from "./sql.js";
 
 const FOLDER = builtPath("server/database/migrations");
+// The schema is not plain "mapsift": for a role of that name, it would take every unqualified CREATE TABLE.
 const MIGRATION_LOCK = 0x6d617073;
 const NOT_PERMITTED = ["42501", "25006"];
 
@@ -29,7 +30,7 @@ const migrationSource: Knex.MigrationSource<string> = {
 /** Empty where there is no catalogue, or none that this role may read. */
 async function appliedMigrations(session: Session): Promise<string[]> {
   try {
-    const rows = await session.query<{ name: string }>(sql`select name from mapsift.migrations`);
+    const rows = await session.query<{ name: string }>(sql`select name from mapsift_meta.migrations`);
     return rows.map((row) => row.name);
   } catch (error) {
     if (errorCode(error) === "42P01" || errorCode(error) === "42501") return [];
@@ -53,9 +54,13 @@ export async function migrate(session: Session, description: string): Promise<bo
     // In one transaction and under our own lock, so that neither kill -9 nor a second starter leaves it half done.
     await session.knex.transaction(async (transaction) => {
       await transaction.raw("select pg_advisory_xact_lock(?)", [MIGRATION_LOCK]);
-      const { rows } = await transaction.raw("select to_regnamespace('mapsift') is null as absent");
-      if (rows[0].absent) await transaction.schema.createSchema("mapsift");
-      await transaction.migrate.latest({ migrationSource, schemaName: "mapsift", tableName: "migrations" });
+      const { rows } = await transaction.raw("select to_regnamespace('mapsift_meta') is null as absent");
+      if (rows[0].absent) await transaction.schema.createSchema("mapsift_meta");
+      await transaction.migrate.latest({
+        migrationSource,
+        schemaName: "mapsift_meta",
+        tableName: "migrations",
+      });
     });
     return true;
   } catch (error) {

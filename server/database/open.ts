@@ -44,7 +44,7 @@ async function requirePostgis(session: Session, engine: Engine): Promise<void> {
 async function mayWrite(session: Session): Promise<boolean> {
   const [{ allowed }] = await session.query<{ allowed: boolean }>(sql`
     select current_setting('transaction_read_only') = 'off'
-      and has_table_privilege('mapsift.layers', 'update') as allowed`);
+      and has_table_privilege('mapsift_meta.layers', 'update') as allowed`);
   return allowed;
 }
 

@@ -37,7 +37,7 @@ async function readChangeDigest(database: Database): Promise<string> {
   if (!database.hasCatalogue) return "";
   const [{ digest }] = await database.query<{ digest: string | null }>(sql`
     select md5(string_agg(version::text, '' order by version)) as digest
-    from (select version from mapsift.layers union all select version from mapsift.published_edits) as versions`);
+    from (select version from mapsift_meta.layers union all select version from mapsift_meta.published_edits) as versions`);
   return digest ?? "";
 }
 

@@ -28,7 +28,7 @@ interface LayerRow {
 export async function readImported(database: Database): Promise<TableFacts[]> {
   const rows = await database.query<LayerRow>(sql`
     select layers.*, ${columnsSql(sql`c.oid`)} as columns
-    from mapsift.layers
+    from mapsift_meta.layers
     join pg_class c on c.relname = layers.id and c.relnamespace = to_regnamespace(${DATA_SCHEMA})
     order by layers.id collate "C"`);
   return rows

@@ -56,7 +56,7 @@ async function embeddedTemplate() {
   if (existsSync(join(template, "database/pgdata/PG_VERSION"))) return template;
   const dataDir = mkdtempSync(`${template}-`);
   const database = await openDatabase({ dataDir });
-  await database.knex.raw("drop schema mapsift, mapsift_data cascade");
+  await database.knex.raw("drop schema mapsift_meta, mapsift_data cascade");
   await database.close();
   if (existsSync(template)) rmSync(dataDir, { recursive: true });
   else renameSync(dataDir, template);

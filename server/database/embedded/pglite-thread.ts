@@ -65,7 +65,6 @@ async function maintain(): Promise<void> {
   await database.exec("checkpoint");
 }
 
-// PGlite leaves the last raw stream's callback in place, which would swallow its own queries' answers.
 port.on("message", async (request: ThreadRequest) => {
   if (request === "maintain") await maintain();
   if (request === "close") await database.close();

@@ -6,7 +6,7 @@ import type { Knex } from "knex";
  */
 function changeFunction(postgisSchema: string): string {
   return `
-    create function mapsift.note_change() returns trigger
+    create function mapsift_meta.note_change() returns trigger
     language plpgsql security definer set search_path = pg_catalog, ${postgisSchema}, pg_temp as $body$
     declare
       added bigint := 0;
@@ -20,7 +20,7 @@ function changeFunction(postgisSchema: string): string {
           'select count(*), st_extent(%1$I), array_agg(distinct geometrytype(%1$I)) from changed', tg_argv[0]
         ) into added, box, types;
       end if;
-      update mapsift.layers set
+      update mapsift_meta.layers set
         version = gen_random_uuid(),
         feature_count = case tg_op
           when 'TRUNCATE' then 0 when 'UPDATE' then feature_count else feature_count + added end,
@@ -37,7 +37,7 @@ export async function up(knex: Knex): Promise<void> {
   await knex.schema.createSchemaIfNotExists("mapsift_data");
 
   // Each imported layer is the table mapsift_data.<id>.
-  await knex.schema.withSchema("mapsift").createTable("layers", (table) => {
+  await knex.schema.withSchema("mapsift_meta").createTable("layers", (table) => {
     table.text("id").primary();
     table.text("title");
     table.text("description");
@@ -53,13 +53,13 @@ export async function up(knex: Knex): Promise<void> {
   });
 
   // Tables in this schema that imports are filling.
-  await knex.schema.withSchema("mapsift").createTable("staging", (table) => {
+  await knex.schema.withSchema("mapsift_meta").createTable("staging", (table) => {
     table.text("table_name").primary();
     table.timestamp("alive_at").notNullable().defaultTo(knex.fn.now());
   });
 
   // Published tables get no trigger, so edits through mapsift are noted here.
-  await knex.schema.withSchema("mapsift").createTable("published_edits", (table) => {
+  await knex.schema.withSchema("mapsift_meta").createTable("published_edits", (table) => {
     table.text("layer_id").primary();
     table.uuid("version").notNullable().defaultTo(knex.raw("gen_random_uuid()"));
   });

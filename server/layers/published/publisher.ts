@@ -46,7 +46,7 @@ function chooseColumns(relation: Relation, settings: LayerSettings): Choice {
 export async function noteEdit(session: Session, layer: Layer): Promise<void> {
   if (layer.origin !== "published") return;
   await session.query(sql`
-    insert into mapsift.published_edits (layer_id) values (${layer.id})
+    insert into mapsift_meta.published_edits (layer_id) values (${layer.id})
     on conflict (layer_id) do update set version = excluded.version`);
 }
 

@@ -49,7 +49,7 @@ export function surveyRelations(database: Database, patterns: readonly string[])
     .map(likePatternsOf)
     .map(({ schema, table }) => sql`(n.nspname like ${schema} and c.relname like ${table})`);
   const lastEdit = database.hasCatalogue
-    ? sql`(select version from mapsift.published_edits where layer_id = n.nspname || '.' || c.relname)`
+    ? sql`(select version from mapsift_meta.published_edits where layer_id = n.nspname || '.' || c.relname)`
     : sql`null`;
   return database.query<Relation>(sql`
     select n.nspname as schema, c.relname as table, c.relkind in ('v', 'f') as "isView",
@@ -74,7 +74,7 @@ export function surveyRelations(database: Database, patterns: readonly string[])
     join pg_namespace n on n.oid = c.relnamespace
     where (${joinSql(matches, " or ")})
       and c.relkind in ('r', 'p', 'v', 'm', 'f') and c.relispopulated and not c.relispartition
-      and n.nspname not in ('mapsift', 'mapsift_data', 'information_schema') and n.nspname !~ '^pg_'
+      and n.nspname not in ('mapsift_meta', 'mapsift_data', 'information_schema') and n.nspname !~ '^pg_'
       and has_schema_privilege(n.oid, 'usage')
       and not exists (
         select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')
