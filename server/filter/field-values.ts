@@ -96,7 +96,8 @@ export function parseFieldValues(
 
 /** An instant, or `start/end` with `..` or nothing for an open end. */
 export function parseDatetime(text: string, field: Field | undefined): Range {
-  const ends = text.split("/").map((end) => (end === ".." ? "" : end));
+  // GDAL writes a date with no time as `2024-01-31T`.
+  const ends = text.split("/").map((end) => (end === ".." ? "" : end.replace(/(?<=\d)T$/, "")));
   if (ends.length > 2 || ends.every((end) => end === "")) {
     throw badParameter(
       "datetime",

@@ -1,10 +1,12 @@
 /** Characters in all `filter` parameters of a request together. */
 export const MAX_FILTER_LENGTH = 50_000;
 /** Levels of brackets, operators and functions inside one another. */
-export const MAX_FILTER_DEPTH = 100;
+export const MAX_FILTER_DEPTH = 256;
 /** Positions in all geometries of a filter together. */
 export const MAX_FILTER_VERTICES = 5_000;
 /** Values and ranges for one field. */
 export const MAX_FIELD_VALUES = 1_000;
 export const MAX_SEARCH_WORDS = 32;
 export const MAX_SEARCH_LENGTH = 500;
+/** Arithmetic, spatial functions, and CASEI or ACCENTI of a field, in one filter. Each is costly on every row. */
+export const MAX_FILTER_CALCULATIONS = 400;

@@ -8,7 +8,9 @@ const INSTANT =
   /^(\d{4}-\d\d-\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+ -])(\d\d)(?::?(\d\d))?)?$/i;
 
 export function isNumber(text: string): boolean {
-  return text.length <= LONGEST_NUMBER && NUMBER.test(text) && Number.isFinite(Number(text));
+  if (text.length > LONGEST_NUMBER || !NUMBER.test(text)) return false;
+  const underflows = Number(text) === 0 && /^[^e]*[1-9]/i.test(text);
+  return Number.isFinite(Number(text)) && !underflows;
 }
 
 /** Numbers with commas between them, or nothing if any part is not a number. */

@@ -1,4 +1,5 @@
 import type { Field, Layer } from "../layers/layer.js";
+import { cql2Terms } from "./cql2/terms.js";
 import { parseDatetime, parseFieldValues } from "./field-values.js";
 import { FIELD_PREFIX, FILTER_PARAMETERS, isReserved } from "./parameter-names.js";
 import { findField, noSuchField, timeField } from "./queryables.js";
@@ -68,8 +69,12 @@ export function parseFilter(
   for (const [parameter, text] of query) {
     if (text.includes("\0")) throw badParameter(parameter, "a value cannot hold the character U+0000.");
   }
-  const terms = [...fieldTerms(layer, query, routeParameters), ...datetimeTerms(layer, query)];
-  for (const condition of [parseBbox(query), parseNear(query)]) {
+  const terms = [
+    ...fieldTerms(layer, query, routeParameters),
+    ...datetimeTerms(layer, query),
+    ...cql2Terms(layer, query),
+  ];
+  for (const condition of [parseBbox(layer, query), parseNear(query)]) {
     if (condition) terms.push(toTerm(condition));
   }
   const words = parseWords(query.getAll("q").join(" "));

@@ -1,6 +1,11 @@
-import type { LonLatBounds } from "../layers/layer.js";
+import type { Layer, LonLatBounds } from "../layers/layer.js";
 import { splitAtAntimeridian } from "./boxes.js";
+import { Cql2Error, call, type Expression } from "./cql2/expression.js";
+import { placeBox } from "./cql2/geometry-literals.js";
+import { comparisonSrid, parseCrsParameter } from "./crs.js";
+import { LON_LAT_SRID } from "./layer-sql.js";
 import { isNumber, parseNumberList } from "./literals.js";
+import { geometryNames } from "./queryables.js";
 import { badParameter, quoted, singleValue } from "./refusal.js";
 import type { Condition, LonLat, NearCondition } from "./term.js";
 
@@ -26,10 +31,31 @@ export function parseNear(query: URLSearchParams): NearCondition | undefined {
   return { kind: "near", ...point, radiusMetres: Number(radius) };
 }
 
-export function parseBbox(query: URLSearchParams): Condition | undefined {
+/** Of six numbers, the third and the sixth are heights, which are left out. */
+function boxOf(text: string): LonLatBounds {
+  const numbers = parseNumberList(text);
+  if (numbers?.length !== 4 && numbers?.length !== 6) {
+    throw badParameter("bbox", `${quoted(text)} is not four numbers: west,south,east,north.`);
+  }
+  const upper = numbers.length / 2;
+  return [numbers[0], numbers[1], numbers[upper], numbers[upper + 1]];
+}
+
+export function parseBbox(layer: Layer, query: URLSearchParams): Condition | undefined {
+  const crs = parseCrsParameter(layer, query, "bbox-crs");
   const text = singleValue(query, "bbox");
   if (text === undefined) return undefined;
-  const numbers = parseNumberList(text);
-  if (numbers?.length !== 4) throw badParameter("bbox", `${quoted(text)} is not west,south,east,north.`);
-  return { kind: "bbox", boxes: splitAtAntimeridian(numbers as LonLatBounds) };
+  try {
+    const box = placeBox(layer, crs, boxOf(text), 0);
+    const srid = comparisonSrid(layer, crs);
+    if (srid === LON_LAT_SRID) return { kind: "bbox", boxes: splitAtAntimeridian(box) };
+    const geometry: Expression = { kind: "property", name: geometryNames(layer)[0], at: 0 };
+    return {
+      kind: "cql2",
+      expression: call("s_intersects", [geometry, { kind: "bbox", box, at: 0 }], 0),
+      srid,
+    };
+  } catch (error) {
+    throw error instanceof Cql2Error ? badParameter("bbox", `${error.message}.`) : error;
+  }
 }

@@ -58,8 +58,8 @@ function meetsBoxSql(layer: Layer, box: LonLatBounds): Sql {
   if (layer.geometry.kind !== "point") return sql`ST_Intersects(${geometry}, ${boxSql(box, LON_LAT_SRID)})`;
   const [west, south, east, north] = box.map((edge) => sql`${edge}::float8`);
   // CASE hides the ranges from the planner, which would guess that they keep almost no rows.
-  return sql`(case when ST_X(${geometry}) between ${west} and ${east}
-    then ST_Y(${geometry}) between ${south} and ${north} else false end)`;
+  return sql`(case when ST_X(${geometry}) not between ${west} and ${east} then false
+    else ST_Y(${geometry}) between ${south} and ${north} end)`;
 }
 
 export function bboxSql(layer: Layer, boxes: readonly LonLatBounds[]): Sql {

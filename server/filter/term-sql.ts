@@ -1,5 +1,6 @@
 import { joinSql, type Sql, sql } from "../database/sql.js";
 import type { Layer } from "../layers/layer.js";
+import { predicateSql } from "./cql2/predicate-sql.js";
 import { fieldConditionSql } from "./field-sql.js";
 import { bboxSql, nearSql } from "./spatial-sql.js";
 import type { Condition } from "./term.js";
@@ -16,6 +17,8 @@ export function termSql(layer: Layer, term: Condition): Sql {
       return sql`(${nearSql(layer, term)})`;
     case "words":
       return sql`(${wordsSql(layer, term.words)})`;
+    case "cql2":
+      return predicateSql({ layer, srid: term.srid }, term.expression);
   }
 }
 

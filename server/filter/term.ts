@@ -1,4 +1,5 @@
 import type { Field, LonLatBounds } from "../layers/layer.js";
+import type { Expression } from "./cql2/expression.js";
 
 /**
  * Both ends are inclusive, and an absent end is open. Ends are exact text: a decimal number (whole for an
@@ -42,7 +43,14 @@ export interface WordsCondition {
   words: string[];
 }
 
-export type Condition = FieldCondition | BboxCondition | NearCondition | WordsCondition;
+/** The expression is known to suit the layer. Its geometries are in `srid`, with x first. */
+export interface Cql2Condition {
+  kind: "cql2";
+  expression: Expression;
+  srid: number;
+}
+
+export type Condition = FieldCondition | BboxCondition | NearCondition | WordsCondition | Cql2Condition;
 
 /** One of the conditions that a filter joins by AND. */
 export type Term = Condition & {
@@ -54,5 +62,7 @@ export type Term = Condition & {
 
 export function toTerm(condition: Condition, field?: string): Term {
   const keyed = condition.kind === "field" ? { ...condition, target: condition.target.name } : condition;
-  return { ...condition, key: JSON.stringify(keyed), field };
+  // Where a CQL2 node was written does not change what it selects.
+  const key = JSON.stringify(keyed, (name, value) => (name === "at" ? undefined : value));
+  return { ...condition, key, field };
 }
