@@ -19,7 +19,9 @@ export function corpusPath(...parts) {
 }
 
 export function postgresBinDir() {
-  const answer = spawnSync("pg_config", ["--bindir"], { encoding: "utf8" }).stdout?.trim();
+  const answer =
+    process.env.MAPSIFT_POSTGRES_BIN ??
+    spawnSync("pg_config", ["--bindir"], { encoding: "utf8" }).stdout?.trim();
   return answer && existsSync(join(answer, "initdb")) ? answer : undefined;
 }
 
@@ -37,6 +39,7 @@ export const PROBES = {
   chromium: () => chromiumPath,
   mapserver: () => findProgram("mapserv"),
   nginx: () => findProgram("nginx"),
+  pgbouncer: () => findProgram("pgbouncer"),
   xmllint: () => findProgram("xmllint"),
 };
 

@@ -103,7 +103,6 @@ function accept(socket: Socket): void {
   );
 }
 
-process.title = "mapsift-database";
 // A service manager signals every process at once, while the server still has requests to drain.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, stopIfUnused);
 process.stderr.on("error", () => undefined);
