@@ -1,0 +1,67 @@
+// Histogram edges on the calendar. Instants are seconds since 1970 in UTC.
+import { type Binning, bulkOf, MOST_BINS, type Summary } from "./bins.js";
+
+const DAY = 86_400;
+const MEAN_MONTH = 2_629_746;
+/** 5 January 1970, where weeks are counted from. */
+const FIRST_MONDAY = 4 * DAY;
+/** PostgreSQL's dates reach further than JavaScript's. */
+const FURTHEST_INSTANT = 4e12;
+
+/** Numbers the periods of one length, and gives the start of each. */
+interface Period {
+  seconds: number;
+  indexOf(instant: number): number;
+  startOf(index: number): number;
+}
+
+function fixedPeriod(seconds: number): Period {
+  return {
+    seconds,
+    indexOf: (instant) => Math.floor((instant - FIRST_MONDAY) / seconds),
+    startOf: (index) => FIRST_MONDAY + index * seconds,
+  };
+}
+
+function monthsPeriod(months: number): Period {
+  return {
+    seconds: months * MEAN_MONTH,
+    indexOf(instant: number): number {
+      const date = new Date(Math.floor(instant) * 1000);
+      return Math.floor((date.getUTCFullYear() * 12 + date.getUTCMonth()) / months);
+    },
+    startOf: (index) => new Date(0).setUTCFullYear(0, index * months, 1) / 1000,
+  };
+}
+
+const YEARS = [1, 10, 100, 1000, 10_000].flatMap((years) => [years, 2 * years, 5 * years]);
+const PERIODS = [
+  ...[1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, DAY, 7 * DAY].map(fixedPeriod),
+  ...[1, 3, 6, ...YEARS.map((years) => 12 * years)].map(monthsPeriod),
+];
+
+function withinCalendar(instant: number): number {
+  return Math.max(-FURTHEST_INSTANT, Math.min(FURTHEST_INSTANT, instant));
+}
+
+/** `2024-01-31`, or `2024-01-31T12:00:00Z` with as many decimals as the instant has. */
+export function formatInstant(instant: number, withTime: boolean): string {
+  const seconds = Math.floor(withinCalendar(instant));
+  const [date, time] = new Date(seconds * 1000).toISOString().split("T");
+  if (!withTime) return date;
+  const microseconds = Math.min(999_999, Math.round((withinCalendar(instant) - seconds) * 1e6));
+  const fraction = `.${String(microseconds).padStart(6, "0")}`.replace(/\.?0*$/, "");
+  return `${date}T${time.slice(0, 8)}${fraction}Z`;
+}
+
+export function dateBins(summary: Summary, withTime: boolean): Binning {
+  const [from, to] = bulkOf(summary).map(withinCalendar);
+  const shortest = Math.max((to - from) / (MOST_BINS - 5), withTime ? 0 : DAY);
+  const period = PERIODS.find(({ seconds }) => seconds >= shortest) ?? PERIODS[PERIODS.length - 1];
+  const [earliest, first, last, latest] = [summary.min, from, to, summary.max].map((instant) =>
+    period.indexOf(withinCalendar(instant)),
+  );
+  const inner = Array.from({ length: last - first + 2 }, (_, index) => first + index);
+  const indexes = new Set([earliest, ...inner, latest + 1]);
+  return { scale: "linear", edges: [...indexes].map(period.startOf) };
+}

@@ -1,0 +1,32 @@
+import { setImmediate } from "node:timers/promises";
+
+/** Each is a few milliseconds of the simplest loops. A multiple of 32, so that slices share no word of a bitmap. */
+const ROWS_PER_SLICE = 2 ** 19;
+const LONGEST_TURN_MS = 8;
+
+/** Lets other requests be served if the caller has worked for long enough, and throws once it is abandoned. */
+export type Pause = () => Promise<void>;
+
+export function createPause(signal: AbortSignal): Pause {
+  let turnStart = performance.now();
+  return async () => {
+    if (performance.now() - turnStart >= LONGEST_TURN_MS) {
+      await setImmediate();
+      turnStart = performance.now();
+    }
+    signal.throwIfAborted();
+  };
+}
+
+/** Runs a long loop in parts, from `start` up to but not including `end`. */
+export async function inSlices(
+  length: number,
+  pause: Pause,
+  work: (start: number, end: number) => void,
+  sliceLength: number = ROWS_PER_SLICE,
+): Promise<void> {
+  for (let start = 0; start < length; start += sliceLength) {
+    work(start, Math.min(length, start + sliceLength));
+    await pause();
+  }
+}

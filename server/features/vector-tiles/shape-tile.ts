@@ -1,0 +1,97 @@
+// A tile of lines, polygons or mixed geometries, drawn as finely as the size limit allows.
+import type { LayerQuerying } from "../facets/sql-counts.js";
+import type { TileQuery } from "../row-source.js";
+import { createPause, inSlices, type Pause } from "../slices.js";
+import { encodeTile, MAX_TILE_BYTES, type TileFeature, type TileValue } from "./encode.js";
+import { boxOf } from "./paths.js";
+import { type Detail, drawPart } from "./shapes.js";
+import { type TileAddress, UNITS_PER_PIXEL } from "./space.js";
+import { readShapes, type ShapeRow, THINNED_GRAIN_PIXELS } from "./sql-shapes.js";
+import { type Part, readTwkb } from "./twkb.js";
+import { tileValue } from "./values.js";
+
+const GRAINS_IN_PIXELS = [0, 2, 4, 8, 16];
+const SHAPES_PER_SLICE = 200;
+
+interface Shape {
+  id?: string;
+  parts: Part[];
+  values: TileValue[];
+  size: number;
+  row: ShapeRow;
+}
+
+function toShape(row: ShapeRow, tile: TileAddress, { fields }: TileQuery): Shape {
+  const parts = row[0] ? readTwkb(row[0], tile) : [];
+  let size = 0;
+  for (const part of parts) {
+    const box = boxOf(part.paths[0]);
+    size = Math.max(size, box[2] - box[0], box[3] - box[1]);
+  }
+  const values = fields.map((field, index) => tileValue(field, row[index + 2] as string | number | null));
+  return { id: row[1] ?? undefined, parts, values, size, row };
+}
+
+/** Small shapes are drawn over large ones, and the bytes do not depend on the order that rows came in. */
+function largestFirst(a: Shape, b: Shape): number {
+  if (a.size !== b.size) return b.size - a.size;
+  const [one, other] = [a, b].map((shape) => shape.id ?? JSON.stringify(shape.row));
+  return one < other ? -1 : 1;
+}
+
+/** A feature has one kind of geometry, so a collection gives one for each kind that it holds. */
+function drawShape({ id, parts, values }: Shape, names: readonly string[], detail: Detail): TileFeature[] {
+  const features: (TileFeature & { paths: number[][] })[] = [];
+  for (const part of parts) {
+    const paths = drawPart(part, detail);
+    if (paths.length === 0) continue;
+    const feature = features.find(({ kind }) => kind === part.kind);
+    if (!feature) features.push({ id, kind: part.kind, paths, names, values });
+    else if (part.kind === "point") feature.paths[0].push(...paths[0]);
+    else for (const path of paths) feature.paths.push(path);
+  }
+  return features;
+}
+
+async function drawShapes(
+  shapes: readonly Shape[],
+  names: readonly string[],
+  grainPixels: number,
+  pause: Pause,
+): Promise<TileFeature[]> {
+  const detail = { grain: grainPixels * UNITS_PER_PIXEL, taken: new Set<number>() };
+  const features: TileFeature[] = [];
+  function drawSlice(start: number, end: number): void {
+    for (let index = start; index < end; index++) features.push(...drawShape(shapes[index], names, detail));
+  }
+  await inSlices(shapes.length, pause, drawSlice, SHAPES_PER_SLICE);
+  return features;
+}
+
+export async function shapeTile(querying: LayerQuerying, tile: TileAddress, query: TileQuery): Promise<Uint8Array> {
+  const { rows, isThinned } = await readShapes(querying, tile, query);
+  const pause = createPause(querying.signal);
+  const shapes: Shape[] = [];
+  function readSlice(start: number, end: number): void {
+    for (let index = start; index < end; index++) shapes.push(toShape(rows[index], tile, query));
+  }
+  await inSlices(rows.length, pause, readSlice, SHAPES_PER_SLICE);
+  shapes.sort(largestFirst);
+
+  const names = query.fields.map((field) => field.name);
+  let features: TileFeature[] = [];
+  let bytes: Uint8Array = new Uint8Array();
+  for (const grain of GRAINS_IN_PIXELS) {
+    if (isThinned && grain < THINNED_GRAIN_PIXELS) continue;
+    features = await drawShapes(shapes, names, grain, pause);
+    bytes = encodeTile(querying.layer.id, features);
+    if (bytes.length <= MAX_TILE_BYTES) break;
+  }
+  // Where coarser drawing is not enough, the smallest shapes go.
+  while (bytes.length > MAX_TILE_BYTES) {
+    await pause();
+    features.length = Math.floor((0.95 * features.length * MAX_TILE_BYTES) / bytes.length);
+    bytes = encodeTile(querying.layer.id, features);
+  }
+  return bytes;
+}

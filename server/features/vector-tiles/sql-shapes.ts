@@ -1,0 +1,90 @@
+// Reads the lines, polygons and mixed geometries of one tile.
+import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
+import { geometrySql, keySql, mayMeetBoxSql, tableSql, whereSql } from "../../filter/index.js";
+import { LON_LAT_SRID } from "../../filter/layer-sql.js";
+import { boxSql } from "../../filter/spatial-sql.js";
+import type { Layer } from "../../layers/layer.js";
+import { type LayerQuerying, selectRows } from "../facets/sql-counts.js";
+import { type Reading, readingSql } from "../readings.js";
+import type { TileQuery } from "../row-source.js";
+import { SHAPE_BUFFER_PIXELS } from "./shapes.js";
+import { TILE_PIXELS, TILE_UNITS, type TileAddress, tileBounds } from "./space.js";
+
+/** More than this could not fit in a tile. */
+const MOST_SHAPES = 25_000;
+export const THINNED_GRAIN_PIXELS = 4;
+const TWKB_MOST_DECIMALS = 7;
+
+export type ShapeRow = [twkb: Buffer | null, id: string | null, ...readings: Reading[]];
+
+/** One tile unit in degrees of latitude, where in the tile that is least. */
+function unitDegrees(tile: TileAddress): number {
+  const [, south, , north] = tileBounds(tile, 0);
+  const latitude = Math.min(85, Math.max(-south, north));
+  return (360 / 2 ** tile.z / TILE_UNITS) * Math.cos((latitude * Math.PI) / 180);
+}
+
+function twkbSql(layer: Layer, tile: TileAddress, geometry: Sql): Sql {
+  const unit = unitDegrees(tile);
+  const decimals = Math.min(TWKB_MOST_DECIMALS, Math.ceil(-Math.log10(unit)));
+  // A published table may hold heights, curves and surfaces.
+  const flat = layer.origin === "published" ? sql`ST_ForceSFS(ST_Force2D(${geometry}))` : geometry;
+  return sql`ST_AsTWKB(case when ST_MemSize(${geometry}) < 4096 then ${flat}
+    else ST_RemoveRepeatedPoints(${flat}, ${unit}::float8) end, ${decimals}::int)`;
+}
+
+function carriedSql(layer: Layer, { fields }: TileQuery): Sql {
+  return joinSql([sql`${keySql(layer) ?? sql`null`}::text`, ...fields.map(readingSql)]);
+}
+
+function rowsSql(layer: Layer, tile: TileAddress, { terms }: TileQuery): Sql {
+  const box = tileBounds(tile, SHAPE_BUFFER_PIXELS);
+  const conditions = [mayMeetBoxSql(layer, box), whereSql(layer, terms)];
+  if (layer.geometry.geography || layer.geometry.srid !== LON_LAT_SRID) {
+    conditions.push(sql`${geometrySql(layer)} && ${boxSql(box, LON_LAT_SRID)}`);
+  }
+  return sql`${tableSql(layer)} where ${joinSql(conditions, " and ")}`;
+}
+
+/** Keeps the largest of the shapes that share a few pixels, and then the largest of all. */
+function thinnedSql(layer: Layer, tile: TileAddress, query: TileQuery): Sql {
+  const grain = sql`${((360 / 2 ** tile.z) * THINNED_GRAIN_PIXELS) / TILE_PIXELS}::float8`;
+  const carried = query.fields.map((_, index) => identifier(`carried_${index}`));
+  const names = joinSql([sql`id`, ...carried]);
+  const stretched = (latitude: Sql): Sql =>
+    sql`degrees(atanh(sin(radians(least(greatest(${latitude}, -86), 86)))))`;
+  const squares = sql`floor(west / ${grain}), floor(south / ${grain}), floor(east / ${grain}), floor(north / ${grain})`;
+  const centre = sql`floor((west + east) / 2 / ${grain}), floor((south + north) / 2 / ${grain})`;
+  const place = sql`case when size < ${grain} then array[${centre}] else array[${squares}] end`;
+  return sql`
+    select ${twkbSql(layer, tile, sql`shape`)}, ${names} from (
+      select * from (
+        select distinct on (place) * from (
+          select shape, ${names}, size, ${place} as place from (
+            select *, greatest(east - west, north - south) as size from (
+              select *, ST_XMin(shape) as west, ST_XMax(shape) as east,
+                ${stretched(sql`ST_YMin(shape)`)} as south, ${stretched(sql`ST_YMax(shape)`)} as north
+              from (select ${geometrySql(layer)}, ${carriedSql(layer, query)} from ${rowsSql(layer, tile, query)} offset 0)
+                as near (shape, ${names})
+              offset 0
+            ) as boxed
+          ) as sized
+        ) as placed order by place, size desc, id collate "C", shape
+      ) as thinned order by size desc, place limit ${MOST_SHAPES}
+    ) as largest`;
+}
+
+export async function readShapes(
+  querying: LayerQuerying,
+  tile: TileAddress,
+  query: TileQuery,
+): Promise<{ rows: ShapeRow[]; isThinned: boolean }> {
+  const { layer } = querying;
+  const rows = await selectRows<ShapeRow>(
+    querying,
+    sql`select ${twkbSql(layer, tile, geometrySql(layer))}, ${carriedSql(layer, query)}
+      from ${rowsSql(layer, tile, query)} limit ${MOST_SHAPES + 1}`,
+  );
+  if (rows.length <= MOST_SHAPES) return { rows, isThinned: false };
+  return { rows: await selectRows<ShapeRow>(querying, thinnedSql(layer, tile, query)), isThinned: true };
+}
