@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { Router } from "express";
 import type { ServerContext } from "./context.js";
 import { sql } from "./database/sql.js";
+import { mapRoutes } from "./features/map-routes.js";
 import { allowReads } from "./http/cors.js";
 import { answerFailures, busyProblem, retryAfterSwap } from "./http/failures.js";
 import { HttpProblem } from "./http/problem.js";
@@ -32,6 +33,7 @@ export function createRoutes(context: ServerContext, maxRequests: number): Route
   router.use("/api/collections", shedLoad(maxRequests));
   const features = Router();
   // FEATURES
+  features.use(mapRoutes(context));
   router.use(retryAfterSwap(features));
   // OTHERS
   router.use((request) => {

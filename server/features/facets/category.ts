@@ -15,14 +15,18 @@ const foldedValues = new WeakMap<CategoryStatistics, string[]>();
 function foldedValuesOf(statistics: CategoryStatistics): string[] {
   let folded = foldedValues.get(statistics);
   if (!folded) {
-    folded = statistics.values.map((value) => (/^[ -~]*$/.test(value) ? value.toLowerCase() : foldText(value)));
+    folded = statistics.values.map((value) =>
+      /^[ -~]*$/.test(value) ? value.toLowerCase() : foldText(value),
+    );
     foldedValues.set(statistics, folded);
   }
   return folded;
 }
 
 function selectedRanks({ field, ranks }: CategoryStatistics, terms: readonly Term[]): number[] {
-  const values = terms.flatMap((term) => (term.kind === "field" && term.field === field.name ? term.values : []));
+  const values = terms.flatMap((term) =>
+    term.kind === "field" && term.field === field.name ? term.values : [],
+  );
   return values.flatMap((value) => ranks.get(String(value)) ?? []);
 }
 

@@ -43,12 +43,15 @@ function rangeFacet({ field, summary, scale, edges }: RangeStatistics, counts: U
     return {
       min: summary ? format(summary.min) : null,
       max: summary ? format(summary.max) : null,
-      bins: edges.slice(1).map((to, bin) => ({ from: format(edges[bin]), to: format(to), count: counts[bin] })),
+      bins: edges
+        .slice(1)
+        .map((to, bin) => ({ from: format(edges[bin]), to: format(to), count: counts[bin] })),
       missing: counts[counts.length - 1],
     };
   }
 
-  if (!isTemporal(field)) return { kind: "number", integer: field.type === "integer", scale, ...describe(Number) };
+  if (!isTemporal(field))
+    return { kind: "number", integer: field.type === "integer", scale, ...describe(Number) };
   const time = field.type === "timestamp";
   return { kind: "date", time, ...describe((instant) => formatInstant(instant, time)) };
 }

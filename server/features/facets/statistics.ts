@@ -62,7 +62,8 @@ function groupsRows(layer: Layer, field: Field, counts: readonly [string, number
     if (LINK_OR_PROSE.test(value)) unreadable += count;
   }
   if (rows === 0 || unreadable > rows / 2) return false;
-  if (field.name === layer.titleField) return counts.length <= (counts.length > FEW_VALUES ? 0.5 : 0.8) * rows;
+  if (field.name === layer.titleField)
+    return counts.length <= (counts.length > FEW_VALUES ? 0.5 : 0.8) * rows;
   return counts.length <= FEW_VALUES || counts.length <= 0.8 * rows;
 }
 
@@ -77,5 +78,11 @@ export function categoryStatistics(
   counts.sort(([a, aCount], [b, bCount]) => bCount - aCount || (a < b ? -1 : 1));
   const values = isBoolean ? ["true", "false"] : counts.map(([value]) => value);
   const ranks = new Map(values.map((value, rank) => [value, rank]));
-  return { kind: "category", field, values, ranks, groupsRows: isBoolean || groupsRows(layer, field, counts) };
+  return {
+    kind: "category",
+    field,
+    values,
+    ranks,
+    groupsRows: isBoolean || groupsRows(layer, field, counts),
+  };
 }

@@ -31,7 +31,8 @@ const NUMERIC_ID = /^(0|[1-9]\d{0,14})$/;
 function writeValue(value: TileValue, writer: PbfWriter): void {
   if (typeof value === "string") writer.writeStringField(VALUE.text, value);
   else if (typeof value !== "number") writer.writeBooleanField(VALUE.boolean, value === true);
-  else if (!Number.isInteger(value) || Math.abs(value) > 2 ** 51) writer.writeDoubleField(VALUE.double, value);
+  else if (!Number.isInteger(value) || Math.abs(value) > 2 ** 51)
+    writer.writeDoubleField(VALUE.double, value);
   else if (value < 0) writer.writeSVarintField(VALUE.signed, value);
   else writer.writeVarintField(VALUE.unsigned, value);
 }

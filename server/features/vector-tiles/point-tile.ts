@@ -5,7 +5,14 @@ import { CELL, CELLS_PER_TILE, type TileCells } from "./cells.js";
 import { type Cluster, clusterTile } from "./clusters.js";
 import { encodeTile, MAX_TILE_BYTES, type TileFeature } from "./encode.js";
 import type { Box } from "./paths.js";
-import { latitudeAt, longitudeAt, MAX_ZOOM, type TileAddress, UNITS_PER_PIXEL, WORLD_UNITS } from "./space.js";
+import {
+  latitudeAt,
+  longitudeAt,
+  MAX_ZOOM,
+  type TileAddress,
+  UNITS_PER_PIXEL,
+  WORLD_UNITS,
+} from "./space.js";
 import { abbreviate, tileValue, typicalValue } from "./values.js";
 
 export const CLUSTER_PROPERTIES: readonly string[] = [
@@ -55,12 +62,19 @@ function expansionZoom(zoom: number, [minX, minY, maxX, maxY]: Box): number | un
 
 /** A unit wider on each side than the members' own units, which allows for all rounding. */
 function bboxParameter([minX, minY, maxX, maxY]: Box): string {
-  const [west, east] = [minX - 1, maxX + 2].map((x) => longitudeAt(Math.max(0, Math.min(1, x / WORLD_UNITS))));
+  const [west, east] = [minX - 1, maxX + 2].map((x) =>
+    longitudeAt(Math.max(0, Math.min(1, x / WORLD_UNITS))),
+  );
   const [north, south] = [minY - 1, maxY + 2].map((y) => latitudeAt(y / WORLD_UNITS));
   return [west, south, east, north].map((degrees) => degrees.toFixed(9)).join(",");
 }
 
-function clusterFeatures(tile: TileAddress, window: Window, clusters: Cluster[], query: TileQuery): TileFeature[] {
+function clusterFeatures(
+  tile: TileAddress,
+  window: Window,
+  clusters: Cluster[],
+  query: TileQuery,
+): TileFeature[] {
   const { tallied } = query;
   const names = tallied ? [...CLUSTER_PROPERTIES, tallied.field.name] : CLUSTER_PROPERTIES;
   return clusters.map((cluster) => {
@@ -73,12 +87,19 @@ function clusterFeatures(tile: TileAddress, window: Window, clusters: Cluster[],
   });
 }
 
-function readWindow(source: RowSource, tile: TileAddress, query: TileQuery, signal: AbortSignal): Promise<Window> {
+function readWindow(
+  source: RowSource,
+  tile: TileAddress,
+  query: TileQuery,
+  signal: AbortSignal,
+): Promise<Window> {
   const neighbours = [-1, 0, 1].flatMap((down) =>
     [-1, 0, 1].map((across) => ({ z: tile.z, x: tile.x + across, y: tile.y + down })),
   );
   const exists = ({ z, x, y }: TileAddress): boolean => Math.min(x, y) >= 0 && Math.max(x, y) < 2 ** z;
-  return Promise.all(neighbours.map((each) => (exists(each) ? source.cells(each, query, signal) : undefined)));
+  return Promise.all(
+    neighbours.map((each) => (exists(each) ? source.cells(each, query, signal) : undefined)),
+  );
 }
 
 export async function pointTile(

@@ -68,7 +68,11 @@ async function drawShapes(
   return features;
 }
 
-export async function shapeTile(querying: LayerQuerying, tile: TileAddress, query: TileQuery): Promise<Uint8Array> {
+export async function shapeTile(
+  querying: LayerQuerying,
+  tile: TileAddress,
+  query: TileQuery,
+): Promise<Uint8Array> {
   const { rows, isThinned } = await readShapes(querying, tile, query);
   const pause = createPause(querying.signal);
   const shapes: Shape[] = [];

@@ -34,7 +34,8 @@ function speck({ kind }: Part, box: Box, { grain, taken }: Detail): number[][] {
   }
   const half = Math.max(grain, LEAST_SIZE) / 2;
   if (kind === "point") return [[x, y]];
-  if (kind === "polygon") return [[x - half, y - half, x + half, y - half, x + half, y + half, x - half, y + half]];
+  if (kind === "polygon")
+    return [[x - half, y - half, x + half, y - half, x + half, y + half, x - half, y + half]];
   return box[2] - box[0] >= box[3] - box[1] ? [[x - half, y, x + half, y]] : [[x, y - half, x, y + half]];
 }
 

@@ -49,7 +49,11 @@ function addToCell(numbers: number[], at: number, group: readonly number[]): voi
   for (const max of [CELL.maxX, CELL.maxY]) numbers[at + max] = Math.max(numbers[at + max], group[max]);
 }
 
-export async function readCells(querying: LayerQuerying, tile: TileAddress, query: TileQuery): Promise<TileCells> {
+export async function readCells(
+  querying: LayerQuerying,
+  tile: TileAddress,
+  query: TileQuery,
+): Promise<TileCells> {
   const rows = await selectRows<GroupRow>(querying, groupsSql(querying.layer, tile, query));
   const numbers: number[] = [];
   const tallies: number[] = [];

@@ -1,0 +1,94 @@
+// The routes that feed the map: facets, vector tiles and their TileJSON.
+import { type Request, type Response, Router } from "express";
+import type { ServerContext } from "../context.js";
+import { HttpProblem } from "../http/problem.js";
+import { abandonSignal, answerIfFresh, etagOf, queryOf, sendBody } from "../http/respond.js";
+import type { Layer } from "../layers/layer.js";
+import { computeFacets, requireStatistics } from "./facets/facets.js";
+import { type LayerSources, sourcesOf } from "./layer-sources.js";
+import { parseFacetsQuery, parseTileAddress, parseTileRequest, type TileRequest } from "./map-parameters.js";
+import { type RowSource, tileKey } from "./row-source.js";
+import { pointTile } from "./vector-tiles/point-tile.js";
+import { shapeTile } from "./vector-tiles/shape-tile.js";
+import type { TileAddress } from "./vector-tiles/space.js";
+import { tileJson } from "./vector-tiles/tilejson.js";
+
+/** Raise it when the same rows come to give other bytes, so that no cache keeps the old ones. */
+const ANSWER_FORMAT = "1";
+
+type LayerRequest = Request<{ id: string }>;
+
+function isFresh(request: LayerRequest, response: Response, layer: Layer): boolean {
+  return answerIfFresh(request, response, etagOf(ANSWER_FORMAT, layer.version, request.url));
+}
+
+export function mapRoutes(context: ServerContext): Router {
+  const sources: LayerSources = sourcesOf(context);
+
+  async function layerOf(request: LayerRequest): Promise<Layer> {
+    const layer = await context.catalogue.find(request.params.id);
+    if (layer) return layer;
+    throw new HttpProblem(404, `There is no layer "${request.params.id}". /api/collections lists them.`);
+  }
+
+  async function sourceFor(layer: Layer, response: Response): Promise<RowSource> {
+    const source = await sources.best(layer);
+    response.setHeader("Server-Timing", `source;desc=${source.name}`);
+    return source;
+  }
+
+  async function drawTile(
+    layer: Layer,
+    tile: TileAddress,
+    asked: TileRequest,
+    response: Response,
+  ): Promise<Uint8Array> {
+    const asker = abandonSignal(response);
+    if (layer.geometry.kind !== "point") {
+      const database = await context.database();
+      return sources.cache.get(asker, {
+        key: `${layer.id} ${layer.version} shapes ${tileKey(tile, asked)}`,
+        run: (signal) => shapeTile({ database, layer, signal }, tile, asked),
+        bytes: (bytes) => bytes.buffer.byteLength,
+      });
+    }
+    const source = await sourceFor(layer, response);
+    const tallied =
+      asked.clusterField && (await requireStatistics(source, asked.clusterField, "cluster-property", asker));
+    return pointTile(layer, source, tile, { ...asked, tallied }, asker);
+  }
+
+  const router = Router();
+  router.get("/api/collections/:id/facets", async (request, response) => {
+    const layer = await layerOf(request);
+    const query = parseFacetsQuery(layer, queryOf(request));
+    if (isFresh(request, response, layer)) return;
+    const facets = await computeFacets(
+      layer,
+      await sourceFor(layer, response),
+      query,
+      abandonSignal(response),
+    );
+    await sendBody(request, response, "application/json", JSON.stringify(facets));
+  });
+
+  router.get("/api/collections/:id/tiles/:z/:x/:y.mvt", async (request, response) => {
+    const layer = await layerOf(request);
+    const tile = parseTileAddress(request.params);
+    const asked = parseTileRequest(layer, queryOf(request));
+    if (isFresh(request, response, layer)) return;
+    const bytes = await drawTile(layer, tile, asked, response);
+    if (bytes.length === 0) response.status(204).end();
+    else await sendBody(request, response, "application/vnd.mapbox-vector-tile", bytes);
+  });
+
+  router.get("/api/collections/:id/tiles.json", async (request, response) => {
+    const layer = await layerOf(request);
+    const query = queryOf(request);
+    const { fields, clusterField } = parseTileRequest(layer, query);
+    const carried = clusterField ? [...fields, clusterField] : fields;
+    const description = tileJson(layer, carried, context.baseUrl(request), query.toString());
+    await sendBody(request, response, "application/json", JSON.stringify(description));
+  });
+  return router;
+}
