@@ -1,0 +1,87 @@
+// What WMS and tile services have in common: each can plan the requests that cover a wanted picture.
+import { type Bounds, type Crs, isSameCrs, transformBounds } from "../../crs/index.js";
+import type { GeoTransform } from "../source.js";
+import type { Block, BlockGrid } from "./blocks.js";
+import type { ServiceClient } from "./http.js";
+
+/** Room for the resampling kernel, around a picture that is reprojected here. */
+const MARGIN_PIXELS = 3;
+
+/** A north-up picture of a box. */
+export interface Frame {
+  crs: Crs;
+  bounds: Bounds;
+  width: number;
+  height: number;
+}
+
+export interface Plan {
+  /** What the server is asked in, which may differ from the CRS of the frame. */
+  crs: Crs;
+  grid: BlockGrid;
+  /** The format has no transparency. */
+  opaque: boolean;
+  /** Statuses that mean "nothing here". */
+  blankStatuses: number[];
+  urlOf(block: Block): URL;
+}
+
+export interface Service {
+  /** For messages. It holds no credentials. */
+  name: string;
+  client: ServiceClient;
+  /** The CRS to use where the user names none. */
+  crs: Crs;
+  /** Whether the user's own input, and not the server, chose that CRS. */
+  crsWasChosen: boolean;
+  /** The finest pixel, in units of `crs`. A WMS has none of its own. */
+  resolution?: number;
+  extentIn(crs: Crs): Bounds | undefined;
+  plan(frame: Frame): Plan;
+}
+
+export function geoTransformOf({ bounds, width, height }: Frame): GeoTransform {
+  const [minX, minY, maxX, maxY] = bounds;
+  return [minX, (maxX - minX) / width, 0, maxY, 0, (minY - maxY) / height];
+}
+
+export function boundsIn(bounds: Bounds, from: Crs, to: Crs): Bounds | undefined {
+  return isSameCrs(from, to) ? bounds : transformBounds(bounds, from, to);
+}
+
+export function overlap(first: Bounds, second: Bounds): Bounds | undefined {
+  const [minX, minY] = [Math.max(first[0], second[0]), Math.max(first[1], second[1])];
+  const [maxX, maxY] = [Math.min(first[2], second[2]), Math.min(first[3], second[3])];
+  return minX < maxX && minY < maxY ? [minX, minY, maxX, maxY] : undefined;
+}
+
+/** Square pixels of this size from the top left corner. The box grows to a whole number of them. */
+export function frameAt(crs: Crs, [minX, minY, maxX, maxY]: Bounds, resolution: number): Frame {
+  const count = (length: number): number => Math.max(1, Math.ceil(length / resolution - 1e-6));
+  const [width, height] = [count(maxX - minX), count(maxY - minY)];
+  return { crs, bounds: [minX, maxY - height * resolution, minX + width * resolution, maxY], width, height };
+}
+
+/** A frame in another CRS that covers this one with at least as much detail at its centre. */
+export function reframe(frame: Frame, crs: Crs): Frame | undefined {
+  if (isSameCrs(frame.crs, crs)) return { ...frame, crs };
+  const [minX, pixelWidth, , maxY, , negativeHeight] = geoTransformOf(frame);
+  const margin = MARGIN_PIXELS * Math.max(pixelWidth, -negativeHeight);
+  const [, minY, maxX] = frame.bounds;
+  const bounds = transformBounds(
+    [minX - margin, minY - margin, maxX + margin, maxY + margin],
+    frame.crs,
+    crs,
+  );
+  const [x, y] = [(minX + maxX) / 2, (minY + maxY) / 2];
+  const pixel = transformBounds([x, y, x + pixelWidth, y - negativeHeight], frame.crs, crs);
+  if (!bounds) return undefined;
+  const average = Math.sqrt(
+    ((bounds[2] - bounds[0]) * (bounds[3] - bounds[1])) / (frame.width * frame.height),
+  );
+  const central = pixel ? Math.min(pixel[2] - pixel[0], pixel[3] - pixel[1]) : average;
+  // Near a pole the central pixel misleads, and would ask for far too much.
+  const resolution = Math.max(average / 2, Math.min(average, central));
+  const { width, height } = frameAt(crs, bounds, resolution);
+  return { crs, bounds, width, height };
+}
