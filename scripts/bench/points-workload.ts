@@ -2,6 +2,7 @@
 import { createWriteStream, existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { Dice } from "../demo/dice.js";
 
 interface Town {
   name: string;
@@ -19,29 +20,6 @@ const LARGEST_TOWNS: Town[] = [
 ];
 const LISTING_DAYS = 2000;
 const ROWS_PER_CHUNK = 5000;
-
-/** Xorshift, with a fixed seed. */
-class Dice {
-  private state = 0x2545f491;
-
-  /** Strictly between 0 and 1. */
-  uniform(): number {
-    this.state ^= this.state << 13;
-    this.state ^= this.state >>> 17;
-    this.state ^= this.state << 5;
-    return (this.state >>> 0) / 2 ** 32;
-  }
-
-  normal(mean: number, deviation: number): number {
-    const radius = Math.sqrt(-2 * Math.log(this.uniform()));
-    return mean + deviation * radius * Math.sin(2 * Math.PI * this.uniform());
-  }
-
-  /** A skew above 1 favours the first choices. */
-  pick<Choice>(choices: Choice[], skew = 1): Choice {
-    return choices[Math.floor(this.uniform() ** skew * choices.length)];
-  }
-}
 
 function listing(number: number, town: Town, day: string, dice: Dice): string {
   const price = Math.round(Math.exp(dice.normal(4.8, 0.5)));

@@ -1,0 +1,92 @@
+// Guesses a legacy encoding from words that hold bytes above 127: the right one spells them all in the
+// alphabet of one language. Detectors that count letter pairs need far more text than a small table has.
+import iconv from "iconv-lite";
+
+type Alphabet = (letter: string) => boolean;
+
+function letters(lowerCase: string): Alphabet {
+  return (letter) => lowerCase.includes(letter.toLowerCase()[0]);
+}
+
+function script(pattern: RegExp): Alphabet {
+  return (letter) => pattern.test(letter);
+}
+
+/** The common characters of an East Asian encoding are those with a lead byte in a known range. */
+function leadBytes(encoding: string, first: number, last: number, leastTrail = 0): Alphabet {
+  return (letter) => {
+    const [lead, trail] = iconv.encode(letter, encoding);
+    return lead >= first && lead <= last && trail >= leastTrail;
+  };
+}
+
+const WESTERN = [
+  "àâæçéèêëîïôœùûüÿäö",
+  "äöüßé",
+  "áéíóúüñàçèïòºª",
+  "áàâãçéêíóôõúºª",
+  "àèéìòù",
+  "æøåäöé",
+  "áðéíóúýþæö",
+];
+const CENTRAL = ["čćđšž", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ"];
+const CYRILLIC = script(/[а-яёіїєґўђјљњћџѓќѕ]/i);
+
+/** Where two fit equally, the earlier wins. */
+const CANDIDATES: [string, Alphabet[]][] = [
+  ["windows-1252", WESTERN.map(letters)],
+  ["windows-1250", CENTRAL.map(letters)],
+  ["windows-1254", [letters("çğıiöşüâî")]],
+  ["windows-1257", ["ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"].map(letters)],
+  ["iso-8859-2", CENTRAL.map(letters)],
+  ["macintosh", WESTERN.map(letters)],
+  ["cp850", WESTERN.map(letters)],
+  ["windows-1255", [script(/[א-ת]/)]],
+  ["euc-kr", [leadBytes("euc-kr", 0xb0, 0xc8, 0xa1)]],
+  ["windows-1251", [CYRILLIC]],
+  ["windows-1253", [script(/\p{Script=Greek}/u)]],
+  ["gbk", [leadBytes("gbk", 0xb0, 0xd7, 0xa1)]],
+  ["shift_jis", [leadBytes("shift_jis", 0x81, 0x98)]],
+  ["big5", [leadBytes("big5", 0xa4, 0xc6)]],
+  ["windows-1256", [script(/[\u0621-\u064a]/)]],
+  ["cp866", [CYRILLIC]],
+  ["windows-874", [script(/[\u0e01-\u0e4c]/)]],
+];
+
+const WORD = /[\p{L}\p{M}]+|\P{ASCII}/gu;
+const COMMON_SIGN = /^[\u00a0€£°±²³×§©®™«»–—‘’‚“”„…•·№。、，（）]$/;
+const CAPITAL_INSIDE = /\p{Ll}\p{Lu}/u;
+const ONLY_ACCENTS = /(?:(?!\p{ASCII})\p{Script=Latin}){4}/u;
+const MIXED_SCRIPTS = /[a-z](?!\p{Script=Latin})\p{L}|(?!\p{Script=Latin})\p{L}[a-z]/iu;
+
+function isPlausible(word: string): boolean {
+  return !CAPITAL_INSIDE.test(word) && !ONLY_ACCENTS.test(word) && !MIXED_SCRIPTS.test(word);
+}
+
+/** The share of the characters above ASCII that make sense. A letter of a sister language counts for most of one. */
+function plausibility(text: string, alphabets: Alphabet[]): number {
+  const scores = alphabets.map(() => 0);
+  let total = 0;
+  for (const word of text.match(WORD) ?? []) {
+    const plausible = isPlausible(word);
+    for (const character of word.match(/\P{ASCII}/gu) ?? []) {
+      total++;
+      const fits = alphabets.map((alphabet) => plausible && alphabet(character));
+      const otherwise = COMMON_SIGN.test(character) || fits.includes(true) ? 0.8 : 0;
+      for (const index of fits.keys()) scores[index] += fits[index] ? 1 : otherwise;
+    }
+  }
+  return Math.max(...scores) / Math.max(total, 1);
+}
+
+/** The encodings that fit the sample, the best first. */
+export function rankCodePages(sample: Buffer): string[] {
+  const ranked = CANDIDATES.map(([encoding, alphabets], order) => {
+    // A later, rarer encoding must fit clearly better.
+    return { encoding, score: plausibility(iconv.decode(sample, encoding), alphabets) - order * 0.005 };
+  });
+  return ranked
+    .filter(({ score }) => score > 0.5)
+    .sort((one, other) => other.score - one.score)
+    .map(({ encoding }) => encoding);
+}

@@ -1,0 +1,102 @@
+import type { Database } from "../../database/database.js";
+import { requireWritable } from "../../database/open.js";
+import { indexStaging, layerDefinition, type Staging, type TablePlan, withStaging } from "../staging.js";
+import {
+  appendToLayer,
+  checkLayerId,
+  installLayer,
+  lockLayer,
+  readStoredLayer,
+  reserveIds,
+  type StoredLayer,
+} from "../store.js";
+import { SQL_TYPES } from "./binary-copy.js";
+import { type Examined, type ImportSummary, layerNameOf, withExamined } from "./examine.js";
+import { loadFeatures } from "./load.js";
+import { IMPORT_TYPES, ImportError, type ImportOptions, type ImportType } from "./options.js";
+import type { Target } from "./plan.js";
+import { RejectedFile } from "./rejected-file.js";
+import { tablePlanOf } from "./table-plan.js";
+
+export interface ImportResult extends ImportSummary {
+  /** Where skipped rows were saved. */
+  rejectedPath?: string;
+}
+
+function layerExists(id: string): ImportError {
+  const message = `The layer "${id}" exists. Add --replace or --append, or give another --layer.`;
+  return new ImportError(message, "mode", ["replace", "append"]);
+}
+
+/** A column of a type that somebody gave it by SQL is loaded as text, and cast. */
+function targetOf(layer: StoredLayer): Target {
+  const typeOf = (sqlType: string): ImportType =>
+    IMPORT_TYPES.find((type) => SQL_TYPES[type] === sqlType) ?? "text";
+  // The layer's coordinate fields are filled from the geometry.
+  const fields = layer.plan.fields.filter(({ axis }) => !axis);
+  return new Map(fields.map(({ name, sqlType }) => [name, typeOf(sqlType)]));
+}
+
+async function install(
+  database: Database,
+  staging: Staging,
+  layer: StoredLayer,
+  mayReplace: boolean,
+): Promise<void> {
+  await indexStaging(database, staging, layer.plan);
+  await database.transaction(async (session) => {
+    if ((await lockLayer(session, layer.id)) && !mayReplace) throw layerExists(layer.id);
+    await installLayer(session, staging, layer);
+  });
+}
+
+function storedLayerOf(
+  id: string,
+  plan: TablePlan,
+  { reader }: Examined,
+  options: ImportOptions,
+): StoredLayer {
+  const { title, description, attribution } = options;
+  const { extent, types } = reader.placer;
+  const geometryTypes = [...types].map((type) => type.toUpperCase()).sort();
+  return { id, title, description, attribution, plan, featureCount: reader.count, extent, geometryTypes };
+}
+
+/** Makes a layer of a file, or replaces or extends one. It happens wholly or not at all. */
+export async function importFile(
+  database: Database,
+  path: string,
+  options: ImportOptions = {},
+): Promise<ImportResult> {
+  const id = layerNameOf(path, options);
+  checkLayerId(id);
+  requireWritable(database);
+  const { mode = "create", rejectedPath } = options;
+  const existing = await readStoredLayer(database, id);
+  if (existing && mode === "create") throw layerExists(id);
+  const extended = mode === "append" ? existing : undefined;
+
+  return withExamined(path, options, extended && targetOf(extended), (examined) => {
+    const { table, plan, survey, reader } = examined;
+    const rejected = options.skipInvalid && rejectedPath ? new RejectedFile(rejectedPath, table) : undefined;
+    return withStaging(database, async (createStaging) => {
+      try {
+        const tablePlan = tablePlanOf(plan, survey.placer.types);
+        const staging = await createStaging(layerDefinition(tablePlan));
+        const needsNewIds = mode === "replace" && !plan.keepsIds;
+        const firstId = needsNewIds ? await reserveIds(database, id, survey.validCount) : 1;
+        await loadFeatures(database, staging.table, examined, { firstId, rejected, options });
+        await rejected?.close();
+        options.onProgress?.({ phase: "indexing", rows: reader.count, totalRows: reader.count });
+        const layer = storedLayerOf(id, tablePlan, examined, options);
+        options.signal?.throwIfAborted();
+        if (extended) await appendToLayer(database, staging, layer);
+        else await install(database, staging, layer, mode === "replace");
+      } catch (error) {
+        await rejected?.discard();
+        throw error;
+      }
+      return { ...examined.summary(true), rejectedPath: reader.invalid.count > 0 ? rejectedPath : undefined };
+    });
+  });
+}

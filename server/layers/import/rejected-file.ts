@@ -1,0 +1,71 @@
+// Saves skipped rows as a CSV that can be corrected in a spreadsheet and imported with --append.
+import { type FileHandle, mkdir, open, rm } from "node:fs/promises";
+import { dirname } from "node:path";
+import { errorCode } from "../../../tiles/errors.js";
+import { ImportError } from "./options.js";
+import type { Cell, Row, Table } from "./table.js";
+import { cellText } from "./values/text.js";
+
+/** An import ignores columns of these names. */
+export const REJECTION_COLUMNS = ["rejected_at", "rejected_because"];
+
+const FORMULA = /^(?![-+][\d.,]+$)[=+\-@\t\r]/;
+
+function csvLine(cells: Cell[]): string {
+  const texts = Array.from(cells, (cell) => {
+    const text = cellText(cell).replace(FORMULA, "'$&");
+    return /[",;\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  });
+  return `${texts.join(",")}\r\n`;
+}
+
+export class RejectedFile {
+  private handle?: FileHandle;
+  /** Whether the geometry needs a column, as it is made from none. */
+  private readonly addsGeometry: boolean;
+
+  constructor(
+    private readonly path: string,
+    private readonly table: Table,
+  ) {
+    this.addsGeometry = !table.columns.some(({ role }) => role);
+  }
+
+  async write(rows: Row[]): Promise<void> {
+    if (rows.length === 0) return;
+    this.handle ??= await this.create();
+    const lines = rows.map((row) => {
+      const geometry = this.addsGeometry ? [row.source ?? row.geometry] : [];
+      const cells = Array.from(
+        { length: Math.max(row.cells.length, this.table.columns.length) },
+        (_, index) => row.cells[index],
+      );
+      return csvLine([`${this.table.unit} ${row.line}`, row.problem, ...geometry, ...cells]);
+    });
+    await this.handle.writeFile(lines.join(""));
+  }
+
+  async close(): Promise<void> {
+    await this.handle?.close();
+  }
+
+  /** Where the import failed, nothing was skipped. */
+  async discard(): Promise<void> {
+    await this.close();
+    if (this.handle) await rm(this.path, { force: true });
+  }
+
+  private async create(): Promise<FileHandle> {
+    await mkdir(dirname(this.path), { recursive: true });
+    const handle = await open(this.path, "wx").catch((error) => {
+      if (errorCode(error) !== "EEXIST") throw error;
+      throw new ImportError(`${this.path} exists. Give --rejected another file.`, "rejectedPath");
+    });
+    const names = this.table.columns.map(({ name }) => name);
+    // The byte-order mark makes spreadsheets read it as UTF-8.
+    await handle.writeFile(
+      `\ufeff${csvLine([...REJECTION_COLUMNS, ...(this.addsGeometry ? ["geometry"] : []), ...names])}`,
+    );
+    return handle;
+  }
+}

@@ -1,0 +1,119 @@
+/** A date as somebody typed it. Its readings are `YYYY-MM-DD`, or with a time an ISO timestamp in UTC. */
+export interface SpelledDate {
+  /** Absent where the date can only be read month first. */
+  dmy?: string;
+  mdy?: string;
+  /** Dates with dots put the day first nearly everywhere. */
+  isDotted: boolean;
+  hasShortYear: boolean;
+}
+
+const MAX_LENGTH = 60;
+const DAY_MS = 86_400_000;
+/** Two-digit years below this are in the 2000s, as in POSIX. */
+const CENTURY_PIVOT = 69;
+const MONTHS = "january february march april may june july august september october november december".split(
+  " ",
+);
+const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i;
+const YEAR_FIRST = /^(\d{4})([-/.]) ?(\d\d?)\2 ?(\d\d?)\.?(?!\d)/;
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?(?!\d)/;
+const NAMED_MONTHS = [
+  /^(?<day>\d\d?)(?:st|nd|rd|th|\.)?[ -]?(?<month>[a-z]{3,9})\.?,?[ -]?(?<year>\d{4}|\d\d)(?!\d)/i,
+  /^(?<month>[a-z]{3,9})\.? (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})(?!\d)/i,
+];
+const TIME =
+  /^(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?(?: ?([ap])\.?m\.?)? ?(?:Z|UTC|GMT)?(?:([+-])(\d\d)(?::?(\d\d))?)?$/i;
+
+interface Time {
+  /** From the date's midnight in UTC, so it may be negative. */
+  seconds: number;
+  fraction: string;
+}
+
+function parseTime(text: string): Time | undefined {
+  const match = TIME.exec(text);
+  if (!match) return undefined;
+  const [, hours, minutes, seconds = 0, fraction = "", half, zoneSign, zoneHours = 0, zoneMinutes = 0] =
+    match;
+  if (+hours > (half ? 12 : 24) || +minutes > 59 || +seconds > 60 || +zoneHours > 15) return undefined;
+  const hour = half ? (+hours % 12) + (half.toLowerCase() === "p" ? 12 : 0) : +hours;
+  const zone = (zoneSign === "-" ? -1 : 1) * (+zoneHours * 60 + +zoneMinutes);
+  return { seconds: (hour * 60 + +minutes - zone) * 60 + +seconds, fraction: fraction.slice(0, 6) };
+}
+
+function isRealDay(year: number, month: number, day: number): boolean {
+  if (year < 1 || month < 1 || month > 12 || day < 1) return false;
+  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  if (month === 2) return day <= (isLeap ? 29 : 28);
+  return day <= (month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31);
+}
+
+function toIso(yearText: string, month: string, day: string, time: Time | undefined): string | undefined {
+  const century = +yearText < CENTURY_PIVOT ? "20" : "19";
+  const year = yearText.length === 2 ? century + yearText : yearText;
+  if (!isRealDay(+year, +month, +day)) return undefined;
+  const date = `${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`;
+  if (!time) return date;
+  const moment = new Date(Date.parse(date) + time.seconds * 1000).toISOString();
+  if (!/^(?!0000)\d{4}-/.test(moment)) return undefined;
+  const fraction = time.fraction.replace(/0+$/, "");
+  return `${moment.slice(0, 19)}${fraction && `.${fraction}`}Z`;
+}
+
+interface DayParts {
+  length: number;
+  year: string;
+  month: string;
+  day: string;
+  /** Set where the day and the month may be the other way round. */
+  separator?: string;
+}
+
+function splitDay(text: string): DayParts | undefined {
+  const iso = YEAR_FIRST.exec(text);
+  if (iso) return { length: iso[0].length, year: iso[1], month: iso[3], day: iso[4] };
+  const local = YEAR_LAST.exec(text);
+  if (local) {
+    const [whole, day, separator, month, year] = local;
+    // 1.2.10 is a version and 12-10-20 a code.
+    const isCode = year.length === 2 && (separator === "-" || (separator === "." && whole.length < 8));
+    return isCode ? undefined : { length: whole.length, year, month, day, separator };
+  }
+  const named = NAMED_MONTHS[0].exec(text) ?? NAMED_MONTHS[1].exec(text);
+  if (!named?.groups) return undefined;
+  const { year, month, day } = named.groups;
+  const number = MONTHS.findIndex((name) => name.startsWith(month.toLowerCase())) + 1;
+  return { length: named[0].length, year, month: String(number), day };
+}
+
+export function parseDate(spelled: string): SpelledDate | undefined {
+  if (spelled.length < 6 || spelled.length > MAX_LENGTH) return undefined;
+  if (ISO_DATE.test(spelled)) {
+    const isReal = isRealDay(+spelled.slice(0, 4), +spelled.slice(5, 7), +spelled.slice(8));
+    return isReal ? { dmy: spelled, mdy: spelled, isDotted: false, hasShortYear: false } : undefined;
+  }
+  const text = spelled.replace(WEEKDAY, "").replace(/[\u00a0\u202f]/g, " ");
+  const parts = splitDay(text);
+  if (!parts) return undefined;
+  const { length, year, month, day, separator } = parts;
+  const time = parseTime(text.slice(length));
+  if (!time && length < text.length) return undefined;
+  const dmy = toIso(year, month, day, time);
+  const mdy = separator ? toIso(year, day, month, time) : dmy;
+  if (!dmy && !mdy) return undefined;
+  return { dmy, mdy, isDotted: separator === ".", hasShortYear: year.length === 2 };
+}
+
+export function hasTime(iso: string): boolean {
+  return iso.length > 10;
+}
+
+/** A spreadsheet counts days from 30 December 1899, but takes 1900 for a leap year. */
+export function fromSerial(serial: number): string | undefined {
+  if (!(serial >= 1 && serial < 2_958_465)) return undefined;
+  const days = serial < 60 ? serial + 1 : serial;
+  const moment = new Date(Date.UTC(1899, 11, 30) + Math.round(days * DAY_MS)).toISOString();
+  return Number.isInteger(serial) ? moment.slice(0, 10) : moment.replace(".000", "");
+}

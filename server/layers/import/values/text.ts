@@ -1,0 +1,36 @@
+import { MAX_DEPTH } from "../limits.js";
+import type { Cell } from "../table.js";
+
+const UNUSUAL = /[^ -~]/;
+
+/** PostgreSQL holds no NUL, and a letter must equal itself however its accent was stored. */
+export function storableText(text: string): string {
+  return UNUSUAL.test(text) ? text.replaceAll("\0", "").normalize("NFC") : text;
+}
+
+/** What a person typed into a cell, without the differences that nobody can see. */
+export function tidyText(text: string): string {
+  if (!UNUSUAL.test(text)) return text.trim();
+  return storableText(text).replaceAll("\u00a0", " ").replace(/\r\n?/g, "\n").trim();
+}
+
+export function cellText(cell: Cell): string {
+  if (cell === null || cell === undefined) return "";
+  return typeof cell === "object" ? JSON.stringify(cell) : String(cell);
+}
+
+export function isBlank(cell: Cell): boolean {
+  return cell === undefined || cell === null || (typeof cell === "string" && cell.trim() === "");
+}
+
+export function isTooDeep(value: unknown, depth = 0): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return depth >= MAX_DEPTH || Object.values(value).some((member) => isTooDeep(member, depth + 1));
+}
+
+/** JSON for `jsonb`, which refuses the escapes of NUL and of half a surrogate pair. */
+export function storableJson(value: unknown): string {
+  return JSON.stringify(value).replace(/\\(?:u0000|ud[89a-f]..|\\)/g, (found) =>
+    found === "\\\\" ? found : "\ufffd",
+  );
+}
