@@ -4,6 +4,7 @@ import { Router } from "express";
 import type { ServerContext } from "./context.js";
 import { sql } from "./database/sql.js";
 import { mapRoutes } from "./features/map-routes.js";
+import { featureRoutes } from "./features/routes.js";
 import { allowReads } from "./http/cors.js";
 import { answerFailures, busyProblem, retryAfterSwap } from "./http/failures.js";
 import { HttpProblem } from "./http/problem.js";
@@ -33,6 +34,7 @@ export function createRoutes(context: ServerContext, maxRequests: number): Route
   router.use("/api/collections", shedLoad(maxRequests));
   const features = Router();
   // FEATURES
+  features.use(featureRoutes(context));
   features.use(mapRoutes(context));
   router.use(retryAfterSwap(features));
   // OTHERS

@@ -1,4 +1,7 @@
 // The coordinate systems in which a layer is offered, for `crs`, `bbox-crs` and `filter-crs`.
+import { WGS84_RADIUS_METRES } from "../../tiles/crs/crs.js";
+import { crsFromEpsg } from "../../tiles/crs/index.js";
+import { InputError } from "../../tiles/errors.js";
 import type { Layer } from "../layers/layer.js";
 import { LON_LAT_SRID } from "./layer-sql.js";
 import { badParameter, quoted, singleValue } from "./refusal.js";
@@ -17,7 +20,6 @@ export const CRS84: OfferedCrs = {
 };
 
 const MERCATOR_SRID = 3857;
-const MERCATOR_RADIUS_METRES = 6_378_137;
 const EPSG_NAME =
   /^(?:https?:\/\/www\.opengis\.net\/def\/crs\/EPSG\/0\/|urn:ogc:def:crs:EPSG::|EPSG:)(\d+)$/i;
 const CRS84_NAME =
@@ -29,13 +31,22 @@ function epsg(srid: number, northFirst: boolean): OfferedCrs {
 
 const ALWAYS_OFFERED = [CRS84, epsg(LON_LAT_SRID, true), epsg(MERCATOR_SRID, false)];
 
-export function offeredCrs(_layer: Layer): OfferedCrs[] {
-  return ALWAYS_OFFERED;
+export function offeredCrs(layer: Layer): OfferedCrs[] {
+  const { srid } = layer.geometry;
+  if (ALWAYS_OFFERED.some((crs) => crs.srid === srid)) return ALWAYS_OFFERED;
+  try {
+    const stored = crsFromEpsg(srid);
+    return stored.epsg === srid ? [...ALWAYS_OFFERED, epsg(srid, stored.northFirst)] : ALWAYS_OFFERED;
+  } catch (error) {
+    // A database may define SRIDs of its own, which no URI names.
+    if (error instanceof InputError) return ALWAYS_OFFERED;
+    throw error;
+  }
 }
 
 /** Absent where the table's SRID is no EPSG code. */
 export function storageCrs(layer: Layer): OfferedCrs | undefined {
-  return offeredCrs(layer).find(({ srid }) => srid === (layer.geometry.srid || LON_LAT_SRID));
+  return offeredCrs(layer).find(({ srid }) => srid === layer.geometry.srid);
 }
 
 export function parseCrsParameter(layer: Layer, query: URLSearchParams, parameter: string): OfferedCrs {
@@ -60,6 +71,6 @@ export function toComparisonXy(layer: Layer, crs: OfferedCrs, [first, second]: n
   if (crs.srid !== MERCATOR_SRID || layer.geometry.srid === MERCATOR_SRID) {
     return crs.northFirst ? [second, first] : [first, second];
   }
-  const radians = [first / MERCATOR_RADIUS_METRES, Math.atan(Math.sinh(second / MERCATOR_RADIUS_METRES))];
+  const radians = [first / WGS84_RADIUS_METRES, Math.atan(Math.sinh(second / WGS84_RADIUS_METRES))];
   return radians.map((angle) => (angle * 180) / Math.PI);
 }

@@ -34,12 +34,10 @@ export function sridSql(srid: number): Sql {
   return new Sql(srid.toFixed(0));
 }
 
-/** The layer's geometry, never geography, in the given SRID with x first. No SRID is read as degrees. */
+/** The layer's geometry, never geography, in the given SRID with x first. */
 export function geometrySql(layer: Layer, srid: number = LON_LAT_SRID): Sql {
   const stored = layer.geometry;
-  let geometry = identifier(stored.column);
-  if (stored.geography) geometry = sql`${geometry}::geometry`;
-  if (stored.srid === 0) geometry = sql`ST_SetSRID(${geometry}, ${sridSql(LON_LAT_SRID)})`;
-  if ((stored.srid || LON_LAT_SRID) === srid) return geometry;
-  return sql`ST_Transform(${geometry}, ${sridSql(srid)})`;
+  const column = identifier(stored.column);
+  const geometry = stored.geography ? sql`${column}::geometry` : column;
+  return stored.srid === srid ? geometry : sql`ST_Transform(${geometry}, ${sridSql(srid)})`;
 }

@@ -38,10 +38,10 @@ export function mayMeetBoxSql(layer: Layer, box: LonLatBounds): Sql {
   if (geography) {
     if (!contains([-180, -90, 180, 90], box)) return sql`true`;
     const circle = circleAround(box);
-    const centre = sql`${pointSql(circle, srid || LON_LAT_SRID)}::geography`;
+    const centre = sql`${pointSql(circle, srid)}::geography`;
     return sql`ST_DWithin(${column}, ${centre}, ${circle.radiusMetres}::float8, false)`;
   }
-  if (srid === LON_LAT_SRID || srid === 0) return sql`${column} && ${envelopeSql(box, srid)}`;
+  if (srid === LON_LAT_SRID) return sql`${column} && ${envelopeSql(box, srid)}`;
 
   const trusted = layer.extent && contains(grow(layer.extent, TRUSTED_MARGIN_DEGREES), box);
   if (!trusted || !contains(SHORT_OF_THE_POLES, box)) return sql`true`;
@@ -68,7 +68,7 @@ export function bboxSql(layer: Layer, boxes: readonly LonLatBounds[]): Sql {
 
 function geographiesSql(layer: Layer, point: LonLat): Sql {
   const { column, geography, srid } = layer.geometry;
-  if (geography) return sql`${identifier(column)}, ${pointSql(point, srid || LON_LAT_SRID)}::geography`;
+  if (geography) return sql`${identifier(column)}, ${pointSql(point, srid)}::geography`;
   return sql`${geometrySql(layer)}::geography, ${pointSql(point, LON_LAT_SRID)}::geography`;
 }
 
@@ -77,8 +77,13 @@ export function distanceSql(layer: Layer, point: LonLat): Sql {
   return sql`ST_Distance(${geographiesSql(layer, point)})`;
 }
 
+/** Holds for every row that may lie in the circle, and can use the layer's spatial index. */
+export function mayBeNearSql(layer: Layer, near: NearCondition): Sql {
+  return anyOf(boxesAround(near).map((box) => mayMeetBoxSql(layer, box)));
+}
+
 export function nearSql(layer: Layer, near: NearCondition): Sql {
   const within = sql`ST_DWithin(${geographiesSql(layer, near)}, ${near.radiusMetres}::float8)`;
   if (layer.geometry.geography) return within;
-  return sql`(${anyOf(boxesAround(near).map((box) => mayMeetBoxSql(layer, box)))} and ${within})`;
+  return sql`(${mayBeNearSql(layer, near)} and ${within})`;
 }

@@ -1,0 +1,31 @@
+import { parameterFor } from "../../filter/parameter-names.js";
+import { markup } from "../../http/markup.js";
+import { FIELDS_AT, GEOMETRY_AT, type Row } from "../items/columns.js";
+import type { Projection } from "../items/selection.js";
+import type { Exchange } from "../ogc/exchange.js";
+import { collectionUrl, featureUrl, MEDIA, mapUrl, withQuery } from "../ogc/links.js";
+import { type HtmlPage, layerTrail } from "./page.js";
+import { geometryMarkup, labelOf, valueMarkup } from "./values.js";
+
+export function featurePage({ base, query }: Exchange, { layer, fields }: Projection, row: Row): HtmlPage {
+  const id = row[row.length - 1] ?? "";
+  const titleAt = fields.findIndex(({ name }) => name === layer.titleField);
+  const entries = fields.map(
+    (field, index) =>
+      markup`<dt>${labelOf(field)}</dt><dd>${valueMarkup(field, row[FIELDS_AT + index])}</dd>\n`,
+  );
+  return {
+    title: (titleAt >= 0 && row[FIELDS_AT + titleAt]) || `Feature ${id}`,
+    trail: [
+      ...layerTrail(base, layer),
+      { title: "Features", href: `${collectionUrl(base, layer)}/items?f=html` },
+    ],
+    json: { href: withQuery(featureUrl(base, layer, id), query, { f: "json" }), type: MEDIA.geojson },
+    mapHref: mapUrl(base, layer, [[parameterFor(layer.key?.column ?? "id"), id]]),
+    body: markup`<dl class="card">
+<dt>Id</dt><dd>${id}</dd>
+${entries}
+<dt>Geometry</dt><dd>${geometryMarkup(row[GEOMETRY_AT])}</dd>
+</dl>`,
+  };
+}

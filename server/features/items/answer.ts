@@ -1,0 +1,162 @@
+// Answers /items and /items/{featureId} in each of their formats.
+import { badParameter, quoted } from "../../filter/refusal.js";
+import { HttpProblem } from "../../http/problem.js";
+import { abandonSignal, answerIfFresh, etagOf, sendBody, sendStream } from "../../http/respond.js";
+import type { Layer } from "../../layers/layer.js";
+import { featurePage } from "../html/feature-page.js";
+import { itemsPage } from "../html/items-page.js";
+import { sendPage } from "../html/page.js";
+import { chooseFormat, type Exchange, refuseOtherParameters } from "../ogc/exchange.js";
+import { collectionUrl, featureUrl, type Link, MEDIA, selfLinks, withQuery } from "../ogc/links.js";
+import { countMatches } from "./count.js";
+import { csvChunks, csvEncoding } from "./csv.js";
+import { openExport } from "./export.js";
+import { readFeature } from "./feature.js";
+import { geoJsonChunks, withMembers } from "./geojson.js";
+import {
+  DEFAULT_PAGE_SIZE,
+  encodeCursor,
+  type Page,
+  type Position,
+  parseLimit,
+  parsePosition,
+} from "./paging.js";
+import { type Reading, readPage } from "./read.js";
+import { parseProjection, parseSelection, type Selection } from "./selection.js";
+
+const CSV_TYPE = `${MEDIA.csv}; charset=utf-8; header=present`;
+/** By default nginx fails a response whose headers pass 4 KiB. */
+const LONGEST_LINK_HEADER = 3_000;
+
+function itemsUrl({ base }: Exchange, layer: Layer): string {
+  return `${collectionUrl(base, layer)}/items`;
+}
+
+function nextUrlOf(exchange: Exchange, selection: Selection, next: Position | undefined): string | undefined {
+  if (!next) return undefined;
+  const changes = { offset: undefined, cursor: encodeCursor(selection, next) };
+  return withQuery(itemsUrl(exchange, selection.layer), exchange.query, changes);
+}
+
+function collectionLink({ base }: Exchange, layer: Layer): Link {
+  return { rel: "collection", type: MEDIA.json, title: layer.title, href: collectionUrl(base, layer) };
+}
+
+function itemsLinks(exchange: Exchange, layer: Layer, nextUrl?: string): Link[] {
+  const links = [
+    ...selfLinks(itemsUrl(exchange, layer), MEDIA.geojson, exchange.query),
+    collectionLink(exchange, layer),
+  ];
+  return nextUrl
+    ? [...links, { rel: "next", type: MEDIA.geojson, title: "Next page", href: nextUrl }]
+    : links;
+}
+
+async function countedPage(
+  exchange: Exchange,
+  reading: Reading,
+  start: Position,
+  limit: number,
+): Promise<Page> {
+  const batch = await readPage(reading, start, limit);
+  const holdsAll = limit > 0 && start.passed === 0 && !batch.next;
+  const numberMatched = holdsAll ? batch.rows.length : await countMatches(reading);
+  return {
+    ...batch,
+    start,
+    limit,
+    numberMatched,
+    nextUrl: nextUrlOf(exchange, reading.selection, batch.next),
+  };
+}
+
+async function joined(chunks: AsyncIterable<string>): Promise<string> {
+  let text = "";
+  for await (const chunk of chunks) text += chunk;
+  return text;
+}
+
+async function sendGeoJson(
+  exchange: Exchange,
+  reading: Reading,
+  start: Position,
+  limit: number,
+): Promise<void> {
+  const { request, response } = exchange;
+  const { selection } = reading;
+  if (limit === Infinity) {
+    const skipped = start.passed > 0 ? await countMatches(reading) : undefined;
+    const chunks = geoJsonChunks(selection, await openExport(reading, start), (numberReturned) => ({
+      numberMatched: skipped ?? numberReturned,
+      numberReturned,
+      links: itemsLinks(exchange, selection.layer),
+    }));
+    response.attachment(`${selection.layer.id}.geojson`);
+    return sendStream(request, response, MEDIA.geojson, chunks);
+  }
+  const { rows, numberMatched, nextUrl } = await countedPage(exchange, reading, start, limit);
+  const links = itemsLinks(exchange, selection.layer, nextUrl);
+  const chunks = geoJsonChunks(selection, [rows], (numberReturned) => ({
+    numberMatched,
+    numberReturned,
+    links,
+  }));
+  return sendBody(request, response, MEDIA.geojson, await joined(chunks));
+}
+
+async function sendCsv(exchange: Exchange, reading: Reading, start: Position, limit: number): Promise<void> {
+  const { request, response } = exchange;
+  const { selection } = reading;
+  response.attachment(`${selection.layer.id}.csv`);
+  if (limit === Infinity) {
+    return sendStream(request, response, CSV_TYPE, csvChunks(selection, await openExport(reading, start)));
+  }
+  const { rows, next } = await readPage(reading, start, limit);
+  const nextUrl = nextUrlOf(exchange, selection, next);
+  if (nextUrl && nextUrl.length <= LONGEST_LINK_HEADER) response.links({ next: nextUrl });
+  return sendBody(request, response, CSV_TYPE, await joined(csvChunks(selection, [rows])));
+}
+
+export async function answerItems(exchange: Exchange, layer: Layer): Promise<void> {
+  const { context, request, response, query } = exchange;
+  const format = chooseFormat(exchange, ["json", "html", "csv"]);
+  const selection = parseSelection(layer, query);
+  const start = parsePosition(selection, query);
+  const limit = parseLimit(query) ?? (format === "csv" ? Infinity : DEFAULT_PAGE_SIZE);
+  if (format === "html" && limit === Infinity) throw badParameter("limit", "all needs f=json or f=csv.");
+  response.setHeader("Content-Crs", `<${selection.crs.uri}>`);
+  // Only an imported layer's version changes with the very write, and can vouch for the body.
+  if (layer.origin === "imported" && format !== "html") {
+    const etag = etagOf(layer.version, exchange.base, format, query.toString());
+    if (answerIfFresh(request, response, etag)) return;
+  }
+
+  const session = await context.database();
+  const reading: Reading = { session, selection, encoding: "geojson", signal: abandonSignal(response) };
+  if (format === "json") return sendGeoJson(exchange, reading, start, limit);
+  if (format === "csv")
+    return sendCsv(exchange, { ...reading, encoding: csvEncoding(selection) }, start, limit);
+  const page = await countedPage(exchange, reading, start, limit);
+  return sendPage(exchange, await itemsPage(exchange, reading, page));
+}
+
+export async function answerFeature(exchange: Exchange, layer: Layer, id: string): Promise<void> {
+  const { context, request, response, query, base } = exchange;
+  const format = chooseFormat(exchange, ["json", "html"]);
+  refuseOtherParameters(query, ["f", "crs", "properties", "skipGeometry"]);
+  const projection = parseProjection(layer, query);
+  const feature = await readFeature(await context.database(), layer, id, projection);
+  if (!feature) {
+    const reason = layer.key ? `has no feature ${quoted(id)}` : "has no key, so its features have no ids";
+    throw new HttpProblem(404, `The layer "${layer.id}" ${reason}.`);
+  }
+
+  response.setHeader("Content-Crs", `<${projection.crs.uri}>`);
+  const links = [
+    ...selfLinks(featureUrl(base, layer, id), MEDIA.geojson, query),
+    collectionLink(exchange, layer),
+  ];
+  if (format === "html") return sendPage(exchange, featurePage(exchange, projection, feature.row));
+  if (answerIfFresh(request, response, feature.etag)) return;
+  return sendBody(request, response, MEDIA.geojson, withMembers(feature.json, { links }));
+}

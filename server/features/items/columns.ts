@@ -1,0 +1,59 @@
+// Every value leaves the database as text, and reaches the caller without passing through a JavaScript number
+// or Date. That keeps bigint, numeric and microseconds exact, and is quicker too.
+import { type Sql, sql } from "../../database/sql.js";
+import { columnSql, geometrySql, hasTimeZone } from "../../filter/layer-sql.js";
+import { distanceSql } from "../../filter/spatial-sql.js";
+import type { Field } from "../../layers/layer.js";
+import type { Projection } from "./selection.js";
+
+/** The geometry, the distance, each field, and then the order keys, of which the last is the id. */
+export type Row = (string | null)[];
+
+export const GEOMETRY_AT = 0;
+export const DISTANCE_AT = 1;
+export const FIELDS_AT = 2;
+
+/** `xy` is the two coordinates of a point with a comma between them. */
+export type GeometryEncoding = "geojson" | "wkt" | "xy";
+
+/** PostGIS prints the fewest digits that give the same double, so this only has to be enough. */
+const EXACT_DECIMALS = sql`24`;
+/** Of a degree, a tenth of a millimetre. Further digits of a transformed coordinate are noise. */
+const TRANSFORMED_DECIMALS = sql`9`;
+
+function fieldTextSql(field: Field): Sql {
+  const column = columnSql(field);
+  if (field.type === "array") return sql`to_json(${column})::text`;
+  if (field.type !== "timestamp") return sql`${column}::text`;
+  if (!hasTimeZone(field)) return sql`to_json(${column}) #>> '{}'`;
+  return sql`(to_json(${column} at time zone 'UTC') #>> '{}') || case when isfinite(${column}) then 'Z' else '' end`;
+}
+
+/** GeoJSON has no curves or surfaces, and PostGIS writes no collection inside another. */
+function simpleFeatureSql(geometry: Sql, isMixed: boolean): Sql {
+  const simple = sql`ST_ForceSFS(${geometry})`;
+  if (!isMixed) return simple;
+  return sql`case
+    when GeometryType(${geometry}) not like 'GEOMETRYCOLLECTION%' then ${simple}
+    when ST_AsText(${geometry}) not like '_%GEOMETRYCOLLECTION%' then ${simple}
+    else ST_ForceCollection(ST_CollectionHomogenize(${simple})) end`;
+}
+
+function geometryTextSql({ layer, crs, skipGeometry }: Projection, encoding: GeometryEncoding): Sql {
+  if (skipGeometry) return sql`null`;
+  const { kind, srid } = layer.geometry;
+  let geometry = geometrySql(layer, crs.srid);
+  if (encoding === "xy") return sql`ST_X(${geometry}) || ',' || ST_Y(${geometry})`;
+  const decimals = srid === crs.srid ? EXACT_DECIMALS : TRANSFORMED_DECIMALS;
+  if (encoding === "wkt") return sql`ST_AsText(${geometry}, ${decimals})`;
+  if (kind !== "point") geometry = simpleFeatureSql(geometry, kind === "mixed");
+  if (crs.northFirst) geometry = sql`ST_FlipCoordinates(${geometry})`;
+  return sql`ST_AsGeoJSON(${geometry}, ${decimals}, 0)`;
+}
+
+/** The start of a `Row`, up to its order keys. */
+export function featureColumnsSql(projection: Projection, encoding: GeometryEncoding): Sql[] {
+  const { layer, near, fields } = projection;
+  const distance = near ? sql`round(${distanceSql(layer, near)}::numeric, 2)::float8::text` : sql`null`;
+  return [geometryTextSql(projection, encoding), distance, ...fields.map(fieldTextSql)];
+}

@@ -1,0 +1,38 @@
+import { createHash } from "node:crypto";
+import { LRUCache } from "lru-cache";
+import { type Sql, sql } from "../../database/sql.js";
+import { tableSql } from "../../filter/layer-sql.js";
+import { whereSql } from "../../filter/term-sql.js";
+import type { Layer } from "../../layers/layer.js";
+import type { Reading } from "./read.js";
+import type { Selection } from "./selection.js";
+
+const COUNTS_PER_LAYER = 500;
+/** A published table's version follows its rows by some seconds, so its quick counts are taken afresh. */
+const QUICK_COUNT_MS = 20;
+
+/** A changed layer is another object, and its old counts go with the old one. */
+const countsByLayer = new WeakMap<Layer, LRUCache<string, number>>();
+
+export function countSql({ layer, terms }: Selection): Sql {
+  return sql`select count(*) as count from ${tableSql(layer)} where ${whereSql(layer, terms)}`;
+}
+
+/** Counting reads every match while a page reads few, so the pages of one filter share a count. */
+export async function countMatches({ session, selection, signal }: Reading): Promise<number> {
+  const { layer, terms } = selection;
+  const counts = countsByLayer.get(layer) ?? new LRUCache<string, number>({ max: COUNTS_PER_LAYER });
+  countsByLayer.set(layer, counts);
+  const key = createHash("sha1")
+    .update(terms.map((term) => term.key).join())
+    .digest("base64");
+  const known = counts.get(key);
+  if (known !== undefined) return known;
+
+  const startedAt = performance.now();
+  const [{ count }] = await session.query<{ count: string }>(countSql(selection), { signal });
+  if (layer.origin === "imported" || performance.now() - startedAt > QUICK_COUNT_MS) {
+    counts.set(key, Number(count));
+  }
+  return Number(count);
+}

@@ -1,0 +1,49 @@
+// Reads one feature by its id.
+import type { Session } from "../../database/database.js";
+import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
+import { CRS84 } from "../../filter/crs.js";
+import { tableSql } from "../../filter/layer-sql.js";
+import { fitsBigint } from "../../filter/literals.js";
+import { etagOf } from "../../http/respond.js";
+import type { Layer } from "../../layers/layer.js";
+import { featureColumnsSql, type Row } from "./columns.js";
+import { featureWriter } from "./geojson.js";
+import type { Projection } from "./selection.js";
+
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+export interface StoredFeature {
+  /** A GeoJSON Feature without links. It stays text, as parsing it would round bigint and numeric values. */
+  json: string;
+  /** Changes with this feature alone. */
+  etag: string;
+  row: Row;
+}
+
+/** Picks the row with an id from a URL. An id that the key's type cannot hold picks none, and is no error. */
+export function hasIdSql({ key }: Layer, id: string): Sql {
+  if (!key || id.includes("\0")) return sql`false`;
+  const column = identifier(key.column);
+  if (key.integer) return fitsBigint(id) ? sql`${column} = ${id}::bigint` : sql`false`;
+  if (key.sqlType === "uuid") return UUID.test(id) ? sql`${column} = ${id}::uuid` : sql`false`;
+  if (key.sqlType.startsWith("numeric") && fitsBigint(id)) return sql`${column} = ${id}::numeric`;
+  return sql`${column}::text = ${id}`;
+}
+
+/** By default the whole feature in CRS84, whose ETag is the one that a plain GET gives. */
+export async function readFeature(
+  session: Session,
+  layer: Layer,
+  id: string,
+  projection: Projection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false },
+): Promise<StoredFeature | undefined> {
+  if (!layer.key) return undefined;
+  const columns = [...featureColumnsSql(projection, "geojson"), sql`${identifier(layer.key.column)}::text`];
+  const [row] = await session.query<Row>(
+    sql`select ${joinSql(columns)} from ${tableSql(layer)} where ${hasIdSql(layer, id)} limit 1`,
+    { arrays: true },
+  );
+  if (!row) return undefined;
+  const json = featureWriter(projection)(row);
+  return { json, etag: etagOf(json), row };
+}
