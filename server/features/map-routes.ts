@@ -5,7 +5,7 @@ import { HttpProblem } from "../http/problem.js";
 import { abandonSignal, answerIfFresh, etagOf, queryOf, sendBody } from "../http/respond.js";
 import type { Layer } from "../layers/layer.js";
 import { computeFacets, requireStatistics } from "./facets/facets.js";
-import { type LayerSources, sourcesOf } from "./layer-sources.js";
+import { bestSource, sourcesOf } from "./layer-sources.js";
 import { parseFacetsQuery, parseTileAddress, parseTileRequest, type TileRequest } from "./map-parameters.js";
 import { type RowSource, tileKey } from "./row-source.js";
 import { pointTile } from "./vector-tiles/point-tile.js";
@@ -23,16 +23,17 @@ function isFresh(request: LayerRequest, response: Response, layer: Layer): boole
 }
 
 export function mapRoutes(context: ServerContext): Router {
-  const sources: LayerSources = sourcesOf(context);
+  const { cache, snapshots } = sourcesOf(context);
 
   async function layerOf(request: LayerRequest): Promise<Layer> {
     const layer = await context.catalogue.find(request.params.id);
     if (layer) return layer;
+    snapshots.drop(request.params.id);
     throw new HttpProblem(404, `There is no layer "${request.params.id}". /api/collections lists them.`);
   }
 
   async function sourceFor(layer: Layer, response: Response): Promise<RowSource> {
-    const source = await sources.best(layer);
+    const source = await bestSource(context, layer);
     response.setHeader("Server-Timing", `source;desc=${source.name}`);
     return source;
   }
@@ -46,7 +47,7 @@ export function mapRoutes(context: ServerContext): Router {
     const asker = abandonSignal(response);
     if (layer.geometry.kind !== "point") {
       const database = await context.database();
-      return sources.cache.get(asker, {
+      return cache.get(asker, {
         key: `${layer.id} ${layer.version} shapes ${tileKey(tile, asked)}`,
         run: (signal) => shapeTile({ database, layer, signal }, tile, asked),
         bytes: (bytes) => bytes.buffer.byteLength,

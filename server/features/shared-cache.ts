@@ -1,4 +1,5 @@
 // Remembers results, and lets the requests that want the same one at the same time share the work.
+import { setMaxListeners } from "node:events";
 import { LRUCache } from "lru-cache";
 
 const ENTRY_OVERHEAD_BYTES = 400;
@@ -33,6 +34,8 @@ export class SharedCache {
 
     const running = this.running.get(job.key) ?? this.start(job);
     running.askers++;
+    // One request may wait for any number of jobs, which Node would take for a leak.
+    setMaxListeners(0, signal);
     return new Promise((resolve, reject) => {
       const leave = (): void => {
         reject(signal.reason);

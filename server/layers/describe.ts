@@ -21,6 +21,8 @@ export interface TableFacts {
   count: number;
   /** Changes with the rows. */
   stamp: string;
+  /** Where changes are logged. PostgreSQL gives a table a new file when it is replaced or rewritten. */
+  history?: { file: number; revision: number };
   writable: boolean;
 }
 
@@ -72,6 +74,10 @@ function titleFieldOf(fields: Field[], settings: LayerSettings): string | undefi
   return candidates.find(Boolean)?.name;
 }
 
+function digestOf(...parts: unknown[]): string {
+  return createHash("sha1").update(JSON.stringify(parts)).digest("hex").slice(0, 16);
+}
+
 export function describeLayer(facts: TableFacts, settings: LayerSettings): Layer {
   const fields = fieldsOf(facts, settings);
   const key = facts.columns.find((column) => column.name === facts.keyColumn);
@@ -90,10 +96,11 @@ export function describeLayer(facts: TableFacts, settings: LayerSettings): Layer
     titleField: titleFieldOf(fields, settings),
     extent: facts.extent,
     estimatedCount: count,
-    version: createHash("sha1")
-      .update(JSON.stringify([versioned, settings]))
-      .digest("hex")
-      .slice(0, 16),
+    version: digestOf(versioned, settings),
+    history: facts.history && {
+      lineage: digestOf(facts.history.file, facts.columns, facts.geometry, fields, settings.titleField),
+      revision: facts.history.revision,
+    },
     editable: writable && key !== undefined && (settings.editable ?? facts.origin === "imported"),
     settings,
   };

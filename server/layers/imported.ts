@@ -21,13 +21,15 @@ interface LayerRow {
   north: number;
   feature_count: string;
   version: string;
+  revision: string;
+  relfilenode: number;
   columns: Column[];
 }
 
 /** A layer whose table was dropped by plain SQL, or may not be read by this role, is left out. */
 export async function readImported(database: Database): Promise<TableFacts[]> {
   const rows = await database.query<LayerRow>(sql`
-    select layers.*, ${columnsSql(sql`c.oid`)} as columns
+    select layers.*, c.relfilenode, ${columnsSql(sql`c.oid`)} as columns
     from mapsift_meta.layers
     join pg_class c on c.relname = layers.id and c.relnamespace = to_regnamespace(${DATA_SCHEMA})
     order by layers.id collate "C"`);
@@ -53,6 +55,7 @@ export async function readImported(database: Database): Promise<TableFacts[]> {
       extent: row.west === null ? undefined : [row.west, row.south, row.east, row.north],
       count: Number(row.feature_count),
       stamp: row.version,
+      history: { file: row.relfilenode, revision: Number(row.revision) },
       writable: database.writable,
     }));
 }

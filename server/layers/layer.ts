@@ -51,6 +51,8 @@ export interface Layer {
   estimatedCount: number;
   /** Changes whenever rows, columns or settings do, and is the same in every server process. */
   version: string;
+  /** For imported layers. Within one lineage only rows change, and each statement that changes them is a revision. */
+  history?: { lineage: string; revision: number };
   editable: boolean;
   settings: LayerSettings;
 }

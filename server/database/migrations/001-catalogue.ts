@@ -3,6 +3,7 @@ import type { Knex } from "knex";
 /**
  * Keeps a layer's row current, whoever writes to its table. The extent and the geometry types only grow, as
  * shrinking them would take a scan. It runs as its owner, so that editing a table needs no right on the catalogue.
+ * It also logs the keys that the last 1,000 statements touched, from which a snapshot is brought up to date.
  */
 function changeFunction(postgisSchema: string): string {
   return `
@@ -12,6 +13,8 @@ function changeFunction(postgisSchema: string): string {
       added bigint := 0;
       box box2d;
       types text[];
+      layer mapsift_meta.layers;
+      keys bigint[];
     begin
       if tg_op = 'DELETE' then
         select -count(*) into added from changed;
@@ -22,13 +25,22 @@ function changeFunction(postgisSchema: string): string {
       end if;
       update mapsift_meta.layers set
         version = gen_random_uuid(),
+        revision = revision + 1,
         feature_count = case tg_op
           when 'TRUNCATE' then 0 when 'UPDATE' then feature_count else feature_count + added end,
         west = least(west, st_xmin(box)), south = least(south, st_ymin(box)),
         east = greatest(east, st_xmax(box)), north = greatest(north, st_ymax(box)),
         geometry_types = array(
           select distinct name from unnest(geometry_types || types) as name where name is not null order by 1)
-      where id = tg_table_name;
+      where id = tg_table_name returning * into layer;
+      if not found then
+        return null;
+      end if;
+      if tg_op <> 'TRUNCATE' and abs(added) <= 2000 then
+        execute format('select array(select %I from changed)', layer.key_column) into keys;
+      end if;
+      insert into mapsift_meta.changes values (layer.id, layer.revision, keys);
+      delete from mapsift_meta.changes where layer_id = layer.id and revision = layer.revision - 1000;
       return null;
     end $body$`;
 }
@@ -50,6 +62,15 @@ export async function up(knex: Knex): Promise<void> {
     for (const side of ["west", "south", "east", "north"]) table.double(side);
     table.bigint("feature_count").notNullable();
     table.uuid("version").notNullable().defaultTo(knex.raw("gen_random_uuid()"));
+    table.bigint("revision").notNullable().defaultTo(0);
+  });
+
+  // One row for each revision. The keys are null where a statement touched too many rows to list.
+  await knex.schema.withSchema("mapsift_meta").createTable("changes", (table) => {
+    table.text("layer_id").references("id").inTable("mapsift_meta.layers").onDelete("cascade");
+    table.bigint("revision");
+    table.specificType("keys", "bigint[]");
+    table.primary(["layer_id", "revision"]);
   });
 
   // Tables in this schema that imports are filling.

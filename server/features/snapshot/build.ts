@@ -1,0 +1,55 @@
+// Reads a whole layer into a snapshot.
+import { sql } from "../../database/sql.js";
+import { type LayerQuerying, selectRows } from "../facets/sql-counts.js";
+import { createPause } from "../slices.js";
+import { BatchReader, createLookups, keyOf, requireKey } from "./batch.js";
+import { sortAlongCurve } from "./curve.js";
+import { idIndexOf } from "./id-index.js";
+import { nextSerial, type Rows, type Snapshot, snapshotBytes } from "./snapshot.js";
+
+/** Each batch is a statement of its own, short enough not to hold up the embedded engine or the event loop. */
+const VALUES_PER_BATCH = 100_000;
+
+/**
+ * Batches see different moments, so the result is only sound once the changes made meanwhile are patched in,
+ * or there are known to be none. `claim` is told the memory needed so far, and throws if that is too much.
+ */
+export async function buildSnapshot(
+  querying: LayerQuerying,
+  claim: (bytes: number) => void,
+): Promise<Snapshot> {
+  const { layer } = querying;
+  const key = requireKey(layer);
+  claim(snapshotBytes(layer, layer.estimatedCount));
+
+  const lookups = createLookups(layer);
+  const batchLength = Math.ceil(VALUES_PER_BATCH / (layer.fields.length + 3));
+  const batches: Rows[] = [];
+  let rest = sql`true`;
+  for (;;) {
+    const reader = new BatchReader(layer, lookups);
+    const statement = reader.selectSql(sql`where ${rest} order by ${key} limit ${batchLength}`);
+    const [columns] = await selectRows<unknown[]>(querying, statement);
+    const batch = reader.toRows(columns);
+    const length = batches.length * batchLength + batch.ids.length;
+    batches.push(batch);
+    const isLast = batch.ids.length < batchLength;
+    claim(snapshotBytes(layer, isLast ? length : Math.max(length, layer.estimatedCount), lookups));
+    if (isLast) break;
+    rest = sql`${key} > ${keyOf(batch, lookups, batchLength - 1)}`;
+  }
+
+  const pause = createPause(querying.signal);
+  const snapshot: Snapshot = {
+    ...(await sortAlongCurve(batches, pause)),
+    serial: nextSerial(),
+    layer,
+    revision: layer.history?.revision ?? 0,
+    patchedRows: 0,
+    lookups,
+    thresholds: new Map(),
+  };
+  // Only indexing shows whether a view's key, or the hash of a key, repeats.
+  if (layer.origin === "published") await idIndexOf(snapshot, pause);
+  return snapshot;
+}
