@@ -1,12 +1,12 @@
 // The routes that feed the map: facets, vector tiles and their TileJSON.
 import { type Request, type Response, Router } from "express";
 import type { ServerContext } from "../context.js";
-import { HttpProblem } from "../http/problem.js";
 import { abandonSignal, answerIfFresh, etagOf, queryOf, sendBody } from "../http/respond.js";
 import type { Layer } from "../layers/layer.js";
 import { computeFacets, requireStatistics } from "./facets/facets.js";
 import { bestSource, sourcesOf } from "./layer-sources.js";
 import { parseFacetsQuery, parseTileAddress, parseTileRequest, type TileRequest } from "./map-parameters.js";
+import { requireLayer } from "./ogc/exchange.js";
 import { type RowSource, tileKey } from "./row-source.js";
 import { pointTile } from "./vector-tiles/point-tile.js";
 import { shapeTile } from "./vector-tiles/shape-tile.js";
@@ -16,21 +16,12 @@ import { tileJson } from "./vector-tiles/tilejson.js";
 /** Raise it when the same rows come to give other bytes, so that no cache keeps the old ones. */
 const ANSWER_FORMAT = "1";
 
-type LayerRequest = Request<{ id: string }>;
-
-function isFresh(request: LayerRequest, response: Response, layer: Layer): boolean {
+function isFresh(request: Request, response: Response, layer: Layer): boolean {
   return answerIfFresh(request, response, etagOf(ANSWER_FORMAT, layer.version, request.url));
 }
 
 export function mapRoutes(context: ServerContext): Router {
-  const { cache, snapshots } = sourcesOf(context);
-
-  async function layerOf(request: LayerRequest): Promise<Layer> {
-    const layer = await context.catalogue.find(request.params.id);
-    if (layer) return layer;
-    snapshots.drop(request.params.id);
-    throw new HttpProblem(404, `There is no layer "${request.params.id}". /api/collections lists them.`);
-  }
+  const { cache } = sourcesOf(context);
 
   async function sourceFor(layer: Layer, response: Response): Promise<RowSource> {
     const source = await bestSource(context, layer);
@@ -61,7 +52,7 @@ export function mapRoutes(context: ServerContext): Router {
 
   const router = Router();
   router.get("/api/collections/:id/facets", async (request, response) => {
-    const layer = await layerOf(request);
+    const layer = await requireLayer(context, request.params.id);
     const query = parseFacetsQuery(layer, queryOf(request));
     if (isFresh(request, response, layer)) return;
     const facets = await computeFacets(
@@ -74,7 +65,7 @@ export function mapRoutes(context: ServerContext): Router {
   });
 
   router.get("/api/collections/:id/tiles/:z/:x/:y.mvt", async (request, response) => {
-    const layer = await layerOf(request);
+    const layer = await requireLayer(context, request.params.id);
     const tile = parseTileAddress(request.params);
     const asked = parseTileRequest(layer, queryOf(request));
     if (isFresh(request, response, layer)) return;
@@ -84,7 +75,7 @@ export function mapRoutes(context: ServerContext): Router {
   });
 
   router.get("/api/collections/:id/tiles.json", async (request, response) => {
-    const layer = await layerOf(request);
+    const layer = await requireLayer(context, request.params.id);
     const query = queryOf(request);
     const { fields, clusterField } = parseTileRequest(layer, query);
     const carried = clusterField ? [...fields, clusterField] : fields;

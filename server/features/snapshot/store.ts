@@ -71,7 +71,7 @@ export class SnapshotStore {
     return slot?.snapshot !== undefined && slot.generation === generationOf(layer);
   }
 
-  drop(layerId: string): void {
+  private drop(layerId: string): void {
     const slot = this.slots.get(layerId);
     if (!slot) return;
     slot.controller.abort();
