@@ -1,0 +1,179 @@
+// Convolution along one row of a patch, with the tables of ../weights.ts.
+import { meanPixel, weighted } from "./colour";
+import { pixelAt, pixels, stride, toFixed } from "./window";
+
+let acrossTable: usize = 0;
+let downTable: usize = 0;
+let tapsAcross: i32 = 0;
+let tapsDown: i32 = 0;
+/** From a position to its first tap, whose fraction is the phase. */
+let shiftX: i32 = 0;
+let shiftY: i32 = 0;
+
+const HALF_PHASE = 256;
+
+export function setWeights(
+  across: usize,
+  columns: i32,
+  radiusX: f64,
+  down: usize,
+  rows: i32,
+  radiusY: f64,
+): void {
+  acrossTable = across;
+  downTable = down;
+  tapsAcross = columns;
+  tapsDown = rows;
+  shiftX = toFixed(0.5 - radiusX) + HALF_PHASE;
+  shiftY = toFixed(0.5 - radiusY) + HALF_PHASE;
+}
+
+function phase(position: i32): usize {
+  return (position >> 9) & 127;
+}
+
+/** The channels of two pixels side by side, for a dot product with two weights. */
+function pairLow(a: v128, b: v128): v128 {
+  return i16x8.shuffle(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
+}
+
+function pairHigh(a: v128, b: v128): v128 {
+  return i16x8.shuffle(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+}
+
+/** The weights of the two passes multiply to 2^21. */
+function storeSum(out: usize, sum: v128): void {
+  const channels = i32x4.shr_s(sum, 21);
+  const words = i16x8.narrow_i32x4_s(channels, channels);
+  v128.store32_lane(out, i8x16.narrow_i16x8_u(words, words), 0);
+}
+
+/** V8 builds a vector constant anew at each use, but keeps one that was loaded in a register. */
+const ROUNDING = memory.data<i32>([1 << 20, (1 << 20) + (128 << 21), 0xc000c000]);
+
+/** Two by two taps. */
+function bilinearSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32): void {
+  const origin = pixels;
+  const rowBytes = stride;
+  const across = acrossTable;
+  const down = downTable;
+  const rounding = v128.load32_splat(ROUNDING);
+  for (; out < end; out += 4, x += stepX, y += stepY) {
+    const at = origin + usize(y >> 16) * rowBytes + (usize(x >> 16) << 2);
+    const weightsY = down + (phase(y) << 2);
+    const upper = i16x8.mul(v128.load8x8_u(at), v128.load16_splat(weightsY));
+    const both = i16x8.add(upper, i16x8.mul(v128.load8x8_u(at + rowBytes), v128.load16_splat(weightsY, 2)));
+    const pairs = inline.always(pairLow(both, i64x2.shuffle(both, both, 1, 1)));
+    // The table holds the two weights in slots 0 and 2.
+    const slots = load<u64>(across + (phase(x) << 3));
+    const weightsX = i32x4.splat(i32(slots | (slots >> 16)));
+    inline.always(storeSum(out, i32x4.add(i32x4.dot_i16x8_s(pairs, weightsX), rounding)));
+  }
+}
+
+/** Up to four taps by three: an image that shrinks by at most a half, as most do at their deepest zoom. */
+function narrowSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32): void {
+  const origin = pixels;
+  const rowBytes = stride;
+  const across = acrossTable;
+  const down = downTable;
+  const rows = tapsDown;
+  const rounding = v128.load32_splat(ROUNDING);
+  for (; out < end; out += 4, x += stepX, y += stepY) {
+    let at = origin + usize(y >> 16) * rowBytes + (usize(x >> 16) << 2);
+    const weightsY = down + ((phase(y) * rows) << 1);
+    let weight = v128.load16_splat(weightsY);
+    let left = i16x8.mul(v128.load8x8_u(at), weight);
+    let right = i16x8.mul(v128.load8x8_u(at, 8), weight);
+    at += rowBytes;
+    weight = v128.load16_splat(weightsY, 2);
+    left = i16x8.add(left, i16x8.mul(v128.load8x8_u(at), weight));
+    right = i16x8.add(right, i16x8.mul(v128.load8x8_u(at, 8), weight));
+    if (rows === 3) {
+      at += rowBytes;
+      weight = v128.load16_splat(weightsY, 4);
+      left = i16x8.add(left, i16x8.mul(v128.load8x8_u(at), weight));
+      right = i16x8.add(right, i16x8.mul(v128.load8x8_u(at, 8), weight));
+    }
+    const sum = inline.always(sumAcross(left, right, across + (phase(x) << 3)));
+    inline.always(storeSum(out, i32x4.add(sum, rounding)));
+  }
+}
+
+/** Four pixels, two in each vector, times their weights. */
+function sumAcross(left: v128, right: v128, weights: usize): v128 {
+  const even = i32x4.dot_i16x8_s(inline.always(pairLow(left, right)), v128.load32_splat(weights));
+  return i32x4.add(
+    even,
+    i32x4.dot_i16x8_s(inline.always(pairHigh(left, right)), v128.load32_splat(weights, 4)),
+  );
+}
+
+/** Any number of taps. Columns are summed around the value 128, so that overshoot still fits 16 bits. */
+function wideSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32): void {
+  const rowBytes = stride;
+  const downBytes = usize(tapsDown) << 1;
+  const acrossBytes = usize((tapsAcross + 3) >> 2) << 3;
+  const rounding = v128.load32_splat(ROUNDING, 4);
+  const centring = v128.load32_splat(ROUNDING, 8);
+  for (; out < end; out += 4, x += stepX, y += stepY) {
+    let column = pixels + usize(y >> 16) * rowBytes + (usize(x >> 16) << 2);
+    const weightsX = acrossTable + phase(x) * acrossBytes;
+    const weightsY = downTable + phase(y) * downBytes;
+    let sum = rounding;
+    for (let group: usize = 0; group < acrossBytes; group += 8, column += 16) {
+      let left = centring;
+      let right = centring;
+      for (let tap: usize = 0, at = column; tap < downBytes; tap += 2, at += rowBytes) {
+        const weight = v128.load16_splat(weightsY + tap);
+        left = i16x8.add(left, i16x8.mul(v128.load8x8_u(at), weight));
+        right = i16x8.add(right, i16x8.mul(v128.load8x8_u(at, 8), weight));
+      }
+      sum = i32x4.add(sum, inline.always(sumAcross(left, right, weightsX + group)));
+    }
+    inline.always(storeSum(out, sum));
+  }
+}
+
+/** For a window without transparency. It takes the integer tables. */
+export function opaqueSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32): void {
+  if (tapsAcross === 2 && tapsDown === 2) bilinearSpan(out, end, x + shiftX, y + shiftY, stepX, stepY);
+  else if (tapsAcross <= 4 && tapsDown <= 3) narrowSpan(out, end, x + shiftX, y + shiftY, stepX, stepY);
+  else wideSpan(out, end, x + shiftX, y + shiftY, stepX, stepY);
+}
+
+/**
+ * Transparent pixels add no colour, so nodata leaves no dark fringe. With `hardEdges`, alpha is that of the
+ * nearest pixel, so that sheets abut without a translucent seam. It takes the exact tables.
+ */
+export function maskedSpan(
+  out: usize,
+  end: usize,
+  x: i32,
+  y: i32,
+  stepX: i32,
+  stepY: i32,
+  hardEdges: bool,
+): void {
+  for (; out < end; out += 4, x += stepX, y += stepY) {
+    const nearest = inline.always(pixelAt(x, y));
+    if (hardEdges && nearest >>> 24 === 0) continue;
+    const firstX = x + shiftX;
+    const firstY = y + shiftY;
+    const weightsX = acrossTable + ((phase(firstX) * tapsAcross) << 2);
+    const weightsY = downTable + ((phase(firstY) * tapsDown) << 2);
+    let at = pixels + usize(firstY >> 16) * stride + (usize(firstX >> 16) << 2);
+    let sum = f32x4.splat(0);
+    for (let row = 0; row < tapsDown; row++, at += stride) {
+      let rowSum = f32x4.splat(0);
+      for (let offset = 0; offset < tapsAcross << 2; offset += 4) {
+        const pixel = inline.always(weighted(load<u32>(at + offset)));
+        rowSum = f32x4.add(rowSum, f32x4.mul(pixel, v128.load32_splat(weightsX + offset)));
+      }
+      sum = f32x4.add(sum, f32x4.mul(rowSum, v128.load32_splat(weightsY + (row << 2))));
+    }
+    const alpha = f32x4.extract_lane(sum, 3);
+    if (hardEdges && alpha < 1) store<u32>(out, nearest);
+    else store<u32>(out, inline.always(meanPixel(sum, hardEdges ? 255 : alpha)));
+  }
+}
