@@ -1,0 +1,34 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { IMAGE_FORMATS } from "../../encode/formats.js";
+import { errorCode } from "../../errors.js";
+import { storedRow } from "../../grid/grid.js";
+import { type TileReader, TileSetChangedError, type TileSetInfo } from "../tile-set.js";
+import { describeForeignFolder } from "./foreign.js";
+import { revisionOf } from "./layout.js";
+import { readManifest } from "./manifest.js";
+
+async function describeFolder(folder: string): Promise<{ info: TileSetInfo; extension: string }> {
+  const manifest = readManifest(folder);
+  if (!manifest) return describeForeignFolder(folder);
+  const { formatVersion, recipe, ...info } = manifest;
+  return { info, extension: IMAGE_FORMATS[info.format].extension };
+}
+
+export async function openFolder(folder: string, revision: string): Promise<TileReader> {
+  const { info, extension } = await describeFolder(folder);
+  return {
+    info,
+    async readTile(z, x, y) {
+      const path = join(folder, `${z}/${x}/${storedRow(info.rowOrder, z, y)}.${extension}`);
+      const tile = await readFile(path).catch((error) => {
+        if (errorCode(error) !== "ENOENT" && errorCode(error) !== "ENOTDIR") throw error;
+        return undefined;
+      });
+      // Checked after the read, so that a tile of the next revision never passes for one of this.
+      if (revisionOf(folder) !== revision) throw new TileSetChangedError(`${folder} has changed.`);
+      return tile;
+    },
+    close: () => Promise.resolve(),
+  };
+}

@@ -1,0 +1,39 @@
+import { errorMessage, InputError } from "../errors.js";
+import { gridSize } from "../grid/grid.js";
+import { revisionOf } from "./folder/layout.js";
+import { storeKindOf, type TileReader, type TileSet } from "./tile-set.js";
+
+export { revisionOf };
+
+async function openReader(path: string, revision: string): Promise<TileReader> {
+  switch (storeKindOf(path)) {
+    case "pmtiles":
+      return (await import("./pmtiles/read.js")).openPmtiles(path);
+    case "mbtiles":
+      return (await import("./mbtiles/read.js")).openMbtiles(path);
+    case "folder":
+      return (await import("./folder/read.js")).openFolder(path, revision);
+  }
+}
+
+/** Opens a folder of tiles (from mapsift or gdal2tiles), a .pmtiles file or an .mbtiles file. */
+export async function openTileSet(path: string): Promise<TileSet> {
+  const revision = revisionOf(path);
+  if (!revision) throw new InputError(`There is no tile set at ${path}.`);
+  const { info, readTile, close } = await openReader(path, revision).catch((error) => {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`${path} cannot be read as a tile set: ${errorMessage(error)}`, { cause: error });
+  });
+  function holds(z: number, x: number, y: number): boolean {
+    const { columns, rows } = gridSize(info.grid, z);
+    const isOnGrid = [z, x, y].every(Number.isInteger) && x >= 0 && x < columns && y >= 0 && y < rows;
+    return isOnGrid && z >= info.minZoom && z <= info.maxZoom;
+  }
+  return {
+    ...info,
+    kind: storeKindOf(path),
+    revision,
+    readTile: async (z, x, y) => (holds(z, x, y) ? readTile(z, x, y) : undefined),
+    close,
+  };
+}

@@ -1,0 +1,66 @@
+// What is known of a stored pyramid, whatever holds it.
+import { type Bounds, transformBounds, WGS84 } from "../crs/index.js";
+import type { ImageFormat } from "../encode/formats.js";
+import { InputError } from "../errors.js";
+import { gridBounds, type RowOrder, type TileGrid } from "../grid/grid.js";
+
+/** Of everything that `tile` stores: the manifest, the metadata of archives, and unfinished runs. */
+export const FORMAT_VERSION = 1;
+
+export type StoreKind = "folder" | "pmtiles" | "mbtiles";
+
+export interface TileSetInfo {
+  title: string;
+  /** Plain text from mapsift. Archives from elsewhere may hold HTML. */
+  attribution?: string;
+  grid: TileGrid;
+  minZoom: number;
+  maxZoom: number;
+  /** In the grid's CRS, and within the grid. A set that crosses the antimeridian spans its whole width. */
+  bounds: Bounds;
+  format: ImageFormat;
+  /** How the store numbers its rows. `readTile` hides this. */
+  rowOrder: RowOrder;
+}
+
+/** One kind of store, once opened. */
+export interface TileReader {
+  readonly info: TileSetInfo;
+  /** `y` counts from the north. Gives undefined where there is no tile. */
+  readTile(z: number, x: number, y: number): Promise<Buffer | undefined>;
+  close(): Promise<void>;
+}
+
+export interface TileSet extends TileSetInfo, Omit<TileReader, "info"> {
+  readonly kind: StoreKind;
+  /** Changes when the set is tiled again. Servers that share the files agree on it. */
+  readonly revision: string;
+}
+
+/** The set was replaced after it was opened. Open it again. */
+export class TileSetChangedError extends Error {
+  override name = "TileSetChangedError";
+}
+
+export function storeKindOf(path: string): StoreKind {
+  return (/\.(pmtiles|mbtiles)$/i.exec(path)?.[1].toLowerCase() as StoreKind | undefined) ?? "folder";
+}
+
+export function requireKnownVersion(version: unknown, path: string): void {
+  if (version === undefined || Number(version) <= FORMAT_VERSION) return;
+  throw new InputError(
+    `${path} was written by a newer mapsift (format ${version}). Upgrade mapsift to use it.`,
+  );
+}
+
+export function clampToGrid(grid: TileGrid, [west, south, east, north]: Bounds): Bounds {
+  const [left, bottom, right, top] = gridBounds(grid);
+  const ceiling = grid.profile === "geodetic" ? 90 : top;
+  return [Math.max(west, left), Math.max(south, bottom), Math.min(east, right), Math.min(north, ceiling)];
+}
+
+/** West, south, east and north in degrees. East passes 180 only in the raster profile. */
+export function lonLatBounds({ grid, bounds }: Pick<TileSetInfo, "grid" | "bounds">): Bounds | undefined {
+  const degrees = transformBounds(bounds, grid.crs, WGS84);
+  return degrees?.map((value) => Number(value.toFixed(9))) as Bounds | undefined;
+}
