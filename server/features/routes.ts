@@ -12,12 +12,14 @@ import {
 } from "./html/document-pages.js";
 import { urlOfSubmission } from "./html/filter-form.js";
 import { type HtmlPage, sendPage } from "./html/page.js";
+import { referencePage } from "./html/reference-page.js";
 import { STYLESHEET } from "./html/stylesheet.js";
 import { answerFeature, answerItems } from "./items/answer.js";
 import { collection, collections, conformance, landing } from "./ogc/documents.js";
 import { chooseFormat, type Exchange, refuseOtherParameters, requireLayer } from "./ogc/exchange.js";
 import { MEDIA } from "./ogc/links.js";
 import { featureSchema, queryables } from "./ogc/schemas.js";
+import { openApiDocument } from "./openapi/document.js";
 
 function sendDocument<Document>(
   exchange: Exchange,
@@ -78,6 +80,12 @@ export function featureRoutes(context: ServerContext): Router {
       collectionsPage,
     ),
   );
+  get("/openapi.json", async (exchange) => {
+    refuseOtherParameters(exchange.query, ["f"]);
+    const document = openApiDocument(exchange, await context.catalogue.list());
+    return sendBody(exchange.request, exchange.response, MEDIA.openapi, JSON.stringify(document));
+  });
+  get("/openapi.html", (exchange) => sendPage(exchange, referencePage(openApiDocument(exchange, []))));
   get("/pages.css", ({ request, response }) =>
     sendBody(request, response, "text/css; charset=utf-8", STYLESHEET),
   );
