@@ -43,7 +43,10 @@ export interface Examined {
 
 export function layerNameOf(path: string, options: ImportOptions): string {
   if (options.layer !== undefined) return options.layer.normalize("NFC");
-  const stem = basename(options.table ?? options.fileName ?? path).replace(/(?:\.[a-z]\w{1,7}){1,2}$/i, "");
+  const stem = basename(options.table ?? options.fileName ?? path).replace(
+    /(?:\.(?:shp|geo|csv))?\.[a-z]\w{1,7}$/i,
+    "",
+  );
   const words = stem.normalize("NFC").match(/[\p{L}\p{N}][\p{L}\p{N}_-]*/gu) ?? ["layer"];
   const letters = [...words.join("_").toLowerCase().replace(/\p{M}/gu, "")];
   while (Buffer.byteLength(letters.join("")) > MAX_LAYER_NAME_BYTES) letters.pop();

@@ -1,4 +1,8 @@
 import { createReadStream } from "node:fs";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { ReadContext } from "../table.js";
 
 const CHUNK_BYTES = 64 * 1024;
 
@@ -12,6 +16,20 @@ export interface ByteSource {
 
 export function fileSource(path: string, name: string): ByteSource {
   return { name, path, chunks: () => createReadStream(path, { highWaterMark: CHUNK_BYTES }) };
+}
+
+/** Gives the path of a copy that is removed when the import ends. */
+export async function temporaryCopy(source: ByteSource, context: ReadContext): Promise<string> {
+  const folder = await mkdtemp(join(tmpdir(), "mapsift-import-"));
+  context.defer(() => rm(folder, { recursive: true, force: true }));
+  const path = join(folder, "copy");
+  await writeFile(path, source.chunks());
+  return path;
+}
+
+/** For formats that are not read from start to end. */
+export async function onDisk(source: ByteSource, context: ReadContext): Promise<string> {
+  return source.path ?? temporaryCopy(source, context);
 }
 
 /** The first `length` bytes, or all there are. */

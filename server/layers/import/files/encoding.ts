@@ -25,6 +25,10 @@ export function isKnownEncoding(name: string): boolean {
   return iconv.encodingExists(name) && !/^(base64|hex)$/i.test(name);
 }
 
+function isUtf8Name(name: string): boolean {
+  return /^utf-?8$/i.test(name);
+}
+
 /** Cuts the bytes where no UTF-8 sequence is split. */
 async function* wholeCharacters(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
@@ -59,18 +63,26 @@ async function sampleWords(chunks: AsyncIterable<Buffer>): Promise<{ valid: numb
   return { valid, invalid: [...words].map((word) => Buffer.from(word, "latin1")) };
 }
 
-/** `--encoding`, or else UTF-8 if the text is that, or else a code page: the one stated or a reported guess. */
+/** `--encoding`, or else UTF-8 if the text is that, or else the code page that the file states, or a reported guess. */
 export async function chooseEncoding(
   text: AsyncIterable<Buffer>,
   context: ReadContext,
   stated?: string,
 ): Promise<string> {
-  const chosen = context.options.encoding ?? stated;
-  if (chosen && !/^utf-?8$/i.test(chosen)) return chosen;
+  const { encoding } = context.options;
+  if (encoding && !isUtf8Name(encoding)) return encoding;
   const { valid, invalid } = await sampleWords(text);
+  if (!encoding && stated && !isUtf8Name(stated) && isKnownEncoding(stated)) {
+    // As in browsers, Latin-1 stands for its Windows superset.
+    if (invalid.length > 0 || valid === 0)
+      return /^(?:iso-?8859-1|latin-?1)$/i.test(stated) ? "windows-1252" : stated;
+    context.warn(
+      `The file claims to be ${stated}, but is read as UTF-8, which it is. If not, pass --encoding.`,
+    );
+  }
   if (invalid.length === 0) return "utf-8";
   const damaged = quote(invalid[0].toString());
-  if (context.options.encoding) {
+  if (encoding) {
     context.warn(`Bytes that are not UTF-8 are replaced, as in ${damaged}.`);
     return "utf-8";
   }
@@ -105,7 +117,7 @@ export async function openText(
   return () => decode(source, encoding);
 }
 
-export async function* decode(source: ByteSource, encoding: string): AsyncGenerator<string> {
+async function* decode(source: ByteSource, encoding: string): AsyncGenerator<string> {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   for await (const chunk of source.chunks()) yield decoder.write(chunk);
   yield decoder.end() ?? "";

@@ -1,5 +1,6 @@
 // Brings longitudes into -180..180, cutting the lines and polygons that cross the antimeridian.
 import type { Geometry, Position } from "geojson";
+import { encloses } from "../../../geometry/rings.js";
 
 /** Files often hold 180.00000000000006, which is kept as it is. */
 export const SLACK_DEGREES = 1e-6;
@@ -49,15 +50,6 @@ function wrapLine(original: Line): Line[] {
   return [...stretches(line, -1), ...stretches(line, 1).map((stretch) => shift(stretch, -360))];
 }
 
-function contains(ring: Line, [x, y]: Position): boolean {
-  let isInside = false;
-  for (let index = 1; index < ring.length; index++) {
-    const [[x1, y1], [x2, y2]] = [ring[index - 1], ring[index]];
-    if (y1 > y !== y2 > y && x < x1 + ((x2 - x1) * (y - y1)) / (y2 - y1)) isInside = !isInside;
-  }
-  return isInside;
-}
-
 /** Along the meridian the polygon is inside between the first and second crossing, the third and fourth, and so on. */
 function joinStretches(open: Line[]): Line[] {
   const ends = open.flatMap((line) => [line, line.toReversed()].map((from) => ({ line, from })));
@@ -84,7 +76,7 @@ function polygonSide(rings: Line[], side: number): Line[][] {
     if (outside < 0) holes.push(ring);
     else open.push(...stretches([...ring.slice(outside, -1), ...ring.slice(0, outside + 1)], side));
   }
-  return joinStretches(open).map((outer) => [outer, ...holes.filter((hole) => contains(outer, hole[0]))]);
+  return joinStretches(open).map((outer) => [outer, ...holes.filter((hole) => encloses(outer, hole))]);
 }
 
 function wrapPolygon([original, ...holes]: Line[]): Line[][] {

@@ -112,8 +112,8 @@ export function hasTime(iso: string): boolean {
 
 /** A spreadsheet counts days from 30 December 1899, but takes 1900 for a leap year. */
 export function fromSerial(serial: number): string | undefined {
-  if (!(serial >= 1 && serial < 2_958_465)) return undefined;
-  const days = serial < 60 ? serial + 1 : serial;
+  if (!(serial > -693_593 && serial < 2_958_465) || Math.floor(serial) === 0) return undefined;
+  const days = serial > 0 && serial < 60 ? serial + 1 : serial;
   const moment = new Date(Date.UTC(1899, 11, 30) + Math.round(days * DAY_MS)).toISOString();
   return Number.isInteger(serial) ? moment.slice(0, 10) : moment.replace(".000", "");
 }
