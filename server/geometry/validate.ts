@@ -15,8 +15,8 @@ export class GeometryError extends InputError {
 export interface GeometryOptions {
   /** Default: `MAX_VERTICES`. */
   maxVertices?: number;
-  /** Closes an open ring where otherwise it is refused. */
-  closeRings?: boolean;
+  /** Closes open rings and reads numbers that are written as text, where otherwise both are refused. */
+  mend?: boolean;
 }
 
 export function tooManyVertices(limit: number): GeometryError {
@@ -33,12 +33,16 @@ function list(value: unknown, what: string): unknown[] {
   throw new GeometryError(`${what} must be an array.`);
 }
 
+function toNumber(value: unknown): unknown {
+  return typeof value === "string" && value.trim() !== "" ? Number(value) : value;
+}
+
 class Validator {
   private vertices = 0;
 
   constructor(
     private readonly maxVertices: number,
-    private readonly closeRings: boolean,
+    private readonly mend: boolean,
   ) {}
 
   geometry(value: unknown, depth: number): Geometry {
@@ -80,8 +84,10 @@ class Validator {
     if (this.vertices > this.maxVertices) throw tooManyVertices(this.maxVertices);
   }
 
-  private position(value: unknown): Position {
+  private position(given: unknown): Position {
     this.count(1);
+    const isText = this.mend && Array.isArray(given) && typeof given[0] === "string";
+    const value = isText ? given.slice(0, 3).map(toNumber) : given;
     if (!Array.isArray(value) || !Number.isFinite(value[0]) || !Number.isFinite(value[1])) {
       throw new GeometryError("A position must hold two finite numbers, x and y.");
     }
@@ -99,7 +105,7 @@ class Validator {
     const first = positions[0];
     const last = positions[positions.length - 1];
     if (positions.length >= 3 && (first[0] !== last[0] || first[1] !== last[1])) {
-      if (!this.closeRings) throw new GeometryError("A ring is not closed: end it with its first position.");
+      if (!this.mend) throw new GeometryError("A ring is not closed: end it with its first position.");
       positions.push([...first]);
     }
     if (positions.length < 4) throw new GeometryError("A ring needs at least four positions.");
@@ -118,5 +124,5 @@ class Validator {
  * cross itself, so PostGIS functions that build shapes (ST_Intersection, ST_Buffer) are still unsafe on it.
  */
 export function validateGeometry(value: unknown, options: GeometryOptions = {}): Geometry {
-  return new Validator(options.maxVertices ?? MAX_VERTICES, options.closeRings ?? false).geometry(value, 0);
+  return new Validator(options.maxVertices ?? MAX_VERTICES, options.mend ?? false).geometry(value, 0);
 }

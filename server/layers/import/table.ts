@@ -65,8 +65,8 @@ export interface ReadContext {
   defer(cleanUp: () => void | Promise<void>): void;
 }
 
-/** Readers mend an open ring, as GIS programs do. */
-export const MEND: GeometryOptions = { closeRings: true };
+/** Readers forgive the slips that GIS programs do. */
+export const MEND: GeometryOptions = { mend: true };
 
 /** Sets the row's geometry, or else its problem. */
 export function readGeometryInto(row: Row, read: () => Geometry | undefined): void {

@@ -45,7 +45,7 @@ const CANDIDATES: [string, Alphabet[]][] = [
   ["euc-kr", [leadBytes("euc-kr", 0xb0, 0xc8, 0xa1)]],
   ["windows-1251", [CYRILLIC]],
   ["windows-1253", [script(/\p{Script=Greek}/u)]],
-  ["gbk", [leadBytes("gbk", 0xb0, 0xd7, 0xa1)]],
+  ["gbk", [leadBytes("gbk", 0xb0, 0xd7, 0xa1), letters("àáèéêìíòóùúü")]],
   ["shift_jis", [leadBytes("shift_jis", 0x81, 0x98)]],
   ["big5", [leadBytes("big5", 0xa4, 0xc6)]],
   ["windows-1256", [script(/[\u0621-\u064a]/)]],
@@ -55,12 +55,14 @@ const CANDIDATES: [string, Alphabet[]][] = [
 
 const WORD = /[\p{L}\p{M}]+|\P{ASCII}/gu;
 const COMMON_SIGN = /^[\u00a0€£°±²³×§©®™«»–—‘’‚“”„…•·№。、，（）]$/;
+/** Few words start with È, and many with the Č that has the same byte. */
+const RARE_START = /^È\p{Ll}/u;
 const CAPITAL_INSIDE = /\p{Ll}\p{Lu}/u;
 const ONLY_ACCENTS = /(?:(?!\p{ASCII})\p{Script=Latin}){4}/u;
 const MIXED_SCRIPTS = /[a-z](?!\p{Script=Latin})\p{L}|(?!\p{Script=Latin})\p{L}[a-z]/iu;
 
 function isPlausible(word: string): boolean {
-  return !CAPITAL_INSIDE.test(word) && !ONLY_ACCENTS.test(word) && !MIXED_SCRIPTS.test(word);
+  return ![RARE_START, CAPITAL_INSIDE, ONLY_ACCENTS, MIXED_SCRIPTS].some((pattern) => pattern.test(word));
 }
 
 /** The share of the characters above ASCII that make sense. A letter of a sister language counts for most of one. */
@@ -79,14 +81,15 @@ function plausibility(text: string, alphabets: Alphabet[]): number {
   return Math.max(...scores) / Math.max(total, 1);
 }
 
-/** The encodings that fit the sample, the best first. */
+/** The encoding that fits the sample best, and then those that fit nearly as well. */
 export function rankCodePages(sample: Buffer): string[] {
   const ranked = CANDIDATES.map(([encoding, alphabets], order) => {
     // A later, rarer encoding must fit clearly better.
     return { encoding, score: plausibility(iconv.decode(sample, encoding), alphabets) - order * 0.005 };
   });
+  const least = Math.max(0.5, ...ranked.map(({ score }) => score - 0.05));
   return ranked
-    .filter(({ score }) => score > 0.5)
+    .filter(({ score }) => score > least)
     .sort((one, other) => other.score - one.score)
     .map(({ encoding }) => encoding);
 }

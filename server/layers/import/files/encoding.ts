@@ -63,15 +63,40 @@ async function sampleWords(chunks: AsyncIterable<Buffer>): Promise<{ valid: numb
   return { valid, invalid: [...words].map((word) => Buffer.from(word, "latin1")) };
 }
 
+async function lineOf(word: Buffer, chunks: AsyncIterable<Buffer>): Promise<number> {
+  let line = 1;
+  for await (const bytes of wholeCharacters(chunks)) {
+    const at = isUtf8(bytes) ? -1 : bytes.indexOf(word);
+    line += bytes.toString("latin1", 0, at < 0 ? bytes.length : at).split("\n").length - 1;
+    if (at >= 0) break;
+  }
+  return line;
+}
+
+function guessCodePage(words: Buffer[], context: ReadContext): string | undefined {
+  const [guess, ...others] = rankCodePages(Buffer.concat(words.flatMap((word) => [word, Buffer.from(" ")])));
+  if (!guess) return undefined;
+  const spell = (encoding: string): string =>
+    words
+      .slice(0, 3)
+      .map((word) => quote(iconv.decode(word, encoding)))
+      .join(", ");
+  const rival = others.find((encoding) => spell(encoding) !== spell(guess));
+  const hint = rival ? `: ${rival} would give ${spell(rival)}` : "";
+  const fix = `If that is misspelt, name the encoding with --encoding${hint}.`;
+  context.warn(`The file is not UTF-8. Guessed ${guess}, which gives ${spell(guess)}. ${fix}`);
+  return guess;
+}
+
 /** `--encoding`, or else UTF-8 if the text is that, or else the code page that the file states, or a reported guess. */
 export async function chooseEncoding(
-  text: AsyncIterable<Buffer>,
+  text: () => AsyncIterable<Buffer>,
   context: ReadContext,
   stated?: string,
 ): Promise<string> {
   const { encoding } = context.options;
   if (encoding && !isUtf8Name(encoding)) return encoding;
-  const { valid, invalid } = await sampleWords(text);
+  const { valid, invalid } = await sampleWords(text());
   if (!encoding && stated && !isUtf8Name(stated) && isKnownEncoding(stated)) {
     // As in browsers, Latin-1 stands for its Windows superset.
     if (invalid.length > 0 || valid === 0)
@@ -86,20 +111,14 @@ export async function chooseEncoding(
     context.warn(`Bytes that are not UTF-8 are replaced, as in ${damaged}.`);
     return "utf-8";
   }
-  if (valid >= invalid.length) {
-    const fix = "Retype it, or pass --encoding utf-8 to accept the damage.";
-    const message = `The file mixes UTF-8 with another encoding, as in ${damaged}. ${fix}`;
-    throw new ImportError(message, "encoding", USUAL_CHOICES);
-  }
-  const [guess] = rankCodePages(Buffer.concat(invalid.flatMap((word) => [word, Buffer.from(" ")])));
-  if (!guess) {
-    const message = `The file is not UTF-8, as ${damaged} shows. Name its encoding with --encoding.`;
-    throw new ImportError(message, "encoding", USUAL_CHOICES);
-  }
-  const examples = invalid.slice(0, 3).map((word) => quote(iconv.decode(word, guess)));
-  const fix = "If that is misspelt, name the encoding with --encoding.";
-  context.warn(`The file is not UTF-8. Guessed ${guess}, which gives ${examples.join(", ")}. ${fix}`);
-  return guess;
+  const guess = valid < invalid.length ? guessCodePage(invalid, context) : undefined;
+  if (guess) return guess;
+  const where = `${damaged} at line ${await lineOf(invalid[0], text())}`;
+  const message =
+    valid < invalid.length
+      ? `The file is not UTF-8, as ${where} shows. Name its encoding with --encoding.`
+      : `The file mixes UTF-8 with another encoding, as in ${where}. Retype that, or pass --encoding utf-8 to accept the damage.`;
+  throw new ImportError(message, "encoding", USUAL_CHOICES);
 }
 
 /** Text that can be read from its start any number of times. */
@@ -111,9 +130,8 @@ export async function openText(
   stated?: string,
 ): Promise<TextSource> {
   const marked = markedEncoding(await readHead(source, 4));
-  const lazily = { [Symbol.asyncIterator]: () => source.chunks()[Symbol.asyncIterator]() };
   const encoding =
-    marked && marked !== "utf-8" ? marked : await chooseEncoding(lazily, context, marked ?? stated);
+    marked && marked !== "utf-8" ? marked : await chooseEncoding(source.chunks, context, marked ?? stated);
   return () => decode(source, encoding);
 }
 

@@ -161,7 +161,7 @@ export async function openDbf(
   }
   const driverPage = DRIVER_CODE_PAGES[header[29]] ? `cp${DRIVER_CODE_PAGES[header[29]]}` : undefined;
   const stated = cpg ? encodingOfCpg((await readHead(cpg, 100)).toString()) : driverPage;
-  const encoding = await chooseEncoding(textsOf(source, header, all), context, stated);
+  const encoding = await chooseEncoding(() => textsOf(source, header, all), context, stated);
   function decode(bytes: Buffer): string {
     if (isAscii(bytes)) return bytes.toString("latin1");
     return iconv.decode(encoding === "utf-8" ? withoutCutCharacter(bytes) : bytes, encoding);

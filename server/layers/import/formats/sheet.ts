@@ -52,6 +52,8 @@ class SheetReader {
   /** Rows that are a footer if no data follows them. */
   private held: Row[] = [];
   private lastLine: number;
+  /** Of the points so far. A row of totals may sum the coordinates too. */
+  private xSum = 0;
   private shortRows = 0;
   private firstShortLine = 0;
   private readonly unitsLine?: number;
@@ -106,7 +108,7 @@ class SheetReader {
     if (width > this.columns.length) this.checkExtraCells(row);
     if (!row.problem) this.locator.locate(row);
 
-    if (!row.geometry) {
+    if (!row.geometry || this.sumsCoordinates(row)) {
       if (row.line === this.unitsLine) {
         this.leaveOut(row, "a row of units");
         return;
@@ -120,6 +122,14 @@ class SheetReader {
     } else if (isShort && this.shortRows++ === 0) this.firstShortLine = row.line;
     if (this.held.length > 0) rows.push(...this.held.splice(0));
     rows.push(row);
+  }
+
+  private sumsCoordinates(row: Row): boolean {
+    if (row.geometry?.type !== "Point") return false;
+    const [x] = row.geometry.coordinates;
+    const isSum = Math.abs(x - this.xSum) < 0.01 && TOTAL.test(leadingText(row));
+    this.xSum += x;
+    return isSum && row.line !== this.header.below[1]?.line;
   }
 
   private checkExtraCells(row: Row): void {

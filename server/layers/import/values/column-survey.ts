@@ -91,7 +91,7 @@ export class ColumnSurvey {
   private addNativeNumber(cell: number | bigint, line: number): void {
     const value = Number(cell);
     if (!Number.isFinite(value)) {
-      this.addMarker(String(cell), line);
+      this.addMarker("NaN or Infinity", line);
       return;
     }
     this.count("number", cell, line);

@@ -3,15 +3,15 @@ import type { Cell } from "../table.js";
 
 const UNUSUAL = /[^ -~]/;
 
-/** PostgreSQL holds no NUL, and a letter must equal itself however its accent was stored. */
+/** PostgreSQL holds no NUL, and texts that look the same must be equal, however accents and spaces were stored. */
 export function storableText(text: string): string {
-  return UNUSUAL.test(text) ? text.replaceAll("\0", "").normalize("NFC") : text;
+  return UNUSUAL.test(text) ? text.replaceAll("\0", "").replaceAll("\u00a0", " ").normalize("NFC") : text;
 }
 
-/** What a person typed into a cell, without the differences that nobody can see. */
+/** What a person typed into a cell, without stray spaces and with one kind of line end. */
 export function tidyText(text: string): string {
   if (!UNUSUAL.test(text)) return text.trim();
-  return storableText(text).replaceAll("\u00a0", " ").replace(/\r\n?/g, "\n").trim();
+  return storableText(text).replace(/\r\n?/g, "\n").trim();
 }
 
 export function cellText(cell: Cell): string {
