@@ -36,12 +36,20 @@ export function layerDefinition(plan: TablePlan): Sql {
   return sql`(${joinSql(columns)})`;
 }
 
-export async function indexStaging(database: Database, { table }: Staging, plan: TablePlan): Promise<void> {
-  await database.query(sql`alter table ${table} add primary key (${identifier(plan.keyColumn)})`, PATIENT);
-  await database.query(
+export async function indexStaging(
+  database: Database,
+  { name, table }: Staging,
+  plan: TablePlan,
+): Promise<void> {
+  const key = identifier(`${name}_key`);
+  const builds = [
     sql`create index on ${table} using gist (${identifier(plan.geometryColumn)})`,
-    PATIENT,
-  );
+    sql`create unique index ${key} on ${table} (${identifier(plan.keyColumn)})`,
+  ];
+  // The embedded engine would only queue them, ahead of the site's own queries.
+  if (database.engine === "server") await Promise.all(builds.map((build) => database.query(build, PATIENT)));
+  else for (const build of builds) await database.query(build, PATIENT);
+  await database.query(sql`alter table ${table} add primary key using index ${key}`, PATIENT);
   await database.query(sql`analyze ${table}`, PATIENT);
 }
 

@@ -2,6 +2,7 @@
 import { wkbLength, writeWkb } from "../../geometry/wkb.js";
 import type { Feature } from "./features.js";
 import type { ImportType } from "./options.js";
+import { daysSince2000 } from "./values/dates.js";
 import type { Value } from "./values/read-cell.js";
 import { storableJson } from "./values/text.js";
 
@@ -18,7 +19,6 @@ export const SQL_TYPES: Record<ImportType, string> = {
 /** The signature, no flags and no extension. */
 const HEADER = Buffer.from("PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0", "latin1");
 const EPOCH_MS = Date.UTC(2000, 0, 1);
-const DAY_MS = 86_400_000;
 const JSONB_VERSION = "\x01";
 const SHORT_TEXT = 32;
 
@@ -90,7 +90,7 @@ export class CopyBuffer {
       this.view.setFloat64(at, value as number);
     } else if (type === "date") {
       const at = this.field(4);
-      this.view.setInt32(at, (Date.parse(value as string) - EPOCH_MS) / DAY_MS);
+      this.view.setInt32(at, daysSince2000(value as string));
     } else {
       const at = this.field(1);
       this.view.setUint8(at, value ? 1 : 0);

@@ -69,7 +69,7 @@ function extraCandidates(named: Candidate[], survey: Survey, keepsIds: boolean):
   const extras: Candidate[] = [];
   if (survey.ids.isPresent && !keepsIds) {
     const name = isTaken("id") ? unusedName("source_id", isTaken) : "id";
-    const declared = survey.idCells.counts.number < survey.idCells.values ? "text" : undefined;
+    const declared = survey.idCells.families.number.count < survey.idCells.values ? "text" : undefined;
     extras.push({ column: { name, isSpelled: false, declared }, cells: survey.idCells, source: "id" });
   }
   if (survey.placer.hasPointHeights) {
@@ -141,7 +141,9 @@ export function planFields(table: Table, survey: Survey, context: ReadContext, t
     const filled = cells.values + (reading.type === "text" ? cells.markers : 0);
     const emptyCount = source === "height" ? 0 : survey.validCount - filled;
     const axis = reading.type === "decimal" ? axisOf(column, survey, context) : undefined;
-    return { ...reading, name: column.name, source, axis, emptyCount };
+    const { type, isSpelled, decimal, dateOrder, unit } = reading;
+    // Fields of one shape keep the loop over cells quick.
+    return { name: column.name, type, isSpelled, decimal, dateOrder, unit, source, axis, emptyCount };
   });
   return { fields, keepsIds };
 }

@@ -27,9 +27,14 @@ export class CsvSplitter {
   /** An unfinished record is tried again once the text has doubled, which keeps a long one linear. */
   private retryLength = 0;
   private isLast = false;
+  /** Where each was last found, or the text's length. */
+  private nextQuote = -1;
+  private nextReturn = -1;
+  private nextFeed = -1;
+  private nextDelimiter = -1;
 
-  constructor(delimiter: string) {
-    this.delimiter = delimiter.charCodeAt(0);
+  constructor(private readonly separator: string) {
+    this.delimiter = separator.charCodeAt(0);
   }
 
   /** Gives the records that the text so far completes. */
@@ -39,9 +44,10 @@ export class CsvSplitter {
     const rows: Row[] = [];
     if (this.text.length < this.retryLength && !isLast) return rows;
     let start = 0;
+    this.nextQuote = this.nextReturn = this.nextFeed = this.nextDelimiter = -1;
     while (start < this.text.length) {
       const row: Row = { line: this.line, cells: [], geometry: undefined };
-      const next = this.record(start, row);
+      const next = this.plainRecord(start, row) ?? this.record(start, row);
       if (next === INCOMPLETE) break;
       rows.push(row);
       this.line += this.quotedLines + 1;
@@ -53,6 +59,34 @@ export class CsvSplitter {
     }
     this.retryLength = Math.min(this.text.length * 2, MAX_ROW_BYTES);
     return rows;
+  }
+
+  private find(character: string, start: number): number {
+    const at = this.text.indexOf(character, start);
+    return at < 0 ? this.text.length : at;
+  }
+
+  /** Most records are one line with no quotation mark, and for those searching is quicker than looking at each character. */
+  private plainRecord(start: number, row: Row): number | undefined {
+    if (this.nextQuote < start) this.nextQuote = this.find('"', start);
+    if (this.nextReturn < start) this.nextReturn = this.find("\r", start);
+    if (this.nextFeed < start) this.nextFeed = this.find("\n", start);
+    const { text, nextFeed, nextReturn, separator } = this;
+    const end = nextReturn === nextFeed - 1 ? nextReturn : nextFeed;
+    if (this.nextQuote <= nextFeed || nextReturn < end) return undefined;
+
+    const cells: string[] = [];
+    let at = start;
+    let next = this.nextDelimiter < at ? this.find(separator, at) : this.nextDelimiter;
+    for (; next < end; next = this.find(separator, at)) {
+      if (cells.push(text.slice(at, next)) >= MAX_COLUMNS) return undefined;
+      at = next + 1;
+    }
+    cells.push(text.slice(at, end));
+    row.cells = cells;
+    this.nextDelimiter = next;
+    this.quotedLines = 0;
+    return nextFeed + 1;
   }
 
   private record(start: number, row: Row): number {

@@ -1,7 +1,7 @@
 import type { DateOrder, DecimalMark } from "../options.js";
 import type { Cell } from "../table.js";
-import { hasTime, parseDate, type SpelledDate } from "./dates.js";
-import { parseNumber, type SpelledNumber } from "./numbers.js";
+import { hasTime, isIsoDate, parseDate, type SpelledDate } from "./dates.js";
+import { parseNumber, parsePlainNumber, type SpelledNumber } from "./numbers.js";
 import { cellText, tidyText } from "./text.js";
 import { isMissingMarker, isPlainlyBoolean, parseBoolean } from "./words.js";
 
@@ -10,6 +10,15 @@ export type Family = "number" | "date" | "boolean" | "json" | "text";
 export interface Example {
   line: number;
   text: string;
+}
+
+interface Tally {
+  count: number;
+  first?: Example;
+}
+
+function tally(): Tally {
+  return { count: 0, first: undefined };
 }
 
 /** After this many cells of plain text, a column that is mostly text is looked at no further. */
@@ -22,8 +31,13 @@ export class ColumnSurvey {
   values = 0;
   markers = 0;
   firstMarker?: Example;
-  readonly counts: Record<Family, number> = { number: 0, date: 0, boolean: 0, json: 0, text: 0 };
-  readonly first: Partial<Record<Family, Example>> = {};
+  readonly families: Record<Family, Tally> = {
+    number: tally(),
+    date: tally(),
+    boolean: tally(),
+    json: tally(),
+    text: tally(),
+  };
   /** Whether a number or boolean came as such, and not as text. */
   hasNative = false;
 
@@ -35,6 +49,7 @@ export class ColumnSurvey {
   /** Up to three, which is enough to tell whether they agree. */
   readonly units = new Set<string>();
   readonly provenMarks = new Set<DecimalMark>();
+  private lastMark?: DecimalMark;
   /** By the mark that a number such as `1.234` holds. */
   readonly unclearNumbers: Partial<Record<DecimalMark, Example>> = {};
 
@@ -53,12 +68,12 @@ export class ColumnSurvey {
     else if (typeof cell === "boolean") {
       this.hasNative = true;
       this.addBoolean(cell, String(cell), line);
-    } else if (cell) this.count("json", cell, line);
+    } else if (cell) this.count(this.families.json, cell, line);
   }
 
-  private count(family: Family, cell: Cell, line: number): void {
+  private count(family: Tally, cell: Cell, line: number): void {
     this.values++;
-    if (this.counts[family]++ === 0) this.first[family] = { line, text: cellText(cell) };
+    if (family.count++ === 0) family.first = { line, text: cellText(cell) };
   }
 
   private addMarker(text: string, line: number): void {
@@ -68,24 +83,26 @@ export class ColumnSurvey {
 
   private addText(cell: string, line: number): void {
     if (cell === "") return;
-    if (this.counts.text > SETTLED_TEXTS && this.counts.text * 2 > this.values) {
-      this.count("text", cell, line);
+    if (this.families.text.count > SETTLED_TEXTS && this.families.text.count * 2 > this.values) {
+      this.count(this.families.text, cell, line);
       return;
     }
-    const text = tidyText(cell);
-    if (text === "") return;
-    const truth = text.charCodeAt(0) > 57 ? parseBoolean(text) : undefined;
-    if (truth !== undefined) this.addBoolean(truth, text, line);
-    else this.addOther(text, line);
+    const plain = parsePlainNumber(cell);
+    if (plain) this.addNumber(plain, cell, line);
+    else if (cell === "true" || cell === "false") this.addBoolean(cell === "true", cell, line);
+    else this.addSpelled(isIsoDate(cell) ? cell : tidyText(cell), line);
   }
 
-  private addOther(text: string, line: number): void {
+  private addSpelled(text: string, line: number): void {
+    if (text === "") return;
     const date = parseDate(text);
-    const number = date ? undefined : parseNumber(text);
+    const truth = date ? undefined : parseBoolean(text);
+    const number = date || truth !== undefined ? undefined : parseNumber(text);
     if (date) this.addDate(date, text, line);
+    else if (truth !== undefined) this.addBoolean(truth, text, line);
     else if (number) this.addNumber(number, text, line);
     else if (isMissingMarker(text)) this.addMarker(text, line);
-    else this.count("text", text, line);
+    else this.count(this.families.text, text, line);
   }
 
   private addNativeNumber(cell: number | bigint, line: number): void {
@@ -94,7 +111,7 @@ export class ColumnSurvey {
       this.addMarker("NaN or Infinity", line);
       return;
     }
-    this.count("number", cell, line);
+    this.count(this.families.number, cell, line);
     this.hasNative = true;
     this.hasFraction ||= typeof cell === "number" && !Number.isSafeInteger(cell);
     this.widenRange(value);
@@ -106,7 +123,7 @@ export class ColumnSurvey {
   }
 
   private addNumber(number: SpelledNumber, text: string, line: number): void {
-    this.count("number", text, line);
+    this.count(this.families.number, text, line);
     this.widenRange(number.value);
     if (number.isCode) this.firstCode ??= { line, text };
     if (text.length === 11 && SPACED_TELEPHONE.test(text)) this.telephones++;
@@ -115,12 +132,15 @@ export class ColumnSurvey {
       this.unclearNumbers[number.mark] ??= { line, text };
       return;
     }
-    if (number.mark) this.provenMarks.add(number.mark);
+    if (number.mark && number.mark !== this.lastMark) {
+      this.provenMarks.add(number.mark);
+      this.lastMark = number.mark;
+    }
     this.hasFraction ||= number.isFractional;
   }
 
   private addDate(date: SpelledDate, text: string, line: number): void {
-    this.count("date", text, line);
+    this.count(this.families.date, text, line);
     this.hasTime ||= hasTime(date.dmy ?? date.mdy ?? "");
     if (date.hasShortYear) this.shortYear ??= { line, text };
     if (!date.mdy) this.provenOrders.dmy ??= { line, text };
@@ -129,7 +149,7 @@ export class ColumnSurvey {
   }
 
   private addBoolean(truth: boolean, text: string, line: number): void {
-    this.count("boolean", text, line);
+    this.count(this.families.boolean, text, line);
     if (truth) this.hasTrue = true;
     else this.hasFalse = true;
     this.hasPlainBoolean ||= isPlainlyBoolean(text);

@@ -22,10 +22,14 @@ export class Conventions {
     surveys: ColumnSurvey[],
     private readonly context: ReadContext,
   ) {
-    const numeric = surveys.filter((survey) => survey.counts.number === survey.values && !survey.firstCode);
+    const numeric = surveys.filter(
+      (survey) => survey.families.number.count === survey.values && !survey.firstCode,
+    );
     const marks = numeric.flatMap((survey) => [...survey.provenMarks]);
     this.fileMark = only(table.decimal ? [table.decimal, ...marks] : marks);
-    this.fileOrder = only(surveys.filter((survey) => survey.counts.date === survey.values).flatMap(ordersOf));
+    this.fileOrder = only(
+      surveys.filter((survey) => survey.families.date.count === survey.values).flatMap(ordersOf),
+    );
   }
 
   /** Such as `"price" holds "1.234" at line 7`. */

@@ -10,12 +10,13 @@ export interface SpelledDate {
 
 const MAX_LENGTH = 60;
 const DAY_MS = 86_400_000;
+/** From 1 March of the year 0. */
+const DAYS_BEFORE_2000 = 730_425;
 /** Two-digit years below this are in the 2000s, as in POSIX. */
 const CENTURY_PIVOT = 69;
 const MONTHS = "january february march april may june july august september october november december".split(
   " ",
 );
-const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i;
 const YEAR_FIRST = /^(\d{4})([-/.]) ?(\d\d?)\2 ?(\d\d?)\.?(?!\d)/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?(?!\d)/;
@@ -44,7 +45,7 @@ function parseTime(text: string): Time | undefined {
 }
 
 function isRealDay(year: number, month: number, day: number): boolean {
-  if (year < 1 || month < 1 || month > 12 || day < 1) return false;
+  if (!(year >= 1 && month >= 1 && month <= 12 && day >= 1)) return false;
   const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   if (month === 2) return day <= (isLeap ? 29 : 28);
   return day <= (month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31);
@@ -88,12 +89,33 @@ function splitDay(text: string): DayParts | undefined {
   return { length: named[0].length, year, month: String(number), day };
 }
 
+/** NaN where one of them is no digit. */
+function digitsAt(text: string, start: number, end: number): number {
+  let number = 0;
+  for (let at = start; at < end; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    number = digit >= 0 && digit <= 9 ? number * 10 + digit : Number.NaN;
+  }
+  return number;
+}
+
+export function isIsoDate(text: string): boolean {
+  if (text.length !== 10 || text[4] !== "-" || text[7] !== "-") return false;
+  return isRealDay(digitsAt(text, 0, 4), digitsAt(text, 5, 7), digitsAt(text, 8, 10));
+}
+
+/** Of an ISO date or timestamp. Counting years from March puts the leap day last. */
+export function daysSince2000(iso: string): number {
+  const month = digitsAt(iso, 5, 7);
+  const year = digitsAt(iso, 0, 4) - (month <= 2 ? 1 : 0);
+  const dayOfYear = Math.floor((153 * ((month + 9) % 12) + 2) / 5) + digitsAt(iso, 8, 10) - 1;
+  const leapDays = Math.floor(year / 4) - Math.floor(year / 100) + Math.floor(year / 400);
+  return year * 365 + leapDays + dayOfYear - DAYS_BEFORE_2000;
+}
+
 export function parseDate(spelled: string): SpelledDate | undefined {
   if (spelled.length < 6 || spelled.length > MAX_LENGTH) return undefined;
-  if (ISO_DATE.test(spelled)) {
-    const isReal = isRealDay(+spelled.slice(0, 4), +spelled.slice(5, 7), +spelled.slice(8));
-    return isReal ? { dmy: spelled, mdy: spelled, isDotted: false, hasShortYear: false } : undefined;
-  }
+  if (isIsoDate(spelled)) return { dmy: spelled, mdy: spelled, isDotted: false, hasShortYear: false };
   const text = spelled.replace(WEEKDAY, "").replace(/[\u00a0\u202f]/g, " ");
   const parts = splitDay(text);
   if (!parts) return undefined;

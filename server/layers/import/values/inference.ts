@@ -71,9 +71,9 @@ export class ColumnInference {
   private family(): Family {
     const { survey, column } = this;
     if (survey.values === 0) return survey.markers > 0 ? "text" : FAMILY_OF[column.declared ?? "text"];
-    const family = TYPED_FAMILIES.find((candidate) => survey.counts[candidate] * 2 >= survey.values);
+    const family = TYPED_FAMILIES.find((candidate) => survey.families[candidate].count * 2 >= survey.values);
     if (!family || this.looksLikeCodes(family)) return "text";
-    if (survey.counts[family] < survey.values) return this.keepMixtureAsText(family);
+    if (survey.families[family].count < survey.values) return this.keepMixtureAsText(family);
     if (family === "json") return family;
     if (family === "date") return this.isClearOrSpelled() ? family : "text";
 
@@ -81,9 +81,12 @@ export class ColumnInference {
     const hasOddUnit = survey.units.size > 1 || [...survey.units].some((unit) => !isSymbol(unit));
     if (!isQuoted && !hasOddUnit) return family;
     if (column.declared !== "text" && survey.units.size <= 1) {
-      this.remark(survey.first[family], `It is kept as text. For ${family}s, pass ${this.typeFlag(family)}.`);
+      this.remark(
+        survey.families[family].first,
+        `It is kept as text. For ${family}s, pass ${this.typeFlag(family)}.`,
+      );
     } else if (column.isSpelled && [...survey.units].some(isSymbol)) {
-      this.remark(survey.first[family], "Its units differ, so it is kept as text.");
+      this.remark(survey.families[family].first, "Its units differ, so it is kept as text.");
     }
     return "text";
   }
@@ -106,8 +109,10 @@ export class ColumnInference {
   }
 
   private keepMixtureAsText(family: Family): Family {
-    const misfits = Object.entries(this.survey.first).filter(([other]) => other !== family);
-    const [misfit] = misfits.map(([, example]) => example).sort((one, other) => one.line - other.line);
+    const misfits = Object.entries(this.survey.families).filter(([other]) => other !== family);
+    const [misfit] = misfits
+      .flatMap(([, { first }]) => first ?? [])
+      .sort((one, other) => one.line - other.line);
     if (this.column.declared === "text" || family === "json") return "text";
     const fix = `Correct it, or pass ${this.typeFlag(family)} to treat such rows as invalid.`;
     this.remark(misfit, `That is not a ${family} like the rest, so the field is text. ${fix}`);
@@ -119,6 +124,6 @@ export class ColumnInference {
     const isInRange = survey.least >= SERIAL_RANGE[0] && survey.greatest <= SERIAL_RANGE[1];
     if (!isInRange || !column.isSpelled || !DATE_NAME.test(column.name)) return;
     const flag = quote(`${column.name}=${survey.hasFraction ? "timestamp" : "date"}`);
-    this.remark(survey.first.number, `If these are a spreadsheet's dates, pass --type ${flag}.`);
+    this.remark(survey.families.number.first, `If these are a spreadsheet's dates, pass --type ${flag}.`);
   }
 }

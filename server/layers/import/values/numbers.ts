@@ -15,6 +15,7 @@ export interface SpelledNumber {
   unit: string;
 }
 
+const [COMMA, MINUS, POINT, ZERO, NINE] = [44, 45, 46, 48, 57];
 const MAX_LENGTH = 400;
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
@@ -26,27 +27,27 @@ const STYLES: [DecimalMark, RegExp][] = [
 ];
 
 /** Most numbers are `-12.5` or `12,5`, and are read here without a regular expression. */
-function parsePlain(text: string): SpelledNumber | undefined {
-  const start = text.charCodeAt(0) === 45 ? 1 : 0;
+export function parsePlainNumber(text: string): SpelledNumber | undefined {
+  if (text === "") return undefined;
+  const start = text.charCodeAt(0) === MINUS ? 1 : 0;
   if (text.length === start || text.length - start > EXACT_DIGITS) return undefined;
   let digits = 0;
   let markAt = -1;
   for (let index = start; index < text.length; index++) {
     const code = text.charCodeAt(index);
-    if (code >= 48 && code <= 57) digits = digits * 10 + (code - 48);
-    else if ((code === 46 || code === 44) && markAt < 0 && index > start) markAt = index;
+    if (code >= ZERO && code <= NINE) digits = digits * 10 + (code - ZERO);
+    else if ((code === POINT || code === COMMA) && markAt < 0 && index > start) markAt = index;
     else return undefined;
   }
   if (markAt === text.length - 1) return undefined;
   const wholeLength = (markAt < 0 ? text.length : markAt) - start;
   const places = markAt < 0 ? 0 : text.length - markAt - 1;
   const signed = start === 1 ? 0 - digits : digits;
-  const startsWithZero = text.charCodeAt(start) === 48;
+  const startsWithZero = text.charCodeAt(start) === ZERO;
   const value = signed / POWERS_OF_TEN[places];
-  const mark = text[markAt] === "." ? "point" : "comma";
   return {
     value,
-    mark: markAt < 0 ? undefined : mark,
+    mark: markAt < 0 ? undefined : text.charCodeAt(markAt) === POINT ? "point" : "comma",
     grouped: places === 3 && wholeLength <= 3 && !startsWithZero ? signed : undefined,
     isFractional: places > 1 || !Number.isInteger(value),
     isCode: startsWithZero && wholeLength > 1,
@@ -65,7 +66,7 @@ function toAscii(text: string): string {
 }
 
 export function parseNumber(text: string): SpelledNumber | undefined {
-  const plain = parsePlain(text);
+  const plain = parsePlainNumber(text);
   if (plain || text.length > MAX_LENGTH || !/[\d０-９]/.test(text)) return plain;
   const parts = PARTS.exec(toAscii(text))?.groups;
   if (!parts) return undefined;

@@ -1,7 +1,7 @@
 import type { DateOrder, DecimalMark, ImportType } from "../options.js";
 import type { Cell } from "../table.js";
-import { fromSerial, hasTime, parseDate } from "./dates.js";
-import { numberValue, parseNumber } from "./numbers.js";
+import { fromSerial, hasTime, isIsoDate, parseDate } from "./dates.js";
+import { numberValue, parseNumber, parsePlainNumber } from "./numbers.js";
 import { cellText, isTooDeep, storableText, tidyText } from "./text.js";
 import { isMissingMarker, parseBoolean } from "./words.js";
 
@@ -67,6 +67,16 @@ function readSpelled(text: string, reading: Reading): Value | undefined {
   }
 }
 
+/** The usual spellings, which need no tidying. */
+function readClean(text: string, reading: Reading): Value | undefined {
+  const { type } = reading;
+  if (type === "date") return isIsoDate(text) ? text : undefined;
+  if (type === "boolean") return text === "true" || (text === "false" ? false : undefined);
+  const number = type === "integer" || type === "decimal" ? parsePlainNumber(text) : undefined;
+  const value = number && numberValue(number, reading.decimal);
+  return type === "decimal" || Number.isInteger(value) ? value : undefined;
+}
+
 /** Gives undefined where the cell does not fit the type. */
 export function readCell(cell: Cell, reading: Reading): Value | undefined {
   if (cell === null || cell === undefined) return null;
@@ -77,6 +87,8 @@ export function readCell(cell: Cell, reading: Reading): Value | undefined {
     if (type === "decimal" || (type === "integer" && Number.isSafeInteger(cell))) return cell;
     return readSpelled(String(cell), { ...reading, decimal: "point" });
   }
+  const clean = typeof cell === "string" ? readClean(cell, reading) : undefined;
+  if (clean !== undefined) return clean;
   if (type === "json" && typeof cell === "object") return cell;
   const text = tidyText(cellText(cell));
   if (text === "") return null;
