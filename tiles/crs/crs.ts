@@ -14,7 +14,7 @@ export interface Crs {
   metresPerUnit: number;
   /** The authority lists latitude or northing first, as WMS 1.3.0 and OGC API Features then do. */
   northFirst: boolean;
-  /** Absent where the definition itself states the shift to WGS 84. */
+  /** Absent for WGS 84, and where the definition itself states the shift to it. */
   datum?: Datum;
 }
 
@@ -56,9 +56,29 @@ export const WEB_MERCATOR: Crs = {
   northFirst: false,
 };
 
+/** Stands in where an image has no CRS and none is needed. It cannot be transformed. */
+export const NO_CRS: Crs = {
+  name: "none",
+  proj: "",
+  geographic: false,
+  unit: "unit",
+  metresPerUnit: 1,
+  northFirst: false,
+};
+
+/** Between two systems on one datum no shift applies, whichever each would use to reach WGS 84. */
+export function sharesDatum(a: Crs, b: Crs): boolean {
+  return a.datum?.epsg !== undefined && a.datum.epsg === b.datum?.epsg;
+}
+
+export function withoutShift(crs: Crs): Crs {
+  return { ...crs, proj: crs.proj.replace(/ \+towgs84=\S+/, "") };
+}
+
 /** Whether coordinates mean the same in both. Names and the authority's axis order do not count. */
 export function isSameCrs(a: Crs, b: Crs): boolean {
-  return a.proj === b.proj && a.metresPerUnit === b.metresPerUnit;
+  if (a.metresPerUnit !== b.metresPerUnit) return false;
+  return a.proj === b.proj || (sharesDatum(a, b) && withoutShift(a).proj === withoutShift(b).proj);
 }
 
 /** For messages: "EPSG:3765 (HTRS96 / Croatia TM)". */

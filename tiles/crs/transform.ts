@@ -5,9 +5,11 @@ import {
   isSameCrs,
   METRES_PER_DEGREE,
   type Point,
+  sharesDatum,
   WEB_MERCATOR,
   WGS84,
   WGS84_RADIUS_METRES,
+  withoutShift,
 } from "./crs.js";
 import { parseProjString } from "./proj-string.js";
 
@@ -40,7 +42,7 @@ const ROUND_TRIP_METRES = 2000;
 let loadedProj4: typeof Proj4 | undefined;
 
 /** Loaded on first use, as WGS 84 and Web Mercator do without it. */
-function proj4(): typeof Proj4 {
+export function proj4(): typeof Proj4 {
   loadedProj4 ??= createRequire(import.meta.url)("proj4") as typeof Proj4;
   return loadedProj4;
 }
@@ -78,11 +80,16 @@ function linkToWgs84(crs: Crs): Wgs84Link {
   if (isSameCrs(crs, WGS84)) return { toWgs84: onEarth, fromWgs84: onEarth };
   if (isSameCrs(crs, WEB_MERCATOR)) return WEB_MERCATOR_LINK;
   const converter = proj4()(crs.proj, "WGS84");
+  // proj4 knows no angles but degrees.
+  const scale = crs.geographic ? crs.metresPerUnit / METRES_PER_DEGREE : 1;
   const toWgs84: Transform = (x, y) => {
-    const point = attempt(converter.forward, x, y);
+    const point = attempt(converter.forward, x * scale, y * scale);
     return point && onEarth(point[0], point[1]);
   };
-  const fromWgs84: Transform = (lon, lat) => attempt(converter.inverse, lon, lat);
+  const fromWgs84: Transform = (lon, lat) => {
+    const point = Math.abs(lat) <= 90 ? attempt(converter.inverse, lon, lat) : undefined;
+    return point && [point[0] / scale, point[1] / scale];
+  };
   if (!OUTLINED.has(parseProjString(crs.proj).proj ?? "")) return { toWgs84, fromWgs84 };
   return {
     fromWgs84,
@@ -99,8 +106,9 @@ function linkToWgs84(crs: Crs): Wgs84Link {
 /** Longitudes may come out on any turn of the globe: see `worldWidth`. */
 export function createTransform(from: Crs, to: Crs): Transform {
   if (isSameCrs(from, to)) return (x, y) => [x, y];
-  const { toWgs84 } = linkToWgs84(from);
-  const { fromWgs84 } = linkToWgs84(to);
+  const isShifted = !sharesDatum(from, to);
+  const { toWgs84 } = linkToWgs84(isShifted ? from : withoutShift(from));
+  const { fromWgs84 } = linkToWgs84(isShifted ? to : withoutShift(to));
   return (x, y) => {
     const lonLat = toWgs84(x, y);
     return lonLat && fromWgs84(lonLat[0], lonLat[1]);

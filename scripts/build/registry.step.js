@@ -1,0 +1,10 @@
+// Copies the tables of coordinate systems to dist/registry.
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { root, runStep } from "./step.js";
+
+const folder = "tiles/crs/registry";
+
+await runStep("registry", [folder], async () => {
+  cpSync(join(root, folder), join(root, "dist/registry"), { recursive: true });
+});

@@ -1,0 +1,141 @@
+// Datums, and the choice among the published shifts from each to WGS 84.
+import type { Bounds, Crs, Datum, Point } from "./crs.js";
+import { simplifyName } from "./methods.js";
+import { rowOf, rowsOf, rowsWith } from "./registry.js";
+
+export const WGS84_DATUM = 6326;
+/** The registry's word, in place of parameters, for a shift that needs a grid file. */
+const GRID = "grid";
+
+export interface Ellipsoid {
+  radiusMetres: number;
+  /** 0 for a sphere. */
+  inverseFlattening: number;
+}
+
+/** What a longitude and latitude are measured on. */
+export interface Geodetic extends Ellipsoid {
+  datumName: string;
+  datumCode?: number;
+  meridianDegrees: number;
+  /** A shift that the definition states: metres, then optionally arc-seconds and parts per million. */
+  toWgs84?: number[];
+}
+
+interface Shift {
+  accuracyMetres: number;
+  area: Bounds;
+  parameters: string;
+}
+
+export function ellipsoidByCode(code: string | number | undefined): Ellipsoid | undefined {
+  const row = rowOf("ellipsoids", code);
+  return row && { radiusMetres: Number(row[1]), inverseFlattening: Number(row[2]) };
+}
+
+export function datumByCode(code: string | number | undefined): Geodetic | undefined {
+  const row = rowOf("datums", code);
+  if (!row) return undefined;
+  const [, datumName, ellipsoid, meridian] = row;
+  return {
+    ...(ellipsoidByCode(ellipsoid) as Ellipsoid),
+    datumName,
+    datumCode: Number(code) || undefined,
+    meridianDegrees: Number(meridian),
+  };
+}
+
+export function isSameEllipsoid(a: Ellipsoid, b: Ellipsoid): boolean {
+  return (
+    Math.abs(a.radiusMetres - b.radiusMetres) < 0.01 &&
+    Math.abs(a.inverseFlattening - b.inverseFlattening) < 1e-3
+  );
+}
+
+/** Finds the registry's datum for one that a file names, as Esri's files give neither a code nor a shift. */
+export function recogniseDatum(geodetic: Geodetic): Geodetic {
+  const name = simplifyName(geodetic.datumName.replace(/^D_/, ""));
+  const codes = [geodetic.datumCode, ...Array.from(rowsWith("datums", `|${name}|`), (row) => row[0])];
+  // Esri gives NTF and NTF (Paris) one name.
+  const parisCodes = Array.from(rowsWith("datums", `|${name}paris|`), (row) => row[0]);
+  const known = [...codes, ...parisCodes]
+    .map(datumByCode)
+    .filter((datum) => datum && isSameEllipsoid(datum, geodetic));
+  const exact = known.find(
+    (datum) => datum && Math.abs(datum.meridianDegrees - geodetic.meridianDegrees) < 1e-6,
+  );
+  const found = exact ?? (known[0] && { ...known[0], meridianDegrees: geodetic.meridianDegrees });
+  if (!found) return { ...geodetic, datumCode: undefined };
+  // Zeros are what older tools wrote when they knew no better.
+  return { ...found, toWgs84: geodetic.toWgs84?.some(Boolean) ? geodetic.toWgs84 : undefined };
+}
+
+/** West, south, east and north. Across the antimeridian, east is over 180. */
+export function parseArea(text: string): Bounds {
+  const [west, south, east, north] = text.split(",").map(Number);
+  return [west, south, east < west ? east + 360 : east, north];
+}
+
+function covers([west, south, east, north]: Bounds, [lon, lat]: Point): boolean {
+  return lat >= south && lat <= north && (((lon - west) % 360) + 360) % 360 <= east - west;
+}
+
+function size([west, south, east, north]: Bounds): number {
+  return (east - west) * (north - south);
+}
+
+/**
+ * The most accurate shift for a place, and of equals the most local. With no place, or none that is covered,
+ * it is the one for the widest area.
+ */
+export function chooseShift(
+  datumCode: number,
+  name: string,
+  place?: Point,
+): { datum: Datum; parameters?: string } {
+  const shifts = Array.from(
+    rowsOf("shifts", datumCode),
+    ([, accuracy, area, parameters]): Shift => ({
+      accuracyMetres: Number(accuracy),
+      area: parseArea(area),
+      parameters,
+    }),
+  );
+  const local = shifts.filter((shift) => place && covers(shift.area, place));
+  local.sort((a, b) => a.accuracyMetres - b.accuracyMetres || size(a.area) - size(b.area));
+  shifts.sort((a, b) => size(b.area) - size(a.area) || a.accuracyMetres - b.accuracyMetres);
+  const best = [...local, ...shifts].find((shift) => shift.parameters !== GRID);
+  const grid = (place ? local : shifts).find((shift) => shift.parameters === GRID);
+  const needsGrid = grid && grid.accuracyMetres < (best?.accuracyMetres ?? Infinity) ? true : undefined;
+  return {
+    datum: { epsg: datumCode, name, accuracyMetres: best?.accuracyMetres, needsGrid },
+    parameters: best?.parameters,
+  };
+}
+
+/** A shift of nothing, on an ellipsoid within millimetres of WGS 84's, would only cost time. */
+export function isWorthApplying(parameters: string, ellipsoid: Ellipsoid): boolean {
+  const isLikeWgs84 = isSameEllipsoid(ellipsoid, { radiusMetres: 6378137, inverseFlattening: 298.257223563 });
+  return !isLikeWgs84 || /[1-9]/.test(parameters);
+}
+
+/** The same CRS with the datum shift that suits a longitude and latitude best. */
+export function crsAt(crs: Crs, place: Point): Crs {
+  const geodetic = datumByCode(crs.datum?.epsg);
+  if (!geodetic?.datumCode) return crs;
+  const { datum, parameters } = chooseShift(geodetic.datumCode, geodetic.datumName, place);
+  const shift = parameters && isWorthApplying(parameters, geodetic) ? ` +towgs84=${parameters}` : "";
+  return { ...crs, datum, proj: crs.proj.replace(/ \+towgs84=\S+/, "") + shift };
+}
+
+/** A sentence for the user, where positions on WGS 84 are likely to be visibly off. */
+export function datumWarning(crs: Crs): string | undefined {
+  if (!crs.datum) return undefined;
+  const { name, accuracyMetres, needsGrid } = crs.datum;
+  if (needsGrid) {
+    const error = accuracyMetres === undefined ? "200 m or more" : `about ${accuracyMetres} m`;
+    return `The datum ${name} needs a grid file that mapsift lacks: positions may be off by ${error}.`;
+  }
+  if (accuracyMetres !== undefined) return undefined;
+  return `No shift to WGS 84 is known for the datum "${name}", so none is applied: positions may be off by 200 m or more.`;
+}
