@@ -1,0 +1,12 @@
+import { type ByteSource, type FileRef, isUrl } from "./byte-source.js";
+import { findLocalFile, openLocalFile } from "./file.js";
+
+/** Opens a path or URL for the first time. Gives undefined if nothing is there. */
+export async function findBytes(location: string): Promise<ByteSource | undefined> {
+  return isUrl(location) ? (await import("./http.js")).findRemoteFile(location) : findLocalFile(location);
+}
+
+/** Opens it again, in any thread or machine. Nothing is touched before the first read. */
+export async function reopenBytes(file: FileRef): Promise<ByteSource> {
+  return isUrl(file.location) ? (await import("./http.js")).openRemoteFile(file) : openLocalFile(file);
+}

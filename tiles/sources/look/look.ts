@@ -1,0 +1,15 @@
+export type Range = [least: number, most: number];
+/** A value, and its colour as `packColour` gives it. */
+export type ColourStop = [value: number, colour: number];
+
+/** How a raster's samples become colours. */
+export interface Look {
+  /** Counted from 0: one band, or red, green and blue, or cyan, magenta, yellow and black. */
+  bands: number[];
+  alpha?: { band: number; opaque: number };
+  /** For each of `bands`, the values that become 0 and 255. Absent where samples are shown as they are. */
+  ranges?: Range[];
+  /** For one band, in rising order. Colours between them are interpolated. They replace `ranges` and any palette. */
+  stops?: ColourStop[];
+  usesPalette: boolean;
+}

@@ -1,0 +1,78 @@
+// Sheets that lie side by side on one pixel grid are joined before any resampling, which leaves no seam.
+import { type Bounds, isSameCrs, NO_CRS } from "../crs/index.js";
+import { lonLatBounds } from "./describe.js";
+import { crsToPixel, pixelToCrs } from "./placement.js";
+import type { Sheet } from "./sheet.js";
+import type { PixelWindow } from "./source.js";
+
+/** How far a corner may lie from the grid, as world files round their numbers. */
+const MAX_OFF_GRID_PIXELS = 0.02;
+
+/** A sheet, and where it lies in the pixels of the first sheet of its group. */
+interface Member {
+  sheet: Sheet;
+  window: PixelWindow;
+  lonLat: Bounds;
+}
+
+/** Where a sheet lies on the grid of another, or undefined if it is not on that grid. */
+function windowOnGrid(grid: Sheet, sheet: Sheet): PixelWindow | undefined {
+  if (!isSameCrs(grid.crs, sheet.crs) || grid.categorical !== sheet.categorical) return undefined;
+  const { width, height } = sheet.levels[0].image;
+  const onGrid = (column: number, row: number): number[] =>
+    crsToPixel(grid.geoTransform, ...pixelToCrs(sheet.geoTransform, column, row));
+  const [left, top] = onGrid(0, 0).map(Math.round);
+  const fits = (column: number, row: number): boolean => {
+    const [x, y] = onGrid(column, row);
+    return Math.hypot(x - left - column, y - top - row) <= MAX_OFF_GRID_PIXELS;
+  };
+  return fits(0, 0) && fits(width, 0) && fits(0, height) ? { left, top, width, height } : undefined;
+}
+
+function overlapOnEarth(a: Bounds, b: Bounds): boolean {
+  return (
+    a[1] < b[3] && b[1] < a[3] && [-360, 0, 360].some((turn) => a[0] < b[2] + turn && b[0] + turn < a[2])
+  );
+}
+
+function touch({ window: a }: Member, { window: b }: Member): boolean {
+  return (
+    a.left <= b.left + b.width &&
+    b.left <= a.left + a.width &&
+    a.top <= b.top + b.height &&
+    b.top <= a.top + a.height
+  );
+}
+
+/** Sheets that do not touch gain nothing from being joined, and would span empty ground. */
+function connectedParts(members: Member[]): Sheet[][] {
+  const unvisited = new Set(members);
+  const parts: Sheet[][] = [];
+  for (const start of unvisited) {
+    const part = new Set([start]);
+    for (const member of part) {
+      unvisited.delete(member);
+      for (const other of unvisited) if (touch(member, other)) part.add(other);
+    }
+    parts.push(members.filter((member) => part.has(member)).map((member) => member.sheet));
+  }
+  return parts;
+}
+
+/** Groups of sheets, bottom first. Wherever two sheets overlap, the later one stays on top. */
+export function groupSheets(sheets: Sheet[]): Sheet[][] {
+  if (sheets.length === 1) return [sheets];
+  const groups: Member[][] = [];
+  for (const sheet of sheets) {
+    const lonLat: Bounds = sheet.crs === NO_CRS ? [-180, -90, 180, 90] : lonLatBounds(sheet);
+    const nearest = groups.findLast(
+      (group) =>
+        windowOnGrid(group[0].sheet, sheet) || group.some((member) => overlapOnEarth(member.lonLat, lonLat)),
+    );
+    const window = nearest && windowOnGrid(nearest[0].sheet, sheet);
+    const { width, height } = sheet.levels[0].image;
+    if (window) nearest.push({ sheet, window, lonLat });
+    else groups.push([{ sheet, window: { left: 0, top: 0, width, height }, lonLat }]);
+  }
+  return groups.flatMap(connectedParts);
+}

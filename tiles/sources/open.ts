@@ -1,0 +1,30 @@
+import { joinSheets } from "./mosaic.js";
+import type { ResolvedSource, SourceOptions } from "./resolve.js";
+import { openSheet, type Sheet } from "./sheet.js";
+import type { RasterSource } from "./source.js";
+import type { WmsSpec } from "./wms/source.js";
+
+export type { ResolvedSource, SourceOptions };
+
+export interface FilesSpec {
+  kind: "files";
+  /** Bottom first. The sheets of a group share a pixel grid. */
+  groups: Sheet[][];
+}
+
+/** Plain data from which any thread or machine opens the same pixels. It changes when an input file does. */
+export type SourceSpec = FilesSpec | WmsSpec;
+
+/** Reads the headers of paths and URLs. Later inputs lie on top of earlier ones. */
+export async function resolveSource(inputs: string[], options: SourceOptions = {}): Promise<ResolvedSource> {
+  // Threads that only read pixels never load the parsers.
+  return (await import("./resolve.js")).resolveFiles(inputs, options);
+}
+
+/** The pictures to draw, bottom first. No file is touched before its pixels are read. */
+export async function openSource(spec: SourceSpec): Promise<RasterSource[]> {
+  if (spec.kind === "wms") return [(await import("./wms/source.js")).openWmsSource(spec)];
+  return spec.groups.map((sheets) =>
+    sheets.length === 1 ? openSheet(sheets[0]) : joinSheets(sheets.map(openSheet)),
+  );
+}
