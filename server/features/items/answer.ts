@@ -60,7 +60,7 @@ async function countedPage(
 ): Promise<Page> {
   const batch = await readPage(reading, start, limit);
   const holdsAll = limit > 0 && start.passed === 0 && !batch.next;
-  const numberMatched = holdsAll ? batch.rows.length : await countMatches(reading);
+  const numberMatched = holdsAll ? batch.rows.length : await countMatches(exchange.context, reading);
   return {
     ...batch,
     start,
@@ -85,7 +85,7 @@ async function sendGeoJson(
   const { request, response } = exchange;
   const { selection } = reading;
   if (limit === Infinity) {
-    const skipped = start.passed > 0 ? await countMatches(reading) : undefined;
+    const skipped = start.passed > 0 ? await countMatches(exchange.context, reading) : undefined;
     const chunks = geoJsonChunks(selection, await openExport(reading, start), (numberReturned) => ({
       numberMatched: skipped ?? numberReturned,
       numberReturned,

@@ -4,12 +4,16 @@ import { type Sql, sql } from "../../database/sql.js";
 import { tableSql } from "../../filter/layer-sql.js";
 import { whereSql } from "../../filter/term-sql.js";
 import type { Layer } from "../../layers/layer.js";
+import type { ServerContext } from "../../context.js";
+import { quickCount } from "../layer-sources.js";
+import { filterKey } from "../row-source.js";
 import type { Reading } from "./read.js";
 import type { Selection } from "./selection.js";
 
 const COUNTS_PER_LAYER = 500;
 /** A published table's version follows its rows by some seconds, so its quick counts are taken afresh. */
 const QUICK_COUNT_MS = 20;
+const QUICK_COUNT_ROWS = 100_000;
 
 /** A changed layer is another object, and its old counts go with the old one. */
 const countsByLayer = new WeakMap<Layer, LRUCache<string, number>>();
@@ -19,12 +23,17 @@ export function countSql({ layer, terms }: Selection): Sql {
 }
 
 /** Counting reads every match while a page reads few, so the pages of one filter share a count. */
-export async function countMatches({ session, selection, signal }: Reading): Promise<number> {
+export async function countMatches(context: ServerContext, { session, selection, signal }: Reading): Promise<number> {
   const { layer, terms } = selection;
+  if (layer.origin === "imported" || layer.estimatedCount > QUICK_COUNT_ROWS) {
+    const fromSnapshot = await quickCount(context, layer, terms, signal);
+    if (fromSnapshot !== undefined) return fromSnapshot;
+  }
+
   const counts = countsByLayer.get(layer) ?? new LRUCache<string, number>({ max: COUNTS_PER_LAYER });
   countsByLayer.set(layer, counts);
   const key = createHash("sha1")
-    .update(terms.map((term) => term.key).join())
+    .update(filterKey(terms))
     .digest("base64");
   const known = counts.get(key);
   if (known !== undefined) return known;

@@ -210,11 +210,10 @@ describe.each(ENGINES)("filters on the %s engine", (engine) => {
     });
   });
 
-  it.each(Object.keys(limits))("answers at %s and refuses one more", async (name) => {
-    expect((await flats.fetch(AT_SIZE[name](limits[name]))).status).toBe(200);
-    expect((await flats.refusal(AT_SIZE[name](limits[name] + 1))).detail).toContain(
-      `at most ${limits[name]}`,
-    );
+  it.each(Object.entries(limits))("answers at %s, %i, and refuses one more", async (name, limit) => {
+    expect((await flats.fetch(AT_SIZE[name](limit))).status).toBe(200);
+    const { detail } = await flats.refusal(AT_SIZE[name](limit + 1));
+    expect(detail.replace(",", "")).toContain(` ${limit} `);
   });
 
   it("runs the deepest nesting of each kind, and refuses far deeper", async () => {

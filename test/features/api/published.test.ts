@@ -38,7 +38,7 @@ const GRIDS = {
   northing: "ST_Transform(geom, 3035)::geometry(Point, 3035)",
   mercator: "ST_Transform(geom, 3857)::geometry(Point, 3857)",
   custom: "ST_Transform(geom, 990001)::geometry(Point, 990001)",
-  geography: "geom::geography(Point, 4326)",
+  globe: "geom::geography(Point, 4326)",
   areas: "ST_Expand(ST_Transform(geom, 3765), 5)::geometry(Polygon, 3765)",
 };
 
