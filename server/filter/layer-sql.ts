@@ -41,3 +41,9 @@ export function geometrySql(layer: Layer, srid: number = LON_LAT_SRID): Sql {
   const geometry = stored.geography ? sql`${column}::geometry` : column;
   return stored.srid === srid ? geometry : sql`ST_Transform(${geometry}, ${sridSql(srid)})`;
 }
+
+/** The same with curves and surfaces turned into lines and polygons, as GeoJSON, GEOS and geography need. */
+export function simpleGeometrySql(layer: Layer, srid: number = LON_LAT_SRID): Sql {
+  const geometry = geometrySql(layer, srid);
+  return layer.geometry.kind === "point" ? geometry : sql`ST_ForceSFS(${geometry})`;
+}

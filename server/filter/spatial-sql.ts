@@ -4,7 +4,7 @@ import { identifier, joinSql, type Sql, sql } from "../database/sql.js";
 import type { Layer, LonLatBounds } from "../layers/layer.js";
 import { boxesAround, circleAround, contains, grow } from "./boxes.js";
 import { anyOf } from "./field-sql.js";
-import { geometrySql, LON_LAT_SRID, sridSql } from "./layer-sql.js";
+import { LON_LAT_SRID, simpleGeometrySql, sridSql } from "./layer-sql.js";
 import type { LonLat, NearCondition } from "./term.js";
 
 /** A projection is trusted this far from the layer's own data. Further off it may fail, or fold over. */
@@ -54,7 +54,7 @@ export function mayMeetBoxSql(layer: Layer, box: LonLatBounds): Sql {
 }
 
 function meetsBoxSql(layer: Layer, box: LonLatBounds): Sql {
-  const geometry = geometrySql(layer);
+  const geometry = simpleGeometrySql(layer);
   if (layer.geometry.kind !== "point") return sql`ST_Intersects(${geometry}, ${boxSql(box, LON_LAT_SRID)})`;
   const [west, south, east, north] = box.map((edge) => sql`${edge}::float8`);
   // CASE hides the ranges from the planner, which would guess that they keep almost no rows.
@@ -69,7 +69,7 @@ export function bboxSql(layer: Layer, boxes: readonly LonLatBounds[]): Sql {
 function geographiesSql(layer: Layer, point: LonLat): Sql {
   const { column, geography, srid } = layer.geometry;
   if (geography) return sql`${identifier(column)}, ${pointSql(point, srid)}::geography`;
-  return sql`${geometrySql(layer)}::geography, ${pointSql(point, LON_LAT_SRID)}::geography`;
+  return sql`${simpleGeometrySql(layer)}::geography, ${pointSql(point, LON_LAT_SRID)}::geography`;
 }
 
 /** Metres on the ellipsoid from the point to the nearest part of the geometry. */

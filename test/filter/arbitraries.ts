@@ -20,7 +20,8 @@ export const COLUMNS = [
 
 const pick = fc.constantFrom;
 /** Fills the gaps of a template with arbitraries. */
-const text = (strings, ...parts) => fc.tuple(...parts).map((values) => String.raw({ raw: strings }, ...values));
+const text = (strings, ...parts) =>
+  fc.tuple(...parts).map((values) => String.raw({ raw: strings }, ...values));
 const listOf = (item, minLength = 1, maxLength = 4) => fc.array(item, { minLength, maxLength }).map(String);
 const mostly = (usual, rare) => fc.oneof({ arbitrary: usual, weight: 12 }, rare);
 
@@ -39,7 +40,9 @@ const instant = text`${date}T${pick("00:00:00", "23:59:60", "12:30:00.123456789"
 const lon = mostly(pick(0, 1, 15, 16, 15.5, 179.9, 180, -180, 181, -165), number);
 const lat = mostly(pick(0, 1, 45, 46, 45.5, 89.9, 90, -90, -45), number);
 const position = text`${lon} ${lat}`;
-const ring = fc.array(position, { minLength: 3, maxLength: 7 }).map((corners) => `(${[...corners, corners[0]]})`);
+const ring = fc
+  .array(position, { minLength: 3, maxLength: 7 })
+  .map((corners) => `(${[...corners, corners[0]]})`);
 const box = fc.tuple(lon, lon, lat, lat).map(([west, east, one, other]) => {
   return String([west, Math.min(one, other), east, Math.max(one, other)]);
 });
@@ -55,8 +58,26 @@ const fieldName = pick("id", ...COLUMNS.map(([name]) => name));
 const quotedText = anyText.map((value) => `'${value.replaceAll("\\", "\\\\").replaceAll("'", "''")}'`);
 const comparison = pick("=", "<>", "<", "<=", ">", ">=");
 const geometry = fc.oneof(shape, text`BBOX(${box})`, text`GEOMETRYCOLLECTION(${listOf(shape)})`);
-const spatial = pick("INTERSECTS", "DISJOINT", "EQUALS", "TOUCHES", "WITHIN", "CONTAINS", "OVERLAPS", "CROSSES");
-const temporal = pick("AFTER", "CONTAINS", "DISJOINT", "EQUALS", "FINISHES", "INTERSECTS", "MEETS", "OVERLAPS");
+const spatial = pick(
+  "INTERSECTS",
+  "DISJOINT",
+  "EQUALS",
+  "TOUCHES",
+  "WITHIN",
+  "CONTAINS",
+  "OVERLAPS",
+  "CROSSES",
+);
+const temporal = pick(
+  "AFTER",
+  "CONTAINS",
+  "DISJOINT",
+  "EQUALS",
+  "FINISHES",
+  "INTERSECTS",
+  "MEETS",
+  "OVERLAPS",
+);
 const time = fc.oneof(pick("day", "at", "wall"), text`DATE('${date}')`, text`TIMESTAMP('${instant}')`);
 const end = fc.oneof(time, pick("'..'"));
 const span = fc.oneof(time, text`INTERVAL(${end}, ${end})`);
@@ -75,7 +96,10 @@ const { condition } = fc.letrec((tie) => {
       fc.oneof(number, pick("n", "small", "f", "r", "exact")),
       text`(${tie("sum")} ${pick("+", "-", "*", "/", "%", "div", "^")} ${tie("sum")})`,
     ),
-    words: nested(fc.oneof(quotedText, pick("name", "doc", "uid")), text`${pick("CASEI", "ACCENTI")}(${tie("words")})`),
+    words: nested(
+      fc.oneof(quotedText, pick("name", "doc", "uid")),
+      text`${pick("CASEI", "ACCENTI")}(${tie("words")})`,
+    ),
     condition: nested(
       pick("ok", "true"),
       ...[tie("sum"), tie("words"), time].flatMap(comparisons),
@@ -101,11 +125,17 @@ const { node } = fc.letrec((tie) => ({
     { maxDepth: 3 },
     fc.oneof(fc.record({ property: fc.oneof(fieldName, pick("geom")) }), fc.jsonValue({ maxDepth: 0 })),
     fc.record({
-      op: pick(..."and or not = < like between in isNull + ^ casei s_within t_during a_equals s_x valueOf".split(" ")),
+      op: pick(
+        ..."and or not = < like between in isNull + ^ casei s_within t_during a_equals s_x valueOf".split(
+          " ",
+        ),
+      ),
       args: fc.array(tie("node"), { maxLength: 3 }),
     }),
     fc.array(tie("node"), { maxLength: 4 }),
-    fc.dictionary(pick("date", "interval", "bbox", "type", "coordinates", "__proto__"), tie("node"), { maxKeys: 2 }),
+    fc.dictionary(pick("date", "interval", "bbox", "type", "coordinates", "__proto__"), tie("node"), {
+      maxKeys: 2,
+    }),
     fc.record({ type: pick("Point", "Polygon", "GeometryCollection"), coordinates: fc.jsonValue() }),
   ),
 }));

@@ -28,7 +28,7 @@ function checkQuery(query) {
   const { text, bindings } = whereSql(layer, terms);
   expect(text.split("?")).toHaveLength(bindings.length + 1);
   // The only text in quotes is our own, so none of the caller's has reached the SQL.
-  expect(text.replace(/'(|\{\}|g| |UTC|23:59:59\.999999)'/g, "")).not.toMatch(/['$;]/);
+  expect(text.replace(/'(|\{\}|g| |UTC|GEOMETRYCOLLECTION|23:59:59\.999999)'/g, "")).not.toMatch(/['$;]/);
   return true;
 }
 
@@ -37,7 +37,10 @@ it.each([
   ["filter parameters", queries],
 ])("reads any %s into bound SQL, or refuses with a 400", (_name, arbitrary) => {
   const outcomes = new Set();
-  const property = fc.property(arbitrary, (query) => void outcomes.add(checkQuery(new URLSearchParams(query))));
+  const property = fc.property(
+    arbitrary,
+    (query) => void outcomes.add(checkQuery(new URLSearchParams(query))),
+  );
   fc.assert(property, fuzzOptions(2000));
   expect(outcomes).toEqual(new Set([true, false]));
 });

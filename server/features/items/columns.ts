@@ -1,7 +1,7 @@
 // Every value leaves the database as text, and reaches the caller without passing through a JavaScript number
 // or Date. That keeps bigint, numeric and microseconds exact, and is quicker too.
 import { type Sql, sql } from "../../database/sql.js";
-import { columnSql, geometrySql, hasTimeZone } from "../../filter/layer-sql.js";
+import { columnSql, geometrySql, hasTimeZone, simpleGeometrySql } from "../../filter/layer-sql.js";
 import { distanceSql } from "../../filter/spatial-sql.js";
 import type { Field } from "../../layers/layer.js";
 import type { Projection } from "./selection.js";
@@ -29,24 +29,23 @@ function fieldTextSql(field: Field): Sql {
   return sql`(to_json(${column} at time zone 'UTC') #>> '{}') || case when isfinite(${column}) then 'Z' else '' end`;
 }
 
-/** GeoJSON has no curves or surfaces, and PostGIS writes no collection inside another. */
-function simpleFeatureSql(geometry: Sql, isMixed: boolean): Sql {
-  const simple = sql`ST_ForceSFS(${geometry})`;
-  if (!isMixed) return simple;
+/** PostGIS writes no GeoJSON for a collection inside another. */
+function flattenedSql(geometry: Sql): Sql {
   return sql`case
-    when GeometryType(${geometry}) not like 'GEOMETRYCOLLECTION%' then ${simple}
-    when ST_AsText(${geometry}) not like '_%GEOMETRYCOLLECTION%' then ${simple}
-    else ST_ForceCollection(ST_CollectionHomogenize(${simple})) end`;
+    when GeometryType(${geometry}) not like 'GEOMETRYCOLLECTION%' then ${geometry}
+    when ST_AsText(${geometry}) not like '_%GEOMETRYCOLLECTION%' then ${geometry}
+    else ST_ForceCollection(ST_CollectionHomogenize(${geometry})) end`;
 }
 
 function geometryTextSql({ layer, crs, skipGeometry }: Projection, encoding: GeometryEncoding): Sql {
   if (skipGeometry) return sql`null`;
-  const { kind, srid } = layer.geometry;
-  let geometry = geometrySql(layer, crs.srid);
-  if (encoding === "xy") return sql`ST_X(${geometry}) || ',' || ST_Y(${geometry})`;
-  const decimals = srid === crs.srid ? EXACT_DECIMALS : TRANSFORMED_DECIMALS;
-  if (encoding === "wkt") return sql`ST_AsText(${geometry}, ${decimals})`;
-  if (kind !== "point") geometry = simpleFeatureSql(geometry, kind === "mixed");
+  const whole = geometrySql(layer, crs.srid);
+  if (encoding === "xy") return sql`ST_X(${whole}) || ',' || ST_Y(${whole})`;
+  const decimals = layer.geometry.srid === crs.srid ? EXACT_DECIMALS : TRANSFORMED_DECIMALS;
+  if (encoding === "wkt") return sql`ST_AsText(${whole}, ${decimals})`;
+
+  let geometry = simpleGeometrySql(layer, crs.srid);
+  if (layer.geometry.kind === "mixed") geometry = flattenedSql(geometry);
   if (crs.northFirst) geometry = sql`ST_FlipCoordinates(${geometry})`;
   return sql`ST_AsGeoJSON(${geometry}, ${decimals}, 0)`;
 }

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
+import type { ServerContext } from "../../context.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { tableSql } from "../../filter/layer-sql.js";
 import { whereSql } from "../../filter/term-sql.js";
 import type { Layer } from "../../layers/layer.js";
-import type { ServerContext } from "../../context.js";
 import { quickCount } from "../layer-sources.js";
 import { filterKey } from "../row-source.js";
 import type { Reading } from "./read.js";
@@ -23,7 +23,10 @@ export function countSql({ layer, terms }: Selection): Sql {
 }
 
 /** Counting reads every match while a page reads few, so the pages of one filter share a count. */
-export async function countMatches(context: ServerContext, { session, selection, signal }: Reading): Promise<number> {
+export async function countMatches(
+  context: ServerContext,
+  { session, selection, signal }: Reading,
+): Promise<number> {
   const { layer, terms } = selection;
   if (layer.origin === "imported" || layer.estimatedCount > QUICK_COUNT_ROWS) {
     const fromSnapshot = await quickCount(context, layer, terms, signal);
@@ -32,9 +35,7 @@ export async function countMatches(context: ServerContext, { session, selection,
 
   const counts = countsByLayer.get(layer) ?? new LRUCache<string, number>({ max: COUNTS_PER_LAYER });
   countsByLayer.set(layer, counts);
-  const key = createHash("sha1")
-    .update(filterKey(terms))
-    .digest("base64");
+  const key = createHash("sha1").update(filterKey(terms)).digest("base64");
   const known = counts.get(key);
   if (known !== undefined) return known;
 

@@ -5,7 +5,7 @@ import { geometryBounds, isEmptyGeometry, toWkb } from "../../geometry/index.js"
 import type { Layer, LonLatBounds } from "../../layers/layer.js";
 import { splitAtAntimeridian } from "../boxes.js";
 import { anyOf } from "../field-sql.js";
-import { geometrySql, LON_LAT_SRID } from "../layer-sql.js";
+import { LON_LAT_SRID, simpleGeometrySql } from "../layer-sql.js";
 import { bboxSql, boxSql, mayMeetBoxSql } from "../spatial-sql.js";
 import type { Call, Expression } from "./expression.js";
 import { argumentsOf, noSuchFunction, typeOf, wrongType } from "./types.js";
@@ -56,6 +56,16 @@ function literalShape(geometry: Geometry, srid: number): Shape {
   };
 }
 
+function storedShapeSql(layer: Layer, srid: number): Sql {
+  const geometry = simpleGeometrySql(layer, srid);
+  if (layer.geometry.kind === "point") return geometry;
+  const valid = sql`ST_MakeValid(${geometry})`;
+  if (layer.geometry.kind !== "mixed") return valid;
+  // A collection whose members overlap is valid, and still makes GEOS before 3.13 throw.
+  return sql`(case when GeometryType(${geometry}) = 'GEOMETRYCOLLECTION'
+    then ST_UnaryUnion(${valid}) else ${valid} end)`;
+}
+
 function shapeOf(layer: Layer, expression: Expression, srid: number): Shape {
   if (expression.kind === "geometry") return literalShape(expression.geometry, srid);
   if (expression.kind === "bbox") {
@@ -63,8 +73,7 @@ function shapeOf(layer: Layer, expression: Expression, srid: number): Shape {
     return { sql: unionSql(boxes.map((box) => boxSql(box, srid))), boxes };
   }
   if (typeOf(layer, expression) !== "geometry") throw wrongType(layer, expression, "geometry");
-  const geometry = geometrySql(layer, srid);
-  return { sql: layer.geometry.kind === "point" ? geometry : sql`ST_MakeValid(ST_ForceSFS(${geometry}))` };
+  return { sql: storedShapeSql(layer, srid) };
 }
 
 export function spatialPredicateSql(layer: Layer, predicate: Call, srid: number): Sql {

@@ -41,18 +41,28 @@ describe.each(ENGINES)("on the %s engine", (engine) => {
 
   describe.skipIf(lacks("gdal"))("GDAL", () => {
     const convert = async (...flags) =>
-      JSON.parse(await output("ogr2ogr", ["-f", "GeoJSON", "/vsistdout/", `OAPIF:${api}`, "flats", ...flags]));
+      JSON.parse(
+        await output("ogr2ogr", ["-f", "GeoJSON", "/vsistdout/", `OAPIF:${api}`, "flats", ...flags]),
+      );
 
     it("describes the layer", async () => {
       const summary = await output("ogrinfo", ["-so", `OAPIF:${api}`, "flats"]);
-      const lines = ["Geometry: Point", "Feature Count: 250", "rating: Real", "listed: Date", "wifi: Integer(Boolean)"];
+      const lines = [
+        "Geometry: Point",
+        "Feature Count: 250",
+        "rating: Real",
+        "listed: Date",
+        "wifi: Integer(Boolean)",
+      ];
       for (const line of lines) expect(summary).toContain(line);
     });
 
     it("copies every feature", async () => {
       const { features } = await convert();
       expect(features.map((feature) => feature.properties)).toEqual(LISTINGS);
-      expect(features.map((feature) => feature.geometry.coordinates)).toEqual(LISTINGS.map((_, at) => positionOf(at)));
+      expect(features.map((feature) => feature.geometry.coordinates)).toEqual(
+        LISTINGS.map((_, at) => positionOf(at)),
+      );
     });
 
     it("filters by attributes, dates and a box", async () => {

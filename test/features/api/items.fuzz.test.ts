@@ -30,7 +30,10 @@ const TABLES = `
 it.each(ENGINES)("answers any request for items with a 200 or a 400 on the %s engine", async (engine) => {
   const { site } = await publish(await createInstallation(engine), TABLES);
   const statuses = new Set();
-  const anyQuery = fc.oneof(queries, cql2.map((filter) => ({ filter })));
+  const anyQuery = fc.oneof(
+    queries,
+    cql2.map((filter) => ({ filter })),
+  );
   const property = fc.asyncProperty(fc.constantFrom(...LAYERS), anyQuery, async (table, query) => {
     const response = await layerClient(site, `public.${table}`).fetch(query);
     const body = await response.text();

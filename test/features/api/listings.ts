@@ -30,7 +30,10 @@ export function importFeatures({ database, dataDir }, layer, pairs, options = {}
 export async function serveListings(engine, serveOptions) {
   const installation = await createInstallation(engine);
   const store = { ...installation, database: await installation.open() };
-  const pairs = LISTINGS.map((listing, index) => [listing, { type: "Point", coordinates: positionOf(index) }]);
+  const pairs = LISTINGS.map((listing, index) => [
+    listing,
+    { type: "Point", coordinates: positionOf(index) },
+  ]);
   await importFeatures(store, "flats", pairs);
   const site = await installation.serve([], serveOptions);
   return { store, site, flats: layerClient(site, "flats") };

@@ -19,7 +19,10 @@ describe.skipIf(lacks("chromium"))("the plain pages", () => {
     await importFeatures(served.store, "odd", [[properties, { type: "Point", coordinates: [1, 2] }]], {
       title: MARKUP,
     });
-    browser = await chromium.launch({ executablePath: chromiumPath, args: ["--disable-background-networking"] });
+    browser = await chromium.launch({
+      executablePath: chromiumPath,
+      args: ["--disable-background-networking"],
+    });
   });
 
   afterAll(() => browser?.close());
@@ -71,18 +74,25 @@ describe.skipIf(lacks("chromium"))("the plain pages", () => {
     expect(new URL(page.url()).searchParams.get("properties.limit")).toBe("6..");
   });
 
-  it.each(["light", "dark"])("fit a phone, keep to their policy and are accessible in %s", async (colorScheme) => {
-    const page = await browser.newPage({ colorScheme, viewport: { width: 360, height: 700 } });
-    const errors = [];
-    page.on("console", (message) => /Content Security Policy.*(style|script)/.test(message.text()) && errors.push(message.text()));
-    for (const path of ["", "/openapi.html", "/collections", "/collections/flats/items?limit=3"]) {
-      const response = await page.goto(`${site.url}/api${path}`);
-      expect(response.headers()["content-security-policy"]).toContain("default-src 'none'");
-      expect(await page.evaluate("document.documentElement.scrollWidth"), path).toBe(360);
-      await page.evaluate(axe.source);
-      const { violations } = await page.evaluate("axe.run({ preload: false })");
-      expect(violations.map(({ id, nodes }) => `${path} ${id} ${nodes[0].html}`)).toEqual([]);
-    }
-    expect(errors).toEqual([]);
-  });
+  it.each(["light", "dark"])(
+    "fit a phone, keep to their policy and are accessible in %s",
+    async (colorScheme) => {
+      const page = await browser.newPage({ colorScheme, viewport: { width: 360, height: 700 } });
+      const errors = [];
+      page.on(
+        "console",
+        (message) =>
+          /Content Security Policy.*(style|script)/.test(message.text()) && errors.push(message.text()),
+      );
+      for (const path of ["", "/openapi.html", "/collections", "/collections/flats/items?limit=3"]) {
+        const response = await page.goto(`${site.url}/api${path}`);
+        expect(response.headers()["content-security-policy"]).toContain("default-src 'none'");
+        expect(await page.evaluate("document.documentElement.scrollWidth"), path).toBe(360);
+        await page.evaluate(axe.source);
+        const { violations } = await page.evaluate("axe.run({ preload: false })");
+        expect(violations.map(({ id, nodes }) => `${path} ${id} ${nodes[0].html}`)).toEqual([]);
+      }
+      expect(errors).toEqual([]);
+    },
+  );
 });

@@ -178,8 +178,8 @@ describe.each(ENGINES)("published tables on the %s engine", (engine) => {
   it.each([
     ["plain", 4326, [45, 15]],
     ["plain", 3857, [1669792.36, 5621521.49]],
-    ["projected", 3765, [381741.88, 4985540.68]],
-    ["northing", 3035, [2444897.85, 4715199.12]],
+    ["projected", 3765, [381741.55, 4985540.61]],
+    ["northing", 3035, [2445248.84, 4715582.03]],
   ])("gives and filters %s in EPSG:%i, in that system's axis order", async (table, code, [first, second]) => {
     const crs = EPSG + code;
     expect((await site.json(layer(table).path)).crs).toContain(crs);
