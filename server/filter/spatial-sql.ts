@@ -67,9 +67,12 @@ export function bboxSql(layer: Layer, boxes: readonly LonLatBounds[]): Sql {
 }
 
 function geographiesSql(layer: Layer, point: LonLat): Sql {
-  const { column, geography, srid } = layer.geometry;
+  const { column, geography, kind, srid } = layer.geometry;
   if (geography) return sql`${identifier(column)}, ${pointSql(point, srid)}::geography`;
-  return sql`${simpleGeometrySql(layer)}::geography, ${pointSql(point, LON_LAT_SRID)}::geography`;
+  let geometry = simpleGeometrySql(layer);
+  // Geography has no edge of 180° or more, and an outline of the world or an ocean has several.
+  if (kind !== "point") geometry = sql`ST_Segmentize(${geometry}, 90)`;
+  return sql`${geometry}::geography, ${pointSql(point, LON_LAT_SRID)}::geography`;
 }
 
 /** Metres on the ellipsoid from the point to the nearest part of the geometry. */

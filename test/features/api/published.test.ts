@@ -26,6 +26,7 @@ const TYPES = `
   alter table by_uuid add primary key (uid);
   create table by_text (code text primary key, geom geometry(Point, 4326));
   insert into by_text values ('a/b c%', 'SRID=4326;POINT(0 90)');
+  create view half as select 1 as id, ST_MakeEnvelope(0, -90, 170, 90, 4326) as geom;
   create table shapes (id int primary key, geom geometry(Geometry, 4326));
   insert into shapes select row_number() over (), ST_GeomFromText(wkt, 4326) from unnest(array[
     'CIRCULARSTRING(0 0, 1 1, 2 0)', 'GEOMETRYCOLLECTION(POINT(5 5), GEOMETRYCOLLECTION(LINESTRING(5 5, 6 6)))',
@@ -143,6 +144,11 @@ describe.each(ENGINES)("published tables on the %s engine", (engine) => {
     expect(await layer("shapes").ids({ filter: "S_OVERLAPS(geom, BBOX(9, 9, 10.5, 13))" })).toEqual([3]);
     expect(await layer("shapes").ids("bbox=0,0.5,30,11")).toEqual([1, 2, 3, 5]);
     expect(await layer("shapes").ids("near=20,0&sortby=distance")).toEqual([5, 3, 2, 1, 4]);
+  });
+
+  it("measures to a shape that reaches from pole to pole", async () => {
+    const { features } = await layer("half").items("near=-1,0&radius=200000");
+    expect(features[0].distance).toBeCloseTo(111_319.49, 0);
   });
 
   it("gives a point at the pole in Web Mercator", async () => {
