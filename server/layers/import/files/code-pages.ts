@@ -27,7 +27,8 @@ const WESTERN = [
   "áàâãçéêíóôõúºª",
   "àèéìòù",
   "æøåäöé",
-  "áðéíóúýþæö",
+  // Icelandic goes without its ý, the byte of which is the commonest letter of Turkish.
+  "áðéíóúþæö",
 ];
 const CENTRAL = ["čćđšž", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ"];
 const CYRILLIC = script(/[а-яёіїєґўђјљњћџѓќѕ]/i);

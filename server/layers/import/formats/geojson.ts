@@ -24,20 +24,20 @@ type JsonObject = Record<string, unknown>;
 const SAMPLE_CHARACTERS = 256 * 1024;
 const GEOMETRY_TYPE = /^(?:(?:Multi)?(?:Point|LineString|Polygon)|GeometryCollection)$/;
 const MAY_NEED_MENDING = /[:,[]\s*-?(?:\d{16,19}\s*[,}\]]|NaN|Infinity)/;
-const TOKENS = /"(?:[^"\\]|\\.){0,5000}"|-?Infinity|NaN|-?\d[\d.eE+-]*/g;
+const TOKENS = /\\.|"|-?Infinity|NaN|-?\d[\d.eE+-]*/g;
 
 /** Python writes NaN and Infinity, which JSON lacks. An integer that a double would round is kept as text. */
 function parseJson(text: string): unknown {
   if (!MAY_NEED_MENDING.test(text)) return JSON.parse(text);
   let mended = "";
   let copied = 0;
-  const tokens = new RegExp(TOKENS);
-  for (let token = tokens.exec(text); token; token = tokens.exec(text)) {
-    const [found] = token;
+  let isInString = false;
+  for (const { 0: found, index } of text.matchAll(TOKENS)) {
+    if (found === '"') isInString = !isInString;
     const isRounded = /^-?\d{16,19}$/.test(found) && !Number.isSafeInteger(Number(found));
-    if (!isRounded && !/^-?[IN]/.test(found)) continue;
-    mended += text.slice(copied, token.index) + (isRounded ? `"${found}"` : "1e999");
-    copied = tokens.lastIndex;
+    if (isInString || !(isRounded || /^-?[IN]/.test(found))) continue;
+    mended += text.slice(copied, index) + (isRounded ? `"${found}"` : "1e999");
+    copied = index + found.length;
   }
   return JSON.parse(mended + text.slice(copied));
 }

@@ -10,10 +10,12 @@ function positionOf(tuple: string, separator: string | RegExp): Position {
 
 /** Tuples lie between spaces, though people also put a space after each comma. */
 function positionsOf(element: XmlElement | undefined): Position[] {
-  const words = childAt(element, "coordinates")?.text.trim().replace(/\s+/g, " ") ?? "";
-  const tuples = words.replace(/ ?, ?/g, ",").split(" ", MAX_VERTICES + 1);
-  if (tuples.length > MAX_VERTICES) throw tooManyVertices(MAX_VERTICES);
-  return words === "" ? [] : tuples.map((tuple) => positionOf(tuple, ","));
+  const text = childAt(element, "coordinates")?.text ?? "";
+  const tuple = /[^\s,]+(?:\s{0,9},\s{0,9}[^\s,]+){0,3}/g;
+  for (let count = 1; tuple.test(text); count++) {
+    if (count > MAX_VERTICES) throw tooManyVertices(MAX_VERTICES);
+  }
+  return Array.from(text.matchAll(tuple), ([found]) => positionOf(found, ","));
 }
 
 function ringsOf(polygon: XmlElement): Position[][] {

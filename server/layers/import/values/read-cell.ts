@@ -79,11 +79,11 @@ function readClean(text: string, reading: Reading): Value | undefined {
 
 /** Gives undefined where the cell does not fit the type. */
 export function readCell(cell: Cell, reading: Reading): Value | undefined {
-  if (cell === null || cell === undefined) return null;
+  if (cell === null || cell === undefined || (typeof cell === "number" && !Number.isFinite(cell)))
+    return null;
   const { type, isSpelled } = reading;
   if (type === "text") return isSpelled ? tidyText(cellText(cell)) || null : storableText(cellText(cell));
   if (typeof cell === "number") {
-    if (!Number.isFinite(cell)) return null;
     if (type === "decimal" || (type === "integer" && Number.isSafeInteger(cell))) return cell;
     return readSpelled(String(cell), { ...reading, decimal: "point" });
   }
