@@ -10,6 +10,7 @@ import { answerFailures, busyProblem, retryAfterSwap } from "./http/failures.js"
 import { HttpProblem } from "./http/problem.js";
 import { sendBody } from "./http/respond.js";
 import { shedLoad } from "./http/shed.js";
+import { createImagery } from "./imagery/index.js";
 import { settingsJsonSchema } from "./settings/file.js";
 
 const HEALTH_TIMEOUT_MS = 10_000;
@@ -38,9 +39,11 @@ export function createRoutes(context: ServerContext, maxRequests: number): Route
   features.use(mapRoutes(context));
   router.use(retryAfterSwap(features));
   // OTHERS
+  const imagery = createImagery(context);
+  router.use(imagery.router);
   router.use((request) => {
     throw new HttpProblem(404, `Nothing answers ${request.method} ${request.path}. The API starts at /api.`);
   });
   router.use(answerFailures(context.log));
-  return { answerTile: () => false, router };
+  return { answerTile: imagery.answerTile, router };
 }

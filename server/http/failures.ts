@@ -1,5 +1,5 @@
 // The one table from errors to statuses.
-import { STATUS_CODES } from "node:http";
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
 import type { ErrorRequestHandler, RequestHandler } from "express";
 import type { Logger } from "pino";
 import { errorCode, errorMessage, InputError } from "../../tiles/errors.js";
@@ -52,36 +52,51 @@ export function retryAfterSwap(handler: RequestHandler): RequestHandler {
     });
 }
 
-export function answerFailures(log: Logger): ErrorRequestHandler {
-  return (error, request, response, _next) => {
-    const wasAbandoned = error?.name === "AbortError" || errorCode(error) === "ERR_STREAM_PREMATURE_CLOSE";
-    if (wasAbandoned && response.destroyed) return;
-    const known = problemOf(error);
-    const where = { method: request.method, path: request.path };
-    if (!known) log.error({ ...where, err: error }, "request failed");
-    else if (known.status === 503 && known !== error) log.warn(where, errorMessage(error));
+type ProblemWriter = (problem: HttpProblem) => { contentType: string; body: string };
 
-    // Cutting the connection is the only way left to say that a body is incomplete.
-    if (response.headersSent) {
-      response.destroy();
-      return;
-    }
-    const { status, message, members, headers } =
-      known ?? new HttpProblem(500, "The server could not answer. Its log has the cause.");
-    for (const name of HEADERS_OF_SUCCESS) response.removeHeader(name);
-    response.writeHead(status, {
-      ...headers,
-      "Content-Type": "application/problem+json",
-      "Cache-Control": "no-store",
-    });
-    response.end(
-      JSON.stringify({
-        type: "about:blank",
-        title: STATUS_CODES[status],
-        status,
-        detail: message,
-        ...members,
-      }),
-    );
-  };
+const writeProblemDetails: ProblemWriter = ({ status, message, members }) => ({
+  contentType: "application/problem+json",
+  body: JSON.stringify({
+    type: "about:blank",
+    title: STATUS_CODES[status],
+    status,
+    detail: message,
+    ...members,
+  }),
+});
+
+/** `write` is for a service whose standard has its own form of error. */
+export function sendFailure(
+  log: Logger,
+  error: unknown,
+  request: IncomingMessage,
+  response: ServerResponse,
+  write: ProblemWriter = writeProblemDetails,
+): void {
+  const wasAbandoned =
+    (error as Error | null)?.name === "AbortError" || errorCode(error) === "ERR_STREAM_PREMATURE_CLOSE";
+  if (wasAbandoned && response.destroyed) return;
+  const known = problemOf(error);
+  const where = { method: request.method, path: request.url?.split("?")[0] };
+  if (!known) log.error({ ...where, err: error }, "request failed");
+  else if (known.status === 503 && known !== error) log.warn(where, errorMessage(error));
+
+  // Cutting the connection is the only way left to say that a body is incomplete.
+  if (response.headersSent) {
+    response.destroy();
+    return;
+  }
+  const problem = known ?? new HttpProblem(500, "The server could not answer. Its log has the cause.");
+  const { contentType, body } = write(problem);
+  for (const name of HEADERS_OF_SUCCESS) response.removeHeader(name);
+  response.writeHead(problem.status, {
+    ...problem.headers,
+    "Content-Type": contentType,
+    "Cache-Control": "no-store",
+  });
+  response.end(body);
+}
+
+export function answerFailures(log: Logger): ErrorRequestHandler {
+  return (error, request, response, _next) => sendFailure(log, error, request, response);
 }

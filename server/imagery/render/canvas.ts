@@ -1,0 +1,77 @@
+import { unitClamp } from "./coverage.js";
+
+export type Rgb = readonly [red: number, green: number, blue: number];
+
+export function parseRgb(sixHexDigits: string): Rgb {
+  const value = Number.parseInt(sixHexDigits, 16);
+  return [value >> 16, (value >> 8) & 255, value & 255];
+}
+
+/** An RGBA image with straight alpha, on which each drawing goes over what is there. */
+export class Canvas {
+  readonly rgba: Uint8Array;
+
+  constructor(
+    readonly width: number,
+    readonly height: number,
+  ) {
+    this.rgba = new Uint8Array(width * height * 4);
+  }
+
+  #blend(offset: number, red: number, green: number, blue: number, alpha: number): void {
+    const { rgba } = this;
+    const total = alpha + (rgba[offset + 3] / 255) * (1 - alpha);
+    const share = alpha / total;
+    rgba[offset] += (red - rgba[offset]) * share + 0.5;
+    rgba[offset + 1] += (green - rgba[offset + 1]) * share + 0.5;
+    rgba[offset + 2] += (blue - rgba[offset + 2]) * share + 0.5;
+    rgba[offset + 3] = total * 255 + 0.5;
+  }
+
+  /** Draws another canvas with its top left corner at a pixel. It must fit. */
+  drawImage(image: Canvas, left = 0, top = 0): void {
+    const source = image.rgba;
+    const sourcePixels = new Uint32Array(source.buffer);
+    const targetPixels = new Uint32Array(this.rgba.buffer);
+    for (let row = 0, from = 0; row < image.height; row++) {
+      let to = (top + row) * this.width + left;
+      for (let column = 0; column < image.width; column++, from++, to++) {
+        const at = from * 4;
+        const alpha = source[at + 3];
+        if (alpha === 255) targetPixels[to] = sourcePixels[from];
+        else if (alpha > 0) this.#blend(to * 4, source[at], source[at + 1], source[at + 2], alpha / 255);
+      }
+    }
+  }
+
+  drawCoverage(cover: Uint8Array | Uint8ClampedArray, [red, green, blue]: Rgb, opacity = 1): void {
+    for (let pixel = 0; pixel < cover.length; pixel++) {
+      if (cover[pixel] > 0) this.#blend(pixel * 4, red, green, blue, (cover[pixel] / 255) * opacity);
+    }
+  }
+
+  drawDisc(x: number, y: number, radius: number, [red, green, blue]: Rgb, opacity = 1): void {
+    const reach = radius + 0.5;
+    const lastRow = Math.min(this.height - 1, y + reach);
+    const lastColumn = Math.min(this.width - 1, x + reach);
+    for (let row = Math.max(0, Math.floor(y - reach)); row <= lastRow; row++) {
+      for (let column = Math.max(0, Math.floor(x - reach)); column <= lastColumn; column++) {
+        const cover = unitClamp(reach - Math.sqrt((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2));
+        if (cover > 0) this.#blend((row * this.width + column) * 4, red, green, blue, cover * opacity);
+      }
+    }
+  }
+
+  /** Puts a colour behind the picture, which leaves it opaque. */
+  flatten([red, green, blue]: Rgb): void {
+    const { rgba } = this;
+    for (let offset = 0; offset < rgba.length; offset += 4) {
+      if (rgba[offset + 3] === 255) continue;
+      const share = 1 - rgba[offset + 3] / 255;
+      rgba[offset] += (red - rgba[offset]) * share + 0.5;
+      rgba[offset + 1] += (green - rgba[offset + 1]) * share + 0.5;
+      rgba[offset + 2] += (blue - rgba[offset + 2]) * share + 0.5;
+      rgba[offset + 3] = 255;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+// A renderer: draws one job at a time for the server that started it, and ends with that server.
+import { getPriority, setPriority } from "node:os";
+import sharp from "sharp";
+import { encodeImage } from "../../../tiles/encode/encode.js";
+import { errorMessage } from "../../../tiles/errors.js";
+import { Canvas } from "./canvas.js";
+import { drawFeatures } from "./draw-features.js";
+import { drawLegend } from "./draw-legend.js";
+import { drawTiles } from "./draw-tiles.js";
+import type { MapJob, RenderJob, RenderReply } from "./job.js";
+
+const QUALITY = 85;
+const NICENESS = 5;
+const LOWEST_PRIORITY = 19;
+
+async function drawMap({ view, drawings }: MapJob): Promise<Canvas> {
+  const canvas = new Canvas(view.width, view.height);
+  let overlay: Canvas | undefined;
+  for (const [index, drawing] of drawings.entries()) {
+    if (drawing.kind === "features") {
+      drawFeatures(canvas, view, drawing);
+    } else if (index === 0) {
+      await drawTiles(canvas, view, drawing);
+    } else {
+      overlay ??= new Canvas(view.width, view.height);
+      overlay.rgba.fill(0);
+      await drawTiles(overlay, view, drawing);
+      canvas.drawImage(overlay);
+    }
+  }
+  return canvas;
+}
+
+async function render(job: RenderJob): Promise<Uint8Array> {
+  const canvas = await (job.kind === "map" ? drawMap(job) : drawLegend(job));
+  if (job.background) canvas.flatten(job.background);
+  if (job.format === "rgba") return canvas.rgba;
+  return encodeImage(canvas.rgba, canvas.width, canvas.height, { format: job.format, quality: QUALITY });
+}
+
+setPriority(Math.min(LOWEST_PRIORITY, getPriority() + NICENESS));
+sharp.cache(false);
+sharp.concurrency(1);
+// A terminal sends Ctrl-C to the whole group, but the server first finishes the maps that are under way.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
+process.on("disconnect", () => process.exit());
+process.on("message", async (job: RenderJob) => {
+  const reply: RenderReply = await render(job).then(
+    (bytes) => ({ bytes }),
+    (error) => ({ failure: error?.stack ?? errorMessage(error) }),
+  );
+  process.send?.(reply, () => {});
+});

@@ -1,0 +1,113 @@
+// A stored pyramid as a picture that the warper can read, with each zoom as a level.
+import { crc32 } from "node:zlib";
+import { LRUCache } from "lru-cache";
+import { rangeBounds, resolutionAt, type Tile, tileRange } from "../../../tiles/grid/grid.js";
+import type { PixelWindow, RasterSource } from "../../../tiles/sources/source.js";
+import { intersect } from "../../../tiles/sources/wms/blocks.js";
+import { decodeToRgba } from "../../../tiles/sources/wms/source.js";
+import type { TileSet } from "../../../tiles/stores/tile-set.js";
+
+const CACHE_BYTES = 96 * 2 ** 20;
+const ENTRY_OVERHEAD_BYTES = 256;
+
+interface Decoded {
+  /** Absent where there is no tile. */
+  rgba?: Buffer;
+  /** Of the stored bytes. An expired tile that is read again, and is the same, is not decoded again. */
+  checksum?: number;
+}
+
+const decodedTiles = new LRUCache<string, Decoded, { tiles: TileSet; tile: Tile }>({
+  maxSize: CACHE_BYTES,
+  sizeCalculation: ({ rgba }) => (rgba?.length ?? 0) + ENTRY_OVERHEAD_BYTES,
+  ignoreFetchAbort: true,
+  async fetchMethod(_key, expired, { context: { tiles, tile } }) {
+    const bytes = await tiles.readTile(tile.z, tile.x, tile.y);
+    if (!bytes) return {};
+    const checksum = crc32(bytes);
+    if (expired?.checksum === checksum) return expired;
+    // A damaged tile, or one that another tiler is still writing, leaves a gap and not a broken map.
+    const rgba = await decodeToRgba(bytes).catch(() => undefined);
+    return rgba?.length === 4 * tiles.grid.tileSize ** 2 ? { rgba, checksum } : {};
+  },
+});
+
+/** `key` tells this revision of the set from every other set and revision. */
+export function tileSetSource(tiles: TileSet, key: string, trustedMs: number): RasterSource {
+  const { grid, minZoom, maxZoom, bounds } = tiles;
+  const side = grid.tileSize;
+  // Whole tiles of the first zoom are whole tiles of every other, so all levels cover the same ground.
+  const first = tileRange(grid, minZoom, bounds);
+  const [originX, , , originY] = rangeBounds(grid, minZoom, first);
+  const levels = Array.from({ length: maxZoom - minZoom + 1 }, (_, level) => {
+    const pixels = side * 2 ** (maxZoom - level - minZoom);
+    const [width, height] = [(first.maxX - first.minX + 1) * pixels, (first.maxY - first.minY + 1) * pixels];
+    return { width, height, blockWidth: side, blockHeight: side };
+  });
+
+  /** JPEG tiles are filled to their edges, but only what lies within the bounds is imagery. */
+  function visiblePart(zoom: number, window: PixelWindow): PixelWindow {
+    if (tiles.format !== "jpeg") return window;
+    const resolution = resolutionAt(grid, zoom);
+    const [left, right] = [bounds[0], bounds[2]].map((x) => Math.round((x - originX) / resolution));
+    const [top, bottom] = [bounds[3], bounds[1]].map((y) => Math.round((originY - y) / resolution));
+    return intersect(window, { left, top, width: right - left, height: bottom - top });
+  }
+
+  async function readRgba(
+    level: number,
+    window: PixelWindow,
+    target: Uint8Array,
+    strideBytes: number,
+  ): Promise<void> {
+    const z = maxZoom - level;
+    const visible = visiblePart(z, window);
+    for (let row = 0; row < window.height; row++)
+      target.fill(0, row * strideBytes, row * strideBytes + 4 * window.width);
+    if (visible.width <= 0 || visible.height <= 0) return;
+
+    async function copyTile(column: number, row: number): Promise<void> {
+      const tile = {
+        z,
+        x: first.minX * 2 ** (z - minZoom) + column,
+        y: first.minY * 2 ** (z - minZoom) + row,
+      };
+      const options = { context: { tiles, tile }, ttl: trustedMs };
+      const { rgba } = await decodedTiles.forceFetch(`${z}/${tile.x}/${tile.y}/${key}`, options);
+      if (!rgba) return;
+      const part = intersect(visible, { left: column * side, top: row * side, width: side, height: side });
+      for (let y = part.top; y < part.top + part.height; y++) {
+        const from = 4 * ((y - row * side) * side + part.left - column * side);
+        rgba.copy(
+          target,
+          (y - window.top) * strideBytes + 4 * (part.left - window.left),
+          from,
+          from + 4 * part.width,
+        );
+      }
+    }
+    const copies: Promise<void>[] = [];
+    for (let row = Math.floor(visible.top / side); row * side < visible.top + visible.height; row++) {
+      for (
+        let column = Math.floor(visible.left / side);
+        column * side < visible.left + visible.width;
+        column++
+      ) {
+        copies.push(copyTile(column, row));
+      }
+    }
+    await Promise.all(copies);
+  }
+
+  const finest = resolutionAt(grid, maxZoom);
+  return {
+    name: tiles.title,
+    crs: grid.crs,
+    geoTransform: [originX, finest, 0, originY, 0, -finest],
+    levels,
+    categorical: false,
+    opaque: false,
+    readRgba,
+    close: () => tiles.close(),
+  };
+}
