@@ -3,9 +3,9 @@ import { childAt, childrenNamed, type XmlElement } from "../../../../tiles/xml.j
 import { MAX_VERTICES, tooManyVertices } from "../../../geometry/validate.js";
 
 function positionOf(tuple: string, separator: string | RegExp): Position {
-  return tuple
-    .split(separator, 4)
-    .map((part, index) => (part === "" || index > 2 ? Number.NaN : Number(part)));
+  const parts = tuple.split(separator, 4);
+  // Four numbers are two with decimal commas, which KML does not allow.
+  return parts.length > 3 ? [Number.NaN] : parts.map(Number);
 }
 
 /** Tuples lie between spaces, though people also put a space after each comma. */

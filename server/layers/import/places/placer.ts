@@ -3,8 +3,11 @@ import type { Geometry, Position } from "geojson";
 import {
   type Crs,
   createTransform,
+  crsAt,
+  datumWarning,
   describeCrs,
   isSameCrs,
+  type Point,
   parseCrs,
   type Transform,
   WGS84,
@@ -29,7 +32,7 @@ function reach(least: number, greatest: number): number {
   return Math.max(-least, greatest);
 }
 
-export function parseFileCrs(text: string): Crs {
+function parseFileCrs(text: string): Crs {
   try {
     return parseCrs(text);
   } catch (error) {
@@ -39,13 +42,13 @@ export function parseFileCrs(text: string): Crs {
 }
 
 export class Placer {
-  readonly crs: Crs;
+  crs: Crs;
   /** As PostGIS's `GeometryType` names them, but for the case. */
   readonly types = new Set<Geometry["type"]>();
   placed = 0;
   hasPointHeights = false;
   private readonly bounds: LonLatBounds = [Infinity, Infinity, -Infinity, -Infinity];
-  private readonly transform?: Transform;
+  private transform?: Transform;
   private hasOtherHeights = false;
   private wrapped = 0;
   private atOrigin = 0;
@@ -57,7 +60,7 @@ export class Placer {
   private swappable = 0;
 
   constructor(
-    private readonly statedCrs: string | undefined,
+    statedCrs: string | undefined,
     private readonly context: ReadContext,
   ) {
     this.crs = statedCrs ? parseFileCrs(statedCrs) : WGS84;
@@ -86,6 +89,7 @@ export class Placer {
       throw this.outOfRange(bounds, xReach <= MAX_LATITUDE && yReach <= FULL_TURN);
     }
     if (this.transform) {
+      if (this.placed === 0) this.transform = this.localTransform(this.transform(bounds[0], bounds[1]));
       geometry = reproject(source, this.transform);
       bounds = geometryBounds(geometry);
     }
@@ -97,6 +101,12 @@ export class Placer {
     if (xReach === 0 && yReach === 0) this.atOrigin++;
     this.include(geometry, bounds);
     return geometry;
+  }
+
+  /** One datum shift serves the whole file, so that neighbouring shapes still meet: the best at its first feature. */
+  private localTransform(lonLat: Point | undefined): Transform {
+    if (lonLat) this.crs = crsAt(this.crs, lonLat);
+    return createTransform(this.crs, WGS84);
   }
 
   private readonly notePoint = (position: Position): void => {
@@ -155,12 +165,8 @@ export class Placer {
       const fix = "If they are, pass --crs EPSG:4326.";
       context.warn(`The coordinates are read in ${describeCrs(crs)}, but they look like degrees. ${fix}`);
     }
-    if (this.statedCrs && crs.datum && (crs.datum.accuracyMetres ?? Infinity) > 5) {
-      const error = crs.datum.accuracyMetres ? `about ${crs.datum.accuracyMetres} m` : "hundreds of metres";
-      context.warn(
-        `The shift from ${crs.datum.name} to WGS 84 is not exact: positions may be off by ${error}.`,
-      );
-    }
+    const datumNote = datumWarning(crs);
+    if (datumNote) context.warn(datumNote);
     if (this.wrapped > 0) {
       context.warn(`Longitudes beyond 180 are brought into -180..180 (${counted(this.wrapped, "feature")}).`);
     }

@@ -1,0 +1,20 @@
+import type { Command } from "commander";
+import { writeBackup } from "../server/backup/backup.js";
+import { type BackupFlags, describeContents, runTransfer } from "./terminal/backup-command.js";
+import { databaseOption, dataOption } from "./terminal/options.js";
+
+async function backup(file: string, flags: BackupFlags): Promise<void> {
+  const summary = await runTransfer(writeBackup, file, flags);
+  console.log(`Saved to ${file}:\n${describeContents(summary)}`);
+}
+
+export function register(program: Command): void {
+  program
+    .command("backup")
+    .description("save the imported layers, photos and settings to one file")
+    .argument("<file>")
+    .option("--replace", "overwrite an earlier backup of that name")
+    .addOption(dataOption())
+    .addOption(databaseOption())
+    .action(backup);
+}

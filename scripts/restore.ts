@@ -1,0 +1,20 @@
+import type { Command } from "commander";
+import { restoreBackup } from "../server/backup/restore.js";
+import { type BackupFlags, describeContents, runTransfer } from "./terminal/backup-command.js";
+import { databaseOption, dataOption } from "./terminal/options.js";
+
+async function restore(file: string, flags: BackupFlags): Promise<void> {
+  const summary = await runTransfer(restoreBackup, file, flags);
+  console.log(`Restored the backup of ${summary.createdAt}:\n${describeContents(summary)}`);
+}
+
+export function register(program: Command): void {
+  program
+    .command("restore")
+    .description("load a backup, into either kind of database")
+    .argument("<file>")
+    .option("--replace", "overwrite the layers and settings that the backup also holds")
+    .addOption(dataOption())
+    .addOption(databaseOption())
+    .action(restore);
+}
