@@ -1,0 +1,89 @@
+// Bundles the page into dist/web, and stores its text files compressed.
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { brotliCompress, constants, gzipSync } from "node:zlib";
+import { root, runStep } from "./step.js";
+
+const output = join(root, "dist/web");
+const cache = join(root, "node_modules/.cache/mapsift");
+
+/**
+ * Brotli's best setting takes seconds on the map libraries, which seldom change, so its results are kept.
+ * @param {Buffer} bytes
+ * @returns {Promise<Buffer>}
+ */
+async function brotli(bytes) {
+  const quality = { [constants.BROTLI_PARAM_QUALITY]: bytes.length > 250_000 ? 11 : 9 };
+  const kept = join(cache, `${createHash("sha1").update(bytes).digest("hex")}.br`);
+  if (existsSync(kept)) return readFileSync(kept);
+  const compressed = await promisify(brotliCompress)(bytes, { params: quality });
+  if (bytes.length > 250_000) {
+    mkdirSync(cache, { recursive: true });
+    writeFileSync(`${kept}.${process.pid}`, compressed);
+    renameSync(`${kept}.${process.pid}`, kept);
+  }
+  return compressed;
+}
+
+/**
+ * @param {string} path
+ * @returns {Promise<void>}
+ */
+async function compress(path) {
+  const bytes = readFileSync(path);
+  writeFileSync(`${path}.gz`, gzipSync(bytes, { level: 9 }));
+  writeFileSync(`${path}.br`, await brotli(bytes));
+  rmSync(path);
+}
+
+await runStep("web", ["web"], async () => {
+  const { build } = await import("vite");
+  await build({
+    root: join(root, "web"),
+    base: "./",
+    configFile: false,
+    // Vitest sets NODE_ENV to "test", and the bundle must not depend on who builds it.
+    define: { "process.env.NODE_ENV": '"production"' },
+    logLevel: "error",
+    oxc: { jsx: { runtime: "automatic", importSource: "preact", development: false } },
+    build: {
+      outDir: output,
+      emptyOutDir: true,
+      manifest: "manifest.json",
+      license: { fileName: "LICENSES.md" },
+      assetsInlineLimit: 0,
+      reportCompressedSize: false,
+      modulePreload: { polyfill: false },
+      rolldownOptions: {
+        input: join(root, "web/main.tsx"),
+        // Chunks of their own keep their names, and so their place in browsers' caches, when our code changes.
+        output: {
+          codeSplitting: {
+            groups: [
+              { name: "maplibre-gl", test: /node_modules[\\/]maplibre-gl[\\/].*\.mjs$/ },
+              { name: "ol", test: /node_modules[\\/]ol[\\/].*\.js$/ },
+            ],
+          },
+        },
+      },
+    },
+  });
+
+  /** @type {import("vite").Manifest} */
+  const manifest = JSON.parse(readFileSync(join(output, "manifest.json"), "utf8"));
+  rmSync(join(output, "manifest.json"));
+  const entry = manifest["main.tsx"];
+  const imports = (entry.imports ?? []).map((name) => manifest[name]);
+  const bundle = {
+    script: entry.file,
+    imports: imports.map(({ file }) => file),
+    styles: [...imports, entry].flatMap(({ css }) => css ?? []),
+    icon: manifest["logo.svg"].file,
+  };
+  writeFileSync(join(output, "bundle.json"), JSON.stringify(bundle));
+
+  const texts = readdirSync(join(output, "assets")).filter((name) => /\.(m?js|css|svg)$/.test(name));
+  await Promise.all(texts.map((name) => compress(join(output, "assets", name))));
+});
