@@ -1,0 +1,49 @@
+import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
+import { MapView } from "./map/map-view.js";
+import { Panel } from "./panel/panel.js";
+import { EmbedBar, TopBar } from "./panel/top-bar.js";
+import { activeLayer, page } from "./state/page.js";
+import { site, siteError } from "./state/site.js";
+import { usePart, useStore } from "./state/store.js";
+import { Notice } from "./ui/notice.js";
+import { Toasts } from "./ui/toasts.js";
+
+export function App(): VNode {
+  const description = useStore(site);
+  const error = useStore(siteError);
+  const layer = usePart(page, (state) => description && activeLayer(description, state));
+  const isEmbedded = usePart(page, (state) => state.embed);
+  useEffect(() => {
+    if (description) document.title = [layer?.title, description.title].filter(Boolean).join(" · ");
+  }, [description, layer]);
+
+  if (!description) {
+    return (
+      <main class="splash">
+        <h1 class="unseen">{document.title}</h1>
+        {error ? (
+          <Notice icon="alert" title="The map could not be loaded">
+            <p>{error.message} This page keeps trying.</p>
+          </Notice>
+        ) : (
+          <div class="spinner" role="status" aria-label="Loading the map" />
+        )}
+      </main>
+    );
+  }
+  return (
+    <div class={isEmbedded ? "app embedded" : "app"}>
+      {isEmbedded ? (
+        <EmbedBar site={description} layer={layer} />
+      ) : (
+        <TopBar site={description} layer={layer} />
+      )}
+      <main class="workspace">
+        {!isEmbedded && <Panel site={description} layer={layer} />}
+        <MapView site={description} layer={layer} />
+      </main>
+      <Toasts />
+    </div>
+  );
+}

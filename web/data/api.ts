@@ -1,0 +1,36 @@
+// The URLs and answers of the feature API. URLs are relative, so that the page works under a path prefix.
+import type { Geometry } from "geojson";
+import type { SiteLayer } from "../../server/site/description.js";
+import { readable } from "../state/address.js";
+
+export interface Item {
+  type: "Feature";
+  id?: string | number;
+  geometry: Geometry | null;
+  properties: Record<string, unknown>;
+  /** In metres, where the request had `near`. */
+  distance?: number;
+}
+
+export interface Items {
+  features: Item[];
+  numberMatched: number;
+}
+
+/** `filter` is a query string. A parameter that is undefined is left out. */
+export function layerUrl(
+  layer: SiteLayer,
+  path: string,
+  filter = "",
+  parameters: Record<string, string | number | undefined> = {},
+): string {
+  const query = new URLSearchParams(filter);
+  for (const [name, value] of Object.entries(parameters)) {
+    if (value !== undefined) query.set(name, String(value));
+  }
+  return `api/collections/${encodeURIComponent(layer.id)}${path}${query.size > 0 ? "?" : ""}${readable(query)}`;
+}
+
+export function itemUrl(layer: SiteLayer, id: string): string {
+  return layerUrl(layer, `/items/${encodeURIComponent(id)}`);
+}

@@ -1,0 +1,99 @@
+// The controls of the filter, one for each field that the facets describe.
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Facet, Facets } from "../../server/features/map-formats.js";
+import type { SiteField } from "../../server/site/description.js";
+import type { Answer } from "../data/use-answer.js";
+import { isWide } from "../state/layout.js";
+import { Icon } from "../ui/icon.js";
+import { Failure, Skeleton } from "../ui/notice.js";
+import { TypedInput } from "../ui/typed-input.js";
+import { Checklist } from "./checklist.js";
+import { parameterFor, valuesOf, withValues } from "./filter.js";
+import { PlaceFilter } from "./place-filter.js";
+import { RangeFilter } from "./range-filter.js";
+import { changeFilter, type Search } from "./search.js";
+import { YesNo } from "./yes-no.js";
+
+/** Further fields start folded. */
+const OPEN_FIELDS = 8;
+
+export interface FieldProps<Kind extends Facet = Facet> {
+  search: Search;
+  field: SiteField;
+  facet: Kind;
+}
+
+function Control({ search, field, facet }: FieldProps): VNode {
+  if (facet.kind === "category") return <Checklist search={search} field={field} facet={facet} />;
+  if (facet.kind === "boolean") return <YesNo search={search} field={field} facet={facet} />;
+  return <RangeFilter search={search} field={field} facet={facet} />;
+}
+
+function FieldSection({ startsOpen, ...props }: FieldProps & { startsOpen: boolean }): VNode {
+  const { search, field } = props;
+  const isActive = valuesOf(search.filter, parameterFor(field)).length > 0;
+  const [isOpen, setOpen] = useState(startsOpen || isActive);
+  return (
+    <fieldset class="field">
+      <legend>
+        <button type="button" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+          <span>{field.label}</span>
+          {isActive && <span class="active-dot" />}
+          <Icon name={isOpen ? "up" : "down"} />
+        </button>
+      </legend>
+      {isOpen && <Control {...props} />}
+    </fieldset>
+  );
+}
+
+function TextSearch({ search: { layer, filter } }: { search: Search }): VNode {
+  function setWords(text: string): void {
+    changeFilter(layer, (current) => withValues(current, "q", text ? [text] : []), "q");
+  }
+  return (
+    <div class="search-box">
+      <Icon name="search" />
+      <TypedInput
+        type="search"
+        label={`Search ${layer.title}`}
+        placeholder="Search"
+        value={valuesOf(filter, "q").join(" ")}
+        onValue={setWords}
+      />
+    </div>
+  );
+}
+
+export function Sidebar({ search, facets }: { search: Search; facets: Answer<Facets> }): VNode {
+  const { layer } = search;
+  const counted = new Map(Object.entries(facets.body?.fields ?? {}));
+  const names =
+    layer.settings.filterFields ?? layer.fields.filter(({ axis }) => !axis).map(({ name }) => name);
+  const sections = names.flatMap((name) => {
+    const [field, facet] = [layer.fields.find((one) => one.name === name), counted.get(name)];
+    const isEmpty =
+      facet &&
+      (("bins" in facet && facet.bins.length === 0) || ("distinct" in facet && facet.distinct === 0));
+    return field && facet && !isEmpty ? [{ field, facet }] : [];
+  });
+  return (
+    <>
+      {layer.description && <p class="layer-description">{layer.description}</p>}
+      {layer.fields.some(({ type }) => type === "text") && <TextSearch search={search} />}
+      {facets.error && !isWide.value && <Failure error={facets.error} />}
+      <PlaceFilter search={search} />
+      {!facets.body && !facets.error && <Skeleton rows={4} />}
+      {sections.map(({ field, facet }, index) => (
+        <FieldSection
+          key={field.name}
+          search={search}
+          field={field}
+          facet={facet}
+          startsOpen={index < OPEN_FIELDS}
+        />
+      ))}
+    </>
+  );
+}

@@ -1,0 +1,31 @@
+import type { VNode } from "preact";
+import { useId } from "preact/hooks";
+import type { BooleanFacet } from "../../server/features/map-formats.js";
+import { formatCount } from "../ui/format.js";
+import { parameterFor, valuesOf, withoutField, withValues } from "./filter.js";
+import { changeFilter } from "./search.js";
+import type { FieldProps } from "./sidebar.js";
+
+export function YesNo({ search: { layer, filter }, field, facet }: FieldProps<BooleanFacet>): VNode {
+  const group = useId();
+  const name = parameterFor(field);
+  const chosen = valuesOf(filter, name);
+  const current = chosen.length === 1 ? String(/^(true|1)$/i.test(chosen[0])) : "";
+  const options = [
+    { value: "", label: "Any", count: undefined },
+    ...facet.values.map(({ value, count }) => ({ value: String(value), label: value ? "Yes" : "No", count })),
+  ];
+  function choose(value: string): void {
+    changeFilter(layer, (now) => (value ? withValues(now, name, [value]) : withoutField(now, field)));
+  }
+  return (
+    <div class="segmented">
+      {options.map(({ value, label, count }) => (
+        <label key={value}>
+          <input type="radio" name={group} checked={value === current} onChange={() => choose(value)} />
+          {label} {count !== undefined && <small>{formatCount(count)}</small>}
+        </label>
+      ))}
+    </div>
+  );
+}

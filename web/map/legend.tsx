@@ -1,0 +1,65 @@
+// What the colours mean, and the choice of the field that gives them.
+import type { VNode } from "preact";
+import type { SiteLayer } from "../../server/site/description.js";
+import { readableFields } from "../results/feature.js";
+import { navigate, page, withEntry } from "../state/page.js";
+import { usePart, useStore } from "../state/store.js";
+import type { DataLayer } from "./renderer.js";
+import { colourField, drawnLayers } from "./scene.js";
+
+function ColourMenu({ layer }: { layer: SiteLayer }): VNode {
+  const current = usePart(page, (state) => colourField(layer, state));
+  const fields = readableFields(layer).filter(({ type }) => type !== "json" && type !== "array");
+  const choose = (name: string): void => navigate({ colorBy: withEntry(page.value.colorBy, layer.id, name) });
+  return (
+    <label class="colour-menu">
+      Colour by
+      <select onChange={({ currentTarget }) => choose(currentTarget.value)}>
+        <option value="" selected={!current}>
+          Nothing
+        </option>
+        {fields.map(({ name, label }) => (
+          <option key={name} value={name} selected={name === current?.name}>
+            {label}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+function Key({ data: { layer, scale }, isNamed }: { data: DataLayer; isNamed: boolean }): VNode {
+  const other = scale.field ? scale.otherLabel : layer.title;
+  const entries = [...scale.classes, ...(other ? [{ label: other, colour: scale.other }] : [])];
+  return (
+    <div>
+      {isNamed && scale.field && (
+        <p class="eyebrow">
+          {layer.title}: {scale.field.label}
+        </p>
+      )}
+      <ul aria-label={`Legend of ${layer.title}`}>
+        {entries.map(({ label, colour }) => (
+          <li key={label + colour}>
+            <span class="swatch" style={{ background: colour }} />
+            <span>{label}</span>
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}
+
+export function Legend({ layer }: { layer?: SiteLayer }): VNode | null {
+  const drawn = useStore(drawnLayers);
+  if (!layer) return null;
+  const keyed = drawn.filter(({ scale }) => scale.field || drawn.length > 1).reverse();
+  return (
+    <div class="legend">
+      <ColourMenu layer={layer} />
+      {keyed.map((data) => (
+        <Key key={data.layer.id} data={data} isNamed={drawn.length > 1} />
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,76 @@
+// The map, and everything that lies on it.
+import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
+import type { SiteProps } from "../panel/top-bar.js";
+import { useSelected } from "../results/feature.js";
+import { marker, renderer, tool, zoomToGeometry } from "../state/map-link.js";
+import { page } from "../state/page.js";
+import { usePart, useStore } from "../state/store.js";
+import { Notice } from "../ui/notice.js";
+import { Attribution, ScaleBar, ZoomButtons } from "./controls.js";
+import { Legend } from "./legend.js";
+import { Marker } from "./marker.js";
+import { Marks } from "./marks.js";
+import { isOverFeature } from "./pointer.js";
+import { Popups } from "./popups.js";
+import { isDrawing } from "./scene.js";
+import { Switcher } from "./switcher.js";
+import { ToolBar } from "./tool-bar.js";
+import { useRenderer } from "./use-renderer.js";
+
+export function MapView({ site, layer }: SiteProps): VNode {
+  const frame = useRef<HTMLElement>(null);
+  const host = useRef<HTMLDivElement>(null);
+  const error = useRenderer(host, {
+    renderer: usePart(page, (state) => state.renderer),
+    crs: usePart(page, (state) => state.crs) ?? site.mapCrs,
+  });
+  const map = useStore(renderer);
+  const [activeTool, pin] = [useStore(tool), useStore(marker)];
+  const selection = usePart(page, (state) => state.selection);
+  const selected = useSelected(selection);
+  const geometry = selected.body?.geometry;
+
+  // A link to a feature that says nothing of the view opens on the feature.
+  const awaited = useRef(page.value.view ? undefined : selection?.id);
+  useEffect(() => {
+    if (!map || !geometry) return;
+    if (awaited.current === selection?.id) zoomToGeometry(geometry);
+    awaited.current = undefined;
+  }, [map, geometry]);
+
+  const cursor = useStore(isOverFeature) ? "over-feature" : "";
+  return (
+    <section
+      class="map"
+      ref={frame}
+      aria-label="Map and its controls"
+      aria-busy={useStore(isDrawing) && !error}
+    >
+      <div class={`map-host ${activeTool ? "picking" : cursor}`} ref={host} />
+      {error && (
+        <Notice icon="alert" title="The map could not be drawn">
+          <p>{error.message}</p>
+          <a class="button" href="?renderer=ol">
+            Try the simpler map
+          </a>
+        </Notice>
+      )}
+      {map && (
+        <>
+          <Marks map={map} site={site} selected={geometry} />
+          {!activeTool && !pin && <Popups map={map} site={site} selected={selected} />}
+          {pin && <Marker map={map} {...pin} />}
+          {activeTool && <ToolBar map={map} tool={activeTool} />}
+          <Switcher site={site} layer={layer} />
+          <ZoomButtons map={map} frame={frame} layer={layer} />
+          <Legend layer={layer} />
+          <div class="map-foot">
+            <ScaleBar map={map} />
+            <Attribution site={site} />
+          </div>
+        </>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,59 @@
+// Keeps the renderer's marks in step: the outlines of filters, a drawing under way, and highlights.
+import type { Geometry } from "geojson";
+import { useEffect } from "preact/hooks";
+import type { SiteDescription } from "../../server/site/description.js";
+import { areaOf, nearOf } from "../filters/place.js";
+import { filterOf } from "../filters/search.js";
+import { hovered, preview, tool } from "../state/map-link.js";
+import { activeLayer, page } from "../state/page.js";
+import { usePart, useStore } from "../state/store.js";
+import { circleAround } from "./geometry.js";
+import type { LonLat, MapRenderer, Mark } from "./renderer.js";
+
+function marksOf(role: Mark["properties"]["role"], geometries: (Geometry | null | undefined)[]): Mark[] {
+  return geometries.flatMap((geometry) =>
+    geometry ? [{ type: "Feature", geometry, properties: { role } }] : [],
+  );
+}
+
+function filterShapes(filter: string): Geometry[] {
+  const [near, area] = [nearOf(filter), areaOf(filter)];
+  const rings = [area, near?.radiusMetres && circleAround(near.position, near.radiusMetres)];
+  const shapes = rings.flatMap((ring): Geometry[] =>
+    ring ? [{ type: "Polygon", coordinates: [ring] }] : [],
+  );
+  return near ? [...shapes, { type: "Point", coordinates: near.position }] : shapes;
+}
+
+function sketch(corners: LonLat[]): Geometry[] {
+  const dots = corners.map((coordinates): Geometry => ({ type: "Point", coordinates }));
+  if (corners.length < 2) return dots;
+  if (corners.length === 2) return [{ type: "LineString", coordinates: corners }, ...dots];
+  return [{ type: "Polygon", coordinates: [[...corners, corners[0]]] }, ...dots];
+}
+
+interface MarksProps {
+  map: MapRenderer;
+  site: SiteDescription;
+  selected?: Geometry | null;
+}
+
+export function Marks({ map, site, selected }: MarksProps): null {
+  const filter = usePart(page, (state) => {
+    const layer = activeLayer(site, state);
+    return layer ? filterOf(layer, state) : "";
+  });
+  const outlines = JSON.stringify(filterShapes(filter));
+  const corners = useStore(tool)?.positions;
+  const previewed = useStore(preview);
+  const pointedAt = useStore(hovered)?.geometry;
+  useEffect(() => {
+    const drafts = [
+      ...filterShapes(filter),
+      ...sketch(corners ?? []),
+      ...previewed.map(({ geometry }) => geometry),
+    ];
+    map.setMarks([...marksOf("outline", drafts), ...marksOf("highlight", [selected, pointedAt])]);
+  }, [map, outlines, corners, previewed, selected, pointedAt]);
+  return null;
+}

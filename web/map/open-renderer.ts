@@ -1,0 +1,44 @@
+// Chooses a renderer and loads its code, and no other's.
+import type { SiteProjection } from "../../server/site/description.js";
+import { fetchJson } from "../data/request.js";
+import { toast } from "../ui/toasts.js";
+import { FONT_FAMILY } from "./look.js";
+import type { MapRenderer, RendererOptions } from "./renderer.js";
+
+export interface RendererChoice {
+  renderer?: string;
+  crs?: string;
+}
+
+let webGl: boolean | undefined;
+
+function hasWebGl(): boolean {
+  if (webGl === undefined) {
+    const context = document.createElement("canvas").getContext("webgl2");
+    context?.getExtension("WEBGL_lose_context")?.loseContext();
+    webGl = context !== null;
+  }
+  return webGl;
+}
+
+async function projectionOf(crs: string | undefined): Promise<SiteProjection | undefined> {
+  if (!crs) return undefined;
+  try {
+    const projection = await fetchJson<SiteProjection>(`api/site/crs?${new URLSearchParams({ crs })}`);
+    return projection.code === "EPSG:3857" ? undefined : projection;
+  } catch (error) {
+    toast(`The map is in Web Mercator. ${(error as Error).message}`, { isError: true });
+    return undefined;
+  }
+}
+
+export async function openRenderer(choice: RendererChoice, options: RendererOptions): Promise<MapRenderer> {
+  // Both draw text on a canvas, where a font that comes late would not replace the fallback.
+  const font = document.fonts.load(`500 12px "${FONT_FAMILY}"`).catch(() => undefined);
+  const projection = await projectionOf(choice.crs);
+  const needsOpenLayers = choice.renderer === "ol" || projection !== undefined || !hasWebGl();
+  const code = needsOpenLayers ? import("./openlayers/renderer.js") : import("./maplibre/renderer.js");
+  const [{ createRenderer }] = await Promise.all([code, font]);
+  options.container.dataset.renderer = needsOpenLayers ? "ol" : "maplibre";
+  return createRenderer({ ...options, projection });
+}

@@ -1,0 +1,136 @@
+// Works out what the map shows from the state of the page, and keeps a renderer showing it.
+import type { Facets } from "../../server/features/map-formats.js";
+import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import { layerUrl } from "../data/api.js";
+import { fetchJson } from "../data/request.js";
+import { filterOf } from "../filters/search.js";
+import type { PageState } from "../state/address.js";
+import { baseLayerOf, shownOverlays } from "../state/layers.js";
+import { page, shownLayers } from "../state/page.js";
+import { attempt, site, tryAgainSoon } from "../state/site.js";
+import { Store } from "../state/store.js";
+import { theme } from "../state/theme.js";
+import { type ColourScale, MOST_CATEGORIES, plainScale, scaleOf } from "./colour-scale.js";
+import { PALETTES } from "./look.js";
+import type { DataLayer, MapRenderer, Scene } from "./renderer.js";
+import { TileFeed, type TileQuestion } from "./tile-feed.js";
+
+/** What is on the map now, for the legend and the cards. */
+export const drawnLayers = new Store<DataLayer[]>([]);
+/** Whether the map has yet to catch up with the state of the page. */
+export const isDrawing = new Store(true);
+
+export function colourField(layer: SiteLayer, state: PageState): SiteField | undefined {
+  const name = state.colorBy.get(layer.id) ?? layer.settings.colorBy;
+  return layer.fields.find((field) => field.name === name);
+}
+
+function tilesUrl(layer: SiteLayer, filter: string, colouring?: SiteField): string {
+  const query = new URLSearchParams(filter);
+  for (const name of new Set([layer.titleField, colouring?.name])) query.append("properties", name ?? "");
+  return layerUrl(layer, "/tiles/{z}/{x}/{y}.mvt", String(query), { "cluster-property": colouring?.name });
+}
+
+async function loadScale(layer: SiteLayer, field: SiteField): Promise<ColourScale> {
+  const limit = field.settings.colors ? 1000 : MOST_CATEGORIES;
+  const { fields } = await fetchJson<Facets>(
+    layerUrl(layer, "/facets", "", { properties: field.name, limit }),
+  );
+  return scaleOf(field, fields[field.name]);
+}
+
+export class SceneKeeper {
+  private readonly feeds = new Map<string, TileFeed>();
+  /** By layer. `scale` is absent while it loads. */
+  private readonly scales = new Map<string, { key: string; scale?: ColourScale; hasFailed?: boolean }>();
+  private readonly stops: (() => void)[];
+  private lastScene = "";
+
+  constructor(private readonly renderer: MapRenderer) {
+    const update = (): void => this.update();
+    const retry = (): void => {
+      for (const [id, { hasFailed }] of this.scales) if (hasFailed) this.scales.delete(id);
+      update();
+    };
+    this.stops = [
+      page.subscribe(update),
+      site.subscribe(update),
+      theme.subscribe(update),
+      attempt.subscribe(retry),
+    ];
+    update();
+  }
+
+  get isCurrent(): boolean {
+    const hasScales = [...this.scales.values()].every(({ scale }) => scale);
+    return hasScales && [...this.feeds.values()].every((feed) => feed.isCurrent);
+  }
+
+  close(): void {
+    for (const stop of this.stops.splice(0)) stop();
+    for (const feed of this.feeds.values()) feed.close();
+  }
+
+  private scaleFor(layer: SiteLayer, field: SiteField | undefined): ColourScale | undefined {
+    const key = JSON.stringify([layer.version, field?.name]);
+    const known = this.scales.get(layer.id);
+    if (known?.key === key) return known.scale;
+    const entry = { key, scale: field ? undefined : plainScale(layer.color), hasFailed: false };
+    this.scales.set(layer.id, entry);
+    if (!field) return entry.scale;
+    loadScale(layer, field)
+      .catch((error) => {
+        entry.hasFailed = true;
+        if (error.isPassing) tryAgainSoon();
+        return plainScale(layer.color);
+      })
+      .then((scale) => {
+        entry.scale = scale;
+        if (this.stops.length > 0) this.update();
+      });
+    return undefined;
+  }
+
+  private feedFor(layer: SiteLayer): TileFeed | undefined {
+    const scale = this.scaleFor(layer, colourField(layer, page.value));
+    const known = this.feeds.get(layer.id);
+    if (!scale) return known;
+    const url = tilesUrl(layer, filterOf(layer, page.value), scale.field);
+    const question: TileQuestion = { url, version: layer.version, scale };
+    const feed = known ?? new TileFeed(question, this.renderer.tilesInView, () => this.update());
+    this.feeds.set(layer.id, feed);
+    feed.ask(question);
+    return feed;
+  }
+
+  private dataLayers(shown: SiteLayer[]): DataLayer[] {
+    for (const [id, feed] of this.feeds) {
+      if (shown.some((layer) => layer.id === id)) continue;
+      feed.close();
+      this.feeds.delete(id);
+    }
+    return shown.flatMap((layer) => {
+      const feed = this.feedFor(layer);
+      const opacity = page.value.layerOpacity.get(layer.id) ?? 1;
+      return feed ? [{ layer, opacity, feed, scale: feed.scale, revision: feed.revision }] : [];
+    });
+  }
+
+  private update(): void {
+    if (!site.value) return;
+    const base = baseLayerOf(site.value, page.value);
+    const scene: Scene = {
+      palette: PALETTES[theme.value],
+      basemap: base ? undefined : site.value.basemap,
+      rasters: [...(base ? [{ raster: base, opacity: 1 }] : []), ...shownOverlays(site.value, page.value)],
+      layers: this.dataLayers(shownLayers(site.value, page.value)),
+    };
+    const layers = scene.layers.map(({ layer, opacity, revision }) => [layer.id, opacity, revision]);
+    const summary = JSON.stringify({ ...scene, layers });
+    if (summary !== this.lastScene || !this.isCurrent) isDrawing.set(true);
+    if (summary === this.lastScene) return;
+    this.lastScene = summary;
+    this.renderer.setScene(scene);
+    drawnLayers.set(scene.layers);
+  }
+}

@@ -1,0 +1,179 @@
+// Chooses the layers, the overlays and the base map.
+import type { ComponentChildren, VNode } from "preact";
+import { useId } from "preact/hooks";
+import type { LonLatBounds } from "../../server/layers/layer.js";
+import type { SiteDescription } from "../../server/site/description.js";
+import type { SiteProps } from "../panel/top-bar.js";
+import { BUILT_IN_BASE, baseLayerOf, openLayer, shownOverlays } from "../state/layers.js";
+import { zoomTo } from "../state/map-link.js";
+import { navigate, page, shownLayers, withEntry } from "../state/page.js";
+import { useStore } from "../state/store.js";
+import { IconButton } from "../ui/icon.js";
+import { Popover } from "../ui/popover.js";
+
+interface Entry {
+  id: string;
+  title: string;
+  bounds?: LonLatBounds;
+  opacity: number;
+  /** It cannot be switched off. */
+  isFixed?: boolean;
+  extra?: ComponentChildren;
+}
+
+interface StackProps {
+  title: string;
+  entries: Entry[];
+  /** Bottom first. */
+  shown: string[];
+  onShown(shown: string[]): void;
+  onOpacity(id: string, opacity: number): void;
+}
+
+function StackRow({ entry, shown, onShown, onOpacity }: StackProps & { entry: Entry }): VNode {
+  const { id, title, bounds, opacity } = entry;
+  const place = shown.indexOf(id);
+  const without = shown.filter((other) => other !== id);
+  const moveTo = (index: number): void => onShown(without.toSpliced(index, 0, id));
+  return (
+    <li>
+      <div class="stack-row">
+        <label class="choice">
+          <input
+            type="checkbox"
+            checked={place >= 0}
+            disabled={entry.isFixed}
+            onChange={() => onShown(place >= 0 ? without : [...shown, id])}
+          />
+          <span class="choice-name">{title}</span>
+        </label>
+        {entry.extra}
+        {bounds && <IconButton icon="frame" label={`Zoom to ${title}`} onClick={() => zoomTo(bounds, 18)} />}
+      </div>
+      {place >= 0 && (
+        <div class="stack-row settings">
+          <input
+            type="range"
+            min={0}
+            max={100}
+            step={5}
+            value={Math.round(opacity * 100)}
+            aria-label={`Opacity of ${title}`}
+            title="Opacity"
+            onInput={({ currentTarget }) => onOpacity(id, currentTarget.valueAsNumber / 100)}
+          />
+          <span class="hint">{Math.round(opacity * 100)}%</span>
+          {shown.length > 1 && (
+            <>
+              <IconButton
+                icon="up"
+                label={`Move ${title} up`}
+                inactive={place === shown.length - 1}
+                onClick={() => moveTo(place + 1)}
+              />
+              <IconButton
+                icon="down"
+                label={`Move ${title} down`}
+                inactive={place === 0}
+                onClick={() => moveTo(place - 1)}
+              />
+            </>
+          )}
+        </div>
+      )}
+    </li>
+  );
+}
+
+function Stack(props: StackProps): VNode | null {
+  const { title, entries, shown } = props;
+  if (entries.length === 0) return null;
+  const topFirst = entries.toSorted((one, other) => shown.indexOf(other.id) - shown.indexOf(one.id));
+  return (
+    <fieldset>
+      <legend class="eyebrow">{title}</legend>
+      <ul>
+        {topFirst.map((entry) => (
+          <StackRow key={entry.id} {...props} entry={entry} />
+        ))}
+      </ul>
+    </fieldset>
+  );
+}
+
+function BaseMaps({ site }: { site: SiteDescription }): VNode {
+  const group = useId();
+  const current = baseLayerOf(site, useStore(page))?.id ?? BUILT_IN_BASE;
+  return (
+    <fieldset>
+      <legend class="eyebrow">Base map</legend>
+      {[{ id: BUILT_IN_BASE, title: "Built-in map" }, ...site.baseLayers].map(({ id, title }) => (
+        <label key={id} class="choice">
+          <input type="radio" name={group} checked={id === current} onChange={() => navigate({ base: id })} />
+          <span class="choice-name">{title}</span>
+        </label>
+      ))}
+    </fieldset>
+  );
+}
+
+function Choices({ site, layer: active }: SiteProps): VNode {
+  const state = useStore(page);
+  const shown = shownLayers(site, state).map(({ id }) => id);
+  const overlays = shownOverlays(site, state);
+  const layers = site.layers.map(({ id, title, extent }) => ({
+    id,
+    title,
+    bounds: extent,
+    opacity: state.layerOpacity.get(id) ?? 1,
+    isFixed: id === active?.id && shown.length === 1,
+    extra: shown.length > 1 && shown.includes(id) && !state.embed && (
+      <IconButton
+        icon="filter"
+        label={`Filter ${title}`}
+        pressed={id === active?.id}
+        onClick={() => openLayer(id)}
+      />
+    ),
+  }));
+  function showLayers(ids: string[]): void {
+    const handOver =
+      active && ids.includes(active.id) ? {} : { layer: ids.at(-1), sortby: undefined, page: 1 };
+    const selection = ids.includes(state.selection?.layer ?? "") ? state.selection : undefined;
+    navigate({ shown: ids.length > 1 ? ids : [], selection, ...handOver });
+  }
+  return (
+    <>
+      <Stack
+        title="Layers"
+        entries={layers}
+        shown={shown}
+        onShown={showLayers}
+        onOpacity={(id, opacity) =>
+          navigate({ layerOpacity: withEntry(state.layerOpacity, id, opacity) }, "opacity")
+        }
+      />
+      <Stack
+        title="Overlays"
+        entries={site.overlays.map((raster) => ({
+          ...raster,
+          opacity: overlays.find((one) => one.raster === raster)?.opacity ?? 1,
+        }))}
+        shown={overlays.map(({ raster }) => raster.id)}
+        onShown={(ids) => navigate({ overlays: ids })}
+        onOpacity={(id, opacity) =>
+          navigate({ overlayOpacity: withEntry(state.overlayOpacity, id, opacity) }, "opacity")
+        }
+      />
+      <BaseMaps site={site} />
+    </>
+  );
+}
+
+export function Switcher(props: SiteProps): VNode {
+  return (
+    <Popover icon="layers" label="Layers" class="switcher">
+      <Choices {...props} />
+    </Popover>
+  );
+}

@@ -1,0 +1,116 @@
+// The filters and the results: two columns on a wide screen, tabs on a narrower one, a sheet on a phone.
+import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
+import type { Facets } from "../../server/features/map-formats.js";
+import type { SiteLayer } from "../../server/site/description.js";
+import { layerUrl } from "../data/api.js";
+import { useAnswer } from "../data/use-answer.js";
+import { splitFilter } from "../filters/filter.js";
+import { useSearch } from "../filters/search.js";
+import { Sidebar } from "../filters/sidebar.js";
+import { Detail } from "../results/detail.js";
+import { Results } from "../results/results.js";
+import { staffPanel } from "../staff-host.js";
+import { isPhone, isWide, revealResults, sheet, tab } from "../state/layout.js";
+import { page } from "../state/page.js";
+import { usePart, useStore } from "../state/store.js";
+import { Icon } from "../ui/icon.js";
+import { toast } from "../ui/toasts.js";
+import { NoLayer } from "./no-layer.js";
+import { SheetHandle } from "./sheet-handle.js";
+import { Summary } from "./summary.js";
+import type { SiteProps } from "./top-bar.js";
+
+const TRACKING_PARAMETER = /^(utm_|mc_|_ga|_gl)|clid$|^(igshid|ref)$/;
+
+function Tabs(): VNode {
+  const current = useStore(tab);
+  const isLowered = useStore(sheet) === "peek" && isPhone.value;
+  function choose(name: typeof current): void {
+    const isShown = name === current && !isLowered;
+    tab.set(name);
+    if (isShown) sheet.set("peek");
+    else if (isLowered) sheet.set("half");
+  }
+  return (
+    <div class="segmented tabs">
+      {(["filters", "results"] as const).map((name) => (
+        <button
+          key={name}
+          type="button"
+          aria-pressed={name === current && !isLowered}
+          onClick={() => choose(name)}
+        >
+          <Icon name={name === "filters" ? "filter" : "list"} />
+          {name === "filters" ? "Filters" : "Results"}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+function LayerPanel({ layer }: { layer: SiteLayer }): VNode {
+  const search = useSearch(layer);
+  const url =
+    search.query === undefined ? undefined : layerUrl(layer, "/facets", search.query + chosenFields(layer));
+  const facets = useAnswer<Facets>(url, layer.version);
+  const opened = usePart(page, ({ selection }) => (selection?.open ? selection : undefined));
+  const staffContent = useStore(staffPanel);
+  const [wide, phone, stop, current] = [useStore(isWide), useStore(isPhone), useStore(sheet), useStore(tab)];
+  const shows = (name: typeof current): boolean => wide || (name === current && !(phone && stop === "peek"));
+  const isCovered = Boolean(staffContent || opened);
+
+  useEffect(() => {
+    if (opened) revealResults();
+  }, [opened]);
+  useEffect(() => {
+    const { ignored } = splitFilter(layer, page.value.filters.get(layer.id));
+    const names = ignored.filter((name) => !TRACKING_PARAMETER.test(name));
+    if (names.length > 0)
+      toast(`${layer.title} has no field named ${names.join(" or ")}, so that filter is left out.`);
+  }, []);
+
+  return (
+    <>
+      <Summary search={search} facets={facets} />
+      {!wide && <Tabs />}
+      <section class="filters pane" aria-label="Filters" hidden={!shows("filters")}>
+        <Sidebar search={search} facets={facets} />
+      </section>
+      <section class="results pane" aria-label="Results" hidden={!shows("results")}>
+        {staffContent && <div class="staff-panel">{staffContent}</div>}
+        {!staffContent && opened && <Detail selection={opened} />}
+        <Results
+          search={search}
+          isWanted={shows("results")}
+          isCovered={isCovered}
+          total={facets.body?.total}
+        />
+      </section>
+    </>
+  );
+}
+
+function chosenFields({ settings, fields }: SiteLayer): string {
+  const names = settings.filterFields?.filter((name) => fields.some((field) => field.name === name));
+  return names ? `&${new URLSearchParams(["", ...names].map((name) => ["properties", name]))}` : "";
+}
+
+export function Panel({ site, layer }: SiteProps): VNode {
+  const stop = useStore(sheet);
+  const staffContent = useStore(staffPanel);
+  const isTable = usePart(page, ({ table, selection }) => table && !selection?.open) && !staffContent;
+  const shape = layer ? `${stop} ${isTable ? "with-table" : ""}` : `${stop} without-layer`;
+  return (
+    <div class={`panel ${shape}`}>
+      {useStore(isPhone) && <SheetHandle />}
+      {layer ? (
+        <LayerPanel key={layer.id} layer={layer} />
+      ) : (
+        <div class="pane">
+          {staffContent ? <div class="staff-panel">{staffContent}</div> : <NoLayer site={site} />}
+        </div>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,60 @@
+// The grip of the bottom sheet on a phone. A press steps to the next height, and a drag snaps to the nearest.
+import type { VNode } from "preact";
+import { useRef } from "preact/hooks";
+import { type SheetStop, sheet } from "../state/layout.js";
+import { useStore } from "../state/store.js";
+
+const DRAG_PIXELS = 6;
+/** A drag counts as longer than it was, so that a flick is enough. */
+const MOMENTUM = 0.8;
+const NEXT: Record<SheetStop, SheetStop> = { peek: "half", half: "full", full: "peek" };
+
+export function SheetHandle(): VNode {
+  const stop = useStore(sheet);
+  const drag = useRef<{ startY: number; height: number; hasMoved: boolean } | undefined>(undefined);
+  const wasDragged = useRef(false);
+  const panelOf = (event: Event): HTMLElement =>
+    (event.currentTarget as HTMLElement).parentElement as HTMLElement;
+
+  function start(event: PointerEvent): void {
+    (event.currentTarget as HTMLElement).setPointerCapture(event.pointerId);
+    drag.current = { startY: event.clientY, height: panelOf(event).offsetHeight, hasMoved: false };
+    wasDragged.current = false;
+  }
+  function move(event: PointerEvent): void {
+    if (!drag.current) return;
+    const rise = drag.current.startY - event.clientY;
+    drag.current.hasMoved ||= Math.abs(rise) > DRAG_PIXELS;
+    if (!drag.current.hasMoved) return;
+    Object.assign(panelOf(event).style, { height: `${drag.current.height + rise}px`, transition: "none" });
+  }
+  function end(event: PointerEvent): void {
+    const ended = drag.current;
+    const panel = panelOf(event);
+    drag.current = undefined;
+    if (!ended?.hasMoved) return;
+    wasDragged.current = true;
+    const height = panel.offsetHeight + (panel.offsetHeight - ended.height) * MOMENTUM;
+    const share = height / (panel.parentElement?.clientHeight ?? innerHeight);
+    Object.assign(panel.style, { height: "", transition: "" });
+    if (share < 0.36) sheet.set("peek");
+    else sheet.set(share < 0.85 ? "half" : "full");
+  }
+  function press(event: MouseEvent): void {
+    const isFromKeyboard = event.detail === 0;
+    if (isFromKeyboard || !wasDragged.current) sheet.set(NEXT[stop]);
+  }
+
+  return (
+    <button
+      type="button"
+      class="sheet-handle"
+      aria-label={stop === "full" ? "Lower the panel" : "Raise the panel"}
+      onPointerDown={start}
+      onPointerMove={move}
+      onPointerUp={end}
+      onPointerCancel={end}
+      onClick={press}
+    />
+  );
+}

@@ -1,0 +1,89 @@
+// A feature in brief, for the list and for popups.
+import type { VNode } from "preact";
+import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import type { Item } from "../data/api.js";
+import { colourOf } from "../map/colour-scale.js";
+import { drawnLayers } from "../map/scene.js";
+import { usePart } from "../state/store.js";
+import { formatDistance, formatValue } from "../ui/format.js";
+import { Icon } from "../ui/icon.js";
+import { linkOf, photoOf, propertyOf, readableFields, titleOf } from "./feature.js";
+
+const MOST_FACTS = 4;
+const MOST_TAGS = 4;
+
+function cardFields(layer: SiteLayer): SiteField[] {
+  const names = layer.settings.cardFields;
+  if (names) return names.flatMap((name) => layer.fields.filter((field) => field.name === name));
+  return readableFields(layer).filter(({ name, type }) => name !== layer.titleField && type !== "json");
+}
+
+interface CardProps {
+  layer: SiteLayer;
+  item: Item;
+  onOpen?(): void;
+}
+
+export function Card({ layer, item, onOpen }: CardProps): VNode {
+  const scale = usePart(drawnLayers, (drawn) => drawn.find((one) => one.layer.id === layer.id)?.scale);
+  const given = cardFields(layer)
+    .map((field) => ({
+      field,
+      value: propertyOf(item, field),
+      text: formatValue(field, propertyOf(item, field)),
+    }))
+    .filter(({ text, value }) => text !== "" && !linkOf(value));
+  const isChosen = layer.settings.cardFields !== undefined;
+  // An amount with a unit, such as a price, speaks for itself.
+  const headline = given.find(({ field }) => field.settings.prefix);
+  const facts = given.filter((fact) => fact !== headline && fact.field.type !== "boolean");
+  const tags = given.filter(({ value }) => value === true);
+  const photo = photoOf(layer, item);
+  const title = titleOf(layer, item);
+  return (
+    <div class="card">
+      {photo && (
+        <img class="card-photo" src={photo.small} alt="" loading="lazy" referrerpolicy="no-referrer" />
+      )}
+      <div class="card-text">
+        <div class="card-head">
+          <span
+            class="swatch"
+            style={{ background: scale ? colourOf(scale, item.properties) : layer.color }}
+          />
+          {onOpen ? (
+            <button type="button" class="card-title" onClick={onOpen}>
+              {title}
+            </button>
+          ) : (
+            <span class="card-title">{title}</span>
+          )}
+          {headline && (
+            <strong title={headline.field.label}>
+              <span class="unseen">{headline.field.label} </span>
+              {headline.text}
+            </strong>
+          )}
+        </div>
+        <dl class="facts">
+          {(isChosen ? facts : facts.slice(0, MOST_FACTS)).map(({ field, text }) => (
+            <div key={field.name}>
+              <dt>{field.label}</dt> <dd>{text}</dd>
+            </div>
+          ))}
+        </dl>
+        <div class="tags">
+          {item.distance !== undefined && (
+            <span class="tag distance">{formatDistance(item.distance)} away</span>
+          )}
+          {(isChosen ? tags : tags.slice(0, MOST_TAGS)).map(({ field }) => (
+            <span key={field.name} class="tag">
+              <Icon name="check" />
+              {field.label}
+            </span>
+          ))}
+        </div>
+      </div>
+    </div>
+  );
+}

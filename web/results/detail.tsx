@@ -1,0 +1,104 @@
+// Everything about one feature.
+import type { Point } from "geojson";
+import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
+import type { SiteLayer } from "../../server/site/description.js";
+import type { Item } from "../data/api.js";
+import { RequestError } from "../data/request.js";
+import { copy } from "../share/copy-field.js";
+import { staffSlots } from "../staff-host.js";
+import { readable, type Selection } from "../state/address.js";
+import { zoomToGeometry } from "../state/map-link.js";
+import { select } from "../state/page.js";
+import { site } from "../state/site.js";
+import { useStore } from "../state/store.js";
+import { Icon, IconButton } from "../ui/icon.js";
+import { Failure, Notice, Skeleton } from "../ui/notice.js";
+import { linkIdOf, photoOf, propertyOf, readableFields, titleOf, useSelected } from "./feature.js";
+import { Value } from "./value.js";
+
+function linkTo(layer: SiteLayer, item: Item): string {
+  const query = readable(new URLSearchParams({ layer: layer.id }));
+  return `${site.value?.baseUrl}/?${query}#${readable(new URLSearchParams({ feature: linkIdOf(layer, item) }))}`;
+}
+
+function Facts({ layer, item }: { layer: SiteLayer; item: Item }): VNode {
+  const staff = useStore(staffSlots);
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => heading.current?.focus({ preventScroll: true }), [item.id]);
+  const [photo, title] = [photoOf(layer, item), titleOf(layer, item)];
+  const fields = readableFields(layer).filter(({ name }) => name !== layer.titleField);
+  return (
+    <article>
+      {photo && (
+        <a class="detail-photo" href={photo.large} target="_blank" rel="noopener noreferrer">
+          <img src={photo.large} alt={title} referrerpolicy="no-referrer" />
+        </a>
+      )}
+      <p class="eyebrow">{layer.title}</p>
+      <h2 ref={heading} tabIndex={-1}>
+        {title}
+      </h2>
+      {staff && <staff.DetailActions layer={layer} feature={item} />}
+      <dl class="values">
+        {fields.map((field) => (
+          <div key={field.name}>
+            <dt>{field.label}</dt>
+            <dd>
+              <Value field={field} value={propertyOf(item, field)} />
+            </dd>
+          </div>
+        ))}
+        {item.geometry?.type === "Point" && (
+          <div>
+            <dt>Latitude, longitude</dt>
+            <dd>{[1, 0].map((axis) => (item.geometry as Point).coordinates[axis]?.toFixed(5)).join(", ")}</dd>
+          </div>
+        )}
+      </dl>
+      {!item.geometry && <p class="hint">This feature has no place on the map.</p>}
+    </article>
+  );
+}
+
+export function Detail({ selection }: { selection: Selection }): VNode {
+  const { layer, body: item, error } = useSelected(selection);
+  const geometry = item?.geometry;
+
+  function content(): VNode {
+    if (!layer || (error instanceof RequestError && error.status === 404)) {
+      return (
+        <Notice icon="pin" title="This feature is not here">
+          <p>It may have been removed since the link was made.</p>
+        </Notice>
+      );
+    }
+    if (error) return <Failure error={error} />;
+    return item ? <Facts layer={layer} item={item} /> : <Skeleton rows={3} />;
+  }
+
+  return (
+    <div class="detail">
+      <div class="listing-tools">
+        <button
+          type="button"
+          class="button quiet back"
+          onClick={() => select(item && { ...selection, open: false })}
+        >
+          <Icon name="back" /> Back to results
+        </button>
+        {geometry && (
+          <IconButton icon="frame" label="Zoom to this feature" onClick={() => zoomToGeometry(geometry)} />
+        )}
+        {layer && item && (
+          <IconButton
+            icon="link"
+            label="Copy a link to this feature"
+            onClick={() => copy(linkTo(layer, item))}
+          />
+        )}
+      </div>
+      <div class="detail-body">{content()}</div>
+    </div>
+  );
+}

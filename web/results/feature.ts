@@ -1,0 +1,72 @@
+// What the page says of one feature, whatever its fields are.
+import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import { type Item, itemUrl } from "../data/api.js";
+import { fetchJson } from "../data/request.js";
+import { type Answer, useLoaded } from "../data/use-answer.js";
+import type { Selection } from "../state/address.js";
+import { site } from "../state/site.js";
+import { usePart } from "../state/store.js";
+import { formatValue } from "../ui/format.js";
+
+const IMAGE_PATH = /\.(jpe?g|png|webp|avif|gif)$/i;
+
+export interface Photo {
+  small: string;
+  large: string;
+}
+
+export function propertyOf({ properties }: Item, { name }: SiteField): unknown {
+  return Object.hasOwn(properties, name) ? properties[name] : undefined;
+}
+
+export function titleOf(layer: SiteLayer, item: Item): string {
+  const field = layer.fields.find(({ name }) => name === layer.titleField);
+  return (field && formatValue(field, propertyOf(item, field))) || `${layer.title} ${item.id ?? ""}`.trim();
+}
+
+/** The fields that are worth reading: not the coordinates that an import kept. */
+export function readableFields(layer: SiteLayer): SiteField[] {
+  return layer.fields.filter(({ axis }) => !axis);
+}
+
+/** A link for a value that is one web or mail address and nothing else. No other scheme is ever followed. */
+export function linkOf(value: unknown): URL | undefined {
+  if (typeof value !== "string" || /\s/.test(value)) return undefined;
+  let address = value;
+  if (/^www\.[\w-]+\./i.test(value)) address = `https://${value}`;
+  else if (/^[\w.+-]+@[\w-]+(\.[\w-]+)+$/.test(value)) address = `mailto:${value}`;
+  else if (!/^https?:\/\//i.test(value)) return undefined;
+  return URL.canParse(address) ? new URL(address) : undefined;
+}
+
+function mayShowImagesOf({ origin, protocol, host }: URL): boolean {
+  const allowed = [location.origin, ...(site.value?.imageOrigins ?? [])].map((one) => one.toLowerCase());
+  return allowed.some(
+    (one) => one === origin || (one.startsWith(`${protocol}//*.`) && host.endsWith(one.split("*")[1])),
+  );
+}
+
+/** An image on another site stays a link, unless the settings name that site. */
+export function photoOf(layer: SiteLayer, item: Item): Photo | undefined {
+  const links = layer.fields.map((field) => linkOf(propertyOf(item, field)));
+  const image = links.find((link) => link && IMAGE_PATH.test(link.pathname) && mayShowImagesOf(link));
+  return image && { small: image.href, large: image.href };
+}
+
+/** What names the feature in a link. */
+export function linkIdOf(_layer: SiteLayer, item: Item): string {
+  return String(item.id);
+}
+
+export function isSelected(selection: Selection | undefined, layer: SiteLayer, item: Item): boolean {
+  return selection?.layer === layer.id && [String(item.id), linkIdOf(layer, item)].includes(selection.id);
+}
+
+/** Loads the selected feature. An answer for an earlier selection is never given. */
+export function useSelected(selection: Selection | undefined): Answer<Item> & { layer?: SiteLayer } {
+  const layer = usePart(site, (description) => description?.layers.find(({ id }) => id === selection?.layer));
+  const url = layer && selection && itemUrl(layer, selection.id);
+  const answer = useLoaded(url && `${layer.version} ${url}`, (signal) => fetchJson<Item>(url ?? "", signal));
+  const isRight = layer && answer.body && !answer.error && isSelected(selection, layer, answer.body);
+  return { ...answer, layer, body: isRight ? answer.body : undefined };
+}

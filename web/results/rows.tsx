@@ -1,0 +1,125 @@
+// A page of results as cards or as a table. Each row and its feature on the map light each other up.
+import type { VNode } from "preact";
+import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import type { Item } from "../data/api.js";
+import { hovered, zoomToGeometry } from "../state/map-link.js";
+import { page, select } from "../state/page.js";
+import { usePart } from "../state/store.js";
+import { formatDistance } from "../ui/format.js";
+import { Icon } from "../ui/icon.js";
+import { Card } from "./card.js";
+import { isSelected, linkIdOf, propertyOf, readableFields, titleOf } from "./feature.js";
+import { canSort, setSort, sortKey } from "./sorting.js";
+import { Value } from "./value.js";
+
+interface RowProps {
+  layer: SiteLayer;
+  item: Item;
+}
+
+export function openItem(layer: SiteLayer, item: Item): void {
+  hovered.set(undefined);
+  if (layer.hasIds) select({ layer: layer.id, id: linkIdOf(layer, item), open: true });
+  if (item.geometry) zoomToGeometry(item.geometry);
+}
+
+function useLinkToMap({ layer, item }: RowProps): Record<string, unknown> {
+  const id = String(item.id);
+  const isHovered = usePart(hovered, (one) => layer.hasIds && one?.layer === layer.id && one.id === id);
+  const isCurrent = usePart(page, ({ selection }) => isSelected(selection, layer, item));
+  const enter = (): void => hovered.set({ layer: layer.id, id, geometry: item.geometry });
+  const leave = (): void => hovered.set(undefined);
+  return {
+    class: isHovered ? "result hovered" : "result",
+    "aria-current": isCurrent || undefined,
+    onMouseEnter: enter,
+    onMouseLeave: leave,
+    onFocusIn: enter,
+    onFocusOut: leave,
+  };
+}
+
+function CardRow({ layer, item }: RowProps): VNode {
+  return (
+    <li {...useLinkToMap({ layer, item })}>
+      <Card layer={layer} item={item} onOpen={() => openItem(layer, item)} />
+    </li>
+  );
+}
+
+export function Cards({ layer, items }: { layer: SiteLayer; items: Item[] }): VNode {
+  return (
+    <ul class="cards">
+      {items.map((item, index) => (
+        <CardRow key={item.id ?? index} layer={layer} item={item} />
+      ))}
+    </ul>
+  );
+}
+
+function alignment({ type }: SiteField): string | undefined {
+  return type === "integer" || type === "decimal" ? "number" : undefined;
+}
+
+function TableRow({ layer, item, fields }: RowProps & { fields: SiteField[] }): VNode {
+  return (
+    <tr {...useLinkToMap({ layer, item })}>
+      <th scope="row">
+        <button type="button" onClick={() => openItem(layer, item)}>
+          {titleOf(layer, item)}
+        </button>
+      </th>
+      {item.distance !== undefined && <td class="number">{formatDistance(item.distance)}</td>}
+      {fields.map((field) => (
+        <td key={field.name} class={alignment(field)}>
+          <Value field={field} value={propertyOf(item, field)} />
+        </td>
+      ))}
+    </tr>
+  );
+}
+
+function Heading({ field, sortby }: { field: SiteField; sortby?: string }): VNode {
+  const [rising, falling] = [sortKey(field, false), sortKey(field, true)];
+  const direction = { [rising]: "ascending", [falling]: "descending" } as const;
+  const isSorted = sortby === rising || sortby === falling;
+  return (
+    <th scope="col" class={alignment(field)} aria-sort={isSorted ? direction[sortby] : undefined}>
+      {canSort(field) ? (
+        <button type="button" onClick={() => setSort(sortby === rising ? falling : rising)}>
+          {field.label}
+          {isSorted && <Icon name={sortby === rising ? "up" : "down"} />}
+        </button>
+      ) : (
+        field.label
+      )}
+    </th>
+  );
+}
+
+export function Table({ layer, items, sortby }: { layer: SiteLayer; items: Item[]; sortby?: string }): VNode {
+  const title = layer.fields.find(({ name }) => name === layer.titleField);
+  const fields = readableFields(layer).filter((field) => field !== title);
+  return (
+    <table class="table">
+      <thead>
+        <tr>
+          {title ? <Heading field={title} sortby={sortby} /> : <th scope="col">Feature</th>}
+          {items[0]?.distance !== undefined && (
+            <th scope="col" class="number">
+              Distance
+            </th>
+          )}
+          {fields.map((field) => (
+            <Heading key={field.name} field={field} sortby={sortby} />
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {items.map((item, index) => (
+          <TableRow key={item.id ?? index} layer={layer} item={item} fields={fields} />
+        ))}
+      </tbody>
+    </table>
+  );
+}

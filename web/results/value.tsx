@@ -1,0 +1,16 @@
+import type { VNode } from "preact";
+import type { SiteField } from "../../server/site/description.js";
+import { formatValue } from "../ui/format.js";
+import { linkOf } from "./feature.js";
+
+export function Value({ field, value }: { field: SiteField; value: unknown }): VNode {
+  const text = formatValue(field, value);
+  const link = linkOf(value);
+  if (text === "") return <span class="absent">—</span>;
+  if (!link) return <>{text}</>;
+  return (
+    <a href={link.href} target="_blank" rel="noopener noreferrer nofollow ugc">
+      {text}
+    </a>
+  );
+}

@@ -1,0 +1,66 @@
+// What passes between the map and the rest of the page, and is not worth a place in the URL.
+import type { Feature, Geometry } from "geojson";
+import type { LonLatBounds } from "../../server/layers/layer.js";
+import { boundsOfGeometry } from "../map/geometry.js";
+import type { LonLat, MapRenderer } from "../map/renderer.js";
+import { sheet } from "./layout.js";
+import { Store } from "./store.js";
+
+/** Absent until a renderer has loaded. */
+export const renderer = new Store<MapRenderer | undefined>(undefined);
+/** The map's bounds when it last came to rest, as a `bbox` parameter. */
+export const viewBbox = new Store<string | undefined>(undefined);
+/** The feature under the pointer, on the map or in the results. Only the results know its geometry. */
+export const hovered = new Store<{ layer: string; id: string; geometry?: Geometry | null } | undefined>(
+  undefined,
+);
+/** Shapes that are not in any layer yet, such as those of a file before its import. */
+export const preview = new Store<Feature[]>([]);
+export const marker = new Store<{ position: LonLat; onMove(position: LonLat): void } | undefined>(undefined);
+
+/** While there is a tool, clicks on the map collect positions for it. */
+export interface Tool {
+  kind: "spot" | "area";
+  prompt: string;
+  positions: LonLat[];
+  /** With no positions where the visitor gave up. */
+  finish(positions: LonLat[]): void;
+}
+
+export const tool = new Store<Tool | undefined>(undefined);
+
+function runTool(kind: Tool["kind"], prompt: string): Promise<LonLat[]> {
+  tool.value?.finish([]);
+  const opener = document.activeElement;
+  const stop = sheet.value;
+  sheet.set("peek");
+  return new Promise((resolve) => {
+    function finish(positions: LonLat[]): void {
+      tool.set(undefined);
+      sheet.set(stop);
+      // The sheet has to open again before anything in it can take the focus.
+      if (opener instanceof HTMLElement) setTimeout(() => opener.focus({ preventScroll: true }));
+      resolve(positions);
+    }
+    tool.set({ kind, prompt, positions: [], finish });
+  });
+}
+
+export async function pickSpot(prompt: string): Promise<LonLat | undefined> {
+  return (await runTool("spot", prompt))[0];
+}
+
+/** The corners, or none. */
+export function drawArea(): Promise<LonLat[]> {
+  return runTool("area", "Click the corners of an area.");
+}
+
+export function zoomTo(bounds: LonLatBounds, maxZoom = 15): void {
+  renderer.value?.fit(bounds, maxZoom, true);
+}
+
+export function zoomToGeometry(geometry: Geometry): void {
+  const bounds = boundsOfGeometry(geometry);
+  const zoom = renderer.value?.view().zoom ?? 0;
+  if (bounds) zoomTo(bounds, geometry.type === "Point" ? Math.max(zoom, 12) : 17);
+}

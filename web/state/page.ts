@@ -1,0 +1,90 @@
+// The state of the page, kept in step with the address bar and the browser's history.
+import type { SiteDescription, SiteLayer } from "../../server/site/description.js";
+import { type PageState, readAddress, type Selection, writeAddress } from "./address.js";
+import { site } from "./site.js";
+import { Store } from "./store.js";
+
+/** Safari refuses more than 100 changes of the address in 10 seconds. */
+const REPLACE_DELAY_MS = 150;
+const GESTURE_PAUSE_MS = 1000;
+
+export const page = new Store<PageState>(readAddress(location));
+
+/** Fixed once it is known, so that a new layer does not take over an open map. */
+let defaultLayer: string | undefined;
+let pendingReplace: number | undefined;
+let lastGesture = { name: "", time: 0 };
+
+export function addressOf(state: PageState): string {
+  return location.pathname + writeAddress(state, defaultLayer);
+}
+
+function flushReplace(): void {
+  if (pendingReplace === undefined) return;
+  clearTimeout(pendingReplace);
+  pendingReplace = undefined;
+  history.replaceState(null, "", addressOf(page.value));
+}
+
+/** Changes the state without a step for Back. */
+export function amend(changes: Partial<PageState>): void {
+  page.set({ ...page.value, ...changes });
+  pendingReplace ??= window.setTimeout(flushReplace, REPLACE_DELAY_MS);
+}
+
+/** Changes the state as a step for Back. The changes of one `gesture`, such as a drag, make one step. */
+export function navigate(changes: Partial<PageState>, gesture = ""): void {
+  const time = performance.now();
+  const continues =
+    gesture !== "" && gesture === lastGesture.name && time - lastGesture.time < GESTURE_PAUSE_MS;
+  lastGesture = { name: gesture, time };
+  if (continues) {
+    amend(changes);
+    return;
+  }
+  flushReplace();
+  const before = addressOf(page.value);
+  page.set({ ...page.value, ...changes });
+  const after = addressOf(page.value);
+  if (after !== before) history.pushState(null, "", after);
+}
+
+export function followHistory(): void {
+  function read(): void {
+    clearTimeout(pendingReplace);
+    pendingReplace = undefined;
+    lastGesture = { name: "", time: 0 };
+    page.set(readAddress(location, defaultLayer));
+  }
+  addEventListener("popstate", read);
+  site.subscribe(() => {
+    const { layers = [], defaultLayer: wanted } = site.value ?? {};
+    if (layers.length === 0 || layers.some(({ id }) => id === defaultLayer)) return;
+    flushReplace();
+    defaultLayer = (layers.find(({ id }) => id === wanted) ?? layers[0]).id;
+    read();
+  });
+}
+
+export function activeLayer({ layers }: SiteDescription, state: PageState): SiteLayer | undefined {
+  return layers.find(({ id }) => id === (state.layer ?? defaultLayer));
+}
+
+/** Bottom first. */
+export function shownLayers(description: SiteDescription, state: PageState): SiteLayer[] {
+  const shown = state.shown.flatMap((id) => description.layers.filter((layer) => layer.id === id));
+  const active = activeLayer(description, state);
+  return active && !shown.includes(active) ? [...shown, active] : shown;
+}
+
+export function withEntry<Value>(
+  map: ReadonlyMap<string, Value>,
+  id: string,
+  value: Value,
+): Map<string, Value> {
+  return new Map(map).set(id, value);
+}
+
+export function select(selection: Selection | undefined): void {
+  navigate({ selection });
+}

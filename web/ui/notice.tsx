@@ -1,0 +1,49 @@
+// Loading, empty and error states.
+import type { ComponentChildren, VNode } from "preact";
+import { RequestError } from "../data/request.js";
+import { tryAgain } from "../state/site.js";
+import { Icon, type IconName } from "./icon.js";
+
+interface NoticeProps {
+  icon: IconName;
+  title: string;
+  children?: ComponentChildren;
+}
+
+export function Notice({ icon, title, children }: NoticeProps): VNode {
+  return (
+    <div class="notice">
+      <span class="notice-icon">
+        <Icon name={icon} />
+      </span>
+      <h2>{title}</h2>
+      {children}
+    </div>
+  );
+}
+
+export function Failure({ error }: { error: Error }): VNode {
+  const isRefused = error instanceof RequestError && error.status === 400;
+  return (
+    <div role="alert">
+      <Notice icon="alert" title={isRefused ? "This search cannot be used" : "This could not be loaded"}>
+        <p>{error.message}</p>
+        {!isRefused && (
+          <button type="button" class="button" onClick={tryAgain}>
+            Try again
+          </button>
+        )}
+      </Notice>
+    </div>
+  );
+}
+
+export function Skeleton({ rows }: { rows: number }): VNode {
+  return (
+    <div class="skeleton" aria-hidden="true">
+      {Array.from({ length: rows }, (_, row) => (
+        <div key={row} />
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,54 @@
+import type { VNode } from "preact";
+import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
+
+const TYPING_PAUSE_MS = 300;
+
+interface TypedInputProps {
+  type: "search" | "number" | "date";
+  label: string;
+  placeholder?: string;
+  value: string;
+  isInvalid?: boolean;
+  onValue(value: string): void;
+}
+
+/** Reports its text at a pause in typing, and leaves the text alone while someone is in the middle of it. */
+export function TypedInput({ type, label, placeholder, value, isInvalid, onValue }: TypedInputProps): VNode {
+  const input = useRef<HTMLInputElement>(null);
+  const timer = useRef<number | undefined>(undefined);
+  const report = useRef(onValue);
+  report.current = onValue;
+
+  useLayoutEffect(() => {
+    if (input.current && timer.current === undefined && input.current.value.trim() !== value)
+      input.current.value = value;
+  }, [value]);
+  useEffect(() => () => clearTimeout(timer.current), []);
+
+  function commit(): void {
+    if (timer.current === undefined) return;
+    clearTimeout(timer.current);
+    timer.current = undefined;
+    if (input.current && !input.current.validity.badInput) report.current(input.current.value.trim());
+  }
+  function onInput(): void {
+    clearTimeout(timer.current);
+    timer.current = window.setTimeout(commit, TYPING_PAUSE_MS);
+  }
+
+  return (
+    <input
+      ref={input}
+      type={type as "text"}
+      step={type === "number" ? "any" : undefined}
+      max={type === "date" ? "9999-12-31" : undefined}
+      maxLength={200}
+      aria-label={label}
+      aria-invalid={isInvalid}
+      placeholder={placeholder}
+      onInput={onInput}
+      onBlur={commit}
+      onKeyDown={({ key }) => key === "Enter" && commit()}
+    />
+  );
+}
