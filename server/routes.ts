@@ -12,6 +12,7 @@ import { sendBody } from "./http/respond.js";
 import { shedLoad } from "./http/shed.js";
 import { createImagery } from "./imagery/index.js";
 import { settingsJsonSchema } from "./settings/file.js";
+import { siteRoutes } from "./site/routes.js";
 
 const HEALTH_TIMEOUT_MS = 10_000;
 
@@ -41,6 +42,7 @@ export function createRoutes(context: ServerContext, maxRequests: number): Route
   // OTHERS
   const imagery = createImagery(context);
   router.use(imagery.router);
+  router.use(siteRoutes(context, imagery.tileSets));
   router.use((request) => {
     throw new HttpProblem(404, `Nothing answers ${request.method} ${request.path}. The API starts at /api.`);
   });

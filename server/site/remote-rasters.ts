@@ -46,7 +46,7 @@ function getMapTemplate(service: Extract<RemoteRasterSettings, { type: "wms" }>)
   return `${address}?${request}&BBOX={bbox-epsg-3857}`;
 }
 
-function describeRemote(service: RemoteRasterSettings): SiteRaster {
+export function describeRemote(service: RemoteRasterSettings): SiteRaster {
   return {
     id: service.id,
     title: service.title ?? service.id,

@@ -2,13 +2,15 @@
 import { Router } from "express";
 import type { ServerContext } from "../context.js";
 import { queryOf, sendBody } from "../http/respond.js";
+import type { TileSetRegistry } from "../imagery/index.js";
 import { CACHE_FOR_EVER, loadAssets, sendGzipped } from "./assets.js";
 import { loadBasemap } from "./basemap.js";
 import { describeSite } from "./describe.js";
 import { contentSecurityPolicy, renderPage } from "./page.js";
 import { describeProjection } from "./projection.js";
+import { describeTileSet } from "./tile-sets.js";
 
-export function siteRoutes(context: ServerContext): Router {
+export function siteRoutes(context: ServerContext, tileSets: TileSetRegistry): Router {
   const assets = loadAssets();
   const basemap = loadBasemap();
   const router = Router();
@@ -41,7 +43,8 @@ export function siteRoutes(context: ServerContext): Router {
   });
 
   router.get("/api/site", async (request, response) => {
-    const description = await describeSite(context, context.baseUrl(request), basemap.description, []);
+    const overlays = (await tileSets.list()).filter((set) => set.lonLatBounds).map(describeTileSet);
+    const description = await describeSite(context, context.baseUrl(request), basemap.description, overlays);
     await sendBody(request, response, "application/json", JSON.stringify(description));
   });
 
