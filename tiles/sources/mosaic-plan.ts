@@ -1,4 +1,5 @@
 // Sheets that lie side by side on one pixel grid are joined before any resampling, which leaves no seam.
+import { overlapOnEarth } from "../crs/area-of-use.js";
 import { type Bounds, isSameCrs, NO_CRS } from "../crs/index.js";
 import { lonLatBounds } from "./describe.js";
 import { crsToPixel, pixelToCrs } from "./placement.js";
@@ -27,12 +28,6 @@ function windowOnGrid(grid: Sheet, sheet: Sheet): PixelWindow | undefined {
     return Math.hypot(x - left - column, y - top - row) <= MAX_OFF_GRID_PIXELS;
   };
   return fits(0, 0) && fits(width, 0) && fits(0, height) ? { left, top, width, height } : undefined;
-}
-
-function overlapOnEarth(a: Bounds, b: Bounds): boolean {
-  return (
-    a[1] < b[3] && b[1] < a[3] && [-360, 0, 360].some((turn) => a[0] < b[2] + turn && b[0] + turn < a[2])
-  );
 }
 
 function touch({ window: a }: Member, { window: b }: Member): boolean {

@@ -74,6 +74,7 @@ export function joinSheets(sheets: RasterSource[]): RasterSource {
     crs: first.crs,
     geoTransform: movedOrigin(first.geoTransform, left, top),
     levels: placed.map((atLevel, level) => spanOf(atLevel, first.levels[level])),
+    pieces: windows,
     categorical: first.categorical,
     opaque: false,
     async readRgba(level, window, target, strideBytes) {

@@ -29,6 +29,8 @@ export interface RasterSource {
   readonly geoTransform: GeoTransform;
   /** Finest first. */
   readonly levels: readonly RasterLevel[];
+  /** Where the sheets of a mosaic lie in level 0. The rest is empty. */
+  readonly pieces?: readonly PixelWindow[];
   /** Colours are classes, which must not be blended. */
   readonly categorical: boolean;
   /** Every pixel has alpha 255. */

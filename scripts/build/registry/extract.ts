@@ -20,7 +20,7 @@ copyFileSync(process.argv[2], join(folder, "proj.db"));
 const database = new ProjDatabase(join(folder, "proj.db"));
 
 function write(table: string, header: string, rows: Cell[][]): void {
-  const lines = [header.split(" "), ...rows].map((cells) => `${cells.join("\t")}\n`);
+  const lines = [header.split(" "), ...rows].map((cells) => `${cells.join("\t").trimEnd()}\n`);
   writeFileSync(builtPath("../tiles/crs/registry", `${table}.tsv`), lines.join(""));
 }
 
@@ -120,7 +120,7 @@ const projected = database
   .filter((row) => datumOf.has(keyOf(row, "geodetic_crs_")));
 write(
   "projected",
-  "code name datum conversion unit axes area",
+  "code name datum conversion unit axes area deprecated",
   projected.map((row) => [
     keyOf(row),
     row.name,
@@ -128,6 +128,7 @@ write(
     keyOf(row, "conversion_"),
     ...unitAndAxes(row),
     database.area("projected_crs", row),
+    row.deprecated || undefined,
   ]),
 );
 

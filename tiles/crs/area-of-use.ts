@@ -1,0 +1,26 @@
+import type { Bounds } from "./crs.js";
+import { parseArea } from "./datums.js";
+import { rowsWith } from "./registry.js";
+
+let areas: [code: number, area: Bounds][] | undefined;
+
+function readAreas(): [number, Bounds][] {
+  const computable = new Set(Array.from(rowsWith("conversions", "\t+proj="), ([code]) => code));
+  const rows = [...rowsWith("projected", ",")].filter(
+    (row) => Number(row[0]) && computable.has(row[3]) && !row[7],
+  );
+  return rows.map((row) => [Number(row[0]), parseArea(row[6])]);
+}
+
+/** Whether two boxes of longitude and latitude overlap, on any turn of the globe. */
+export function overlapOnEarth(a: Bounds, b: Bounds): boolean {
+  return (
+    a[1] < b[3] && b[1] < a[3] && [-360, 0, 360].some((turn) => a[0] < b[2] + turn && b[0] + turn < a[2])
+  );
+}
+
+/** The current projected EPSG codes that can be transformed, and whose area of use meets a box of longitude and latitude. */
+export function projectedCodesMeeting(lonLatBounds: Bounds): number[] {
+  areas ??= readAreas();
+  return areas.filter(([, area]) => overlapOnEarth(area, lonLatBounds)).map(([code]) => code);
+}
