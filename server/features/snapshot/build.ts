@@ -5,6 +5,7 @@ import { createPause } from "../slices.js";
 import { BatchReader, createLookups, keyOf, requireKey } from "./batch.js";
 import { sortAlongCurve } from "./curve.js";
 import { idIndexOf } from "./id-index.js";
+import { OrderStatistics } from "./order-statistics.js";
 import { nextSerial, type Rows, type Snapshot, snapshotBytes } from "./snapshot.js";
 
 /** Each batch is a statement of its own, short enough not to hold up the embedded engine or the event loop. */
@@ -40,13 +41,15 @@ export async function buildSnapshot(
   }
 
   const pause = createPause(querying.signal);
+  const rows = await sortAlongCurve(batches, pause);
   const snapshot: Snapshot = {
-    ...(await sortAlongCurve(batches, pause)),
+    ...rows,
     serial: nextSerial(),
     layer,
     revision: layer.history?.revision ?? 0,
     patchedRows: 0,
     lookups,
+    orders: new Map([...rows.numbers].map(([name, numbers]) => [name, new OrderStatistics(numbers)])),
     thresholds: new Map(),
   };
   // Only indexing shows whether a view's key, or the hash of a key, repeats.

@@ -2,10 +2,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { classCount, type RangeStatistics, type Statistics, thresholdsOf } from "../facets/statistics.js";
 import { inSlices, type Pause } from "../slices.js";
-import { type Bitmap, lowestRow } from "./bitmap.js";
+import { type Bitmap, countRows, lowestRow } from "./bitmap.js";
 import type { Snapshot } from "./snapshot.js";
 
 const BINNED_PER_SLICE = 2 ** 17;
+/** Two such codes make an index of 12 bits. Bins and booleans always are this few. */
+const FEW_CODES = 64;
+/** By the two bits of two rows: what to keep of their codes, read as one word. */
+const KEPT_HALVES = new Int32Array(Uint16Array.of(0, 0, 0xffff, 0, 0, 0xffff, 0xffff, 0xffff).buffer);
 
 /** Each row's code, which is 0 where it has no value, and the class that each code stands for. */
 export interface Classes {
@@ -27,7 +31,7 @@ export async function assignBins(
       const value = numbers[row];
       if (!Number.isFinite(value)) continue;
       let bin = 0;
-      for (let step = 32; step > 0; step >>= 1) bin += step * Number(value >= starts[bin + step]);
+      for (let step = 32; step > 0; step >>= 1) bin += step * +(value >= starts[bin + step]);
       bins[row] = bin + 1;
     }
   }
@@ -68,6 +72,27 @@ function addCodes(counts: Uint32Array, codes: Uint16Array, rows: Bitmap, start: 
   }
 }
 
+/** Counts two rows at a step, by the pair of their codes. A row that is left out passes for code 0. */
+function addPairs(
+  pairCounts: Uint32Array,
+  pairs: Int32Array,
+  rows: Bitmap,
+  start: number,
+  end: number,
+): void {
+  const kept = KEPT_HALVES;
+  for (let word = start >>> 5; word < end >>> 5; word++) {
+    let bits = rows[word];
+    if (bits === 0) continue;
+    for (let at = word << 4; at < (word + 1) << 4; at += 2, bits >>= 4) {
+      const one = pairs[at] & kept[bits & 3];
+      const other = pairs[at + 1] & kept[(bits >> 2) & 3];
+      pairCounts[(one | (one >> 10)) & 0xfff]++;
+      pairCounts[(other | (other >> 10)) & 0xfff]++;
+    }
+  }
+}
+
 export async function countCodes(
   codes: Uint16Array,
   codeCount: number,
@@ -75,6 +100,21 @@ export async function countCodes(
   pause: Pause,
 ): Promise<Uint32Array> {
   const counts = new Uint32Array(codeCount);
-  await inSlices(codes.length, pause, (start, end) => addCodes(counts, codes, rows, start, end));
+  const matched = countRows(rows);
+  if (codeCount > FEW_CODES || matched < codes.length / 5) {
+    await inSlices(codes.length, pause, (start, end) => addCodes(counts, codes, rows, start, end));
+    return counts;
+  }
+  const inWholeWords = codes.length & ~31;
+  const pairs = new Int32Array(codes.buffer, codes.byteOffset, inWholeWords / 2);
+  const pairCounts = new Uint32Array(FEW_CODES ** 2);
+  await inSlices(inWholeWords, pause, (start, end) => addPairs(pairCounts, pairs, rows, start, end));
+  addCodes(counts, codes, rows, inWholeWords, codes.length);
+  for (let one = 0; one < codeCount; one++) {
+    for (let other = 0; other < codeCount; other++) {
+      counts[one] += pairCounts[one * FEW_CODES + other] + pairCounts[other * FEW_CODES + one];
+    }
+  }
+  counts[0] = counts.subarray(1).reduce((rest, count) => rest - count, matched);
   return counts;
 }

@@ -53,7 +53,8 @@ function addInRange(
   for (let first = start; first < end; first += 32) {
     let bits = 0;
     for (let row = Math.min(end, first + 32) - 1; row >= first; row--) {
-      bits = (bits << 1) | (Number(numbers[row] >= min) & Number(numbers[row] <= max));
+      const value = numbers[row];
+      bits = (bits << 1) | (+(value >= min) & +(value <= max));
     }
     bitmap[first >>> 5] |= bits;
   }

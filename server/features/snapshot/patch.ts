@@ -110,6 +110,18 @@ export async function patchSnapshot(querying: LayerQuerying, old: Snapshot): Pro
     await pause();
     return merged;
   });
+  const orders = new Map(old.orders);
+  for (const [name, order] of orders) {
+    const [was, is, come] = [old, rows, added].map(({ numbers }) => numbers.get(name) as Float64Array);
+    orders.set(
+      name,
+      order.after(
+        is,
+        Float64Array.from(removed, (row) => was[row]),
+        come,
+      ),
+    );
+  }
   const patchedRows = old.patchedRows + keys.length;
-  return { ...old, ...rows, serial: nextSerial(), revision, patchedRows, thresholds };
+  return { ...old, ...rows, serial: nextSerial(), revision, patchedRows, orders, thresholds };
 }

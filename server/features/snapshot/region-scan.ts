@@ -37,7 +37,9 @@ async function drawnRegion(querying: LayerQuerying, term: Term): Promise<Region 
 }
 
 export async function regionOf(querying: LayerQuerying, term: Term): Promise<Region | undefined> {
-  if (querying.layer.geometry.kind !== "point") return undefined;
+  const { kind, geography, srid } = querying.layer.geometry;
+  // Geography in another SRID is measured on another ellipsoid.
+  if (kind !== "point" || (geography && srid !== LON_LAT_SRID)) return undefined;
   if (term.kind === "bbox") return boxesRegion(term.boxes);
   return term.kind === "near" ? circleRegion(term) : drawnRegion(querying, term);
 }

@@ -10,9 +10,10 @@ import type { LonLatBounds } from "../../layers/layer.js";
 export type Region = (box: LonLatBounds) => boolean | Region;
 
 const RADIANS = Math.PI / 180;
-const MEAN_EARTH_RADIUS_METRES = 6_371_008.8;
-/** No distance on the ellipsoid differs from that on the sphere by this share. */
-const SPHERE_ERROR = 0.006;
+const WGS84_RADIUS_METRES = 6_378_137;
+const WGS84_ECCENTRICITY_SQUARED = 0.006_694_379_990_14;
+/** The ellipsoid curves nowhere more tightly than a circle of this radius. */
+const TIGHTEST_RADIUS_METRES = 6_335_000;
 
 function areApart(one: LonLatBounds, other: LonLatBounds): boolean {
   return one[0] > other[2] || one[2] < other[0] || one[1] > other[3] || one[3] < other[1];
@@ -25,20 +26,26 @@ export function boxesRegion(boxes: readonly LonLatBounds[]): Region {
   };
 }
 
-function sphereMetres(one: LonLat, other: LonLat): number {
-  const northward = Math.sin(((other.lat - one.lat) * RADIANS) / 2);
-  const eastward = Math.sin(((other.lon - one.lon) * RADIANS) / 2);
-  const chord = northward ** 2 + Math.cos(one.lat * RADIANS) * Math.cos(other.lat * RADIANS) * eastward ** 2;
-  return 2 * MEAN_EARTH_RADIUS_METRES * Math.asin(Math.min(1, Math.sqrt(chord)));
+/** In metres from the Earth's centre. */
+function inSpace({ lon, lat }: LonLat): [number, number, number] {
+  const sine = Math.sin(lat * RADIANS);
+  const normal = WGS84_RADIUS_METRES / Math.sqrt(1 - WGS84_ECCENTRICITY_SQUARED * sine * sine);
+  const fromAxis = normal * Math.cos(lat * RADIANS);
+  const north = normal * (1 - WGS84_ECCENTRICITY_SQUARED) * sine;
+  return [fromAxis * Math.cos(lon * RADIANS), fromAxis * Math.sin(lon * RADIANS), north];
 }
 
+/** The way over the ellipsoid is no shorter than the chord, and no longer than the tightest arc over it. */
 export function circleRegion(circle: NearCondition): Region {
+  const centre = inSpace(circle);
   return function region(box): boolean | Region {
     if (!box.every(Number.isFinite)) return region;
     const around = circleAround(box);
-    const metres = sphereMetres(circle, around);
-    if (metres * (1 + SPHERE_ERROR) + around.radiusMetres < circle.radiusMetres) return true;
-    return metres * (1 - SPHERE_ERROR) - around.radiusMetres > circle.radiusMetres ? false : region;
+    const [x, y, z] = inSpace(around);
+    const chord = Math.sqrt((x - centre[0]) ** 2 + (y - centre[1]) ** 2 + (z - centre[2]) ** 2);
+    if (chord - around.radiusMetres > circle.radiusMetres) return false;
+    const arc = 2 * TIGHTEST_RADIUS_METRES * Math.asin(chord / (2 * TIGHTEST_RADIUS_METRES));
+    return arc + around.radiusMetres < circle.radiusMetres ? true : region;
   };
 }
 

@@ -2,6 +2,7 @@
 import type { Field, Layer } from "../../layers/layer.js";
 import { canHaveFacet } from "../facets/statistics.js";
 import { readsAsNumber } from "../readings.js";
+import type { OrderStatistics } from "./order-statistics.js";
 import type { Dictionary, TextHeap } from "./texts.js";
 
 export type RowArray = Float64Array | Uint32Array | Uint16Array;
@@ -43,6 +44,8 @@ export interface Snapshot extends Rows {
   /** How many rows were patched since the table was read whole. */
   patchedRows: number;
   lookups: Lookups;
+  /** For each of `numbers`. */
+  orders: Map<string, OrderStatistics>;
   /** What each of `bins` was made with. */
   thresholds: Map<string, readonly number[]>;
 }
@@ -68,9 +71,9 @@ export function heldTitle(layer: Layer): Field | undefined {
   return title && layer.geometry.kind === "point" && !readsAsNumber(title) ? title : undefined;
 }
 
-/** Includes the bins and the index of ids, which are made when first needed. */
+/** Includes the bins, the order statistics and the index of ids, which are made when first needed. */
 export function snapshotBytes(layer: Layer, rows: number, lookups?: Lookups): number {
-  const fields = heldFields(layer).reduce((sum, field) => sum + (readsAsNumber(field) ? 10 : 2), 0);
+  const fields = heldFields(layer).reduce((sum, field) => sum + (readsAsNumber(field) ? 11 : 2), 0);
   const texts = (heldTitle(layer) ? 4 : 0) + (layer.key?.integer ? 0 : 4);
   const dictionaries = [...(lookups?.dictionaries.values() ?? [])];
   const shared = dictionaries.reduce((sum, { bytes }) => sum + bytes, lookups?.heap.bytes ?? 0);

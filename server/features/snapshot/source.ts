@@ -20,7 +20,6 @@ import { sumCells } from "./cells.js";
 import { type Classes, countCodes, prepareClasses } from "./counts.js";
 import { readSingles } from "./singles.js";
 import { heldFields, type Snapshot } from "./snapshot.js";
-import { summarise } from "./summary.js";
 import { termRows } from "./term-rows.js";
 import { DICTIONARY_CAPACITY } from "./texts.js";
 
@@ -130,10 +129,10 @@ export class SnapshotSource implements RowSource {
   }
 
   private async takeStatistics(field: Field, signal: AbortSignal): Promise<Statistics | undefined> {
-    const { layer, numbers, codes, lookups } = this.snapshot;
+    const { layer, orders, codes, lookups } = this.snapshot;
     const pause = createPause(signal);
-    const column = numbers.get(field.name);
-    if (column) return rangeStatistics(field, await summarise(column, pause));
+    const order = orders.get(field.name);
+    if (order) return rangeStatistics(field, await order.summarise(pause));
     const values = lookups.dictionaries.get(field.name)?.values ?? [];
     const all = await this.rows([], signal);
     const byCode = await countCodes(codes.get(field.name) as Uint16Array, values.length, all, pause);
