@@ -6,6 +6,7 @@ import { errorMessage } from "../tiles/errors.js";
 import type { ServerContext } from "./context.js";
 import { DatabaseUnavailableError } from "./database/database.js";
 import { openDatabase } from "./database/open.js";
+import { snapshotBudgetBytes } from "./features/snapshot/budget.js";
 import { baseUrlFromHeaders, parsePublicUrl } from "./http/base-url.js";
 import { createCatalogue } from "./layers/catalogue.js";
 import { likePatternsOf } from "./layers/published/pattern.js";
@@ -55,6 +56,8 @@ export function createApp(options: AppOptions): MapsiftApp {
   const warn = (message: string): void => log.warn(message);
   const settings = followSettings(dataDir, warn);
   for (const pattern of publish) likePatternsOf(pattern);
+  // A wrong budget must be refused before the database opens, which would keep the process alive.
+  snapshotBudgetBytes();
 
   const closing = new AbortController();
   const opening = openDatabase({

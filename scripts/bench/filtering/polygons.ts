@@ -1,13 +1,10 @@
 // Polygon tiles over HTTP against bare ST_AsMVT under pgbench, with no server in front of it.
-import { execFile } from "node:child_process";
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { VectorTile } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
 import pg from "pg";
-import { errorCode, InputError } from "../../../tiles/errors.js";
 import { Dice } from "../../demo/dice.js";
+import { pgbenchRate } from "../pgbench.js";
 import type { Bench } from "../suite.js";
 import { browserAgent, type Site, withSite } from "./site.js";
 
@@ -41,22 +38,11 @@ function peerSql(x: number | string, y: number | string, height: number | string
   ) as parcels`;
 }
 
-async function peerRate(bench: Bench, url: string): Promise<number> {
-  const script = join(bench.scratchDir, "tiles.sql");
-  const pick = (name: "x" | "y"): string =>
-    `\\set ${name} random(${FIRST[name]}, ${FIRST[name] + SIDE - 1})\n`;
-  writeFileSync(
-    script,
-    `${pick("x")}${pick("y")}\\set height random(100, 1000000)\n${peerSql(":x", ":y", ":height")};\n`,
+function peerScript(): string {
+  const pick = (name: "x" | "y"): string => `\\set ${name} random(${FIRST[name]}, ${FIRST[name] + SIDE - 1})`;
+  return [pick("x"), pick("y"), "\\set height random(100, 1000000)", peerSql(":x", ":y", ":height")].join(
+    "\n",
   );
-  const flags = ["-n", "-M", "prepared", "-c", `${CLIENTS}`, "-T", `${SECONDS}`, "-f", script, url];
-  const env = { ...process.env, PGOPTIONS: "-c jit=off" };
-  const { stdout } = await promisify(execFile)("pgbench", flags, { env }).catch((error) => {
-    throw errorCode(error) === "ENOENT"
-      ? new InputError("Install pgbench, which comes with PostgreSQL.")
-      : error;
-  });
-  return Number(/tps = ([\d.]+)/.exec(stdout)?.[1]);
 }
 
 async function ourRate(site: Site, seconds: number, dice: Dice): Promise<number> {
@@ -97,7 +83,7 @@ export async function reportPolygons(bench: Bench): Promise<void> {
     await ourRate(site, 2, dice);
     return ourRate(site, SECONDS, dice);
   });
-  const peer = await peerRate(bench, url);
+  const peer = await pgbenchRate(bench, url, peerScript(), { clients: CLIENTS, seconds: SECONDS });
   bench.report({
     name: `tiles of 500 polygons, ${CLIENTS} clients, uncached`,
     ours: `${ours.toFixed(0)} tiles/s`,

@@ -16,6 +16,8 @@ export interface Answer {
 }
 
 export interface Site {
+  /** The URL of /api/collections/. */
+  root: string;
   /** Takes a path under /api/collections/, and throws on any failure. */
   ask(path: string, agent: Agent): Promise<Answer>;
   /** Asks for the layer until its snapshot answers, and gives what the server logged of it. */
@@ -71,6 +73,7 @@ export async function withSite<Result>(
   try {
     const root = `${await awaitOutput(/http:\/\/[^\s/]+/)}/api/collections/`;
     return await use({
+      root,
       ask: (path, agent) => ask(root + path, agent),
       async awaitSnapshot(layer) {
         await ask(`${root}${layer}/tiles/20/0/0.mvt`, new Agent());

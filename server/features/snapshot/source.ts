@@ -12,7 +12,7 @@ import {
 } from "../facets/statistics.js";
 import { filterKey, type RowSource, type TileQuery, tileKey } from "../row-source.js";
 import type { SharedCache } from "../shared-cache.js";
-import { createPause } from "../slices.js";
+import { createPause, takeTurn } from "../slices.js";
 import { cellsBytes, type SinglePoint, type TileCells } from "../vector-tiles/cells.js";
 import type { TileAddress } from "../vector-tiles/space.js";
 import { addRun, type Bitmap, countRows, emptyBitmap, intersect } from "./bitmap.js";
@@ -79,6 +79,7 @@ export class SnapshotSource implements RowSource {
     const { codes, classOfCode } = classes;
     const run = async (signal: AbortSignal): Promise<Uint32Array> => {
       const rows = await this.rows(terms, signal);
+      await takeTurn(signal);
       const byCode = await countCodes(codes, classOfCode.length, rows, createPause(signal));
       const counts = new Uint32Array(classCount(statistics) + 1);
       for (let code = 0; code < byCode.length; code++) counts[classOfCode[code]] += byCode[code];
@@ -93,7 +94,9 @@ export class SnapshotSource implements RowSource {
     if (tallied && !this.holds(tallied.field)) return this.fallback.cells(tile, query, asker);
     const run = async (signal: AbortSignal): Promise<TileCells> => {
       const classes = tallied && (await this.classes(tallied, signal));
-      return sumCells(this.snapshot, await this.rows(terms, signal), tile, classes);
+      const rows = await this.rows(terms, signal);
+      await takeTurn(signal);
+      return sumCells(this.snapshot, rows, tile, classes);
     };
     const key = `${this.snapshot.serial} cells ${tileKey(tile, { terms, tallied, fields: [] })}`;
     return this.cache.get(asker, { key, run, bytes: cellsBytes });

@@ -2,7 +2,7 @@
 import { type Sql, sql } from "../../database/sql.js";
 import { type Term, tableSql, termSql } from "../../filter/index.js";
 import { type LayerQuerying, selectRows } from "../facets/sql-counts.js";
-import { createPause, inSlices, type Pause } from "../slices.js";
+import { createPause, inSlices, type Pause, takeTurn } from "../slices.js";
 import { idSql, keyOf, requireKey } from "./batch.js";
 import { addRow, type Bitmap, emptyBitmap } from "./bitmap.js";
 import { scanField } from "./field-scan.js";
@@ -67,6 +67,7 @@ async function scanPlaces(
 }
 
 export async function termRows(querying: LayerQuerying, snapshot: Snapshot, term: Term): Promise<Bitmap> {
+  await takeTurn(querying.signal);
   const pause = createPause(querying.signal);
   const scanned =
     term.kind === "field" ? scanField(snapshot, term, pause) : scanPlaces(querying, snapshot, term, pause);

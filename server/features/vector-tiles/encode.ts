@@ -92,7 +92,7 @@ export function encodeTile(layerName: string, features: readonly TileFeature[]):
     for (const value of values.keys()) writer.writeMessage(LAYER.value, writeValue, value);
   }
 
-  const writer = new PbfWriter(new Uint8Array(256 + 64 * features.length));
+  const writer = new PbfWriter(new Uint8Array(256 + 100 * features.length));
   writer.writeMessage(TILE_LAYER, writeLayer, layerName);
   return writer.finish();
 }

@@ -1,6 +1,7 @@
 // A tile of clusters and single points.
 import type { Layer } from "../../layers/layer.js";
 import type { RowSource, TileQuery } from "../row-source.js";
+import { takeTurn } from "../slices.js";
 import { CELL, CELLS_PER_TILE, type TileCells } from "./cells.js";
 import { type Cluster, clusterTile } from "./clusters.js";
 import { encodeTile, MAX_TILE_BYTES, type TileFeature } from "./encode.js";
@@ -110,6 +111,7 @@ export async function pointTile(
   signal: AbortSignal,
 ): Promise<Uint8Array> {
   const window = await readWindow(source, tile, query, signal);
+  await takeTurn(signal);
   const all = clusterTile(tile, window);
   const lone = all.filter((cluster) => cluster.count === 1);
   const members = lone.map((point) => {

@@ -1,13 +1,13 @@
 // A tile of lines, polygons or mixed geometries, drawn as finely as the size limit allows.
 import type { LayerQuerying } from "../facets/sql-counts.js";
 import type { TileQuery } from "../row-source.js";
-import { createPause, inSlices, type Pause } from "../slices.js";
+import { createPause, inSlices, type Pause, takeTurn } from "../slices.js";
 import { encodeTile, MAX_TILE_BYTES, type TileFeature, type TileValue } from "./encode.js";
 import { boxOf } from "./paths.js";
 import { type Detail, drawPart } from "./shapes.js";
 import { type TileAddress, UNITS_PER_PIXEL } from "./space.js";
-import { readShapes, type ShapeRow, THINNED_GRAIN_PIXELS } from "./sql-shapes.js";
-import { type Part, readTwkb } from "./twkb.js";
+import { readShapes, type ShapeColumns, THINNED_GRAIN_PIXELS } from "./sql-shapes.js";
+import { type Part, TwkbReader } from "./twkb.js";
 import { tileValue } from "./values.js";
 
 const GRAINS_IN_PIXELS = [0, 2, 4, 8, 16];
@@ -18,25 +18,40 @@ interface Shape {
   parts: Part[];
   values: TileValue[];
   size: number;
-  row: ShapeRow;
 }
 
-function toShape(row: ShapeRow, tile: TileAddress, { fields }: TileQuery): Shape {
-  const parts = row[0] ? readTwkb(row[0], tile) : [];
+function sizeOf(parts: readonly Part[]): number {
   let size = 0;
   for (const part of parts) {
     const box = boxOf(part.paths[0]);
     size = Math.max(size, box[2] - box[0], box[3] - box[1]);
   }
-  const values = fields.map((field, index) => tileValue(field, row[index + 2] as string | number | null));
-  return { id: row[1] ?? undefined, parts, values, size, row };
+  return size;
 }
 
 /** Small shapes are drawn over large ones, and the bytes do not depend on the order that rows came in. */
 function largestFirst(a: Shape, b: Shape): number {
   if (a.size !== b.size) return b.size - a.size;
-  const [one, other] = [a, b].map((shape) => shape.id ?? JSON.stringify(shape.row));
-  return one < other ? -1 : 1;
+  return (a.id ?? JSON.stringify(a)) < (b.id ?? JSON.stringify(b)) ? -1 : 1;
+}
+
+async function toShapes(
+  columns: ShapeColumns,
+  tile: TileAddress,
+  { fields }: TileQuery,
+  pause: Pause,
+): Promise<Shape[]> {
+  const reader = new TwkbReader(columns.twkb, tile);
+  const shapes: Shape[] = [];
+  function readSlice(start: number, end: number): void {
+    for (let index = start; index < end; index++) {
+      const parts = reader.next();
+      const values = fields.map((field, column) => tileValue(field, columns.readings[column][index]));
+      shapes.push({ id: columns.ids[index] ?? undefined, parts, values, size: sizeOf(parts) });
+    }
+  }
+  await inSlices(columns.ids.length, pause, readSlice, SHAPES_PER_SLICE);
+  return shapes.sort(largestFirst);
 }
 
 /** A feature has one kind of geometry, so a collection gives one for each kind that it holds. */
@@ -73,20 +88,16 @@ export async function shapeTile(
   tile: TileAddress,
   query: TileQuery,
 ): Promise<Uint8Array> {
-  const { rows, isThinned } = await readShapes(querying, tile, query);
+  const columns = await readShapes(querying, tile, query);
+  await takeTurn(querying.signal);
   const pause = createPause(querying.signal);
-  const shapes: Shape[] = [];
-  function readSlice(start: number, end: number): void {
-    for (let index = start; index < end; index++) shapes.push(toShape(rows[index], tile, query));
-  }
-  await inSlices(rows.length, pause, readSlice, SHAPES_PER_SLICE);
-  shapes.sort(largestFirst);
+  const shapes = await toShapes(columns, tile, query, pause);
 
   const names = query.fields.map((field) => field.name);
   let features: TileFeature[] = [];
   let bytes: Uint8Array = new Uint8Array();
   for (const grain of GRAINS_IN_PIXELS) {
-    if (isThinned && grain < THINNED_GRAIN_PIXELS) continue;
+    if (columns.isThinned && grain < THINNED_GRAIN_PIXELS) continue;
     features = await drawShapes(shapes, names, grain, pause);
     bytes = encodeTile(querying.layer.id, features);
     if (bytes.length <= MAX_TILE_BYTES) break;

@@ -64,7 +64,7 @@ function drawRing(ring: number[], isOuter: boolean, tolerance: number): number[]
 }
 
 export function drawPart(part: Part, detail: Detail): number[][] {
-  const [first, ...holes] = part.paths;
+  const first = part.paths[0];
   const box = boxOf(first);
   if (Math.max(box[2] - box[0], box[3] - box[1]) < Math.max(detail.grain, LEAST_SIZE)) {
     return speck(part, box, detail);
@@ -77,8 +77,8 @@ export function drawPart(part: Part, detail: Detail): number[][] {
   const outer = drawRing(first, true, tolerance);
   if (!outer) return [];
   const rings = [outer];
-  for (const hole of holes) {
-    const ring = drawRing(hole, false, tolerance);
+  for (let hole = 1; hole < part.paths.length; hole++) {
+    const ring = drawRing(part.paths[hole], false, tolerance);
     if (ring) rings.push(ring);
   }
   return rings;

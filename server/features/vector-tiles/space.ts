@@ -27,7 +27,8 @@ export function eastwardOf(longitude: number): number {
 /** From 0 to 1 down the world. What lies nearer a pole than the map reaches goes on its edge. */
 export function southwardOf(latitude: number): number {
   const clamped = Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, latitude));
-  return 0.5 - Math.atanh(Math.sin((clamped * Math.PI) / 180)) / (2 * Math.PI);
+  const sine = Math.sin((clamped * Math.PI) / 180);
+  return 0.5 - Math.log((1 + sine) / (1 - sine)) / (4 * Math.PI);
 }
 
 export function longitudeAt(eastward: number): number {

@@ -15,7 +15,15 @@ const MOST_SHAPES = 25_000;
 export const THINNED_GRAIN_PIXELS = 4;
 const TWKB_MOST_DECIMALS = 7;
 
-export type ShapeRow = [twkb: Buffer | null, id: string | null, ...readings: Reading[]];
+/** Each array has one entry for each shape. */
+export interface ShapeColumns {
+  /** The geometries, one after another. */
+  twkb: Uint8Array;
+  ids: (string | null)[];
+  /** For each field. A number that is not finite arrives as text. */
+  readings: Reading[][];
+  isThinned: boolean;
+}
 
 /** One tile unit in degrees of latitude, where in the tile that is least. */
 function unitDegrees(tile: TileAddress): number {
@@ -37,6 +45,10 @@ function carriedSql(layer: Layer, { fields }: TileQuery): Sql {
   return joinSql([sql`${keySql(layer) ?? sql`null`}::text`, ...fields.map(readingSql)]);
 }
 
+function carriedNames(fields: TileQuery["fields"]): Sql[] {
+  return [sql`id`, ...fields.map((_, index) => identifier(`field_${index}`))];
+}
+
 function rowsSql(layer: Layer, tile: TileAddress, { terms }: TileQuery): Sql {
   const box = tileBounds(tile, SHAPE_BUFFER_PIXELS);
   const conditions = [mayMeetBoxSql(layer, box), whereSql(layer, terms)];
@@ -49,8 +61,7 @@ function rowsSql(layer: Layer, tile: TileAddress, { terms }: TileQuery): Sql {
 /** Keeps the largest of the shapes that share a few pixels, and then the largest of all. */
 function thinnedSql(layer: Layer, tile: TileAddress, query: TileQuery): Sql {
   const grain = sql`${((360 / 2 ** tile.z) * THINNED_GRAIN_PIXELS) / TILE_PIXELS}::float8`;
-  const carried = query.fields.map((_, index) => identifier(`carried_${index}`));
-  const names = joinSql([sql`id`, ...carried]);
+  const names = joinSql(carriedNames(query.fields));
   const stretched = (latitude: Sql): Sql =>
     sql`degrees(atanh(sin(radians(least(greatest(${latitude}, -86), 86)))))`;
   const squares = sql`floor(west / ${grain}), floor(south / ${grain}), floor(east / ${grain}), floor(north / ${grain})`;
@@ -74,17 +85,34 @@ function thinnedSql(layer: Layer, tile: TileAddress, query: TileQuery): Sql {
     ) as largest`;
 }
 
+/** One row of arrays costs a fraction of a row for each shape. Nothing where there are too many shapes. */
+async function readColumns(
+  querying: LayerQuerying,
+  shapes: Sql,
+  { fields }: TileQuery,
+): Promise<Omit<ShapeColumns, "isThinned"> | undefined> {
+  const names = carriedNames(fields);
+  const [row] = await selectRows<[Buffer | null, ...(Reading[] | null)[]]>(
+    querying,
+    sql`select string_agg(twkb, ''::bytea), ${joinSql(names.map((name) => sql`to_json(array_agg(${name}))`))}
+      from (${shapes}) as shapes (twkb, ${joinSql(names)}) having count(*) <= ${MOST_SHAPES}::int`,
+  );
+  if (!row) return undefined;
+  const [twkb, ...columns] = row;
+  const [ids, ...readings] = columns.map((column) => column ?? []);
+  return { twkb: twkb ?? new Uint8Array(), ids: ids as ShapeColumns["ids"], readings };
+}
+
 export async function readShapes(
   querying: LayerQuerying,
   tile: TileAddress,
   query: TileQuery,
-): Promise<{ rows: ShapeRow[]; isThinned: boolean }> {
+): Promise<ShapeColumns> {
   const { layer } = querying;
-  const rows = await selectRows<ShapeRow>(
-    querying,
-    sql`select ${twkbSql(layer, tile, geometrySql(layer))}, ${carriedSql(layer, query)}
-      from ${rowsSql(layer, tile, query)} limit ${MOST_SHAPES + 1}`,
-  );
-  if (rows.length <= MOST_SHAPES) return { rows, isThinned: false };
-  return { rows: await selectRows<ShapeRow>(querying, thinnedSql(layer, tile, query)), isThinned: true };
+  const all = sql`select ${twkbSql(layer, tile, geometrySql(layer))}, ${carriedSql(layer, query)}
+    from ${rowsSql(layer, tile, query)} limit ${MOST_SHAPES + 1}`;
+  const whole = await readColumns(querying, all, query);
+  if (whole) return { ...whole, isThinned: false };
+  const thinned = await readColumns(querying, thinnedSql(layer, tile, query), query);
+  return { twkb: new Uint8Array(), ids: [], readings: [], ...thinned, isThinned: true };
 }

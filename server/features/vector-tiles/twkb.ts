@@ -14,8 +14,10 @@ const FIRST_MULTI_TYPE = 4;
 const COLLECTION_TYPE = 7;
 const IS_EMPTY = 0x10;
 
-class TwkbReader {
-  readonly parts: Part[] = [];
+/** Takes geometries in degrees one after another, with none of the format's optional boxes, sizes and ids. */
+export class TwkbReader {
+  private readonly reader: PbfReader;
+  private parts: Part[] = [];
   private readonly worldSize: number;
   private scale = 1;
   /** Each position is a difference from the last, all through one geometry. */
@@ -23,13 +25,20 @@ class TwkbReader {
   private latitude = 0;
 
   constructor(
-    private readonly reader: PbfReader,
+    bytes: Uint8Array,
     private readonly tile: TileAddress,
   ) {
+    this.reader = new PbfReader(bytes);
     this.worldSize = TILE_UNITS * 2 ** tile.z;
   }
 
-  geometry(): void {
+  next(): Part[] {
+    this.parts = [];
+    this.geometry();
+    return this.parts;
+  }
+
+  private geometry(): void {
     const { reader } = this;
     const header = reader.buf[reader.pos++];
     if (reader.buf[reader.pos++] & IS_EMPTY) return;
@@ -53,22 +62,14 @@ class TwkbReader {
   }
 
   private path(length: number): number[] {
-    const path: number[] = [];
-    for (let left = length; left > 0; left--) {
-      this.longitude += this.reader.readSVarint();
-      this.latitude += this.reader.readSVarint();
-      path.push(
-        eastwardOf(this.longitude / this.scale) * this.worldSize - this.tile.x * TILE_UNITS,
-        southwardOf(this.latitude / this.scale) * this.worldSize - this.tile.y * TILE_UNITS,
-      );
+    const { reader, scale, worldSize, tile } = this;
+    const path = new Array<number>(2 * length);
+    for (let at = 0; at < path.length; at += 2) {
+      this.longitude += reader.readSVarint();
+      this.latitude += reader.readSVarint();
+      path[at] = eastwardOf(this.longitude / scale) * worldSize - tile.x * TILE_UNITS;
+      path[at + 1] = southwardOf(this.latitude / scale) * worldSize - tile.y * TILE_UNITS;
     }
     return path;
   }
-}
-
-/** Takes longitudes and latitudes, with none of the format's optional boxes, sizes and ids. */
-export function readTwkb(bytes: Uint8Array, tile: TileAddress): Part[] {
-  const reader = new TwkbReader(new PbfReader(bytes), tile);
-  reader.geometry();
-  return reader.parts;
 }

@@ -2,13 +2,13 @@
 import type { Field } from "../../layers/layer.js";
 import { formatInstant } from "../facets/date-bins.js";
 import type { Statistics } from "../facets/statistics.js";
-import { isTemporal, type Reading } from "../readings.js";
+import { isTemporal, type Reading, readsAsNumber } from "../readings.js";
 import type { TileValue } from "./encode.js";
 
 export function tileValue(field: Field, reading: Reading): TileValue {
   if (reading === null) return undefined;
-  if (typeof reading === "string") return field.type === "boolean" ? reading === "true" : reading;
-  if (!Number.isFinite(reading)) return undefined;
+  if (!readsAsNumber(field)) return field.type === "boolean" ? reading === "true" : reading;
+  if (typeof reading !== "number" || !Number.isFinite(reading)) return undefined;
   return isTemporal(field) ? formatInstant(reading, field.type === "timestamp") : reading;
 }
 

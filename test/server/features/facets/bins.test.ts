@@ -17,7 +17,8 @@ function expectToCover({ edges }, values) {
   expect(edges.at(-1)).toBeGreaterThanOrEqual(values[4]);
 }
 
-const fiveOf = (value) => fc.array(value, { minLength: 5, maxLength: 5 }).map((all) => all.sort((a, b) => a - b));
+const fiveOf = (value) =>
+  fc.array(value, { minLength: 5, maxLength: 5 }).map((all) => all.sort((a, b) => a - b));
 
 describe("bins of numbers", () => {
   it.each([
@@ -25,8 +26,16 @@ describe("bins of numbers", () => {
     ["one value", [7, 7, 7, 7, 7], true, "linear", [7, 8]],
     ["tenths", [0.1, 0.1, 1, 2, 2], false, "linear", Array.from({ length: 20 }, (_, at) => (at + 1) / 10)],
     ["years and a stray 0", [0, 2001, 2002, 2003, 2003], true, "linear", [0, 2001, 2002, 2003, 2004]],
-    ["populations", [0, 120, 900, 40_000, 60_000], true, "log",
-      [0, 100, 150, 200, 300, 500, 700, 1000, 1500, 2000, 3000, 5000, 7000, 10_000, 15_000, 20_000, 30_000, 50_000, 70_000]],
+    [
+      "populations",
+      [0, 120, 900, 40_000, 60_000],
+      true,
+      "log",
+      [
+        0, 100, 150, 200, 300, 500, 700, 1000, 1500, 2000, 3000, 5000, 7000, 10_000, 15_000, 20_000, 30_000,
+        50_000, 70_000,
+      ],
+    ],
   ])("are round for %s", (_, values, integer, scale, edges) => {
     expect(numberBins(summaryOf(values), integer)).toEqual({ scale, edges });
   });

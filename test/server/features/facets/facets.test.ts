@@ -23,7 +23,11 @@ let database;
 beforeAll(async () => {
   const installation = await createInstallation();
   database = await installation.open();
-  await importFeatures(database, "flats", ROWS.map((row) => point(16, 45, row)));
+  await importFeatures(
+    database,
+    "flats",
+    ROWS.map((row) => point(16, 45, row)),
+  );
   site = await installation.serve();
 });
 
@@ -35,7 +39,11 @@ describe("facets", () => {
     expect(kinds.join("; ")).toBe(
       "city category; street category; wifi boolean; price number; population number; listed date; a,b? number",
     );
-    expect(Object.keys((await facets("properties=link,name&properties=a,b?")).fields)).toEqual(["link", "name", "a,b?"]);
+    expect(Object.keys((await facets("properties=link,name&properties=a,b?")).fields)).toEqual([
+      "link",
+      "name",
+      "a,b?",
+    ]);
     expect(await facets("properties=&city=Syracuse")).toEqual({ total: 7000, matched: 1000, fields: {} });
   });
 
@@ -48,14 +56,16 @@ describe("facets", () => {
         price: (row) => row.price !== null && row.price <= most,
         wifi: (row) => row.wifi === wifi,
       };
-      const without = (own) => ROWS.filter((row) => Object.keys(tests).every((name) => name === own || tests[name](row)));
+      const without = (own) =>
+        ROWS.filter((row) => Object.keys(tests).every((name) => name === own || tests[name](row)));
       const { matched, fields } = await facets(`city=${city}&price=..${most}&wifi=${wifi}`);
       expect(matched).toBe(without().length);
       for (const [name, facet] of Object.entries(fields)) {
         const values = without(name).map((row) => row[name]);
         const count = (test) => values.filter((value) => value !== null && test(value)).length;
         expect(facet.missing).toBe(values.length - count(() => true));
-        for (const listed of facet.values ?? []) expect(listed.count).toBe(count((value) => value === listed.value));
+        for (const listed of facet.values ?? [])
+          expect(listed.count).toBe(count((value) => value === listed.value));
         const recounted = unfiltered.fields[name].bins?.map(({ from, to }) => ({
           from,
           to,
@@ -92,7 +102,9 @@ describe("facets", () => {
 
   it("can be searched, ignoring case and accents", async () => {
     const found = async (field, text) =>
-      (await facets(`properties=${field}&facet-search=${text}`)).fields[field].values.map(({ value }) => value);
+      (await facets(`properties=${field}&facet-search=${text}`)).fields[field].values.map(
+        ({ value }) => value,
+      );
     expect(await found("city", "CAK")).toEqual(["Čakovec"]);
     expect(await found("street", "999+str")).toEqual(["Street 999", "Street 1999"]);
     expect(await found("city", "%25")).toEqual([]);

@@ -53,7 +53,10 @@ describe.skipIf(lacks("postgis"))("snapshots of a large layer", () => {
   it("refuse a facet of more than 50,000 values, as SQL does", async () => {
     for (const each of [site, plain]) {
       const response = await each.fetch("/api/collections/big/facets?properties=name");
-      expect([response.status, (await response.json()).detail]).toEqual([400, expect.stringContaining("50,000")]);
+      expect([response.status, (await response.json()).detail]).toEqual([
+        400,
+        expect.stringContaining("50,000"),
+      ]);
     }
   });
 
@@ -73,7 +76,9 @@ describe.skipIf(lacks("postgis"))("snapshots of a large layer", () => {
   });
 
   it("refuse a budget that is no number", async () => {
-    const { status, stderr } = await installation.run(["serve", "--port", "0"], { env: { MAPSIFT_SNAPSHOT_MIB: "1GB" } });
+    const { status, stderr } = await installation.run(["serve", "--port", "0"], {
+      env: { MAPSIFT_SNAPSHOT_MIB: "1GB" },
+    });
     expect([status, stderr]).toEqual([2, expect.stringContaining("whole number of MiB")]);
   });
 
@@ -81,9 +86,15 @@ describe.skipIf(lacks("postgis"))("snapshots of a large layer", () => {
     await run(SLOW_VIEW);
     const viewer = await installation.serve(["--publish", "public.slow", "--query-timeout", "200"]);
     const isAsleep = async () =>
-      (await run("select from pg_stat_activity where wait_event = 'PgSleep' and datname = current_database()")).length > 0;
+      (
+        await run(
+          "select from pg_stat_activity where wait_event = 'PgSleep' and datname = current_database()",
+        )
+      ).length > 0;
     const controller = new AbortController();
-    const request = viewer.fetch("/api/collections/public.slow/facets", controller).catch((error) => error.name);
+    const request = viewer
+      .fetch("/api/collections/public.slow/facets", controller)
+      .catch((error) => error.name);
     await waitFor(isAsleep);
     controller.abort();
     expect(await request).toBe("AbortError");

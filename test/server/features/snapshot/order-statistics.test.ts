@@ -23,10 +23,14 @@ const COLUMNS = [
   () => Number.NaN,
 ];
 const column = (lengths) =>
-  fc.tuple(fc.constantFrom(...lengths), fc.constantFrom(...COLUMNS)).map(([length, make]) => Float64Array.from({ length }, make));
+  fc
+    .tuple(fc.constantFrom(...lengths), fc.constantFrom(...COLUMNS))
+    .map(([length, make]) => Float64Array.from({ length }, make));
 
 it("summarises as sorting does, before and after edits", async () => {
-  const edits = fc.array(fc.tuple(fc.constantFrom(0, 1, 50, 9000), column([0, 1, 50, 9000])), { maxLength: 3 });
+  const edits = fc.array(fc.tuple(fc.constantFrom(0, 1, 50, 9000), column([0, 1, 50, 9000])), {
+    maxLength: 3,
+  });
   const property = fc.asyncProperty(column([0, 1, 100, 3 * 8192]), edits, async (first, changes) => {
     let numbers = first;
     let order = new OrderStatistics(numbers);

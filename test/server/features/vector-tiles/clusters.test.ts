@@ -54,12 +54,18 @@ function clusterWorld(points) {
 }
 
 function tilesReached({ x, y }) {
-  const along = (pixels) => new Set([pixels - 20, pixels + 20].map((end) => Math.min(Math.max(end, 0) >> 9, TILES - 1)));
+  const along = (pixels) =>
+    new Set([pixels - 20, pixels + 20].map((end) => Math.min(Math.max(end, 0) >> 9, TILES - 1)));
   return along(x).size * along(y).size;
 }
 
 const pixels = fc.integer({ min: 0, max: WORLD_PIXELS });
-const town = fc.tuple(pixels, pixels, fc.constantFrom(0.1, 8, 40, 150, 600), fc.constantFrom(1, 3, 30, 300, 4000));
+const town = fc.tuple(
+  pixels,
+  pixels,
+  fc.constantFrom(0.1, 8, 40, 150, 600),
+  fc.constantFrom(1, 3, 30, 300, 4000),
+);
 
 describe("clusters", () => {
   it("add up, stand at their members' centre, never overlap, and are the same in each tile that shows them", () => {
@@ -73,12 +79,15 @@ describe("clusters", () => {
       const actual = points.reduce((sum, [x]) => sum + x, 0);
       expect(Math.abs(actual - weighted)).toBeLessThanOrEqual(points.length / 8);
 
-      const overlaps = (a, b) => a !== b && (a.x - b.x) ** 2 + (a.y - b.y) ** 2 < (a.radius + b.radius - 0.01) ** 2;
+      const overlaps = (a, b) =>
+        a !== b && (a.x - b.x) ** 2 + (a.y - b.y) ** 2 < (a.radius + b.radius - 0.01) ** 2;
       expect(clusters.filter((a) => clusters.some((b) => overlaps(a, b)))).toEqual([]);
       expect(clusters.filter(({ count, radius }) => count > 1 && radius < 9)).toEqual([]);
 
       const describeOne = ({ x, y, count, radius }) => `${x} ${y} ${count} ${radius}`;
-      const expected = clusters.flatMap((cluster) => new Array(tilesReached(cluster)).fill(describeOne(cluster)));
+      const expected = clusters.flatMap((cluster) =>
+        new Array(tilesReached(cluster)).fill(describeOne(cluster)),
+      );
       expect(all.map(describeOne).sort().join()).toBe(expected.sort().join());
     });
     fc.assert(property, { seed: 3, numRuns: Number(process.env.RUNS ?? 40), endOnFailure: true });
@@ -87,7 +96,9 @@ describe("clusters", () => {
   it("leave sparse points single, and keep a town on a tile corner whole", () => {
     const sparse = [100, 120, 140].map((x) => [x, 100]);
     const clusters = clusterWorld([...sparse, ...scatter([[512, 512, 5, 500]])]);
-    expect(clusters.flatMap(({ count, isInside }) => (isInside ? [count] : [])).sort()).toEqual([1, 1, 1, 500]);
+    expect(clusters.flatMap(({ count, isInside }) => (isInside ? [count] : [])).sort()).toEqual([
+      1, 1, 1, 500,
+    ]);
   });
 
   it("form no grid over evenly spread points", () => {

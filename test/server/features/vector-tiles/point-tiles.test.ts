@@ -1,15 +1,32 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { Dice } from "../../../../scripts/demo/dice.js";
 import { createInstallation } from "../../../support/site.js";
-import { answerOf, countInside, importFeatures, point, readTile, tileAt, tilePosition } from "../map-client.js";
+import {
+  answerOf,
+  countInside,
+  importFeatures,
+  point,
+  readTile,
+  tileAt,
+  tilePosition,
+} from "../map-client.js";
 
 const dice = new Dice();
 const TOWN = Array.from({ length: 3000 }, (_, index) =>
   point(dice.normal(0, 6), dice.normal(0, 6), { name: `Flat ${index}`, price: index % 200, kind: "flat" }),
 );
-const TOWER = [10, 20, 900].map((price) => point(100, 40, { name: "Tower", price, kind: price > 10 ? "loft" : "flat" }));
+const TOWER = [10, 20, 900].map((price) =>
+  point(100, 40, { name: "Tower", price, kind: price > 10 ? "loft" : "flat" }),
+);
 const PAIR = [point(-100, 40, { name: "West" }), point(-99.99, 40, { name: "East" })];
-const HUT = point(-60, -50, { name: "x".repeat(300), price: -5, kind: "hut", open: true, since: "2024-02-29", area: 1.5 });
+const HUT = point(-60, -50, {
+  name: "x".repeat(300),
+  price: -5,
+  kind: "hut",
+  open: true,
+  since: "2024-02-29",
+  area: 1.5,
+});
 const EDGES = [point(180, 90), point(-180, -90)];
 let site;
 let database;
@@ -17,7 +34,9 @@ let database;
 beforeAll(async () => {
   const installation = await createInstallation();
   database = await installation.open();
-  await importFeatures(database, "homes", [HUT, ...TOWN, ...TOWER, ...PAIR, ...EDGES], { attribution: "<b>Made up</b>" });
+  await importFeatures(database, "homes", [HUT, ...TOWN, ...TOWER, ...PAIR, ...EDGES], {
+    attribution: "<b>Made up</b>",
+  });
   site = await installation.serve();
 });
 
@@ -28,14 +47,17 @@ async function featureAt(z, lon, lat, query) {
 }
 
 describe("tiles of points", () => {
-  it.each(["", "price=50..120", "q=flat+1&bbox=-5,-90,180,90"])("add up to numberMatched for ?%s", async (query) => {
-    const { numberMatched } = await site.json(`/api/collections/homes/items?limit=1&${query}`);
-    for (const z of [0, 1, 3]) {
-      const tiles = Array.from({ length: 4 ** z }, (_, index) => `${z}/${index % 2 ** z}/${index >> z}`);
-      const features = await Promise.all(tiles.map((tile) => readTile(site, "homes", tile, query)));
-      expect(countInside(features.flat())).toBe(numberMatched);
-    }
-  });
+  it.each(["", "price=50..120", "q=flat+1&bbox=-5,-90,180,90"])(
+    "add up to numberMatched for ?%s",
+    async (query) => {
+      const { numberMatched } = await site.json(`/api/collections/homes/items?limit=1&${query}`);
+      for (const z of [0, 1, 3]) {
+        const tiles = Array.from({ length: 4 ** z }, (_, index) => `${z}/${index % 2 ** z}/${index >> z}`);
+        const features = await Promise.all(tiles.map((tile) => readTile(site, "homes", tile, query)));
+        expect(countInside(features.flat())).toBe(numberMatched);
+      }
+    },
+  );
 
   it("give a single point its id, and its title or the fields asked for", async () => {
     const hut = await featureAt(0, -60, -50);
@@ -69,7 +91,8 @@ describe("tiles of points", () => {
     const { headers } = await site.fetch(path);
     expect(headers.get("content-type")).toBe("application/vnd.mapbox-vector-tile");
     expect(headers.get("content-encoding")).toBe("gzip");
-    const revalidate = async () => (await site.fetch(path, { headers: { "If-None-Match": headers.get("etag") } })).status;
+    const revalidate = async () =>
+      (await site.fetch(path, { headers: { "If-None-Match": headers.get("etag") } })).status;
     expect(await revalidate()).toBe(304);
     await database.knex("mapsift_data.homes").where({ name: "Flat 1" }).delete();
     expect(await revalidate()).toBe(200);
@@ -82,7 +105,9 @@ describe("tiles of points", () => {
       return point((index % 10) * 30 - 150, Math.floor(index / 10) * 14 - 70, Object.fromEntries(texts));
     });
     await importFeatures(database, "wordy", wordy);
-    expect((await answerOf(site, `wordy/tiles/0/0/0.mvt?properties=${names}`)).bytes.length).toBeLessThan(500 * 1024);
+    expect((await answerOf(site, `wordy/tiles/0/0/0.mvt?properties=${names}`)).bytes.length).toBeLessThan(
+      500 * 1024,
+    );
     expect(countInside(await readTile(site, "wordy", "0/0/0", `properties=${names}`))).toBe(100);
   });
 

@@ -50,7 +50,17 @@ describe.each(ENGINES)("tiles of lines and polygons on the %s engine", (engine) 
     const features = await readTile(site, "public.shapes", "0/0/0");
     expect(features[0].properties).toEqual({ feature_id: "frame", name: "frame" });
     const drawn = features.map(({ properties, type }) => `${properties.name} ${type}`).sort();
-    expect(drawn).toEqual(["arc 2", "both 1", "both 2", "bowTie 3", "frame 3", "road 2", "sliver 3", "speck 3", "step 2"]);
+    expect(drawn).toEqual([
+      "arc 2",
+      "both 1",
+      "both 2",
+      "bowTie 3",
+      "frame 3",
+      "road 2",
+      "sliver 3",
+      "speck 3",
+      "step 2",
+    ]);
     for (const { type, paths } of features) if (type === 3) expect(area(paths[0])).toBeGreaterThan(64);
   });
 
@@ -65,14 +75,18 @@ describe.each(ENGINES)("tiles of lines and polygons on the %s engine", (engine) 
 
   it("cut a line into pieces where it leaves the tile", async () => {
     const [road] = await shapesNamed("road", "1/0/0");
-    expect(road.paths.map((piece) => piece.map(({ x }) => x))).toEqual([[3413, 4160], [4160, 3413]]);
+    expect(road.paths.map((piece) => piece.map(({ x }) => x))).toEqual([
+      [3413, 4160],
+      [4160, 3413],
+    ]);
   });
 
   it("simplify within half a pixel, from any SRID, and leave out a shape that only passes by", async () => {
     const [{ paths }] = await readTile(site, "public.ring", "0/0/0");
     expect(paths[0].length).toBeLessThan(100);
     const radius = (5e6 / 40_075_016.686) * 4096;
-    for (const { x, y } of paths[0]) expect(Math.abs(Math.hypot(x - 2048, y - 2048) - radius)).toBeLessThan(4);
+    for (const { x, y } of paths[0])
+      expect(Math.abs(Math.hypot(x - 2048, y - 2048) - radius)).toBeLessThan(4);
     expect(await readTile(site, "public.ring", tileAt(7, 42, 38))).toEqual([]);
   });
 
