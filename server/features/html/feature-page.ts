@@ -7,8 +7,12 @@ import { collectionUrl, featureUrl, MEDIA, mapUrl, withQuery } from "../ogc/link
 import { type HtmlPage, layerTrail } from "./page.js";
 import { geometryMarkup, labelOf, valueMarkup } from "./values.js";
 
-export function featurePage({ base, query }: Exchange, { layer, fields }: Projection, row: Row): HtmlPage {
-  const id = row[row.length - 1] ?? "";
+export function featurePage(
+  { base, query }: Exchange,
+  { layer, fields }: Projection,
+  id: string,
+  row: Row,
+): HtmlPage {
   const titleAt = fields.findIndex(({ name }) => name === layer.titleField);
   const entries = fields.map(
     (field, index) =>

@@ -1,4 +1,5 @@
 // Answers /items and /items/{featureId} in each of their formats.
+import { buffer } from "node:stream/consumers";
 import { badParameter, quoted } from "../../filter/refusal.js";
 import { HttpProblem } from "../../http/problem.js";
 import { abandonSignal, answerIfFresh, etagOf, sendBody, sendStream } from "../../http/respond.js";
@@ -11,8 +12,8 @@ import { collectionUrl, featureUrl, type Link, MEDIA, selfLinks, withQuery } fro
 import { countMatches } from "./count.js";
 import { csvChunks, csvEncoding } from "./csv.js";
 import { openExport } from "./export.js";
-import { readFeature } from "./feature.js";
-import { geoJsonChunks, withMembers } from "./geojson.js";
+import { readFeature, readFeatureValues } from "./feature.js";
+import { featureCollection, featureCollectionChunks, withMembers } from "./geojson.js";
 import {
   DEFAULT_PAGE_SIZE,
   encodeCursor,
@@ -70,12 +71,6 @@ async function countedPage(
   };
 }
 
-async function joined(chunks: AsyncIterable<string>): Promise<string> {
-  let text = "";
-  for await (const chunk of chunks) text += chunk;
-  return text;
-}
-
 async function sendGeoJson(
   exchange: Exchange,
   reading: Reading,
@@ -86,7 +81,7 @@ async function sendGeoJson(
   const { selection } = reading;
   if (limit === Infinity) {
     const skipped = start.passed > 0 ? await countMatches(exchange.context, reading) : undefined;
-    const chunks = geoJsonChunks(selection, await openExport(reading, start), (numberReturned) => ({
+    const chunks = featureCollectionChunks(await openExport(reading, start), (numberReturned) => ({
       numberMatched: skipped ?? numberReturned,
       numberReturned,
       links: itemsLinks(exchange, selection.layer),
@@ -96,12 +91,8 @@ async function sendGeoJson(
   }
   const { rows, numberMatched, nextUrl } = await countedPage(exchange, reading, start, limit);
   const links = itemsLinks(exchange, selection.layer, nextUrl);
-  const chunks = geoJsonChunks(selection, [rows], (numberReturned) => ({
-    numberMatched,
-    numberReturned,
-    links,
-  }));
-  return sendBody(request, response, MEDIA.geojson, await joined(chunks));
+  const body = featureCollection(rows, { numberMatched, numberReturned: rows.length, links });
+  return sendBody(request, response, MEDIA.geojson, body);
 }
 
 async function sendCsv(exchange: Exchange, reading: Reading, start: Position, limit: number): Promise<void> {
@@ -114,7 +105,7 @@ async function sendCsv(exchange: Exchange, reading: Reading, start: Position, li
   const { rows, next } = await readPage(reading, start, limit);
   const nextUrl = nextUrlOf(exchange, selection, next);
   if (nextUrl && nextUrl.length <= LONGEST_LINK_HEADER) response.links({ next: nextUrl });
-  return sendBody(request, response, CSV_TYPE, await joined(csvChunks(selection, [rows])));
+  return sendBody(request, response, CSV_TYPE, await buffer(csvChunks(selection, [rows])));
 }
 
 export async function answerItems(exchange: Exchange, layer: Layer): Promise<void> {
@@ -132,12 +123,22 @@ export async function answerItems(exchange: Exchange, layer: Layer): Promise<voi
   }
 
   const session = await context.database();
-  const reading: Reading = { session, selection, encoding: "geojson", signal: abandonSignal(response) };
+  const encodings = { json: "feature", html: "geojson", csv: csvEncoding(selection) } as const;
+  const reading: Reading = {
+    session,
+    selection,
+    encoding: encodings[format],
+    signal: abandonSignal(response),
+  };
   if (format === "json") return sendGeoJson(exchange, reading, start, limit);
-  if (format === "csv")
-    return sendCsv(exchange, { ...reading, encoding: csvEncoding(selection) }, start, limit);
+  if (format === "csv") return sendCsv(exchange, reading, start, limit);
   const page = await countedPage(exchange, reading, start, limit);
   return sendPage(exchange, await itemsPage(exchange, reading, page));
+}
+
+function noSuchFeature(layer: Layer, id: string): HttpProblem {
+  const reason = layer.key ? `has no feature ${quoted(id)}` : "has no key, so its features have no ids";
+  return new HttpProblem(404, `The layer "${layer.id}" ${reason}.`);
 }
 
 export async function answerFeature(exchange: Exchange, layer: Layer, id: string): Promise<void> {
@@ -145,18 +146,20 @@ export async function answerFeature(exchange: Exchange, layer: Layer, id: string
   const format = chooseFormat(exchange, ["json", "html"]);
   refuseOtherParameters(query, ["f", "crs", "properties", "skipGeometry"]);
   const projection = parseProjection(layer, query);
-  const feature = await readFeature(await context.database(), layer, id, projection);
-  if (!feature) {
-    const reason = layer.key ? `has no feature ${quoted(id)}` : "has no key, so its features have no ids";
-    throw new HttpProblem(404, `The layer "${layer.id}" ${reason}.`);
+  const database = await context.database();
+  response.setHeader("Content-Crs", `<${projection.crs.uri}>`);
+  if (format === "html") {
+    const row = await readFeatureValues(database, projection, id);
+    if (!row) throw noSuchFeature(layer, id);
+    return sendPage(exchange, featurePage(exchange, projection, id, row));
   }
 
-  response.setHeader("Content-Crs", `<${projection.crs.uri}>`);
+  const feature = await readFeature(database, layer, id, projection);
+  if (!feature) throw noSuchFeature(layer, id);
+  if (answerIfFresh(request, response, feature.etag)) return;
   const links = [
     ...selfLinks(featureUrl(base, layer, id), MEDIA.geojson, query),
     collectionLink(exchange, layer),
   ];
-  if (format === "html") return sendPage(exchange, featurePage(exchange, projection, feature.row));
-  if (answerIfFresh(request, response, feature.etag)) return;
   return sendBody(request, response, MEDIA.geojson, withMembers(feature.json, { links }));
 }

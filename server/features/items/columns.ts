@@ -3,10 +3,14 @@
 import { type Sql, sql } from "../../database/sql.js";
 import { columnSql, geometrySql, hasTimeZone, simpleGeometrySql } from "../../filter/layer-sql.js";
 import { distanceSql } from "../../filter/spatial-sql.js";
-import type { Field } from "../../layers/layer.js";
+import type { LonLat } from "../../filter/term.js";
+import type { Field, Layer } from "../../layers/layer.js";
 import type { Projection } from "./selection.js";
 
-/** The geometry, the distance, each field, and then the order keys, of which the last is the id. */
+/**
+ * The geometry, the distance and each field, or else one whole GeoJSON feature. After either come the order
+ * keys, of which the last is the id.
+ */
 export type Row = (string | null)[];
 
 export const GEOMETRY_AT = 0;
@@ -21,12 +25,13 @@ const EXACT_DECIMALS = sql`24`;
 /** Of a degree, a tenth of a millimetre. Further digits of a transformed coordinate are noise. */
 const TRANSFORMED_DECIMALS = sql`9`;
 
-function fieldTextSql(field: Field): Sql {
+export function fieldTextSql(field: Field): Sql {
   const column = columnSql(field);
   if (field.type === "array") return sql`to_json(${column})::text`;
   if (field.type !== "timestamp") return sql`${column}::text`;
-  if (!hasTimeZone(field)) return sql`to_json(${column}) #>> '{}'`;
-  return sql`(to_json(${column} at time zone 'UTC') #>> '{}') || case when isfinite(${column}) then 'Z' else '' end`;
+  if (!hasTimeZone(field)) return sql`(to_json(${column}) #>> '{}')`;
+  const inUtc = sql`(to_json(${column} at time zone 'UTC') #>> '{}')`;
+  return sql`(${inUtc} || case when isfinite(${column}) then 'Z' else '' end)`;
 }
 
 /** PostGIS writes no GeoJSON for a collection inside another. */
@@ -37,8 +42,8 @@ function flattenedSql(geometry: Sql): Sql {
     else ST_ForceCollection(ST_CollectionHomogenize(${geometry})) end`;
 }
 
-function geometryTextSql({ layer, crs, skipGeometry }: Projection, encoding: GeometryEncoding): Sql {
-  if (skipGeometry) return sql`null`;
+export function geometryTextSql({ layer, crs, skipGeometry }: Projection, encoding: GeometryEncoding): Sql {
+  if (skipGeometry) return sql`null::text`;
   const whole = geometrySql(layer, crs.srid);
   if (encoding === "xy") return sql`ST_X(${whole}) || ',' || ST_Y(${whole})`;
   const decimals = layer.geometry.srid === crs.srid ? EXACT_DECIMALS : TRANSFORMED_DECIMALS;
@@ -50,9 +55,13 @@ function geometryTextSql({ layer, crs, skipGeometry }: Projection, encoding: Geo
   return sql`ST_AsGeoJSON(${geometry}, ${decimals}, 0)`;
 }
 
+export function distanceTextSql(layer: Layer, near: LonLat): Sql {
+  return sql`round(${distanceSql(layer, near)}::numeric, 2)::float8::text`;
+}
+
 /** The start of a `Row`, up to its order keys. */
 export function featureColumnsSql(projection: Projection, encoding: GeometryEncoding): Sql[] {
   const { layer, near, fields } = projection;
-  const distance = near ? sql`round(${distanceSql(layer, near)}::numeric, 2)::float8::text` : sql`null`;
+  const distance = near ? distanceTextSql(layer, near) : sql`null`;
   return [geometryTextSql(projection, encoding), distance, ...fields.map(fieldTextSql)];
 }

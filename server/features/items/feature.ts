@@ -7,7 +7,7 @@ import { fitsBigint } from "../../filter/literals.js";
 import { etagOf } from "../../http/respond.js";
 import type { Layer } from "../../layers/layer.js";
 import { featureColumnsSql, type Row } from "./columns.js";
-import { featureWriter } from "./geojson.js";
+import { featureJsonSql } from "./geojson.js";
 import type { Projection } from "./selection.js";
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
@@ -17,7 +17,6 @@ export interface StoredFeature {
   json: string;
   /** Changes with this feature alone. */
   etag: string;
-  row: Row;
 }
 
 /** Picks the row with an id from a URL. An id that the key's type cannot hold picks none, and is no error. */
@@ -30,6 +29,22 @@ export function hasIdSql({ key }: Layer, id: string): Sql {
   return sql`${column}::text = ${id}`;
 }
 
+async function readRow(session: Session, layer: Layer, id: string, columns: Sql[]): Promise<Row | undefined> {
+  const [row] = await session.query<Row>(
+    sql`select ${joinSql(columns)} from ${tableSql(layer)} where ${hasIdSql(layer, id)} limit 1`,
+    { arrays: true },
+  );
+  return row;
+}
+
+export function readFeatureValues(
+  session: Session,
+  projection: Projection,
+  id: string,
+): Promise<Row | undefined> {
+  return readRow(session, projection.layer, id, featureColumnsSql(projection, "geojson"));
+}
+
 /** By default the whole feature in CRS84, whose ETag is the one that a plain GET gives. */
 export async function readFeature(
   session: Session,
@@ -37,13 +52,6 @@ export async function readFeature(
   id: string,
   projection: Projection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false },
 ): Promise<StoredFeature | undefined> {
-  if (!layer.key) return undefined;
-  const columns = [...featureColumnsSql(projection, "geojson"), sql`${identifier(layer.key.column)}::text`];
-  const [row] = await session.query<Row>(
-    sql`select ${joinSql(columns)} from ${tableSql(layer)} where ${hasIdSql(layer, id)} limit 1`,
-    { arrays: true },
-  );
-  if (!row) return undefined;
-  const json = featureWriter(projection)(row);
-  return { json, etag: etagOf(json), row };
+  const json = (await readRow(session, layer, id, [featureJsonSql(projection)]))?.[0];
+  return json ? { json, etag: etagOf(json) } : undefined;
 }

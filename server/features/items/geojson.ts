@@ -1,72 +1,109 @@
-// Writes rows as GeoJSON text.
+// GeoJSON text. The database writes each whole feature, which costs a third of building it from columns here.
+import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
+import { columnSql } from "../../filter/layer-sql.js";
 import type { Field, Layer } from "../../layers/layer.js";
-import { DISTANCE_AT, FIELDS_AT, GEOMETRY_AT, type Row } from "./columns.js";
+import { distanceTextSql, fieldTextSql, geometryTextSql, type Row } from "./columns.js";
 import type { Projection } from "./selection.js";
 
-type Encoder = (text: string) => string;
+/** PostgreSQL's limit for one function. */
+const MOST_ARGUMENTS = 100;
+const ROWS_PER_PIECE = 100;
 
-const asIs: Encoder = (text) => text;
-const asString: Encoder = (text) => JSON.stringify(text);
-
-/** NaN and Infinity, which JSON has no numbers for, are the only ones that end in a letter. */
-function isFiniteText(text: string): boolean {
-  return text[text.length - 1] <= "9";
+/** Strings are JSON text of our own making. */
+function concatSql(parts: readonly (Sql | string)[]): Sql {
+  if (parts.length > MOST_ARGUMENTS) {
+    return sql`${concatSql(parts.slice(0, MOST_ARGUMENTS))} || ${concatSql(parts.slice(MOST_ARGUMENTS))}`;
+  }
+  return sql`concat(${joinSql(parts.map((part) => (typeof part === "string" ? sql`${part}::text` : part)))})`;
 }
 
-const asNumeric: Encoder = (text) => (isFiniteText(text) ? text : `"${text}"`);
+/** GIS clients guess a field's type from the first page, and from `4` would cut the decimals off later ones. */
+function floatJsonSql(column: Sql, sqlType: string): Sql {
+  const firstWithExponent = sqlType === "real" ? sql`1e6` : sql`1e15`;
+  return sql`case when ${column} = trunc(${column}) and abs(${column}) < ${firstWithExponent}
+    then ${column}::text || '.0' else to_json(${column})::text end`;
+}
 
-/** GIS clients guess a field's type from the first page, and would cut the decimals off all later ones. */
-const asFloat: Encoder = (text) => {
-  if (!isFiniteText(text)) return `"${text}"`;
-  return text.includes(".") || text.includes("e") ? text : `${text}.0`;
-};
-
-function encoderOf({ type, sqlType }: Field): Encoder {
-  if (type === "decimal") return sqlType.startsWith("numeric") ? asNumeric : asFloat;
-  return type === "integer" || type === "boolean" || type === "json" || type === "array" ? asIs : asString;
+/** to_json gives NaN and Infinity, which JSON has no numbers for, as strings. */
+function valueJsonSql(field: Field): Sql {
+  const { type, sqlType } = field;
+  if (type === "decimal" && !sqlType.startsWith("numeric")) return floatJsonSql(columnSql(field), sqlType);
+  if (type === "decimal" || type === "date") return sql`to_json(${columnSql(field)})::text`;
+  const isJsonAlready = type === "integer" || type === "boolean" || type === "json" || type === "array";
+  return isJsonAlready ? fieldTextSql(field) : sql`to_json(${fieldTextSql(field)})::text`;
 }
 
 /** A browser would round a larger integer, and then ask for another feature. */
-function idJson(layer: Layer, id: string): string {
-  return layer.key?.integer && (id.length < 16 || Number.isSafeInteger(Number(id))) ? id : asString(id);
+function idJsonSql(key: NonNullable<Layer["key"]>): Sql {
+  const column = identifier(key.column);
+  const asString = sql`to_json(${column}::text)::text`;
+  if (!key.integer) return asString;
+  const safe = sql`${Number.MAX_SAFE_INTEGER}::bigint`;
+  return sql`case when ${column} between -${safe} and ${safe} then ${column}::text else ${asString} end`;
 }
 
-/** Gives a function that writes one row as a Feature. */
-export function featureWriter({ layer, fields }: Projection): (row: Row) => string {
-  const labels = fields.map(({ name }, index) => `${index === 0 ? "" : ","}${JSON.stringify(name)}:`);
-  const encoders = fields.map(encoderOf);
-  return (row) => {
-    let json = '{"type":"Feature"';
-    const id = row[row.length - 1];
-    if (layer.key && id !== null) json += `,"id":${idJson(layer, id)}`;
-    if (row[DISTANCE_AT] !== null) json += `,"distance":${row[DISTANCE_AT]}`;
-    const geometry = row[GEOMETRY_AT];
-    const isWritable = geometry !== null && !/NaN|Infinity/.test(geometry);
-    json += `,"geometry":${isWritable ? geometry : "null"},"properties":{`;
-    for (let index = 0; index < labels.length; index++) {
-      const text = row[FIELDS_AT + index];
-      json += labels[index] + (text === null ? "null" : encoders[index](text));
-    }
-    return `${json}}}`;
-  };
+export function featureJsonSql(projection: Projection): Sql {
+  const { layer, fields, near } = projection;
+  const orNull = (json: Sql): Sql => sql`coalesce(${json} collate "C", 'null')`;
+  const geometry = geometryTextSql(projection, "geojson");
+  return concatSql([
+    '{"type":"Feature"',
+    ...(layer.key ? [sql`',"id":' || ${idJsonSql(layer.key)} collate "C"`] : []),
+    ...(near ? [sql`',"distance":' || ${distanceTextSql(layer, near)}`] : []),
+    ',"geometry":',
+    // PostGIS prints a coordinate that is not a number as a word, which would spoil the whole page.
+    orNull(sql`replace(replace(${geometry}, 'NaN', 'null'), 'Infinity', '1e999')`),
+    ',"properties":{',
+    ...fields.flatMap((field, index) => [
+      `${index === 0 ? "" : ","}${JSON.stringify(field.name)}:`,
+      orNull(valueJsonSql(field)),
+    ]),
+    "}}",
+  ]);
 }
 
-/** Adds members at the end of a JSON object's text. Those that are undefined are left out. */
+/** Adds members at the end of a JSON object's text. */
 export function withMembers(json: string, members: object): string {
   return `${json.slice(0, -1)},${JSON.stringify(members).slice(1)}`;
 }
 
-export async function* geoJsonChunks(
-  projection: Projection,
-  batches: AsyncIterable<Row[]> | Iterable<Row[]>,
-  closingMembers: (numberReturned: number) => object,
+const OPENING = '{"type":"FeatureCollection","features":[';
+
+function closing(members: object): string {
+  return `\n],${JSON.stringify(members).slice(1)}\n`;
+}
+
+/** Joining the texts first would make a string so large that it takes longer to allocate than to fill. */
+function bytesOf(texts: readonly string[]): Buffer {
+  const bytes = Buffer.allocUnsafe(texts.reduce((length, text) => length + Buffer.byteLength(text), 0));
+  let offset = 0;
+  for (const text of texts) offset += bytes.write(text, offset);
+  return bytes;
+}
+
+/** One feature to a line, in pieces of a size that is cheap to allocate. Rows are in the `feature` encoding. */
+function featureTexts(rows: readonly Row[], isFirst: boolean): string[] {
+  const texts: string[] = [];
+  for (let start = 0; start < rows.length; start += ROWS_PER_PIECE) {
+    const features = rows.slice(start, start + ROWS_PER_PIECE).map((row) => row[0]);
+    texts.push(isFirst && start === 0 ? "\n" : ",\n", features.join(",\n"));
+  }
+  return texts;
+}
+
+export function featureCollection(rows: readonly Row[], members: object): Buffer {
+  return bytesOf([OPENING, ...featureTexts(rows, true), closing(members)]);
+}
+
+export async function* featureCollectionChunks(
+  batches: AsyncIterable<Row[]>,
+  membersFor: (numberReturned: number) => object,
 ): AsyncGenerator<string> {
-  const write = featureWriter(projection);
   let numberReturned = 0;
-  yield '{"type":"FeatureCollection","features":[';
+  yield OPENING;
   for await (const rows of batches) {
-    if (rows.length > 0) yield (numberReturned > 0 ? ",\n" : "\n") + rows.map(write).join(",\n");
+    yield* featureTexts(rows, numberReturned === 0);
     numberReturned += rows.length;
   }
-  yield `\n],${JSON.stringify(closingMembers(numberReturned)).slice(1)}\n`;
+  yield closing(membersFor(numberReturned));
 }

@@ -5,6 +5,7 @@ import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
 import { tableSql } from "../../filter/layer-sql.js";
 import { whereSql } from "../../filter/term-sql.js";
 import { featureColumnsSql, type GeometryEncoding, type Row } from "./columns.js";
+import { featureJsonSql } from "./geojson.js";
 import { type OrderKey, orderKeys, stagesSql } from "./order.js";
 import { badCursor, type Position } from "./paging.js";
 import type { Selection } from "./selection.js";
@@ -17,10 +18,13 @@ const FASTEST_GROWTH = 10;
 /** A page ends early once it holds this much text. Its `next` link leads on. */
 export const MAX_PAGE_CHARACTERS = 32_000_000;
 
+/** A `feature` is written whole as GeoJSON. The others keep their values apart, with the geometry so encoded. */
+export type Encoding = "feature" | GeometryEncoding;
+
 export interface Reading {
   session: Session;
   selection: Selection;
-  encoding: GeometryEncoding;
+  encoding: Encoding;
   signal?: AbortSignal;
 }
 
@@ -38,7 +42,7 @@ interface Slice {
 }
 
 /** The rows are chosen first and printed afterwards, so that a sort does not print those that it drops. */
-export function sliceSql(selection: Selection, encoding: GeometryEncoding, slice: Slice): Sql {
+export function sliceSql(selection: Selection, encoding: Encoding, slice: Slice): Sql {
   const { layer, fields, terms } = selection;
   const keys = orderKeys(selection);
   const aliases = keys.map((_key, index) => identifier(`mapsift order ${index}`));
@@ -46,13 +50,14 @@ export function sliceSql(selection: Selection, encoding: GeometryEncoding, slice
     const nullsLast = descending && nullable && (index > 0 || !slice.stage);
     return sql`${aliases[index]}${new Sql(descending ? " desc" : "")}${new Sql(nullsLast ? " nulls last" : "")}`;
   });
-  const stored = [layer.geometry.column, ...fields.map(({ column }) => column)].map((name) =>
-    identifier(name),
-  );
+  const columns = [layer.geometry, ...(layer.key ? [layer.key] : []), ...fields].map(({ column }) => column);
+  const stored = [...new Set(columns)].map((name) => identifier(name));
   const chosen = [...stored, ...keys.map(({ value }, index) => sql`${value} as ${aliases[index]}`)];
+  const values =
+    encoding === "feature" ? [featureJsonSql(selection)] : featureColumnsSql(selection, encoding);
   const printed = aliases.map((alias) => sql`${alias}::text as printed`);
   return sql`
-    select ${joinSql([...featureColumnsSql(selection, encoding), ...printed])}
+    select ${joinSql([...values, ...printed])}
     from (
       select ${joinSql(chosen)} from ${tableSql(layer)}
       where ${whereSql(layer, terms)} and ${slice.stage ?? sql`true`}
@@ -63,8 +68,11 @@ export function sliceSql(selection: Selection, encoding: GeometryEncoding, slice
 
 async function readRows(reading: Reading, keys: OrderKey[], from: Position, count: number): Promise<Row[]> {
   const { session, selection, encoding, signal } = reading;
-  const read = (slice: Slice): Promise<Row[]> =>
-    session.query<Row>(sliceSql(selection, encoding, slice), { signal, arrays: true });
+  async function read(slice: Slice): Promise<Row[]> {
+    const rows = await session.query<Row>(sliceSql(selection, encoding, slice), { signal, arrays: true });
+    // The driver's own array stays reachable until a full collection, and every young one would copy its rows.
+    return rows.splice(0);
+  }
   if (!from.after && from.passed > 0) return read({ offset: from.passed, count });
 
   let rows: Row[] = [];
