@@ -7,19 +7,12 @@ import {
   transformBounds,
   worldWidth,
 } from "../crs/index.js";
-import type { GeoTransform, PixelWindow, RasterSource } from "../sources/source.js";
+import { imageBounds, movedOrigin, pixelToCrs } from "../sources/placement.js";
+import type { PixelWindow, RasterSource } from "../sources/source.js";
 
 export type SourceGeometry = Pick<RasterSource, "crs" | "geoTransform" | "levels">;
 
 const RESOLUTION_SAMPLES = 9;
-
-function pixelToGround(
-  [x, xByColumn, xByRow, y, yByColumn, yByRow]: GeoTransform,
-  column: number,
-  row: number,
-): Point {
-  return [x + column * xByColumn + row * xByRow, y + column * yByColumn + row * yByRow];
-}
 
 export function enclosingBounds(boxes: readonly Bounds[]): Bounds {
   return boxes.reduce((a, b) => [
@@ -30,19 +23,15 @@ export function enclosingBounds(boxes: readonly Bounds[]): Bounds {
   ]);
 }
 
-/** The box in `crs` around the image or a window of it. Across the antimeridian it ends beyond the world. */
-export function footprint(source: SourceGeometry, crs: Crs, window?: PixelWindow): Bounds | undefined {
+/** The box in the image's own CRS around it, or around a window of it. */
+export function nativeBounds(source: SourceGeometry, window?: PixelWindow): Bounds {
   const { left, top, width, height } = window ?? { left: 0, top: 0, ...source.levels[0] };
-  const corners = [0, 1, 2, 3].map((corner): Bounds => {
-    const [x, y] = pixelToGround(
-      source.geoTransform,
-      left + (corner & 1) * width,
-      top + (corner >> 1) * height,
-    );
-    return [x, y, x, y];
-  });
-  const bounds = enclosingBounds(corners);
-  return source.crs === crs ? bounds : transformBounds(bounds, source.crs, crs);
+  return imageBounds(movedOrigin(source.geoTransform, left, top), width, height);
+}
+
+/** The same box in another CRS. Across the antimeridian it ends beyond the edge of the world. */
+export function footprint(source: SourceGeometry, crs: Crs, window?: PixelWindow): Bounds | undefined {
+  return transformBounds(nativeBounds(source, window), source.crs, crs);
 }
 
 /**
@@ -53,7 +42,7 @@ export function groundResolution(source: SourceGeometry, crs: Crs): number | und
   const transform = createTransform(source.crs, crs);
   const period = worldWidth(crs);
   const locate = (column: number, row: number): Point | undefined =>
-    transform(...pixelToGround(source.geoTransform, column, row));
+    transform(...pixelToCrs(source.geoTransform, column, row));
   const distance = (a: Point, b: Point): number => {
     const across = b[0] - a[0];
     return Math.hypot(period ? across - Math.round(across / period) * period : across, b[1] - a[1]);

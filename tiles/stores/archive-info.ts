@@ -1,9 +1,13 @@
 // What PMTiles and MBTiles have in common: Web Mercator, with bounds in degrees and no stated tile size.
+
+import { parse } from "node:path";
 import { type Bounds, createTransform, WEB_MERCATOR, WGS84 } from "../crs/index.js";
 import type { ImageFormat } from "../encode/formats.js";
 import { InputError } from "../errors.js";
+import { clampToGrid } from "../grid/coverage.js";
 import { mercatorGrid } from "../grid/grid.js";
-import { clampToGrid } from "./tile-set.js";
+import { escapeMarkup, unescapeMarkup } from "./escape.js";
+import { FORMAT_VERSION, lonLatBounds, requireKnownVersion, type TileSetInfo } from "./tile-set.js";
 
 const WORLD: Bounds = [-180, -89, 180, 89];
 
@@ -16,6 +20,10 @@ export function mercatorBounds(degrees: number[]): Bounds {
   const corner = (lon: number, lat: number): number[] => project(lon, Math.min(89, Math.max(-89, lat))) ?? [];
   const bounds = [...corner(crosses ? -180 : west, south), ...corner(crosses ? 180 : east, north)];
   return clampToGrid(mercatorGrid(), bounds as Bounds);
+}
+
+export function archiveBounds(info: TileSetInfo): Bounds {
+  return lonLatBounds(info) ?? WORLD;
 }
 
 /** The format and size of a set, from one of its tiles. */
@@ -34,6 +42,30 @@ export async function describeTile(
   throw new InputError(`${path} does not hold PNG, JPEG or WebP tiles. Only raster tiles can be published.`);
 }
 
-export function textOf(value: unknown): string | undefined {
+function textOf(value: unknown): string | undefined {
   return typeof value === "string" && value !== "" ? value : undefined;
+}
+
+/** The keys that both kinds of archive take from the MBTiles specification. There, attribution is HTML. */
+export function archiveMetadata({ title, attribution, recipe }: TileSetInfo): Record<string, string> {
+  return {
+    name: title,
+    type: "overlay",
+    ...(attribution && { attribution: escapeMarkup(attribution) }),
+    mapsift_format: String(FORMAT_VERSION),
+    ...(recipe && { mapsift_recipe: recipe }),
+  };
+}
+
+export function readArchiveMetadata(
+  metadata: Record<string, unknown>,
+  path: string,
+): Pick<TileSetInfo, "title" | "attribution" | "recipe"> {
+  requireKnownVersion(metadata.mapsift_format, path);
+  const attribution = textOf(metadata.attribution);
+  return {
+    title: textOf(metadata.name) ?? parse(path).name,
+    attribution: attribution && metadata.mapsift_format ? unescapeMarkup(attribution) : attribution,
+    recipe: textOf(metadata.mapsift_recipe),
+  };
 }

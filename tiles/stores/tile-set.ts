@@ -2,7 +2,7 @@
 import { type Bounds, transformBounds, WGS84 } from "../crs/index.js";
 import type { ImageFormat } from "../encode/formats.js";
 import { InputError } from "../errors.js";
-import { gridBounds, type RowOrder, type TileGrid } from "../grid/grid.js";
+import type { RowOrder, TileGrid } from "../grid/grid.js";
 
 /** Of everything that `tile` stores: the manifest, the metadata of archives, and unfinished runs. */
 export const FORMAT_VERSION = 1;
@@ -21,6 +21,8 @@ export interface TileSetInfo {
   format: ImageFormat;
   /** How the store numbers its rows. `readTile` hides this. */
   rowOrder: RowOrder;
+  /** In a set from mapsift, a hash of the inputs and settings that decided its pixels. */
+  recipe?: string;
 }
 
 /** One kind of store, once opened. */
@@ -53,14 +55,9 @@ export function requireKnownVersion(version: unknown, path: string): void {
   );
 }
 
-export function clampToGrid(grid: TileGrid, [west, south, east, north]: Bounds): Bounds {
-  const [left, bottom, right, top] = gridBounds(grid);
-  const ceiling = grid.profile === "geodetic" ? 90 : top;
-  return [Math.max(west, left), Math.max(south, bottom), Math.min(east, right), Math.min(north, ceiling)];
-}
-
 /** West, south, east and north in degrees. East passes 180 only in the raster profile. */
 export function lonLatBounds({ grid, bounds }: Pick<TileSetInfo, "grid" | "bounds">): Bounds | undefined {
+  if (!grid.crs.proj) return undefined;
   const degrees = transformBounds(bounds, grid.crs, WGS84);
   return degrees?.map((value) => Number(value.toFixed(9))) as Bounds | undefined;
 }

@@ -1,6 +1,7 @@
 // Relates the pixels of a target to those of a source.
 import { type Bounds, type Crs, createTransform, type Transform, worldWidth } from "../crs/index.js";
 import { footprint, type SourceGeometry } from "../grid/footprint.js";
+import { crsToPixel, pixelToCrs } from "../sources/placement.js";
 import type { PixelWindow } from "../sources/source.js";
 import { interpolate, type Locate, meshPatches, type Patch } from "./mesh.js";
 
@@ -26,18 +27,14 @@ const links = new WeakMap<SourceGeometry, Map<string, Link>>();
 
 function createLink(source: SourceGeometry, crs: Crs): Link {
   const transform = createTransform(crs, source.crs);
-  const [originX, xByColumn, xByRow, originY, yByColumn, yByRow] = source.geoTransform;
-  const determinant = xByColumn * yByRow - xByRow * yByColumn;
   const { width, height } = source.levels[0];
-  const centreX = originX + (width * xByColumn + height * xByRow) / 2;
+  const [centreX] = pixelToCrs(source.geoTransform, width / 2, height / 2);
   const period = worldWidth(source.crs);
   const toSourcePixel: Transform = (targetX, targetY) => {
     const point = transform(targetX, targetY);
     if (!point) return undefined;
     const turns = period ? Math.round((point[0] - centreX) / period) * period : 0;
-    const x = point[0] - turns - originX;
-    const y = point[1] - originY;
-    return [(x * yByRow - y * xByRow) / determinant, (y * xByColumn - x * yByColumn) / determinant];
+    return crsToPixel(source.geoTransform, point[0] - turns, point[1]);
   };
 
   const box = footprint(source, crs);

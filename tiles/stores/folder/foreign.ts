@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type Bounds, parseCrs } from "../../crs/index.js";
 import { InputError } from "../../errors.js";
+import { clampToGrid } from "../../grid/coverage.js";
 import {
   geodeticGrid,
   mercatorGrid,
@@ -16,7 +17,7 @@ import {
 } from "../../grid/grid.js";
 import { childAt, childrenNamed, parseXml, type XmlElement } from "../../xml.js";
 import { describeTile, mercatorBounds } from "../archive-info.js";
-import { clampToGrid, type TileSetInfo } from "../tile-set.js";
+import type { TileSetInfo } from "../tile-set.js";
 import { numberedIn, PREVIEW, TILE_JSON, TILE_MAP, tilesIn, zoomsIn } from "./layout.js";
 
 /** The extent is taken from the deepest zoom that has no more columns than this. */

@@ -1,8 +1,10 @@
 // The names in a folder of tiles.
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { IMAGE_FORMATS } from "../../encode/formats.js";
 import { errorCode } from "../../errors.js";
-import { MAX_ZOOM } from "../../grid/grid.js";
+import { MAX_ZOOM, storedRow, type Tile } from "../../grid/grid.js";
+import type { TileSetInfo } from "../tile-set.js";
 
 export const MANIFEST = "mapsift.json";
 export const TILE_MAP = "tilemapresource.xml";
@@ -11,6 +13,10 @@ export const PREVIEW = "openlayers.html";
 
 const NUMBER = /^(0|[1-9]\d*)$/;
 const TILE_FILE = /^(\d+)\.(png|jpe?g|webp)$/;
+
+export function tilePath(folder: string, { format, rowOrder }: TileSetInfo, { z, x, y }: Tile): string {
+  return `${folder}/${z}/${x}/${storedRow(rowOrder, z, y)}.${IMAGE_FORMATS[format].extension}`;
+}
 
 /** Empty where there is no such folder. */
 export function namesIn(folder: string): string[] {

@@ -9,8 +9,6 @@ import { MANIFEST } from "./layout.js";
 
 export interface Manifest extends TileSetInfo {
   formatVersion: number;
-  /** A hash of the inputs and settings that decide the pixels. */
-  recipe: string;
 }
 
 function isSound({ title, grid, minZoom, maxZoom, bounds, format, rowOrder }: Manifest): boolean {

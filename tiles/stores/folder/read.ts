@@ -11,7 +11,7 @@ import { readManifest } from "./manifest.js";
 async function describeFolder(folder: string): Promise<{ info: TileSetInfo; extension: string }> {
   const manifest = readManifest(folder);
   if (!manifest) return describeForeignFolder(folder);
-  const { formatVersion, recipe, ...info } = manifest;
+  const { formatVersion, ...info } = manifest;
   return { info, extension: IMAGE_FORMATS[info.format].extension };
 }
 

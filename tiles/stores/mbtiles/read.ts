@@ -1,10 +1,10 @@
 import { mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, parse, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import sqlite from "node-sqlite3-wasm";
 import { flipRow, mercatorGrid } from "../../grid/grid.js";
-import { describeTile, mercatorBounds, textOf } from "../archive-info.js";
-import { requireKnownVersion, type TileReader } from "../tile-set.js";
+import { describeTile, mercatorBounds, readArchiveMetadata } from "../archive-info.js";
+import type { TileReader } from "../tile-set.js";
 
 /**
  * This SQLite locks even a reader, by making a folder beside the file. That fails on a read-only disk, shuts
@@ -40,7 +40,7 @@ export async function openMbtiles(path: string): Promise<TileReader> {
     const metadata = Object.fromEntries(
       database.all("select name, value from metadata").map((row) => [row.name, row.value]),
     );
-    requireKnownVersion(metadata.mapsift_format, path);
+    const described = readArchiveMetadata(metadata, path);
     const zoomAt = (end: "min" | "max"): number =>
       Number(database.get(`select ${end}(zoom_level) as zoom from tiles`)?.zoom);
     const { format, tileSize } = await describeTile(
@@ -50,8 +50,7 @@ export async function openMbtiles(path: string): Promise<TileReader> {
     const query = "select tile_data from tiles where zoom_level = ? and tile_column = ? and tile_row = ?";
     return {
       info: {
-        title: textOf(metadata.name) ?? parse(path).name,
-        attribution: textOf(metadata.attribution),
+        ...described,
         grid: mercatorGrid(tileSize),
         minZoom: zoomAt("min"),
         maxZoom: zoomAt("max"),

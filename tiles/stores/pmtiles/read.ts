@@ -1,11 +1,10 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { parse } from "node:path";
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { Compression, PMTiles, type Source, tileIdToZxy } from "pmtiles";
 import { InputError } from "../../errors.js";
 import { mercatorGrid } from "../../grid/grid.js";
-import { describeTile, mercatorBounds, textOf } from "../archive-info.js";
-import { requireKnownVersion, type TileReader } from "../tile-set.js";
+import { describeTile, mercatorBounds, readArchiveMetadata } from "../archive-info.js";
+import type { TileReader } from "../tile-set.js";
 
 /** Of a tile, a directory or the metadata. */
 const MAX_PART_BYTES = 64 * 2 ** 20;
@@ -62,12 +61,11 @@ export async function openPmtiles(path: string): Promise<TileReader> {
     const metadata: Record<string, unknown> = Object(
       header.jsonMetadataLength > 0 && (await archive.getMetadata()),
     );
-    requireKnownVersion(metadata.mapsift_format, path);
+    const described = readArchiveMetadata(metadata, path);
     const { format, tileSize } = await describeTile(await firstTile(archive), path);
     return {
       info: {
-        title: textOf(metadata.name) ?? parse(path).name,
-        attribution: textOf(metadata.attribution),
+        ...described,
         grid: mercatorGrid(tileSize),
         minZoom: header.minZoom,
         maxZoom: header.maxZoom,

@@ -1,0 +1,106 @@
+// The files that describe a folder of tiles to mapsift, to TMS and TileJSON clients, and to people.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { builtPath } from "../../built-path.js";
+import { IMAGE_FORMATS } from "../../encode/formats.js";
+import { gridBounds, resolutionAt } from "../../grid/grid.js";
+import { escapeMarkup } from "../escape.js";
+import { FORMAT_VERSION, lonLatBounds, type TileSetInfo } from "../tile-set.js";
+import { writeWhole } from "../write-whole.js";
+import { MANIFEST, PREVIEW, TILE_JSON, TILE_MAP } from "./layout.js";
+import type { PreviewSettings } from "./preview-settings.js";
+
+function crsName({ grid: { crs } }: TileSetInfo): string {
+  return crs.epsg ? `EPSG:${crs.epsg}` : crs.proj;
+}
+
+function tileMapResource(info: TileSetInfo, baseUrl: string): string {
+  const { grid, minZoom, maxZoom, bounds } = info;
+  const { extension, mediaType } = IMAGE_FORMATS[info.format];
+  const [originX, originY] = gridBounds(grid);
+  const geodetic = grid.rootColumns === 2 ? "global-geodetic" : "geodetic";
+  const profile = { mercator: "global-mercator", geodetic, raster: "raster" }[grid.profile];
+  const tileSets = Array.from({ length: maxZoom - minZoom + 1 }, (_, index) => {
+    const zoom = minZoom + index;
+    return `    <TileSet href="${escapeMarkup(baseUrl)}${zoom}" units-per-pixel="${resolutionAt(grid, zoom)}" order="${zoom}"/>`;
+  });
+  return `<?xml version="1.0" encoding="utf-8"?>
+<TileMap version="1.0.0" tilemapservice="http://tms.osgeo.org/1.0.0">
+  <Title>${escapeMarkup(info.title)}</Title>
+  <Abstract>${escapeMarkup(info.attribution ?? "")}</Abstract>
+  <SRS>${escapeMarkup(crsName(info))}</SRS>
+  <BoundingBox minx="${bounds[0]}" miny="${bounds[1]}" maxx="${bounds[2]}" maxy="${bounds[3]}"/>
+  <Origin x="${originX}" y="${originY}"/>
+  <TileFormat width="${grid.tileSize}" height="${grid.tileSize}" mime-type="${mediaType}" extension="${extension}"/>
+  <TileSets profile="${profile}">
+${tileSets.join("\n")}
+  </TileSets>
+</TileMap>
+`;
+}
+
+function tileJson(info: TileSetInfo, baseUrl: string): object {
+  const { grid, minZoom, maxZoom } = info;
+  const { extension } = IMAGE_FORMATS[info.format];
+  const bounds = lonLatBounds(info);
+  return {
+    tilejson: "3.0.0",
+    name: info.title,
+    attribution: info.attribution && escapeMarkup(info.attribution),
+    scheme: info.rowOrder,
+    tiles: [`${baseUrl}{z}/{x}/{y}.${extension}`],
+    minzoom: minZoom,
+    maxzoom: maxZoom,
+    bounds,
+    center: bounds && [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, minZoom],
+    format: extension,
+    tileSize: grid.tileSize,
+    // TileJSON itself knows only Web Mercator.
+    ...(grid.profile !== "mercator" && { profile: grid.profile, crs: crsName(info), extent: info.bounds }),
+  };
+}
+
+function previewPage(info: TileSetInfo): string {
+  const { grid, minZoom, maxZoom, bounds, rowOrder } = info;
+  const settings: PreviewSettings = {
+    profile: grid.profile,
+    topLeft: grid.topLeft,
+    tileSize: grid.tileSize,
+    rootResolution: resolutionAt(grid, 0),
+    minZoom,
+    maxZoom,
+    bounds,
+    countsFromSouth: rowOrder === "tms",
+    extension: IMAGE_FORMATS[info.format].extension,
+    attributionHtml: escapeMarkup(info.attribution ?? ""),
+  };
+  const asset = (name: string): string => readFileSync(builtPath("preview", name), "utf8");
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escapeMarkup(info.title)}</title>
+<link rel="icon" href="data:,">
+<style>${asset("main.css")}</style>
+<header><h1>${escapeMarkup(info.title)}</h1><output id="zoom"></output><output id="position"></output></header>
+<main id="map" tabindex="0" data-settings="${escapeMarkup(JSON.stringify(settings))}"></main>
+<script>${asset("main.js")}</script>
+</html>
+`;
+}
+
+export function describeFolder(
+  folder: string,
+  info: TileSetInfo,
+  { url, preview }: { url?: string; preview: boolean },
+  temporaryFolder: string,
+): void {
+  const write = (name: string, text: string): void => writeWhole(join(folder, name), text, temporaryFolder);
+  const json = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
+  const baseUrl = url ? url.replace(/\/?$/, "/") : "";
+  // TMS has no way to say that rows count from the north.
+  if (info.rowOrder === "tms") write(TILE_MAP, tileMapResource(info, baseUrl));
+  write(TILE_JSON, json(tileJson(info, baseUrl)));
+  if (preview) write(PREVIEW, previewPage(info));
+  write(MANIFEST, json({ formatVersion: FORMAT_VERSION, ...info }));
+}

@@ -1,0 +1,74 @@
+// Puts a finished folder in the place of the output. Nothing is removed that a tiler did not write.
+import { existsSync, mkdirSync, renameSync, statSync } from "node:fs";
+import { join, sep } from "node:path";
+import { InputError } from "../../errors.js";
+import { MAX_ZOOM } from "../../grid/grid.js";
+import { MANIFEST, namesIn, PREVIEW, TILE_JSON, TILE_MAP } from "./layout.js";
+import { readManifest } from "./manifest.js";
+
+const OUR_FILES = [MANIFEST, TILE_MAP, TILE_JSON, PREVIEW];
+const GDAL_FILES = ["leaflet.html", "googlemaps.html", "mapml.mapml", "doc.kml", "stacta.json"];
+const TILE_OR_SIDECAR = /^\d+\.((png|jpe?g|webp)(\.aux\.xml)?|kml)$/;
+/** What file managers leave in any folder that they have shown. */
+const LITTER = /^(\.DS_Store|\._.*|Thumbs\.db|desktop\.ini)$/;
+
+function isZoomName(name: string): boolean {
+  return /^(0|[1-9]\d?)$/.test(name) && Number(name) <= MAX_ZOOM;
+}
+
+function holdsOnly(folder: string, isExpected: (name: string) => boolean): boolean {
+  return (
+    statSync(folder).isDirectory() && namesIn(folder).every((name) => LITTER.test(name) || isExpected(name))
+  );
+}
+
+function isZoomFolder(path: string): boolean {
+  return holdsOnly(
+    path,
+    (column) => /^\d+$/.test(column) && holdsOnly(join(path, column), (name) => TILE_OR_SIDECAR.test(name)),
+  );
+}
+
+/** The entries of a folder that make up a tile set, those that mark its revision first. */
+function tileSetEntries(folder: string): string[] {
+  const names = namesIn(folder);
+  const zooms = names.filter(isZoomName);
+  const isTileSet = zooms.length > 0 || names.includes(MANIFEST);
+  return isTileSet ? [...[...OUR_FILES, ...GDAL_FILES].filter((name) => names.includes(name)), ...zooms] : [];
+}
+
+export function checkReplaceable(folder: string): void {
+  readManifest(folder);
+  const entries = tileSetEntries(folder);
+  const stranger = namesIn(folder).find((name) =>
+    isZoomName(name)
+      ? !isZoomFolder(join(folder, name))
+      : OUR_FILES.includes(name) && !entries.includes(name),
+  );
+  if (stranger === undefined) return;
+  throw new InputError(
+    `${join(folder, stranger)} is not part of a tile set, and tiling would replace it. Choose another output folder.`,
+  );
+}
+
+/** What is replaced is moved to `discarded`. A reader never finds old and new tiles together. */
+export function swapFolder(fresh: string, output: string, discarded: string): void {
+  const isUnderWay = existsSync(discarded);
+  const stale = tileSetEntries(output);
+  const holdsNothingElse = stale.length > 0 && stale.length === namesIn(output).length;
+  const isWorkingFolder = `${process.cwd()}${sep}`.startsWith(`${output}${sep}`);
+  if (!existsSync(output) || (holdsNothingElse && !isWorkingFolder && !isUnderWay)) {
+    if (existsSync(output)) renameSync(output, discarded);
+    renameSync(fresh, output);
+    return;
+  }
+
+  // The folder itself must stay, so its entries move: all of the old out, then the new in.
+  const emptied = join(discarded, ".emptied");
+  if (!existsSync(emptied)) {
+    mkdirSync(discarded, { recursive: true });
+    for (const name of stale) renameSync(join(output, name), join(discarded, name));
+    mkdirSync(emptied);
+  }
+  for (const name of tileSetEntries(fresh).reverse()) renameSync(join(fresh, name), join(output, name));
+}
