@@ -1,0 +1,41 @@
+// What `tile` prints.
+import { describeCrs } from "../../tiles/crs/index.js";
+import { countTiles } from "../../tiles/grid/coverage.js";
+import { resolutionAt } from "../../tiles/grid/grid.js";
+import type { Plan } from "../../tiles/pyramid/plan.js";
+import type { Tally } from "../../tiles/pyramid/run.js";
+import { formatBytes, formatCount, formatDuration } from "./progress.js";
+
+function zooms({ info: { minZoom, maxZoom } }: Plan): string {
+  return minZoom === maxZoom ? `zoom ${minZoom}` : `zooms ${minZoom}-${maxZoom}`;
+}
+
+function tiles(count: number): string {
+  return count === 1 ? "1 tile" : `${formatCount(count)} tiles`;
+}
+
+export function describePlan({ info, coverage, resampling }: Plan): string {
+  const { grid, minZoom, maxZoom, format, rowOrder } = info;
+  const lines = [
+    `Grid: ${grid.profile}, ${describeCrs(grid.crs)}, ${rowOrder.toUpperCase()} rows`,
+    `Tiles: ${grid.tileSize} pixels, ${format.toUpperCase()}, ${resampling} resampling`,
+  ];
+  for (let zoom = minZoom; zoom <= maxZoom; zoom++) {
+    const pixel = `${Number(resolutionAt(grid, zoom).toPrecision(4))} ${grid.crs.unit}`;
+    lines.push(
+      `  zoom ${String(zoom).padEnd(2)} ${formatCount(countTiles(coverage, zoom)).padStart(13)}   pixel: ${pixel}`,
+    );
+  }
+  return lines.join("\n");
+}
+
+export function describeEstimate(plan: Plan, estimate: Tally, output: string): string {
+  const count = `${plan.skipBlank ? "up to " : ""}${tiles(estimate.tiles)}`;
+  return `Would write ${count} (${zooms(plan)}, about ${formatBytes(estimate.bytes)}) to ${output}.`;
+}
+
+export function describeResult(plan: Plan, written: Tally | undefined, output: string): string {
+  if (!written) return `${output} is already complete.`;
+  const time = formatDuration(performance.now() / 1000);
+  return `Wrote ${tiles(written.tiles)} (${zooms(plan)}, ${formatBytes(written.bytes)}) to ${output} in ${time}.`;
+}

@@ -1,0 +1,111 @@
+// Carries out `tile`.
+import { existsSync } from "node:fs";
+import { runLocally } from "../../tiles/pyramid/local.js";
+import { checkOptions, type Plan, type PyramidOptions } from "../../tiles/pyramid/plan.js";
+import { preparePyramid, rehearsePyramid } from "../../tiles/pyramid/prepare.js";
+import type { Run, Tally } from "../../tiles/pyramid/run.js";
+import { checkOutput, publishedInfo, withRun, workFolderFor } from "../../tiles/pyramid/start.js";
+import type { RenderThread } from "../../tiles/pyramid/threads.js";
+import { MissingPixelsError } from "../../tiles/sources/wms/missing.js";
+import { startProgress } from "./progress.js";
+import {
+  type Flags,
+  fetchService,
+  type Input,
+  isServiceInput,
+  resolveFiles,
+  splitArguments,
+} from "./tile-input.js";
+import { flagWarnings, toPyramidOptions } from "./tile-options.js";
+import { describeEstimate, describePlan, describeResult } from "./tile-report.js";
+
+/** Spares a server the download for a set that has every zoom that was asked for. */
+async function isFinished(output: string, { minZoom, maxZoom }: PyramidOptions): Promise<boolean> {
+  const info = existsSync(workFolderFor(output)) ? undefined : await publishedInfo(output);
+  if (!info?.recipe) return false;
+  return info.minZoom <= (minZoom ?? info.minZoom) && info.maxZoom >= (maxZoom ?? info.maxZoom);
+}
+
+async function throughQueue(
+  plan: Plan,
+  output: string,
+  flags: Flags,
+  onProgress?: (done: number, total: number) => void,
+): Promise<Tally | undefined> {
+  const { openQueue } = await import("../../server/queue/queue.js");
+  const { submitRun, watchRun } = await import("../../server/queue/submit.js");
+  const queue = await openQueue(flags.database);
+  try {
+    const submit = (run: Run): Promise<Run> => submitRun(queue, run).then(() => run);
+    const run = await withRun(output, plan, flags.resume ? "resume" : "attach", submit);
+    if (!run) return undefined;
+    if (!flags.quiet) {
+      console.error(
+        "Queued for `mapsift worker` processes. They go on if you interrupt this, and the same command reattaches.",
+      );
+    }
+    return await watchRun(queue, run, onProgress);
+  } finally {
+    await queue.close();
+  }
+}
+
+async function write(
+  input: Input,
+  plan: Plan,
+  output: string,
+  flags: Flags,
+  threads: RenderThread[],
+): Promise<Tally | undefined> {
+  const progress = flags.quiet ? undefined : startProgress("tiles");
+  const onProgress = progress?.update;
+  try {
+    if (flags.queue && input.failure) throw input.failure;
+    if (flags.queue) return await throughQueue(plan, output, flags, onProgress);
+    return await withRun(output, plan, flags.resume ? "resume" : "replace", (run) =>
+      runLocally(run, threads, { onProgress }),
+    );
+  } catch (error) {
+    throw error instanceof MissingPixelsError ? (input.failure ?? error) : error;
+  } finally {
+    progress?.finish();
+  }
+}
+
+export async function runTile(paths: string[], flags: Flags, threads: RenderThread[]): Promise<void> {
+  const { inputs, output } = splitArguments(paths, flags);
+  const options = toPyramidOptions(flags);
+  const say = (result: string): void => {
+    if (!flags.quiet) console.log(result);
+  };
+  checkOptions(output, options);
+  if (flags.queue) (await import("../../server/queue/queue.js")).requireServer(flags.database);
+  if (!flags.quiet) for (const warning of flagWarnings(flags)) console.error(warning);
+
+  const isService = await isServiceInput(inputs);
+  if (isService) {
+    checkOutput(output);
+    if (flags.resume && (await isFinished(output, options))) return say(`${output} is already complete.`);
+    options.title ??= flags.layers?.join(", ");
+  }
+  const input = await (isService
+    ? fetchService(inputs[0], output, flags, options)
+    : resolveFiles(inputs, flags));
+  if (flags.dryRun) {
+    const { plan, estimate } = await rehearsePyramid(input.spec, output, options);
+    say(describePlan(plan));
+    console.log(describeEstimate(plan, estimate, output));
+    return;
+  }
+
+  const plan = await preparePyramid(
+    input.spec,
+    output,
+    options,
+    Boolean(flags.resume || (flags.queue && existsSync(workFolderFor(output)))),
+  );
+  if (flags.verbose) console.error(describePlan(plan));
+  const written = await write(input, plan, output, flags, threads);
+  await input.finish?.();
+  say(describeResult(plan, written, output));
+}

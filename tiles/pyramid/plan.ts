@@ -1,0 +1,165 @@
+// Decides everything about a pyramid before a pixel is read. A plan is plain data, the same on any machine.
+import { createHash } from "node:crypto";
+import { parse } from "node:path";
+import { isSameCrs } from "../crs/index.js";
+import type { Encoding } from "../encode/formats.js";
+import { InputError, UsageError } from "../errors.js";
+import { type Coverage, countTiles, coverageOf, coveredAreas } from "../grid/coverage.js";
+import { enclosingBounds, footprint, groundResolution, nativeBounds } from "../grid/footprint.js";
+import {
+  geodeticGrid,
+  MAX_ZOOM,
+  mercatorGrid,
+  type Profile,
+  type RowOrder,
+  rasterGrid,
+  type TileGrid,
+} from "../grid/grid.js";
+import { defaultZooms, type ZoomRange } from "../grid/zooms.js";
+import type { SourceSpec } from "../sources/open.js";
+import { pixelSize } from "../sources/placement.js";
+import type { RasterSource } from "../sources/source.js";
+import { type StoreKind, storeKindOf, type TileSetInfo } from "../stores/tile-set.js";
+import { defaultResampling, type Resampling } from "../warp/resampling.js";
+import { planTiers, type Tier } from "./tiers.js";
+
+export const MAX_TILES = 2_000_000_000;
+export const MIN_TILE_SIZE = 16;
+export const MAX_TILE_SIZE = 4096;
+/** Going this many zooms past the source's resolution is refused, once it makes more than a million tiles. */
+const POINTLESS_ZOOMS = 4;
+const POINTLESS_TILES = 1_000_000;
+
+export interface PyramidOptions extends Partial<Encoding>, Partial<ZoomRange> {
+  /** Default: "mercator". */
+  profile?: Profile;
+  /** In the geodetic profile, two tiles at zoom 0 in place of one. */
+  tmsCompatible?: boolean;
+  /** Default: "tms". */
+  rowOrder?: RowOrder;
+  /** In pixels. Default: 256. */
+  tileSize?: number;
+  /** Default: "mode" for a palette image, else "bilinear". */
+  resampling?: Resampling;
+  /** Leaves out tiles that are wholly transparent. Archives always do. */
+  skipBlank?: boolean;
+  /** Default: the name of the input. */
+  title?: string;
+  attribution?: string;
+  /** Where the folder will be published, for the links in its metadata. */
+  url?: string;
+  /** Whether a folder gets a preview page. Default: true. */
+  preview?: boolean;
+}
+
+export interface Plan {
+  source: SourceSpec;
+  store: StoreKind;
+  info: TileSetInfo;
+  coverage: Coverage;
+  /** Deepest first. */
+  tiers: Tier[];
+  resampling: Resampling;
+  encoding: Encoding;
+  skipBlank: boolean;
+  url?: string;
+  preview: boolean;
+}
+
+/** The grids that do not depend on the image. */
+export function worldGrid({
+  profile = "mercator",
+  tmsCompatible,
+  tileSize,
+}: PyramidOptions): TileGrid | undefined {
+  if (profile === "raster") return undefined;
+  return profile === "mercator" ? mercatorGrid(tileSize) : geodeticGrid(tmsCompatible ? 2 : 1, tileSize);
+}
+
+/** One of its zooms has the pixels of the finest source, in the CRS of the first. */
+function imageGrid(sources: readonly RasterSource[], rowOrder: RowOrder, tileSize = 256): TileGrid {
+  const { crs } = sources[0];
+  const boxes = sources.map((source) =>
+    isSameCrs(source.crs, crs) ? nativeBounds(source) : footprint(source, crs),
+  );
+  const bounds = enclosingBounds(boxes.filter((box) => box !== undefined));
+  const resolutions = sources.map((source) => {
+    if (!isSameCrs(source.crs, crs)) return groundResolution(source, crs) ?? Number.POSITIVE_INFINITY;
+    return Math.min(...pixelSize(source.geoTransform));
+  });
+  const span = Math.min(...resolutions) * tileSize;
+  const tilesAcross = Math.max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / span;
+  const nativeZoom = Math.max(0, Math.ceil(Math.log2(tilesAcross) - 1e-9));
+  return rasterGrid(crs, bounds, span * 2 ** nativeZoom, rowOrder, tileSize);
+}
+
+/** Refuses what is wrong whatever the input, so that it can be called before that is opened. */
+export function checkOptions(output: string, options: PyramidOptions): void {
+  const { profile = "mercator", tileSize = 256, minZoom = 0, maxZoom = MAX_ZOOM } = options;
+  if (storeKindOf(output) !== "folder" && profile !== "mercator") {
+    throw new UsageError(
+      `An archive holds only Web Mercator tiles. Write the ${profile} profile to a folder.`,
+    );
+  }
+  if (tileSize % 2 !== 0 || tileSize < MIN_TILE_SIZE || tileSize > MAX_TILE_SIZE) {
+    throw new UsageError(`The tile size must be an even number from ${MIN_TILE_SIZE} to ${MAX_TILE_SIZE}.`);
+  }
+  if (![minZoom, maxZoom].every(Number.isInteger) || minZoom < 0 || minZoom > maxZoom || maxZoom > MAX_ZOOM) {
+    throw new UsageError(`Zooms run from 0 to ${MAX_ZOOM}, the lower one first, as in -z 10-18.`);
+  }
+}
+
+function refuseAbsurd(coverage: Coverage, { minZoom, maxZoom }: ZoomRange, natural: ZoomRange): void {
+  const count = countTiles(coverage, minZoom, maxZoom);
+  const isPointless = maxZoom - natural.maxZoom > POINTLESS_ZOOMS && count > POINTLESS_TILES;
+  if (!isPointless && count <= MAX_TILES) return;
+  const fix = isPointless
+    ? `The source has no detail past zoom ${natural.maxZoom}: try -z ${natural.minZoom}-${natural.maxZoom}.`
+    : `The limit is ${MAX_TILES.toLocaleString("en")}: give fewer zooms with -z.`;
+  throw new UsageError(`Zooms ${minZoom}-${maxZoom} would make ${count.toLocaleString("en")} tiles. ${fix}`);
+}
+
+function recipeOf(parts: unknown[]): string {
+  // A download's folder is named after the output, and says nothing of the pixels.
+  const text = JSON.stringify(parts, (key, value) => (key === "folder" ? undefined : value));
+  return createHash("sha256").update(text).digest("hex").slice(0, 24);
+}
+
+/** `sources` are those of `source`, opened. */
+export function planPyramid(
+  source: SourceSpec,
+  sources: readonly RasterSource[],
+  output: string,
+  options: PyramidOptions,
+): Plan {
+  checkOptions(output, options);
+  const store = storeKindOf(output);
+  const rowOrder = { folder: options.rowOrder ?? "tms", pmtiles: "xyz", mbtiles: "tms" }[store] as RowOrder;
+  const grid = worldGrid(options) ?? imageGrid(sources, rowOrder, options.tileSize);
+  const areas = coveredAreas(sources, grid);
+  if (areas.length === 0) {
+    throw new InputError(
+      `${sources[0].name} lies outside the ${grid.profile} grid. Check its CRS (--s_srs), or use -p raster.`,
+    );
+  }
+
+  const natural = defaultZooms(sources, grid, areas);
+  const maxZoom = options.maxZoom ?? Math.max(natural.maxZoom, options.minZoom ?? 0);
+  const minZoom = options.minZoom ?? Math.min(natural.minZoom, maxZoom);
+  const coverage = coverageOf(grid, maxZoom, areas);
+  refuseAbsurd(coverage, { minZoom, maxZoom }, natural);
+
+  const { format = "png", quality, lossless, background, attribution, url, preview = true } = options;
+  const isOneFile = source.kind === "files" && source.groups.flat().length === 1;
+  const {
+    resampling = defaultResampling(sources),
+    title = parse(isOneFile ? sources[0].name : output).name,
+  } = options;
+  const encoding = { format, quality, lossless, background };
+  const skipBlank = store !== "folder" || Boolean(options.skipBlank);
+  const recipe = recipeOf([source, grid, rowOrder, resampling, encoding, skipBlank]);
+  const bounds = enclosingBounds(areas);
+  const info = { title, attribution, grid, minZoom, maxZoom, bounds, format, rowOrder, recipe };
+  const tiers = planTiers(sources, info, coverage);
+  return { source, store, info, coverage, tiers, resampling, encoding, skipBlank, url, preview };
+}

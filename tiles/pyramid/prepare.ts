@@ -1,0 +1,43 @@
+import { openSource, type SourceSpec } from "../sources/open.js";
+import type { RasterSource } from "../sources/source.js";
+import { estimatePyramid, requireRoom } from "./estimate.js";
+import { type Plan, type PyramidOptions, planPyramid } from "./plan.js";
+import type { Tally } from "./run.js";
+
+async function withSources<Result>(
+  spec: SourceSpec,
+  work: (sources: RasterSource[]) => Promise<Result>,
+): Promise<Result> {
+  const sources = await openSource(spec);
+  try {
+    return await work(sources);
+  } finally {
+    await Promise.all(sources.map((source) => source.close()));
+  }
+}
+
+/** Plans a run, and refuses a new one that the disk cannot hold. */
+export function preparePyramid(
+  spec: SourceSpec,
+  output: string,
+  options: PyramidOptions,
+  isResumed: boolean,
+): Promise<Plan> {
+  return withSources(spec, async (sources) => {
+    const plan = planPyramid(spec, sources, output, options);
+    if (!isResumed) await requireRoom(sources, plan, output);
+    return plan;
+  });
+}
+
+/** What a run would write. */
+export function rehearsePyramid(
+  spec: SourceSpec,
+  output: string,
+  options: PyramidOptions,
+): Promise<{ plan: Plan; estimate: Tally }> {
+  return withSources(spec, async (sources) => {
+    const plan = planPyramid(spec, sources, output, options);
+    return { plan, estimate: await estimatePyramid(sources, plan) };
+  });
+}

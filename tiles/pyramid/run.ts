@@ -1,0 +1,100 @@
+// A run under way, as it lies on disk, hidden beside its output:
+//
+//   .NAME.partial/run.json        the Run
+//   .NAME.partial/ID/done/Z-X-Y   a finished subtree: its root, halved, as raw RGBA
+//   .NAME.partial/ID/tiles/       the folder to be published, or one pack of tiles for each subtree
+//   .NAME.partial/ID/tmp/         files being written
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { errorCode, InputError } from "../errors.js";
+import { coveredTiles } from "../grid/coverage.js";
+import type { Tile } from "../grid/grid.js";
+import { namesIn } from "../stores/folder/layout.js";
+import { requireKnownVersion, type TileSetInfo } from "../stores/tile-set.js";
+import type { Plan } from "./plan.js";
+import { tilesUnder } from "./tiers.js";
+
+/** Enough to find a run. A thread or machine that still works on a replaced run cannot touch the new one. */
+export interface RunHandle {
+  workFolder: string;
+  id: string;
+}
+
+export interface Run extends RunHandle {
+  formatVersion: number;
+  /** Absolute. */
+  output: string;
+  plan: Plan;
+  /** The extent of the published folder, when the run only adds its missing tiles. */
+  fills?: Pick<TileSetInfo, "minZoom" | "maxZoom" | "bounds">;
+}
+
+export interface Subtree {
+  /** An index into the plan's tiers. */
+  tier: number;
+  root: Tile;
+}
+
+/** What was written. */
+export interface Tally {
+  tiles: number;
+  bytes: number;
+}
+
+export function runFile(workFolder: string): string {
+  return join(workFolder, "run.json");
+}
+
+export function runPath({ workFolder, id }: RunHandle, part: "done" | "tiles" | "tmp" | "old"): string {
+  return join(workFolder, id, part);
+}
+
+export function tilesFolder(run: Run): string {
+  return run.fills ? run.output : runPath(run, "tiles");
+}
+
+export function subtreeName({ z, x, y }: Tile): string {
+  return `${z}-${x}-${y}`;
+}
+
+export function donePath(run: RunHandle, root: Tile): string {
+  return join(runPath(run, "done"), subtreeName(root));
+}
+
+export function packPath(run: RunHandle, root: Tile): string {
+  return join(runPath(run, "tiles"), subtreeName(root));
+}
+
+export function readRun(workFolder: string): Run | undefined {
+  try {
+    const run: Run = JSON.parse(readFileSync(runFile(workFolder), "utf8"));
+    requireKnownVersion(run.formatVersion, workFolder);
+    return run;
+  } catch (error) {
+    if (errorCode(error) === "ENOENT" || error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+}
+
+export function requireRun({ workFolder, id }: RunHandle): Run {
+  const run = readRun(workFolder);
+  if (run?.id === id) return run;
+  throw new InputError(
+    `The run in ${workFolder} was removed or replaced, or this machine does not share that folder at the same path.`,
+  );
+}
+
+/** Row by row, so that neighbours in the list share source pixels. */
+export function subtreesOf({ coverage, tiers }: Plan, tier: number): Subtree[] {
+  return Array.from(coveredTiles(coverage, tiers[tier].rootZoom), (root) => ({ tier, root }));
+}
+
+export function subtreeTiles({ coverage, info, tiers }: Plan, { tier, root }: Subtree): Tile[] {
+  return [...tilesUnder(coverage, root, info.minZoom, tiers[tier].leafZoom)];
+}
+
+/** A test of whether a subtree is still to be made, as of now. */
+export function pendingTest(run: RunHandle): (subtree: Subtree) => boolean {
+  const done = new Set(namesIn(runPath(run, "done")));
+  return ({ root }) => !done.has(subtreeName(root));
+}

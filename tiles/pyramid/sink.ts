@@ -1,0 +1,58 @@
+// Where the tiles of one subtree go.
+import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { errorCode } from "../errors.js";
+import type { Tile } from "../grid/grid.js";
+import { tilePath } from "../stores/folder/layout.js";
+import { packRecord } from "../stores/pack.js";
+import { temporaryPath, writeWhole } from "../stores/write-whole.js";
+import { packPath, type Run, runPath, tilesFolder } from "./run.js";
+
+export interface Sink {
+  wants(tile: Tile): boolean;
+  write(tile: Tile, data: Buffer): void;
+  close(isComplete: boolean): void;
+}
+
+/** One level at a time, so that a late writer cannot bring back the folder of a run that has ended. */
+function ensureFolder(path: string): void {
+  try {
+    if (!existsSync(path)) mkdirSync(path);
+  } catch (error) {
+    if (errorCode(error) !== "EEXIST") throw error;
+  }
+}
+
+function folderSink(run: Run): Sink {
+  const folder = tilesFolder(run);
+  const temporaryFolder = runPath(run, "tmp");
+  const columns = new Set<string>();
+  return {
+    wants: (tile) => !run.fills || !existsSync(tilePath(folder, run.plan.info, tile)),
+    write(tile, data) {
+      const path = tilePath(folder, run.plan.info, tile);
+      const column = dirname(path);
+      if (!columns.has(column)) for (const level of [dirname(column), column]) ensureFolder(level);
+      columns.add(column);
+      writeWhole(path, data, temporaryFolder);
+    },
+    close() {},
+  };
+}
+
+function packSink(run: Run, root: Tile): Sink {
+  const temporary = temporaryPath(runPath(run, "tmp"));
+  const file = openSync(temporary, "w");
+  return {
+    wants: () => true,
+    write: (tile, data) => writeFileSync(file, packRecord({ ...tile, data })),
+    close(isComplete) {
+      closeSync(file);
+      if (isComplete) renameSync(temporary, packPath(run, root));
+    },
+  };
+}
+
+export function openSink(run: Run, root: Tile): Sink {
+  return run.plan.store === "folder" ? folderSink(run) : packSink(run, root);
+}

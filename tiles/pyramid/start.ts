@@ -1,0 +1,160 @@
+// Starts a run, or takes up the one that was left unfinished.
+import { randomBytes } from "node:crypto";
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { InputError } from "../errors.js";
+import { namesIn, zoomsIn } from "../stores/folder/layout.js";
+import { checkReplaceable } from "../stores/folder/publish.js";
+import { openTileSet } from "../stores/open.js";
+import { FORMAT_VERSION, storeKindOf, type TileSetInfo } from "../stores/tile-set.js";
+import { writeWhole } from "../stores/write-whole.js";
+import { canFill, needlessSubtrees } from "./fill.js";
+import { takeLock } from "./lock.js";
+import type { Plan } from "./plan.js";
+import { donePath, type Run, readRun, runFile, runPath } from "./run.js";
+
+/**
+ * What to do with earlier work on the same output. "resume" refuses work that does not match the plan,
+ * whereas "attach" replaces it.
+ */
+export type StartMode = "replace" | "resume" | "attach";
+
+const LOCK = "lock";
+
+/** A link is followed, so that the set that it names is the one replaced. */
+function absolute(output: string): string {
+  return existsSync(output) ? realpathSync(output) : resolve(output);
+}
+
+function canRenameInParent(output: string): boolean {
+  try {
+    accessSync(dirname(output), constants.W_OK);
+    return statSync(output).dev === statSync(dirname(output)).dev;
+  } catch {
+    return false;
+  }
+}
+
+/** Beside the output, or inside one that is a mount point or has a read-only parent. */
+export function workFolderFor(output: string): string {
+  const path = absolute(output);
+  const isStuck = statSync(path, { throwIfNoEntry: false })?.isDirectory() && !canRenameInParent(path);
+  return isStuck ? join(path, ".mapsift.partial") : join(dirname(path), `.${basename(path)}.partial`);
+}
+
+export async function publishedInfo(output: string): Promise<TileSetInfo | undefined> {
+  const exists = storeKindOf(output) === "folder" ? zoomsIn(output).length > 0 : existsSync(output);
+  if (!exists) return undefined;
+  const set = await openTileSet(output);
+  await set.close();
+  return set;
+}
+
+/** Refuses an output that could not be written without destroying something else. */
+export function checkOutput(output: string): void {
+  const stats = statSync(output, { throwIfNoEntry: false });
+  if (!stats) return;
+  const wantsFolder = storeKindOf(output) === "folder";
+  if (wantsFolder && stats.isDirectory()) checkReplaceable(output);
+  else if (wantsFolder || stats.isDirectory()) {
+    const hint = wantsFolder
+      ? "a file, and tiles go in a folder. For several inputs, name the output with -o"
+      : "a folder";
+    throw new InputError(`${output} is ${hint}.`);
+  }
+}
+
+function createRun(workFolder: string, output: string, plan: Plan, filled?: TileSetInfo): Run {
+  rmSync(runFile(workFolder), { force: true });
+  for (const name of namesIn(workFolder)) {
+    if (name !== LOCK) rmSync(join(workFolder, name), { recursive: true, force: true, maxRetries: 5 });
+  }
+  const id = randomBytes(10).toString("hex");
+  const run: Run = {
+    formatVersion: FORMAT_VERSION,
+    id,
+    workFolder,
+    output,
+    plan,
+    fills: filled && { minZoom: filled.minZoom, maxZoom: filled.maxZoom, bounds: filled.bounds },
+  };
+  for (const part of ["done", "tiles", "tmp"] as const) mkdirSync(runPath(run, part), { recursive: true });
+  if (filled) {
+    for (const { root } of needlessSubtrees(plan, output)) writeFileSync(donePath(run, root), "");
+  }
+  writeWhole(runFile(workFolder), JSON.stringify(run), runPath(run, "tmp"));
+  return run;
+}
+
+function hasSameZooms(a: TileSetInfo, b: TileSetInfo): boolean {
+  return a.minZoom === b.minZoom && a.maxZoom === b.maxZoom;
+}
+
+function mismatch(what: string): InputError {
+  return new InputError(
+    `${what} has other inputs or settings, so --resume would mix two tile sets. ` +
+      "Repeat the first command exactly, or leave out --resume to start again.",
+  );
+}
+
+async function chooseRun(
+  workFolder: string,
+  output: string,
+  plan: Plan,
+  mode: StartMode,
+): Promise<Run | undefined> {
+  if (mode === "replace") return createRun(workFolder, output, plan);
+  const earlier = readRun(workFolder);
+  if (earlier) {
+    const { info, tiers } = earlier.plan;
+    const isSame =
+      info.recipe === plan.info.recipe && hasSameZooms(info, plan.info) && earlier.output === output;
+    if (!isSame && mode === "resume") throw mismatch(`The unfinished run for ${output}`);
+    if (!isSame) return createRun(workFolder, output, plan);
+    // The title and the like may differ, as they are written last.
+    const run = { ...earlier, plan: { ...plan, tiers } };
+    mkdirSync(runPath(run, "tmp"), { recursive: true });
+    writeWhole(runFile(workFolder), JSON.stringify(run), runPath(run, "tmp"));
+    return run;
+  }
+
+  const published = await publishedInfo(output);
+  if (!published) return createRun(workFolder, output, plan);
+  const isSame = published.recipe === plan.info.recipe && hasSameZooms(published, plan.info);
+  // Where blank tiles are left out, a missing tile is no sign of unfinished work.
+  if (isSame && (plan.skipBlank || (mode === "attach" && published.title === plan.info.title)))
+    return undefined;
+  if (mode === "attach" || plan.store !== "folder") return createRun(workFolder, output, plan);
+  if (!canFill(published, plan.info)) throw mismatch(output);
+  return createRun(workFolder, output, plan, published);
+}
+
+/** Does `work` on the run while it holds the output's lock. Gives undefined when the output is complete. */
+export async function withRun<Result>(
+  output: string,
+  plan: Plan,
+  mode: StartMode,
+  work: (run: Run) => Promise<Result>,
+): Promise<Result | undefined> {
+  checkOutput(output);
+  mkdirSync(dirname(resolve(output)), { recursive: true });
+  const workFolder = workFolderFor(output);
+  mkdirSync(workFolder, { recursive: true });
+  const release = takeLock(join(workFolder, LOCK), output);
+  try {
+    const run = await chooseRun(workFolder, absolute(output), plan, mode);
+    return run && (await work(run));
+  } finally {
+    release();
+    if (!existsSync(runFile(workFolder))) rmSync(workFolder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,71 @@
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import { builtPath } from "../built-path.js";
+import { InputError } from "../errors.js";
+import type { Order, Reply } from "./render-thread.js";
+import type { SubtreeResult } from "./renderer.js";
+import type { RunHandle, Subtree } from "./run.js";
+
+/** Most of a thread's garbage is encoded tiles. A small nursery frees them often, which keeps memory flat. */
+const YOUNG_GENERATION_MB = 4;
+
+/** Renders subtrees in the order in which they are asked for. */
+export class RenderThread {
+  private readonly worker = new Worker(builtPath("tiles/pyramid/render-thread.js"), {
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+  });
+  private readonly waiting: { resolve(result?: SubtreeResult): void; reject(error: unknown): void }[] = [];
+  private death?: unknown;
+
+  constructor() {
+    this.worker.on("message", (reply: Reply) => {
+      const caller = this.waiting.shift();
+      if (!("failure" in reply)) return caller?.resolve(reply.result);
+      const { message, stack, code, isInput } = reply.failure;
+      caller?.reject(Object.assign(isInput ? new InputError(message) : new Error(message), { stack, code }));
+    });
+    this.worker.on("error", (error) => this.die(error));
+    this.worker.on("exit", () => this.die(new Error("A tiling thread has stopped.")));
+  }
+
+  get isAlive(): boolean {
+    return this.death === undefined;
+  }
+
+  render(run: RunHandle, subtree: Subtree): Promise<SubtreeResult> {
+    return this.order(run, subtree) as Promise<SubtreeResult>;
+  }
+
+  async publish(run: RunHandle): Promise<void> {
+    await this.order(run, "publish");
+  }
+
+  async stop(): Promise<void> {
+    await this.worker.terminate();
+  }
+
+  private order({ workFolder, id }: RunHandle, task: Order["task"]): Promise<SubtreeResult | undefined> {
+    if (!this.isAlive) return Promise.reject(this.death);
+    this.worker.postMessage({ run: { workFolder, id }, task } satisfies Order);
+    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
+  }
+
+  private die(cause: unknown): void {
+    this.death ??= cause;
+    for (const caller of this.waiting.splice(0)) caller.reject(this.death);
+  }
+}
+
+/** Starts the threads before `work` needs them, so that they load while it plans. */
+export async function withThreads<Result>(
+  count: number | undefined,
+  work: (threads: RenderThread[]) => Promise<Result>,
+): Promise<Result> {
+  const threads = Array.from({ length: count ?? availableParallelism() }, () => new RenderThread());
+  try {
+    return await work(threads);
+  } finally {
+    await Promise.all(threads.map((thread) => thread.stop()));
+  }
+}
