@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { withDatabase } from "../server/database/open.js";
@@ -10,8 +11,9 @@ import {
   layerNameOf,
   previewFile,
 } from "../server/layers/import/index.js";
-import { UsageError } from "../tiles/errors.js";
+import { InputError, UsageError } from "../tiles/errors.js";
 import { describeImport, describePreview } from "./terminal/import-report.js";
+import { interruption } from "./terminal/interruption.js";
 import { type DatabaseFlags, databaseOption, dataOption, integerBetween } from "./terminal/options.js";
 import { startProgress } from "./terminal/progress.js";
 
@@ -56,6 +58,8 @@ function trackPhases(): { show(progress: ImportProgress): void; finish(): void }
 async function runImport(file: string, flags: ImportFlags): Promise<void> {
   if ((flags.x === undefined) !== (flags.y === undefined)) throw new UsageError("Give --x and --y together.");
   if (flags.rejected && !flags.skipInvalid) throw new UsageError("--rejected needs --skip-invalid.");
+  // The embedded database takes seconds to start, so the commonest slip is caught first.
+  if (!existsSync(file)) throw new InputError(`There is no file ${file}.`);
   const progress = trackPhases();
   const stamp = new Date().toISOString().replace(/[-:]|\.\d+/g, "");
   const options: ImportOptions = {
@@ -65,6 +69,7 @@ async function runImport(file: string, flags: ImportFlags): Promise<void> {
     rejectedPath:
       flags.rejected ??
       join(flags.data, "rejected", `${layerNameOf(file, flags)}-${stamp}-${process.pid}.csv`),
+    signal: interruption(),
     onProgress: progress.show,
     onWarning(message) {
       progress.finish();
@@ -78,7 +83,7 @@ async function runImport(file: string, flags: ImportFlags): Promise<void> {
       console.log(flags.json ? JSON.stringify(preview, null, 2) : describePreview(preview));
       return;
     }
-    const where = { dataDir: flags.data, url: flags.database };
+    const where = { dataDir: flags.data, url: flags.database, signal: options.signal };
     const result = await withDatabase(where, (database) => importFile(database, file, options));
     console.log(flags.json ? JSON.stringify(result, null, 2) : describeImport(result));
   } finally {

@@ -1,9 +1,11 @@
 import type { Command } from "commander";
+import { checkFormat } from "../server/backup/format.js";
 import { restoreBackup } from "../server/backup/restore.js";
 import { type BackupFlags, describeContents, runTransfer } from "./terminal/backup-command.js";
 import { databaseOption, dataOption } from "./terminal/options.js";
 
 async function restore(file: string, flags: BackupFlags): Promise<void> {
+  await checkFormat(file);
   const summary = await runTransfer(restoreBackup, file, flags);
   console.log(`Restored the backup of ${summary.createdAt}:\n${describeContents(summary)}`);
 }

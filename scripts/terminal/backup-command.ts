@@ -3,6 +3,7 @@ import type { BackupOptions, BackupSummary } from "../../server/backup/backup.js
 import type { Database } from "../../server/database/database.js";
 import { withDatabase } from "../../server/database/open.js";
 import { counted } from "../../server/layers/import/wording.js";
+import { interruption } from "./interruption.js";
 import type { DatabaseFlags } from "./options.js";
 import { startProgress } from "./progress.js";
 
@@ -21,12 +22,14 @@ export async function runTransfer(
   const options: BackupOptions = {
     dataDir: flags.data,
     replace: flags.replace,
+    signal: interruption(),
     onProgress: progress.update,
     onWarning: (message) => console.error(`warning: ${message}`),
   };
   try {
-    return await withDatabase({ dataDir: flags.data, url: flags.database }, (database) =>
-      transfer(database, path, options),
+    return await withDatabase(
+      { dataDir: flags.data, url: flags.database, signal: options.signal },
+      (database) => transfer(database, path, options),
     );
   } finally {
     progress.finish();

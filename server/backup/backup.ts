@@ -16,6 +16,7 @@ export interface BackupOptions {
   dataDir: string;
   /** Whether what is already there may be overwritten. */
   replace?: boolean;
+  signal?: AbortSignal;
   onProgress?(features: number, total: number): void;
   onWarning?(message: string): void;
 }
@@ -74,6 +75,7 @@ async function writeParts(
         columns,
       )) {
         yield encodePart({ kind: "features", layer: id }, rows);
+        options.signal?.throwIfAborted();
         done += countRows(rows);
         options.onProgress?.(done, total);
       }

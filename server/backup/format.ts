@@ -73,7 +73,7 @@ export async function formatOf(path: string): Promise<number | undefined> {
   return version === undefined ? undefined : Number(version);
 }
 
-async function checkFormat(path: string): Promise<void> {
+export async function checkFormat(path: string): Promise<void> {
   const format = await formatOf(path).catch((error) => {
     throw errorCode(error) === "ENOENT" ? new InputError(`There is no file ${path}.`) : error;
   });

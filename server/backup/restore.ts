@@ -142,10 +142,12 @@ export async function restoreBackup(
       const total = layers.reduce((sum, { featureCount }) => sum + featureCount, 0);
       let done = 0;
       await fill(database, parts, staged, path, (count) => {
+        options.signal?.throwIfAborted();
         done += count;
         options.onProgress?.(done, total);
       });
 
+      options.signal?.throwIfAborted();
       // The settings go first, as they may hide columns of the layers.
       const undoSettings = changesSettings ? swapSettings(options.dataDir, settings, former) : undefined;
       await database

@@ -18,6 +18,8 @@ describe("coordinate columns", () => {
     "lat;lon\n44°15'N;15° 30' 0\" E",
     'name,lat_lng\na,"44.25, 15.5"',
     "name,shape\na,POINT (15.5 44.25)",
+    "lon,lat,location\n1,2,POINT (1 2)\n15.5,44.25,",
+    "note,lon,lat\nPOINT (A) is 1 km off,15.5,44.25",
     "Made up\nname,WKT\na,\nb,POINT (15.5 44.25)",
     `name,geom\na,${toWkb(POINT, 4326).toString("hex")}`,
     `name;outline\na;${JSON.stringify(POINT)}`,
@@ -59,6 +61,8 @@ describe("coordinates in the wrong place", () => {
 
   it.each([
     ["lon,lat\n40.7,-73.9", {}, /Antarctica.*--swap-xy/],
+    ["x,y\n10,20", {}, /read as longitude and latitude.*--crs/],
+    ["Latitude (N),Longitude (W)\n40.7,73.9", {}, /"Longitude \(W\)" is read as negative/],
     ["lon,lat\n0,0", {}, /1 feature at 0, 0/],
     ["x,y\n15.5,44.25", { crs: "EPSG:3857" }, /look like degrees/],
   ])("warns of %j", async (content, options, note) => {

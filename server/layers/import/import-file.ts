@@ -41,11 +41,12 @@ async function install(
   database: Database,
   staging: Staging,
   layer: StoredLayer,
-  mayReplace: boolean,
+  { mode, signal }: ImportOptions,
 ): Promise<void> {
   await indexStaging(database, staging, layer.plan);
+  signal?.throwIfAborted();
   await database.transaction(async (session) => {
-    if ((await lockLayer(session, layer.id)) && !mayReplace) throw layerExists(layer.id);
+    if ((await lockLayer(session, layer.id)) && mode !== "replace") throw layerExists(layer.id);
     await installLayer(session, staging, layer);
   });
 }
@@ -91,7 +92,7 @@ export async function importFile(
         const layer = storedLayerOf(id, tablePlan, examined, options);
         options.signal?.throwIfAborted();
         if (extended) await appendToLayer(database, staging, layer);
-        else await install(database, staging, layer, mode === "replace");
+        else await install(database, staging, layer, options);
       } catch (error) {
         await rejected?.discard();
         throw error;

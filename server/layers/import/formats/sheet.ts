@@ -2,7 +2,7 @@
 import { createLocator, type Locator } from "../places/locator.js";
 import type { Column, ReadContext, Row, Table, TableChoice } from "../table.js";
 import { parseNumber } from "../values/numbers.js";
-import { cellText, isBlank } from "../values/text.js";
+import { cellText, isBlank, tidyText } from "../values/text.js";
 import { isMissingMarker } from "../values/words.js";
 import { counted, quote } from "../wording.js";
 import { filledCount, findHeader, type Header, NoPlacesError } from "./header.js";
@@ -109,8 +109,11 @@ class SheetReader {
     if (!row.problem) this.locator.locate(row);
 
     if (!row.geometry || this.sumsCoordinates(row)) {
-      if (row.line === this.unitsLine) {
-        this.leaveOut(row, "a row of units");
+      const isHeader = this.header.names.every(
+        (name, index) => name === tidyText(cellText(row.cells[index])),
+      );
+      if (isHeader || row.line === this.unitsLine) {
+        this.leaveOut(row, isHeader ? "the header again" : "a row of units");
         return;
       }
       if (isShort) row.problem = `The row has ${counted(width, "cell")}, and the header ${this.namedWidth}.`;

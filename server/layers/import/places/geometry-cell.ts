@@ -4,7 +4,7 @@ import { GeometryError, parseWkb, parseWkt, validateGeometry } from "../../../ge
 import { type Cell, MEND } from "../table.js";
 
 const WKT =
-  /^\s*(?:SRID=(\d+);\s*)?(?=(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)[ ZM]*(?:\(\s*[-+.\d(A-Z]|EMPTY))/i;
+  /^\s*(?:SRID=(\d+);\s*)?(?=(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)[ ZM]*(?:\(\s*(?:[-+.\d(]|POINT|LINE|POLY|MULTI)|EMPTY\s*$))/i;
 const HEX = /^(?:\\x)?((?:010[1-7]00|00[0-9a-f]{2}00000[1-7])[0-9a-f]{34}.*)$/i;
 const GEOJSON = /^\s*\{\s*"(?:type"\s*:\s*"(?:Multi|Point|LineString|Polygon|GeometryC)|coordinates")/;
 const PAIR = /^\s*\(?([-+]?\d{1,3}\.\d+)(?:\s*[,;]\s*|\s+)([-+]?\d{1,3}\.\d+)\)?\s*$/;
@@ -12,7 +12,7 @@ const PAIR = /^\s*\(?([-+]?\d{1,3}\.\d+)(?:\s*[,;]\s*|\s+)([-+]?\d{1,3}\.\d+)\)?
 export function geometryCellKind(cell: Cell): "shape" | "pair" | undefined {
   if (typeof cell !== "string") return undefined;
   const start = cell.slice(0, 100);
-  if ((WKT.test(start) && /\d|EMPTY/i.test(start)) || HEX.test(start) || GEOJSON.test(start)) return "shape";
+  if (WKT.test(start) || HEX.test(start) || GEOJSON.test(start)) return "shape";
   return PAIR.test(start) ? "pair" : undefined;
 }
 

@@ -10,12 +10,21 @@ import { isMissingMarker } from "../values/words.js";
 import { quote } from "../wording.js";
 import { readCoordinate } from "./coordinate-cell.js";
 import { geometryCellKind, parseGeometryCell, sridOfCell } from "./geometry-cell.js";
+import { wordsOf } from "./place-columns.js";
 
 export interface Locator {
   readonly crs?: string;
   readonly decimal?: DecimalMark;
   /** Sets the row's geometry or its problem, or neither where the cells are empty. */
   locate(row: Row): void;
+}
+
+/** Under a name such as "Longitude (W)", the numbers have no sign. "(E/W)" says nothing. */
+function countsBackwards(name: string, side: RegExp, context: ReadContext): boolean {
+  const sides = wordsOf(name).filter((word) => /^(?:[ensw]|east|north|south|west)$/.test(word));
+  if (sides.length !== 1 || !side.test(sides[0]) || !/[(°]|deg/i.test(name)) return false;
+  context.warn(`${quote(name)} is read as negative degrees, as its name says. If that is wrong, rename it.`);
+  return true;
 }
 
 function pointLocator(
@@ -33,6 +42,14 @@ function pointLocator(
     throw new ImportError(`${cause} Pass --decimal point or --decimal comma.`, "decimal", ["point", "comma"]);
   }
   const gridMark = context.isProjected ? (decimal ?? "point") : undefined;
+  const isWestward = countsBackwards(names[xColumn], /^w(?:est)?$/, context);
+  const isSouthward = countsBackwards(names[yColumn], /^s(?:outh)?$/, context);
+  if (!context.options.crs && context.options.x === undefined && wordsOf(names[xColumn]).includes("x")) {
+    const columns = `${quote(names[xColumn])} and ${quote(names[yColumn])}`;
+    if (cells.every((cell) => !(Math.abs(readCoordinate(cell, "x") ?? 0) > 360))) {
+      context.warn(`${columns} are read as longitude and latitude. If they are not, pass --crs.`);
+    }
+  }
 
   function locate(row: Row): void {
     const x = readCoordinate(row.cells[xColumn], "x", gridMark);
@@ -46,7 +63,9 @@ function pointLocator(
     }
     row.cells[xColumn] = x;
     row.cells[yColumn] = y;
-    if (x !== undefined && y !== undefined) row.geometry = { type: "Point", coordinates: [x, y] };
+    if (x === undefined || y === undefined) return;
+    const coordinates = [isWestward ? -Math.abs(x) : x, isSouthward ? -Math.abs(y) : y];
+    row.geometry = { type: "Point", coordinates };
   }
   return { decimal, locate };
 }

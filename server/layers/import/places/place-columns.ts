@@ -1,6 +1,7 @@
 // Finds the columns that say where a row is.
 import { ImportError, type ReadOptions } from "../options.js";
 import type { Row } from "../table.js";
+import { cellText } from "../values/text.js";
 import { quote, quoteAll } from "../wording.js";
 import { geometryCellKind } from "./geometry-cell.js";
 
@@ -12,13 +13,13 @@ const DEGREE_WORDS = [
   /^(?:lon|lng|long|longitude?|longitudine|laengengrad|langengrad|lengtegraad|duzina|dlugosc|долгота|经度|経度|경도)$/,
   /^(?:lat|latitude?|latitudine|breitengrad|breedtegraad|sirina|szerokosc|широта|纬度|緯度|위도)$/,
 ];
-const GRID_WORDS = [/^(?:x|xcoord|easting|east|rechtswert)$/, /^(?:y|ycoord|northing|north|hochwert)$/];
+const GRID_WORDS = [/^(?:x|xcoord|easting|rechtswert)$/, /^(?:y|ycoord|northing|hochwert)$/];
 const FILLER = /^(?:deg|degrees?|dd|dec|decimal|wgs|wgs84|84|gps|geo|point|coords?|coordinates?|m)$/;
 const GEOMETRY_NAME = /^(?:wkt|wkb|geom|geometry|the geom|wkb geometry|wkt geom|geojson|geo shape)$/;
 const PAIR_NAME =
   /^(?:lat\w* ?l[on]\w*|l[on]\w* ?lat\w*|coordinates?|coords|location|position|gps|geo ?point.*)$/;
 
-function wordsOf(name: string): string[] {
+export function wordsOf(name: string): string[] {
   const spaced = name.slice(0, 200).replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
   const plain = spaced.normalize("NFD").replace(/[\u0300-\u036f]/g, "");
   return (
@@ -41,7 +42,10 @@ function pairsOf(words: string[][], axisWords: RegExp[]): { x: number; y: number
   const [xs, ys] = axisWords.map((pattern) =>
     words.flatMap((name, index) => {
       if (!name.some((word) => pattern.test(word))) return [];
-      const rest = name.filter((word) => !pattern.test(word) && !FILLER.test(word) && !/^[ensw]$/.test(word));
+      const rest = name.filter(
+        (word) =>
+          !pattern.test(word) && !FILLER.test(word) && !/^(?:[ensw]|east|north|south|west)$/.test(word),
+      );
       return { index, rest: rest.join(" ") };
     }),
   );
@@ -80,8 +84,14 @@ export function findPlace(names: string[], below: Row[], options: ReadOptions): 
 
   const shapes = [...names.keys()].filter((column) => holds("shape", column));
   const shape = shapes.length > 1 ? shapes.find((column) => GEOMETRY_NAME.test(titles[column])) : shapes[0];
-  if (shape !== undefined && names[shape] !== "") return wholeGeometry(words[shape], shape);
-  if (shapes.length > 1)
+  // Open data portals repeat longitude and latitude as a point, which they do not always fill.
+  const repeatsDegrees = (column: number): boolean =>
+    !GEOMETRY_NAME.test(titles[column]) &&
+    pairsOf(words, DEGREE_WORDS).length === 1 &&
+    below.every(({ cells }) => /^\s*(?:POINT|$)/i.test(cellText(cells[column])));
+  if (shape !== undefined && names[shape] !== "" && !repeatsDegrees(shape))
+    return wholeGeometry(words[shape], shape);
+  if (shape === undefined && shapes.length > 1)
     throw unclear([quoteAll(shapes.map((column) => names[column]))], "--geometry", names);
 
   // A table with both kinds of pair needs --crs only for its grid coordinates.

@@ -10,6 +10,8 @@ export function storableText(text: string): string {
 
 /** What a person typed into a cell, without stray spaces and with one kind of line end. */
 export function tidyText(text: string): string {
+  // Exports write ="00501" to keep a spreadsheet from dropping the zeros.
+  if (text.startsWith('="') && /^="[^"]*"$/.test(text)) return tidyText(text.slice(2, -1));
   if (!UNUSUAL.test(text)) return text.trim();
   return storableText(text).replace(/\r\n?/g, "\n").trim();
 }
