@@ -17,6 +17,7 @@ import { YesNo } from "./yes-no.js";
 
 /** Further fields start folded. */
 const OPEN_FIELDS = 8;
+const MOST_LISTED_NAMES = 20;
 
 export interface FieldProps<Kind extends Facet = Facet> {
   search: Search;
@@ -76,7 +77,13 @@ export function Sidebar({ search, facets }: { search: Search; facets: Answer<Fac
     const isEmpty =
       facet &&
       (("bins" in facet && facet.bins.length === 0) || ("distinct" in facet && facet.distinct === 0));
-    return field && facet && !isEmpty ? [{ field, facet }] : [];
+    // Names are found with the search box.
+    const isName =
+      name === layer.titleField &&
+      !layer.settings.filterFields &&
+      facet?.kind === "category" &&
+      facet.distinct > MOST_LISTED_NAMES;
+    return field && facet && !isEmpty && !isName ? [{ field, facet }] : [];
   });
   return (
     <>

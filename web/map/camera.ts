@@ -1,11 +1,13 @@
 // Keeps the map's view and the one in the URL in step.
 import type { LonLatBounds } from "../../server/layers/layer.js";
 import type { SiteDescription } from "../../server/site/description.js";
+import { filterOf } from "../filters/search.js";
 import { shownOverlays } from "../state/layers.js";
 import { viewBbox } from "../state/map-link.js";
 import { activeLayer, amend, page } from "../state/page.js";
 import { site } from "../state/site.js";
 import { bboxParameter } from "./geometry.js";
+import { boundsOfMatches } from "./matches.js";
 import type { MapRenderer, View } from "./renderer.js";
 
 export const WORLD_VIEW: View = { center: [10, 30], zoom: 1 };
@@ -44,17 +46,29 @@ export class Camera {
   }
 
   close(): void {
-    for (const stop of this.stops) stop();
+    for (const stop of this.stops.splice(0)) stop();
   }
 
   private frameContent(): void {
     if (!site.value || this.known || this.hasFramedLayer) return;
-    const bounds = contentBounds(site.value);
+    const layer = activeLayer(site.value, page.value);
+    const { startView, defaultLayer = site.value.layers[0]?.id } = site.value;
+    this.hasFramedLayer = layer?.extent !== undefined;
+    this.open(startView && (!layer || layer.id === defaultLayer) ? startView : contentBounds(site.value));
+    const filter = layer && !page.value.selection ? filterOf(layer, page.value) : "";
+    if (!layer || !filter) return;
+    const address = page.value;
+    void boundsOfMatches(layer, filter).then((bounds) => {
+      const isUntouched = page.value === address && this.stops.length > 0;
+      if (isUntouched && bounds !== layer.extent) this.open(bounds);
+    });
+  }
+
+  private open(target: View | LonLatBounds | undefined): void {
     this.opening = undefined;
-    if (site.value.startView) this.map.setView(site.value.startView, false);
-    else if (bounds) this.map.fit(bounds, 15, false);
+    if (Array.isArray(target)) this.map.fit(target, 15, false);
+    else if (target) this.map.setView(target, false);
     this.opening = this.map.view();
-    this.hasFramedLayer = activeLayer(site.value, page.value)?.extent !== undefined;
   }
 
   private followAddress(): void {

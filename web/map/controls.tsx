@@ -2,14 +2,16 @@
 import type { RefObject, VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { SiteDescription, SiteLayer } from "../../server/site/description.js";
+import { filterOf } from "../filters/search.js";
 import { baseLayerOf, shownOverlays } from "../state/layers.js";
 import { zoomTo } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
-import { useStore } from "../state/store.js";
+import { usePart, useStore } from "../state/store.js";
 import { formatDistance } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
 import { distanceMetres } from "./geometry.js";
 import { MAX_ZOOM, MIN_ZOOM } from "./look.js";
+import { boundsOfMatches } from "./matches.js";
 import type { MapRenderer } from "./renderer.js";
 import { moves } from "./use-renderer.js";
 
@@ -37,7 +39,11 @@ export function ZoomButtons({ map, frame, layer }: ZoomProps): VNode {
     const { center, zoom } = map.view();
     map.setView({ center, zoom: Math.max(MIN_ZOOM, Math.min(MAX_ZOOM, zoom + levels)) }, true);
   }
-  const extent = layer?.extent;
+  const filter = usePart(page, (state) => (layer ? filterOf(layer, state) : ""));
+  async function showMatches(): Promise<void> {
+    const bounds = layer && (await boundsOfMatches(layer, filter));
+    if (bounds) zoomTo(bounds);
+  }
   return (
     <div class="map-buttons">
       <div class="zoom-buttons">
@@ -45,7 +51,7 @@ export function ZoomButtons({ map, frame, layer }: ZoomProps): VNode {
         <IconButton icon="minus" label="Zoom out" onClick={() => zoomBy(-1)} />
       </div>
       <div>
-        {extent && <IconButton icon="frame" label="Show the whole layer" onClick={() => zoomTo(extent)} />}
+        {layer?.extent && <IconButton icon="frame" label="Zoom to the results" onClick={showMatches} />}
         {document.fullscreenEnabled && (
           <IconButton
             icon={isFullScreen ? "shrink" : "expand"}

@@ -9,7 +9,7 @@ import { formatDistance, formatValue } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
 import { linkOf, photoOf, propertyOf, readableFields, titleOf } from "./feature.js";
 
-const MOST_FACTS = 4;
+const MOST_FACTS = 3;
 const MOST_TAGS = 4;
 
 function cardFields(layer: SiteLayer): SiteField[] {
@@ -66,9 +66,12 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
           )}
         </div>
         <dl class="facts">
-          {(isChosen ? facts : facts.slice(0, MOST_FACTS)).map(({ field, text }) => (
+          {(isChosen ? facts : facts.slice(0, MOST_FACTS)).map(({ field, text }, index) => (
             <div key={field.name}>
-              <dt>{field.label}</dt> <dd>{text}</dd>
+              <dt class={index === 0 && field.type === "text" && text.length > 3 ? "unseen" : undefined}>
+                {field.label}
+              </dt>{" "}
+              <dd>{text}</dd>
             </div>
           ))}
         </dl>

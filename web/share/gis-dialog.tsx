@@ -6,18 +6,24 @@ import { useSearch } from "../filters/search.js";
 import { readable } from "../state/address.js";
 import { Dialog } from "../ui/dialog.js";
 import { CopyField } from "./copy-field.js";
+import { toCql } from "./cql.js";
 
 function LayerAddresses({ baseUrl, layer }: { baseUrl: string; layer: SiteLayer }): VNode {
   const { query = "" } = useSearch(layer);
   const api = (path: string): string => `${baseUrl}/${layerUrl(layer, path, query)}`;
-  const wms = query ? `?${readable(new URLSearchParams(query))}` : "";
+  const cql = toCql(layer, query);
+  const wms = readable(new URLSearchParams({ LAYERS: layer.id, ...(cql.text && { CQL_FILTER: cql.text }) }));
   const hint = query ? "with your filter" : undefined;
   return (
     <section>
       <h3>{layer.title}</h3>
       <CopyField label="GeoJSON items" hint={hint} text={api("/items")} />
       <CopyField label="Vector tiles" hint={hint} text={api("/tiles/{z}/{x}/{y}.mvt")} />
-      <CopyField label="WMS of this layer" hint={hint} text={`${baseUrl}/wms${wms}`} />
+      <CopyField
+        label="WMS of this layer"
+        hint={cql.caveat ? `${hint}, ${cql.caveat}` : hint}
+        text={`${baseUrl}/wms?${wms}`}
+      />
     </section>
   );
 }

@@ -100,7 +100,14 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
     view: () => ({ center: toLonLat(view.getCenter() ?? [0, 0], projection) as LonLat, zoom: zoom() }),
     setView({ center, zoom }, animate): void {
       const resolution = baseResolution / 2 ** zoom;
-      view.animate({ center: fromLonLat(center, projection), resolution, duration: duration(animate, 350) });
+      const target = fromLonLat(center, projection);
+      const milliseconds = duration(animate, 350);
+      if (milliseconds > 0) {
+        view.animate({ center: target, resolution, duration: milliseconds });
+        return;
+      }
+      view.setResolution(resolution);
+      view.setCenter(target);
     },
     fit(bounds, maxZoom, animate): void {
       const extent = transformExtent(showable(bounds), "EPSG:4326", projection, 8);

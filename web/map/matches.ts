@@ -1,0 +1,24 @@
+// Where the features that match a filter lie.
+import type { LonLatBounds } from "../../server/layers/layer.js";
+import type { SiteLayer } from "../../server/site/description.js";
+import { type Items, layerUrl } from "../data/api.js";
+import { fetchJson } from "../data/request.js";
+import { boundsOfGeometry } from "./geometry.js";
+
+const MOST_POINTS = 2000;
+const MOST_SHAPES = 50;
+
+/** The whole layer's extent where there are too many to fetch, or none, or they cannot be had. */
+export async function boundsOfMatches(layer: SiteLayer, filter: string): Promise<LonLatBounds | undefined> {
+  if (filter === "") return layer.extent;
+  const limit = layer.kind === "point" ? MOST_POINTS : MOST_SHAPES;
+  try {
+    const { numberMatched } = await fetchJson<Items>(layerUrl(layer, "/items", filter, { limit: 0 }));
+    if (numberMatched === 0 || numberMatched > limit) return layer.extent;
+    const { features } = await fetchJson<Items>(layerUrl(layer, "/items", filter, { limit, properties: "" }));
+    const geometries = features.flatMap(({ geometry }) => geometry ?? []);
+    return boundsOfGeometry({ type: "GeometryCollection", geometries }) ?? layer.extent;
+  } catch {
+    return layer.extent;
+  }
+}
