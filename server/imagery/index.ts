@@ -6,6 +6,7 @@ import { TileSetRegistry } from "./registry.js";
 import { Renderers } from "./render/renderers.js";
 import { tileDocumentRoutes } from "./tile-documents.js";
 import { TileServer } from "./tile-server.js";
+import { wmsRoutes } from "./wms/routes.js";
 import { wmtsRoutes } from "./wmts/routes.js";
 
 export type { PublishedTileSet, TileSetRegistry } from "./registry.js";
@@ -28,5 +29,6 @@ export function createImagery(context: ServerContext): Imagery {
   const router = Router();
   router.use(tileDocumentRoutes(context, tileSets));
   router.use(wmtsRoutes(context, tileSets, tileServer));
+  router.use(wmsRoutes(context, tileSets, renderers));
   return { tileSets, router, answerTile: (request, response) => tileServer.answer(request, response) };
 }

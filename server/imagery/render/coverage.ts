@@ -39,15 +39,21 @@ export class AreaCoverage {
     const end = Math.min(bottomY, this.height);
     for (let y = Math.max(topY, 0); y < end; y = Math.floor(y) + 1) {
       const rise = Math.min(end, Math.floor(y) + 1) - y;
-      const enterX = Math.min(this.width, Math.max(0, topX + (y - topY) * slope));
-      const leaveX = Math.min(this.width, Math.max(0, topX + (y + rise - topY) * slope));
+      const enterX = topX + (y - topY) * slope;
+      const leaveX = enterX + rise * slope;
       const rowStart = Math.floor(y) * this.#stride;
       this.#addSpan(rowStart, Math.min(enterX, leaveX), Math.max(enterX, leaveX), sign * rise);
     }
   }
 
   #addSpan(rowStart: number, left: number, right: number, change: number): void {
-    let x = left;
+    if (left >= this.width) return;
+    if (right <= 0) {
+      this.#changes[rowStart] += change;
+      return;
+    }
+    if (left < 0) this.#changes[rowStart] += (change * -left) / (right - left);
+    let x = Math.max(left, 0);
     do {
       const column = Math.floor(x);
       const next = Math.min(right, column + 1);
@@ -56,7 +62,7 @@ export class AreaCoverage {
       this.#changes[rowStart + column] += share * (1 - middle);
       this.#changes[rowStart + column + 1] += share * middle;
       x = next;
-    } while (x < right);
+    } while (x < right && x < this.width);
   }
 
   finish(): Uint8ClampedArray {

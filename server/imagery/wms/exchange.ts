@@ -1,0 +1,22 @@
+import type { Request, Response } from "express";
+import type { ServerContext } from "../../context.js";
+import type { OgcParameters } from "../ogc-request.js";
+import type { BoundedQueue } from "../render/queue.js";
+import type { Renderers } from "../render/renderers.js";
+import type { WmsLayers } from "./layers.js";
+import type { WmsVersion } from "./parameters.js";
+
+/** One WMS request, and all that answering it takes. */
+export interface WmsExchange {
+  context: ServerContext;
+  layers: WmsLayers;
+  renderers: Renderers;
+  /** For work that reads features, so that slow queries neither fill memory nor hold up imagery. */
+  featureQueue: BoundedQueue;
+  request: Request;
+  response: Response;
+  parameters: OgcParameters;
+  version: WmsVersion;
+  /** Aborts when the caller hangs up. */
+  signal: AbortSignal;
+}
