@@ -70,6 +70,11 @@ function geographiesSql(layer: Layer, point: LonLat): Sql {
   const { column, geography, kind, srid } = layer.geometry;
   if (geography) return sql`${identifier(column)}, ${pointSql(point, srid)}::geography`;
   let geometry = simpleGeometrySql(layer);
+  if (kind === "polygon") {
+    // Geography takes the wrong side of a very large ring for its inside, so that is settled on the plane.
+    const centre = pointSql(point, LON_LAT_SRID);
+    geometry = sql`case when ST_Intersects(${geometry}, ${centre}) then ${centre} else ST_Boundary(${geometry}) end`;
+  }
   // Geography has no edge of 180° or more, and an outline of the world or an ocean has several.
   if (kind !== "point") geometry = sql`ST_Segmentize(${geometry}, 90)`;
   return sql`${geometry}::geography, ${pointSql(point, LON_LAT_SRID)}::geography`;

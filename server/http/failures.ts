@@ -11,6 +11,8 @@ import { HttpProblem } from "./problem.js";
 const LAYER_CHANGED = ["42P01", "42703", "42883", "42804"];
 /** Cancelled by the server's own time limit, a conflict with a replica's recovery, a deadlock. */
 const PASSING = ["57014", "40001", "40P01"];
+/** PostGIS gives no code of their own to a shape that GEOS cannot compare or that PROJ cannot transform. */
+const REFUSED_GEOMETRY = /^(GEOS|lwgeom_\w+: GEOS|transform:|Antipodal)/;
 const HEADERS_OF_SUCCESS = [
   "ETag",
   "Content-Encoding",
@@ -32,6 +34,13 @@ function problemOf(error: unknown): HttpProblem | undefined {
   if (isUnavailable(error)) return busyProblem("The database is not available. Try again in a moment.");
   if ([...LAYER_CHANGED, ...PASSING].includes(errorCode(error) ?? "")) {
     return busyProblem("The layer is changing or busy. Try again in a moment.");
+  }
+  if (errorCode(error) === "XX000" && REFUSED_GEOMETRY.test(errorMessage(error))) {
+    const advice = "Use a simpler shape or another CRS, or mend the stored geometry.";
+    return new HttpProblem(
+      400,
+      `PostGIS cannot do this with these geometries (${errorMessage(error)}). ${advice}`,
+    );
   }
   // Express and its body parsers mark the caller's mistakes, such as a malformed escape in the path.
   const status = (error as { status?: unknown } | null)?.status;

@@ -26,6 +26,7 @@ const TYPES = `
   alter table by_uuid add primary key (uid);
   create table by_text (code text primary key, geom geometry(Point, 4326));
   insert into by_text values ('a/b c%', 'SRID=4326;POINT(0 90)');
+  create view broken as select 1 as id, 'SRID=4326;POINT(0 95)'::geometry as geom;
   create view half as select 1 as id, ST_MakeEnvelope(0, -90, 170, 90, 4326) as geom;
   create table shapes (id int primary key, geom geometry(Geometry, 4326));
   insert into shapes select row_number() over (), ST_GeomFromText(wkt, 4326) from unnest(array[
@@ -149,6 +150,13 @@ describe.each(ENGINES)("published tables on the %s engine", (engine) => {
   it("measures to a shape that reaches from pole to pole", async () => {
     const { features } = await layer("half").items("near=-1,0&radius=200000");
     expect(features[0].distance).toBeCloseTo(111_319.49, 0);
+    expect(await layer("half").count("near=80,0&radius=0")).toBe(1);
+  });
+
+  it("says so where a stored point cannot be transformed", async () => {
+    expect((await layer("broken").refusal({ crs: `${EPSG}3857` })).detail).toContain(
+      "mend the stored geometry",
+    );
   });
 
   it("gives a point at the pole in Web Mercator", async () => {

@@ -1,0 +1,66 @@
+// Asks for items without compression, as pgbench gets its rows.
+import { once } from "node:events";
+import { get } from "node:http";
+
+export const CLIENTS = 2;
+export const SECONDS = 5;
+const WARM_UP_SECONDS = 2;
+const TIMED_PAGES = 21;
+const NEWLINE = 10;
+
+interface Items {
+  features: { id: number }[];
+  numberMatched: number;
+  links: { rel: string; href: string }[];
+}
+
+export async function readItems(url: string): Promise<Items> {
+  const response = await fetch(url);
+  if (!response.ok) throw new Error(`${response.status} from ${url}: ${await response.text()}`);
+  return (await response.json()) as Items;
+}
+
+async function download(url: string, onChunk: (chunk: Buffer) => void = () => {}): Promise<number> {
+  const startedAt = performance.now();
+  const [response] = await once(get(url), "response");
+  await once(response.on("data", onChunk), "end");
+  if (response.statusCode !== 200) throw new Error(`${response.statusCode} from ${url}`);
+  return performance.now() - startedAt;
+}
+
+export async function pageRate(urlOf: (serial: number) => string): Promise<number> {
+  let serial = 0;
+  async function rateOver(seconds: number): Promise<number> {
+    const [startedAt, firstSerial] = [performance.now(), serial];
+    async function client(): Promise<void> {
+      while (performance.now() - startedAt < 1000 * seconds) await download(urlOf(++serial));
+    }
+    await Promise.all(Array.from({ length: CLIENTS }, client));
+    return (1000 * (serial - firstSerial)) / (performance.now() - startedAt);
+  }
+  await rateOver(WARM_UP_SECONDS);
+  return rateOver(SECONDS);
+}
+
+async function medianMs(url: string): Promise<number> {
+  const times: number[] = [];
+  while (times.length < TIMED_PAGES) times.push(await download(url));
+  return times.sort((one, other) => one - other)[Math.floor(TIMED_PAGES / 2)];
+}
+
+/** The first page, and the one that the `next` link leads to from the page at an offset. */
+export async function deepPageMs(url: string, offset: number): Promise<{ first: number; last: number }> {
+  const next = (await readItems(`${url}&offset=${offset}`)).links.find(({ rel }) => rel === "next");
+  if (!next) throw new Error(`There is no page after offset ${offset}.`);
+  return { first: await medianMs(url), last: await medianMs(next.href) };
+}
+
+/** Both formats give a feature to a line, and one or two lines more. */
+export async function exportSeconds(url: string, features: number): Promise<number> {
+  let lines = 0;
+  const ms = await download(url, (chunk) => {
+    for (let at = chunk.indexOf(NEWLINE); at >= 0; at = chunk.indexOf(NEWLINE, at + 1)) lines++;
+  });
+  if (lines <= features || lines > features + 2) throw new Error(`${url} gave ${lines} lines.`);
+  return ms / 1000;
+}
