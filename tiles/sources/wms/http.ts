@@ -114,6 +114,7 @@ export class ServiceClient {
     return secrets
       .filter((secret) => secret.length >= SHORTEST_HIDDEN_SECRET)
       .flatMap((secret) => [secret, encodeURIComponent(secret)])
+      .sort((first, second) => second.length - first.length)
       .reduce((text, secret) => text.replaceAll(secret, "***"), message);
   }
 
