@@ -1,22 +1,37 @@
-import type { Command } from "commander";
-import { withDatabase } from "../server/database/open.js";
+import { type Command, Option } from "commander";
+import { removeTileSet, withInventory } from "../server/inventory.js";
 import { removeLayer } from "../server/layers/store.js";
-import { InputError } from "../tiles/errors.js";
+import { InputError, UsageError } from "../tiles/errors.js";
 import { type DatabaseFlags, databaseOption, dataOption } from "./terminal/options.js";
 
-async function remove(name: string, flags: DatabaseFlags): Promise<void> {
-  const options = { dataDir: flags.data, url: flags.database };
-  if (!(await withDatabase(options, (database) => removeLayer(database, name)))) {
-    throw new InputError(`There is no layer "${name}". \`mapsift list\` shows what there is.`);
-  }
-  console.log(`Removed the layer ${name}.`);
+function remove(name: string, flags: DatabaseFlags & { kind?: "layer" | "tiles" }): Promise<void> {
+  return withInventory(
+    { dataDir: flags.data, url: flags.database },
+    async ({ layers, tileSets, database }) => {
+      const tileSet = flags.kind === "layer" ? undefined : tileSets.find((set) => set.name === name);
+      if (tileSet && !flags.kind && layers.some((layer) => layer.id === name)) {
+        throw new UsageError(`"${name}" is both a layer and a tile set. Add --kind layer or --kind tiles.`);
+      }
+      if (tileSet) {
+        removeTileSet(tileSet);
+        console.log(`Removed the tile set ${name}.`);
+      } else if (flags.kind !== "tiles" && database && (await removeLayer(database, name))) {
+        console.log(`Removed the layer ${name}.`);
+      } else {
+        throw new InputError(`There is no "${name}" to remove. \`mapsift list\` shows what there is.`);
+      }
+    },
+  );
 }
 
 export function register(program: Command): void {
   program
     .command("remove")
-    .description("remove an imported layer")
+    .description("delete an imported layer or a tile set")
     .argument("<name>")
+    .addOption(
+      new Option("--kind <kind>", "where a layer and a tile set share the name").choices(["layer", "tiles"]),
+    )
     .addOption(dataOption())
     .addOption(databaseOption())
     .action(remove);

@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { mkdirSync, realpathSync } from "node:fs";
+import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import type { Socket } from "node:net";
 import { join, parse } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -8,8 +8,13 @@ import { DatabaseUnavailableError } from "../database.js";
 import { connectToEngine } from "./socket.js";
 import { LEASE_CODE, openingMessage } from "./wire.js";
 
+const FOLDER_NAME = "database";
 const POLL_MS = 20;
 const MOST_STARTS = 4;
+
+export function hasEmbeddedDatabase(dataDir: string): boolean {
+  return existsSync(join(dataDir, FOLDER_NAME));
+}
 
 /** The first answer on a socket, or undefined where it closes without one. */
 function firstAnswer(socket: Socket): Promise<string | undefined> {
@@ -29,7 +34,7 @@ export class EngineLease {
 
   constructor(dataDir: string) {
     mkdirSync(dataDir, { recursive: true });
-    this.folder = join(realpathSync(dataDir), "database");
+    this.folder = join(realpathSync(dataDir), FOLDER_NAME);
     mkdirSync(this.folder, { recursive: true, mode: 0o700 });
   }
 
