@@ -40,11 +40,15 @@ export function groupRings(rings: Ring[]): Ring[][] {
     return { ring, bounds, area: signedArea(ring), polygon: [ring] };
   });
   const outers = measured.filter(({ area }) => area < 0).sort((one, other) => other.area - one.area);
-  const standing = measured.filter(({ ring, area, bounds: [x, y] }) => {
+  const standing = measured.filter(({ ring, area, bounds }) => {
     if (area <= 0) return true;
-    const owner = outers.find(({ ring: outer, area: outerArea, bounds: [west, south, east, north] }) => {
-      return -outerArea > area && x >= west && x <= east && y >= south && y <= north && encloses(outer, ring);
+    const around = outers.filter(({ bounds: [west, south, east, north] }) => {
+      return bounds[0] >= west && bounds[1] >= south && bounds[2] <= east && bounds[3] <= north;
     });
+    // The largest is taken on trust, or each of a country's lakes would be tested against its whole coast.
+    const owner = around.find(
+      (outer, index) => index === around.length - 1 || (-outer.area > area && encloses(outer.ring, ring)),
+    );
     owner?.polygon.push(ring);
     return !owner;
   });

@@ -7,6 +7,7 @@ import { type Column, columnsSql } from "./columns.js";
 import { DATA_SCHEMA } from "./imported.js";
 import type { Field, LonLatBounds } from "./layer.js";
 import { PATIENT, type Staging, type TablePlan } from "./staging.js";
+import { lockPolitely, passOnGrants } from "./table-swap.js";
 
 export interface LayerTexts {
   title?: string;
@@ -148,8 +149,9 @@ export async function installLayer(
 ): Promise<void> {
   const table = identifier(DATA_SCHEMA, layer.id);
   const former = await lockLayer(session, layer.id);
-  if (former) await session.query(sql`lock table ${table}`, PATIENT);
+  if (former) await lockPolitely(session, table);
   const formerNextId = former ? await nextFeatureId(session, former) : 1;
+  await passOnGrants(session, layer.id, staging.table);
   await dropLayer(session, layer.id);
   await watchChanges(session, staging.table, layer.plan.geometryColumn);
   await session.query(sql`alter table ${staging.table} set schema ${identifier(DATA_SCHEMA)}`);

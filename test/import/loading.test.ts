@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { identifier, sql } from "../../server/database/sql.js";
 import { importFile } from "../../server/layers/import/index.js";
 import { mapsift, startMapsift } from "../support/command.js";
+import { lacks } from "../support/needs.js";
 import { createInstallation, ENGINES, waitFor } from "../support/site.js";
 import { collection, feature, fileOf } from "./files.js";
 
@@ -169,6 +170,29 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
     await database.query(sql`update mapsift_meta.staging set alive_at = now() - interval '1 hour'`);
     await importFile(database, listings(3, "new"), { layer: "killed", mode: "replace" });
     expect([await staged(), (await items("killed")).numberMatched]).toEqual([[], 3]);
+  });
+});
+
+describe.skipIf(lacks("postgis"))("replacing a layer on a shared server", () => {
+  it("lets readers through while it waits for a long one, and keeps their rights", async () => {
+    const database = await (await createInstallation("server")).open();
+    await importFile(database, listings(1, "old"));
+    await database.query(sql`grant select on mapsift_data.listings to public`);
+    const labels = () => database.knex("mapsift_data.listings").pluck("label");
+    let replacing;
+    await database.transaction(async (longReader) => {
+      await longReader.query(sql`select from mapsift_data.listings`);
+      replacing = importFile(database, listings(1, "new"), { mode: "replace" });
+      const waiting = sql`select from pg_locks where not granted and relation = 'mapsift_data.listings'::regclass`;
+      await waitFor(async () => (await database.query(waiting)).length > 0);
+      expect(await labels()).toEqual(["old"]);
+    });
+    await replacing;
+    expect(await labels()).toEqual(["new"]);
+    const rights = await database.query(
+      sql`select has_table_privilege('public', 'mapsift_data.listings', 'select') as reads`,
+    );
+    expect(rights).toEqual([{ reads: true }]);
   });
 });
 

@@ -124,3 +124,35 @@ it("reads or refuses any damaged file", async () => {
     fuzzOptions(600),
   );
 });
+
+it("infers only types that every cell of the column fits", async () => {
+  const path = fileOf("column.csv", "");
+  const pieces = [
+    "1",
+    "12",
+    "250",
+    "2024",
+    "0",
+    ".",
+    ",",
+    "/",
+    "-",
+    " ",
+    "$",
+    "e3",
+    " 10:00",
+    "n/a",
+    "yes",
+    "Jan",
+  ];
+  const cell = fc.array(fc.constantFrom(...pieces), { maxLength: 6 }).map((parts) => parts.join(""));
+  await fc.assert(
+    fc.asyncProperty(fc.array(cell, { minLength: 1, maxLength: 3 }), async (cells) => {
+      writeFileSync(path, `v;lon;lat\n${cells.map((text) => `${text};1;2\n`).join("")}`);
+      const outcome = await previewFile(path).catch((error) => error);
+      if (outcome instanceof Error) expect(["decimal", "dateOrder"]).toContain(outcome.option);
+      else expect(outcome.features).toHaveLength(cells.length);
+    }),
+    fuzzOptions(),
+  );
+});

@@ -89,7 +89,7 @@ class GeoJsonTable implements Table {
   }
 
   private isLineDelimited(): boolean {
-    const [first, second = ""] = this.head.trim().split(/\s*[\r\n]\s*/, 2);
+    const [first, second = ""] = this.head.trim().split(/[\r\n]\s*/, 2);
     const startsValue = (line: string): boolean => line.replace("\x1e", "").startsWith("{");
     return startsValue(first) && startsValue(second) && first.length > 2 && !first.includes('"features"');
   }
