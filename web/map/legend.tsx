@@ -1,9 +1,12 @@
 // What the colours mean, and the choice of the field that gives them.
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import type { SiteLayer } from "../../server/site/description.js";
 import { readableFields } from "../results/feature.js";
+import { isPhone } from "../state/layout.js";
 import { navigate, page, withEntry } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
+import { Icon } from "../ui/icon.js";
 import type { DataLayer } from "./renderer.js";
 import { colourField, drawnLayers } from "./scene.js";
 
@@ -52,10 +55,35 @@ function Key({ data: { layer, scale }, isNamed }: { data: DataLayer; isNamed: bo
 
 export function Legend({ layer }: { layer?: SiteLayer }): VNode | null {
   const drawn = useStore(drawnLayers);
+  const [isOpen, setOpen] = useState(!isPhone.value);
   if (!layer) return null;
+  if (!isOpen) {
+    const scale = drawn.find((data) => data.layer.id === layer.id)?.scale;
+    const colours = scale?.field ? scale.classes.slice(0, 5).map(({ colour }) => colour) : [layer.color];
+    return (
+      <div class="legend folded">
+        <button type="button" aria-expanded={false} onClick={() => setOpen(true)}>
+          {colours.map((colour) => (
+            <span key={colour} class="swatch" style={{ background: colour }} />
+          ))}
+          <span class="unseen">Legend: </span>
+          <span>{scale?.field?.label ?? "Colours"}</span>
+        </button>
+      </div>
+    );
+  }
   const keyed = drawn.filter(({ scale }) => scale.field || drawn.length > 1).reverse();
   return (
     <div class="legend">
+      <button
+        type="button"
+        class="icon-button"
+        aria-label="Legend"
+        aria-expanded={true}
+        onClick={() => setOpen(false)}
+      >
+        <Icon name="minus" />
+      </button>
       <ColourMenu layer={layer} />
       {keyed.map((data) => (
         <Key key={data.layer.id} data={data} isNamed={drawn.length > 1} />

@@ -25,7 +25,10 @@ function linkTo(layer: SiteLayer, item: Item): string {
 function Facts({ layer, item }: { layer: SiteLayer; item: Item }): VNode {
   const staff = useStore(staffSlots);
   const heading = useRef<HTMLHeadingElement>(null);
-  useEffect(() => heading.current?.focus({ preventScroll: true }), [item.id]);
+  useEffect(() => {
+    heading.current?.closest(".pane")?.scrollTo({ top: 0 });
+    heading.current?.focus({ preventScroll: true });
+  }, [item.id]);
   const [photo, title] = [photoOf(layer, item), titleOf(layer, item)];
   const fields = readableFields(layer).filter(({ name }) => name !== layer.titleField);
   return (

@@ -89,16 +89,18 @@ export function Results({ search, isWanted, isCovered, total }: ResultsProps): V
   const items = [...(picked ? [picked] : []), ...(body?.features ?? [])];
 
   const scroller = useRef<HTMLDivElement>(null);
-  useEffect(() => scroller.current?.scrollTo({ top: 0 }), [url]);
+  useEffect(() => {
+    // On a phone it is the whole pane that scrolls.
+    for (const box of [scroller.current, scroller.current?.closest(".pane")]) box?.scrollTo({ top: 0 });
+  }, [url]);
   useLayoutEffect(() => {
     const row = scroller.current?.querySelector("[aria-current]");
     row?.scrollIntoView({ block: "nearest" });
     if (!isCovered && document.activeElement === document.body) row?.querySelector("button")?.focus();
   }, [isCovered]);
-  useEffect(
-    () => scroller.current?.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" }),
-    [selection, picked],
-  );
+  useEffect(() => {
+    scroller.current?.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
+  }, [selection, picked]);
   const lastPage = body && !isStale ? Math.max(1, Math.ceil(body.numberMatched / PAGE_SIZE)) : number;
   useEffect(() => {
     if (number > lastPage) amend({ page: lastPage });

@@ -101,15 +101,16 @@ function placeLabels() {
 /**
  * @param {Label} label
  * @param {number} zoom
- * @returns {number[]} the cells of a screen grid that the name and a margin cover
+ * @param {number} margin in cells
+ * @returns {number[]} the cells of a screen grid that the name covers
  */
-function cellsOf({ name, position: [longitude, latitude] }, zoom) {
+function cellsOf({ name, position: [longitude, latitude] }, zoom, margin) {
   const across = (512 * 2 ** zoom) / CELL_PIXELS;
   const column = Math.floor((longitude / 360 + 0.5) * across);
   const row = Math.floor((0.5 - Math.asinh(Math.tan((latitude * Math.PI) / 180)) / (2 * Math.PI)) * across);
-  const reach = Math.ceil((Math.min(name.length, 16) * 3.5 + 8) / CELL_PIXELS);
+  const reach = Math.round((Math.min(name.length, 16) * 3.7) / CELL_PIXELS) + margin;
   const cells = [];
-  for (let down = -1; down <= 1; down++) {
+  for (let down = -margin; down <= margin; down++) {
     for (let right = -reach; right <= reach; right++) cells.push((row + down) * across + column + right);
   }
   return cells;
@@ -124,13 +125,12 @@ export function labelFeatures() {
     const taken = new Set();
     for (const label of firstZooms.keys()) {
       if (label.kind === "country" && zoom > LAST_COUNTRY_ZOOM) continue;
-      for (const cell of cellsOf(label, zoom)) taken.add(cell);
+      for (const cell of cellsOf(label, zoom, 1)) taken.add(cell);
     }
     for (const label of labels) {
       if (label.earliestZoom > zoom || firstZooms.has(label)) continue;
-      const cells = cellsOf(label, zoom);
-      if (cells.some((cell) => taken.has(cell))) continue;
-      for (const cell of cells) taken.add(cell);
+      if (cellsOf(label, zoom, 0).some((cell) => taken.has(cell))) continue;
+      for (const cell of cellsOf(label, zoom, 1)) taken.add(cell);
       firstZooms.set(label, zoom);
     }
   }

@@ -112,7 +112,7 @@ export function dataLayers(
   );
 }
 
-export function markLayers({ ink, accent, rim }: Palette): LayerSpecification[] {
+export function markLayers({ ink, accent, rim, halo }: Palette): LayerSpecification[] {
   const source = MARKS_SOURCE;
   const isHighlight: Expression = ["==", ["get", "role"], "highlight"];
   const colour: Expression = ["case", isHighlight, ink, accent];
@@ -137,11 +137,10 @@ export function markLayers({ ink, accent, rim }: Palette): LayerSpecification[] 
       type: "circle",
       filter: isPoint,
       paint: {
-        "circle-color": accent,
-        "circle-opacity": ["case", isHighlight, 0, 1],
-        "circle-radius": ["case", isHighlight, 9, 5],
+        "circle-color": ["case", isHighlight, halo, accent],
+        "circle-radius": ["case", isHighlight, 3.5, 5],
         "circle-stroke-color": ["case", isHighlight, ink, rim],
-        "circle-stroke-width": ["case", isHighlight, 3, 2],
+        "circle-stroke-width": ["case", isHighlight, 6, 2],
       },
     },
   ];

@@ -25,7 +25,11 @@ function rasterSource({ raster }: ShownRaster): SourceSpecification {
 
 export function styleOf({ palette, basemap, rasters, layers }: Scene, marks: Mark[]): StyleSpecification {
   const sources: Record<string, SourceSpecification> = {
-    [MARKS_SOURCE]: { type: "geojson", data: { type: "FeatureCollection", features: marks } },
+    [MARKS_SOURCE]: {
+      type: "geojson",
+      tolerance: 0.05,
+      data: { type: "FeatureCollection", features: marks },
+    },
   };
   if (basemap) {
     sources[BASEMAP_SOURCE] = {

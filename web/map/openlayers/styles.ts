@@ -109,8 +109,8 @@ export function dataStyle({ layer, scale }: DataLayer, palette: look.Palette, zo
   };
 }
 
-export function markStyle({ ink, accent, rim }: look.Palette): (feature: FeatureLike) => Style {
-  const ring = new Circle({ radius: 10.5, stroke: stroke(ink, 3) });
+export function markStyle({ ink, accent, rim, halo }: look.Palette): (feature: FeatureLike) => Style {
+  const ring = new Circle({ radius: 6.5, fill: new Fill({ color: halo }), stroke: stroke(ink, 6) });
   const dot = new Circle({ radius: 6, fill: new Fill({ color: accent }), stroke: stroke(rim, 2) });
   const highlight = new Style({ image: ring, fill: translucent(ink, 0.07), stroke: stroke(ink, 2.5) });
   const outline = new Style({ image: dot, fill: translucent(accent, 0.07), stroke: stroke(accent, 2.5) });
