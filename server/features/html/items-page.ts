@@ -90,9 +90,9 @@ export async function itemsPage(exchange: Exchange, reading: Reading, page: Page
     json: { href: withQuery(url, query, { f: "json" }), type: MEDIA.geojson },
     mapHref,
     body: markup`<div class="columns">
-<aside aria-label="Filters"><a class="skip" href="#results">Skip to the results</a>${filterForm(exchange, layer, await readSuggestions(reading))}</aside>
 <section id="results" aria-label="Results">
 <p class="summary"><strong>${summary(page)}</strong>
+<a class="to-filters" href="#filters">Filter</a>
 <a href="${mapHref}">Show on the map</a>
 <a href="${relink({ f: "csv", limit: undefined })}" rel="nofollow">Download CSV</a>
 <a href="${relink({ f: "json", limit: "all" })}" rel="nofollow">Download GeoJSON</a></p>
@@ -100,6 +100,7 @@ ${rows.length > 0 && table("Features", headingsOf(selection, relink), rows)}
 ${pager(page, relink)}
 ${layer.attribution && markup`<p class="note">${layer.attribution}</p>`}
 </section>
+<aside id="filters" aria-label="Filters">${filterForm(exchange, layer, await readSuggestions(reading))}</aside>
 </div>`,
   };
 }

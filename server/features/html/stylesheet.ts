@@ -48,7 +48,8 @@ dd { margin: 0; overflow-wrap: anywhere; }
 .columns { display: grid; grid-template-columns: 21rem minmax(0, 1fr); gap: 0 1.25rem; align-items: start; }
 .summary { display: flex; flex-wrap: wrap; gap: 0.25rem 1rem; margin: 0 0 0.75rem; }
 .summary strong { margin-right: auto; }
-.skip:not(:focus) { position: absolute; clip-path: inset(50%); }
+#filters { order: -1; }
+.to-filters:not(:focus) { position: absolute; clip-path: inset(50%); }
 fieldset { min-width: 0; margin: 0 0 0.7rem; padding: 0; border: 0; }
 legend { padding: 0; font-size: 0.87rem; }
 input, select, button {
@@ -60,7 +61,11 @@ button {
   font-weight: 600; cursor: pointer;
 }
 .pair { display: flex; gap: 0.5rem; }
-.actions { display: flex; align-items: center; gap: 1rem; margin: 1rem 0 0; }
+::placeholder { color: var(--quiet); }
+.actions {
+  position: sticky; bottom: 0; display: flex; align-items: center; gap: 1rem; margin: 0 0 -0.5rem;
+  padding: 0.5rem 0; background: var(--card);
+}
 
 .scroller { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
@@ -81,7 +86,8 @@ details > code { display: block; max-height: 14rem; overflow-y: auto; }
 @media (max-width: 56rem) {
   body { font-size: 16px; }
   .columns { grid-template-columns: minmax(0, 1fr); }
-  .skip:not(:focus), .skip { position: static; display: block; margin-bottom: 0.75rem; clip-path: none; }
+  #filters { order: 0; margin-top: 1rem; }
+  .to-filters:not(:focus) { position: static; clip-path: none; }
   .summary strong { width: 100%; }
 }
 `;

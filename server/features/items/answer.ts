@@ -25,6 +25,8 @@ import {
 import { type Reading, readPage } from "./read.js";
 import { parseProjection, parseSelection, type Selection } from "./selection.js";
 
+/** Part of each ETag. Raise it when unchanged rows come to be written differently. */
+const ITEMS_FORMAT = "1";
 const CSV_TYPE = `${MEDIA.csv}; charset=utf-8; header=present`;
 /** By default nginx fails a response whose headers pass 4 KiB. */
 const LONGEST_LINK_HEADER = 3_000;
@@ -118,7 +120,7 @@ export async function answerItems(exchange: Exchange, layer: Layer): Promise<voi
   response.setHeader("Content-Crs", `<${selection.crs.uri}>`);
   // Only an imported layer's version changes with the very write, and can vouch for the body.
   if (layer.origin === "imported" && format !== "html") {
-    const etag = etagOf(layer.version, exchange.base, format, query.toString());
+    const etag = etagOf(ITEMS_FORMAT, layer.version, exchange.base, format, query.toString());
     if (answerIfFresh(request, response, etag)) return;
   }
 

@@ -15,6 +15,8 @@ const FIRST_BATCH_ROWS = { points: 2_000, shapes: 100 };
 const MOST_BATCH_ROWS = 20_000;
 const BATCH_CHARACTERS = 4_000_000;
 const FASTEST_GROWTH = 10;
+/** An offset cannot be spread over stages. Reading this many points again beats measuring a whole layer. */
+const MOST_REREAD_ROWS = 2_000;
 /** A page ends early once it holds this much text. Its `next` link leads on. */
 export const MAX_PAGE_CHARACTERS = 32_000_000;
 
@@ -73,7 +75,11 @@ async function readRows(reading: Reading, keys: OrderKey[], from: Position, coun
     // The driver's own array stays reachable until a full collection, and every young one would copy its rows.
     return rows.splice(0);
   }
-  if (!from.after && from.passed > 0) return read({ offset: from.passed, count });
+  if (!from.after && from.passed > 0) {
+    const isNearestPoints = keys[0].from && selection.layer.geometry.kind === "point";
+    if (!isNearestPoints || from.passed > MOST_REREAD_ROWS) return read({ offset: from.passed, count });
+    return (await readRows(reading, keys, { passed: 0, repeats: 0 }, from.passed + count)).slice(from.passed);
+  }
 
   let rows: Row[] = [];
   let offset = from.repeats;

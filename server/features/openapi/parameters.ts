@@ -86,15 +86,12 @@ export const PARAMETERS = {
   }),
 
   sortby: query("sortby", "Fields to sort by, with - for descending. With near, also distance.", NAMES),
-  limit: query(
-    "limit",
-    "The most features on a page. limit=all streams every match, as does CSV by default.",
-    {
-      ...COUNT,
-      maximum: MAX_PAGE_SIZE,
-      default: DEFAULT_PAGE_SIZE,
-    },
-  ),
+  limit: query("limit", "The most features on a page. Also 0 for the count alone, and all for a download.", {
+    type: "integer",
+    minimum: 1,
+    maximum: MAX_PAGE_SIZE,
+    default: DEFAULT_PAGE_SIZE,
+  }),
   offset: query("offset", "Features to skip. Following the next link is quicker.", { ...COUNT, default: 0 }),
   cursor: query("cursor", "Where a page starts. It comes from a next link.", TEXT),
   properties: query("properties", "The fields to give.", NAMES),
