@@ -24,6 +24,8 @@ export function sourcesOf(context: ServerContext): LayerSources {
   if (known) return known;
   const snapshots = new SnapshotStore(context, snapshotBudgetBytes());
   context.onClose(() => snapshots.close());
+  // Where the database cannot be opened, the start of the server reports that.
+  snapshots.warmUp().catch(() => undefined);
   const sources = { cache: new SharedCache(CACHE_BYTES), snapshots };
   byServer.set(context, sources);
   return sources;

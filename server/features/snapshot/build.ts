@@ -6,10 +6,12 @@ import { BatchReader, createLookups, keyOf, requireKey } from "./batch.js";
 import { sortAlongCurve } from "./curve.js";
 import { idIndexOf } from "./id-index.js";
 import { OrderStatistics } from "./order-statistics.js";
-import { nextSerial, type Rows, type Snapshot, snapshotBytes } from "./snapshot.js";
+import { nextSerial, type Rows, type Snapshot, SnapshotRefusal, snapshotBytes } from "./snapshot.js";
 
 /** Each batch is a statement of its own, short enough not to hold up the embedded engine or the event loop. */
 const VALUES_PER_BATCH = 100_000;
+/** The ids that match a term arrive as one hex string, and V8's longest holds 33 million. */
+const MAX_ROWS = 25_000_000;
 
 /**
  * Batches see different moments, so the result is only sound once the changes made meanwhile are patched in,
@@ -21,6 +23,7 @@ export async function buildSnapshot(
 ): Promise<Snapshot> {
   const { layer } = querying;
   const key = requireKey(layer);
+  if (layer.estimatedCount > MAX_ROWS) throw new SnapshotRefusal("it has more than 25 million rows");
   claim(snapshotBytes(layer, layer.estimatedCount));
 
   const lookups = createLookups(layer);

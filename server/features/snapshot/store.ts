@@ -10,6 +10,8 @@ import { type Snapshot, SnapshotRefusal, snapshotBytes } from "./snapshot.js";
 
 /** Reading a layer this small takes less time than answering one view of it with SQL, so requests wait for it. */
 const MOST_ROWS_WAITED_FOR = 20_000;
+/** On the embedded engine the SQL would also take turns with the reading, and slow both. */
+const MOST_EMBEDDED_ROWS_WAITED_FOR = 2_000_000;
 /** A snapshot that nobody has used for this long gives way to another layer's. */
 const IDLE_MS = 60_000;
 const RETRY_AFTER_FAILURE_MS = 5000;
@@ -61,9 +63,22 @@ export class SnapshotStore {
     const slot = this.slots.get(layer.id) ?? this.begin(layer);
     if (slot?.generation !== generationOf(layer)) return undefined;
     slot.usedAt = performance.now();
-    if (layer.estimatedCount > MOST_ROWS_WAITED_FOR) return undefined;
+    const { engine } = await this.context.database();
+    if (
+      layer.estimatedCount > (engine === "embedded" ? MOST_EMBEDDED_ROWS_WAITED_FOR : MOST_ROWS_WAITED_FOR)
+    ) {
+      return undefined;
+    }
     await slot.building;
     return this.catchUp(layer, slot);
+  }
+
+  /** Reads the large imported layers in turn, so that their first visitors need not wait for SQL. */
+  async warmUp(): Promise<void> {
+    for (const layer of await this.context.catalogue.list()) {
+      if (!layer.history || layer.estimatedCount <= MOST_ROWS_WAITED_FOR) continue;
+      if (this.budgetBytes > 0 && !this.slots.has(layer.id)) await this.begin(layer)?.building;
+    }
   }
 
   has(layer: Layer): boolean {

@@ -20,6 +20,8 @@ const TURNS = [
 /** A point stays single where it has this much room, and the 5 × 5 cells around it hold few points. */
 const SINGLE_ROOM_SQUARED = 14 ** 2;
 const MOST_POINTS_AROUND_A_SINGLE = 7;
+/** A seed this many times heavier than another keeps the cells that they both reach. */
+const DOMINANCE = 20;
 /** Groups are exact where their seed lies within this many cells of the middle tile. */
 const EXACT_CELLS = 12;
 
@@ -135,6 +137,9 @@ function plant(seed: number): void {
     if (counts[cell] === 0) continue;
     const distance = squaredDistance(seed, cell);
     if (distance >= seedDistances[cell]) continue;
+    // A seed on the outskirts leaves the slopes of a town to its peak.
+    const holder = seeds[cell];
+    if (counts[holder] > DOMINANCE * counts[seed] && counts[cell] > counts[seed]) continue;
     seeds[cell] = seed;
     seedDistances[cell] = distance;
   }

@@ -11,6 +11,7 @@ import { type Part, TwkbReader } from "./twkb.js";
 import { tileValue } from "./values.js";
 
 const GRAINS_IN_PIXELS = [0, 2, 4, 8, 16];
+const MOST_NUMBERS_PER_SHAPE = 100_000;
 const SHAPES_PER_SLICE = 200;
 
 interface Shape {
@@ -83,6 +84,19 @@ async function drawShapes(
   return features;
 }
 
+/** Keeps one shape from filling a tile by itself: its last paths go, or else points all along its first. */
+function withinShare(feature: TileFeature): TileFeature {
+  const [first] = feature.paths;
+  const step = Math.ceil(first.length / MOST_NUMBERS_PER_SHAPE);
+  if (step > 1) return { ...feature, paths: [first.filter((_, at) => (at >> 1) % step === 0)] };
+  let numbers = 0;
+  const paths = feature.paths.filter((path) => {
+    numbers += path.length;
+    return numbers <= MOST_NUMBERS_PER_SHAPE;
+  });
+  return { ...feature, paths };
+}
+
 export async function shapeTile(
   querying: LayerQuerying,
   tile: TileAddress,
@@ -102,7 +116,11 @@ export async function shapeTile(
     bytes = encodeTile(querying.layer.id, features);
     if (bytes.length <= MAX_TILE_BYTES) break;
   }
+  if (bytes.length <= MAX_TILE_BYTES) return bytes;
+
   // Where coarser drawing is not enough, the smallest shapes go.
+  features = features.map(withinShare);
+  bytes = encodeTile(querying.layer.id, features);
   while (bytes.length > MAX_TILE_BYTES) {
     await pause();
     features.length = Math.floor((0.95 * features.length * MAX_TILE_BYTES) / bytes.length);

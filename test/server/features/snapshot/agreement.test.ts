@@ -156,7 +156,7 @@ describe.each(ENGINES)("the snapshot on the %s engine", (engine) => {
       await expectAgreement(`${layer}/tiles/${tile}.mvt?${filter}&${style}`);
       matches.add(matched);
     });
-    const numRuns = Number(process.env.MAPSIFT_AGREEMENT_RUNS ?? (engine === "server" ? 70 : 20));
+    const numRuns = Number(process.env.MAPSIFT_PROPERTY_RUNS ?? (engine === "server" ? 70 : 20));
     await fc.assert(property, { seed: 6, numRuns, endOnFailure: true });
     expect(matches.size).toBeGreaterThan(8);
   });

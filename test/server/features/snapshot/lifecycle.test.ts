@@ -22,8 +22,8 @@ describe.skipIf(lacks("postgis"))("snapshots of a large layer", () => {
     const database = await installation.open();
     run = (text) => database.query(new Sql(text));
     await importFeatures(database, "big", [point(0.5, 0.5, { name: "First", size: 0.5 })]);
-    await run(GROW);
     [site, plain] = await Promise.all([installation.serve(), installation.serve([], SQL_ONLY)]);
+    await run(GROW);
   });
 
   it("are built in the background while SQL answers, and take in the edits made meanwhile", async () => {
@@ -70,9 +70,15 @@ describe.skipIf(lacks("postgis"))("snapshots of a large layer", () => {
 
   it("give way to SQL past the memory budget, with a warning that names the setting", async () => {
     const small = await installation.serve([], { env: { MAPSIFT_SNAPSHOT_MIB: "1" } });
-    await answerOf(small, "big/facets?properties=");
     await waitFor(() => small.output.stderr.includes("Raise MAPSIFT_SNAPSHOT_MIB"));
     expect((await answerOf(small, "big/facets?properties=")).source).toBe("sql");
+  });
+
+  it("are not tried for a layer of more than 25 million rows", async () => {
+    await run("update mapsift_meta.layers set feature_count = 25000001");
+    const other = await installation.serve();
+    await waitFor(() => other.output.stderr.includes("more than 25 million rows"));
+    expect((await answerOf(other, "big/facets?properties=")).source).toBe("sql");
   });
 
   it("refuse a budget that is no number", async () => {

@@ -90,7 +90,11 @@ describe("clusters", () => {
       );
       expect(all.map(describeOne).sort().join()).toBe(expected.sort().join());
     });
-    fc.assert(property, { seed: 3, numRuns: Number(process.env.RUNS ?? 40), endOnFailure: true });
+    fc.assert(property, {
+      seed: 3,
+      numRuns: Number(process.env.MAPSIFT_PROPERTY_RUNS ?? 40),
+      endOnFailure: true,
+    });
   });
 
   it("leave sparse points single, and keep a town on a tile corner whole", () => {

@@ -25,6 +25,7 @@ const TABLES = `
   create table public.scribbles as select n as id,
     ST_MakeLine(ST_Point(random() * 300 - 150, random() * 140 - 70, 4326))::geometry(LineString, 4326) as geom
     from generate_series(1, 400) as n, generate_series(1, 400) group by n;
+  create table public.tangle as select ST_MakeLine(geom)::geometry(LineString, 4326) as geom from public.scribbles;
   create table public.ring as select ST_Buffer(ST_Point(0, 0, 3857), 5e6, 2000)::geometry(Polygon, 3857) as geom`;
 
 function area(ring) {
@@ -97,12 +98,13 @@ describe.each(ENGINES)("tiles of lines and polygons on the %s engine", (engine) 
     expect(covered / (1160 * 1370)).toBeCloseTo(1, 0);
   });
 
-  it.each(["public.parcels/tiles/1/1/0.mvt?id=..20000", "public.scribbles/tiles/0/0/0.mvt"])(
-    "keep %s within 500 KiB",
-    async (path) => {
-      const { length } = (await answerOf(site, path)).bytes;
-      expect(length).toBeLessThanOrEqual(500 * 1024);
-      expect(length).toBeGreaterThan(50 * 1024);
-    },
-  );
+  it.each([
+    "public.parcels/tiles/1/1/0.mvt?id=..20000",
+    "public.scribbles/tiles/0/0/0.mvt",
+    "public.tangle/tiles/0/0/0.mvt",
+  ])("keep %s within 500 KiB", async (path) => {
+    const { length } = (await answerOf(site, path)).bytes;
+    expect(length).toBeLessThanOrEqual(500 * 1024);
+    expect(length).toBeGreaterThan(50 * 1024);
+  });
 });
