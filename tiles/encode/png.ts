@@ -1,25 +1,9 @@
-// A lossless PNG encoder for tiles. It is ten times as fast as libpng on photographs, whose bytes it codes
-// without searching for repeats. Drawn maps get a palette where one fits, and zlib's search.
+// A lossless PNG encoder for tiles. libpng spends most of its time on a photograph searching for repeats that
+// are not there, so this one searches only where a sample shows some. Drawn maps get a palette where one fits.
 import { crc32, deflateSync } from "node:zlib";
-import { loadWasm, type Wasm } from "../wasm.js";
+import { encoderWasm } from "./kernels.js";
 
-interface Kernels {
-  survey(pixels: number, count: number): number;
-  indexColours(pixels: number, width: number, height: number, palette: number, rows: number): number;
-  filterImage(
-    pixels: number,
-    width: number,
-    height: number,
-    channels: number,
-    scratch: number,
-    rows: number,
-  ): void;
-  repeatShare(rows: number, rowBytes: number, height: number, pixelBytes: number): number;
-  deflateLiterals(from: number, length: number, to: number): number;
-  adler32(from: number, length: number): number;
-}
-
-const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
+const SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
 const HAS_ALPHA = 1;
 const HAS_COLOUR = 2;
 /** By number of channels. */
@@ -32,48 +16,63 @@ const SMALL_BYTES = 2048;
 const ZLIB_LEVEL = 5;
 /** The kernels work on whole vectors, and so reach past the end of what they are given. */
 const SLACK_BYTES = 128;
+/** Room for everything in the file but the coded rows. */
+const FRAME_BYTES = 2048;
 
-type Chunk = [type: string, data: Uint8Array];
-
-let wasm: Wasm<Kernels> | undefined;
-
-function assemble(chunks: Chunk[]): Buffer {
-  const file = Buffer.allocUnsafe(chunks.reduce((sum, [, data]) => sum + 12 + data.length, SIGNATURE.length));
-  let at = SIGNATURE.copy(file);
-  for (const [type, data] of chunks) {
-    file.writeUInt32BE(data.length, at);
-    file.write(type, at + 4, "latin1");
-    file.set(data, at + 8);
-    const end = at + 8 + data.length;
-    at = file.writeUInt32BE(crc32(file.subarray(at + 4, end)), end);
-  }
-  return file;
+/** Frames the data that lies from `start + 8` to `end`, and gives where the next chunk starts. */
+function closeChunk(memory: Buffer, type: string, start: number, end: number): number {
+  memory.writeUInt32BE(end - start - 8, start);
+  memory.write(type, start + 4, "latin1");
+  return memory.writeUInt32BE(crc32(memory.subarray(start + 4, end)), end);
 }
 
-function headerChunk(width: number, height: number, colourType: number): Chunk {
-  const header = Buffer.alloc(13);
-  header.writeUInt32BE(width, 0);
-  header.writeUInt32BE(height, 4);
-  header.set([8, colourType], 8);
-  return ["IHDR", header];
+function writeChunk(memory: Buffer, type: string, start: number, data: ArrayLike<number>): number {
+  memory.set(data, start + 8);
+  return closeChunk(memory, type, start, start + 8 + data.length);
 }
 
-function paletteChunks(rgba: Uint8Array, hasAlpha: boolean): Chunk[] {
-  const colours: Chunk = ["PLTE", rgba.filter((_, index) => index % 4 !== 3)];
-  return hasAlpha ? [colours, ["tRNS", rgba.filter((_, index) => index % 4 === 3)]] : [colours];
+function writeHeader(
+  memory: Buffer,
+  start: number,
+  width: number,
+  height: number,
+  colourType: number,
+): number {
+  memory.set(SIGNATURE, start);
+  const chunk = start + SIGNATURE.length;
+  memory.writeUInt32BE(width, chunk + 8);
+  memory.writeUInt32BE(height, chunk + 12);
+  memory.set([8, colourType, 0, 0, 0], chunk + 16);
+  return closeChunk(memory, "IHDR", chunk, chunk + 21);
 }
 
+function writePalette(memory: Buffer, start: number, rgba: Uint8Array, hasAlpha: boolean): number {
+  const end = writeChunk(
+    memory,
+    "PLTE",
+    start,
+    rgba.filter((_, index) => index % 4 !== 3),
+  );
+  return hasAlpha
+    ? writeChunk(
+        memory,
+        "tRNS",
+        end,
+        rgba.filter((_, index) => index % 4 === 3),
+      )
+    : end;
+}
+
+/** The file lies in the kernels' memory, and is valid until the next image is encoded. */
 export function encodePng(rgba: Uint8Array, width: number, height: number): Buffer {
-  wasm ??= loadWasm<Kernels>("encode");
-  const { kernels, heapStart: palette } = wasm;
+  const { kernels, heapStart: palette, reserve } = encoderWasm();
   const mostRowBytes = height * (4 * width + 1) + SLACK_BYTES;
   const scratch = palette + 4 * 256;
   const rows = scratch + 8 * width + SLACK_BYTES;
-  // The stream takes the place of the pixels, which are no longer needed by then.
-  const pixels = rows + 64 * Math.ceil(mostRowBytes / 64);
-  const memory = wasm.reserve(pixels + 2 * mostRowBytes + 256);
+  const pixels = 64 * Math.ceil((rows + mostRowBytes) / 64);
+  const memory = Buffer.from(reserve(pixels + 2 * mostRowBytes + FRAME_BYTES).buffer);
   memory.set(rgba, pixels);
-  for (let copy = 0; copy < 3; copy++) memory.set(rgba.subarray(-4), pixels + rgba.length + 4 * copy);
+  memory.fill(rgba.subarray(-4), pixels + rgba.length, pixels + rgba.length + 12);
 
   const traits = kernels.survey(pixels, width * height);
   const hasAlpha = (traits & HAS_ALPHA) !== 0;
@@ -82,20 +81,21 @@ export function encodePng(rgba: Uint8Array, width: number, height: number): Buff
   const channels = colours > 0 ? 1 : (hasColour ? 3 : 1) + Number(hasAlpha);
   if (colours === 0) kernels.filterImage(pixels, width, height, channels, scratch, rows);
 
+  // The file takes the place of the pixels, which are no longer needed.
+  let at = writeHeader(memory, pixels, width, height, colours > 0 ? INDEXED_COLOUR : COLOUR_TYPES[channels]);
+  if (colours > 0) at = writePalette(memory, at, memory.subarray(palette, palette + 4 * colours), hasAlpha);
   const rowBytes = width * channels + 1;
   const length = height * rowBytes;
-  let stream: Uint8Array;
   if (length < SMALL_BYTES || kernels.repeatShare(rows, rowBytes, height, channels) >= REPETITIVE) {
-    stream = deflateSync(memory.subarray(rows, rows + length), { level: ZLIB_LEVEL });
+    at = writeChunk(
+      memory,
+      "IDAT",
+      at,
+      deflateSync(memory.subarray(rows, rows + length), { level: ZLIB_LEVEL }),
+    );
   } else {
-    const end = kernels.deflateLiterals(rows, length, pixels);
-    new DataView(memory.buffer).setInt32(end, kernels.adler32(rows, length));
-    stream = memory.subarray(pixels, end + 4);
+    const end = kernels.deflateLiterals(rows, length, at + 8);
+    at = closeChunk(memory, "IDAT", at, memory.writeInt32BE(kernels.adler32(rows, length), end));
   }
-  return assemble([
-    headerChunk(width, height, colours > 0 ? INDEXED_COLOUR : COLOUR_TYPES[channels]),
-    ...(colours > 0 ? paletteChunks(memory.subarray(palette, palette + 4 * colours), hasAlpha) : []),
-    ["IDAT", stream],
-    ["IEND", new Uint8Array()],
-  ]);
+  return memory.subarray(pixels, writeChunk(memory, "IEND", at, []));
 }

@@ -1,6 +1,6 @@
 // Makes the tiles of subtrees, depth first, so that each overview comes from pixels that are still in memory.
 import { readFileSync } from "node:fs";
-import { encodeImage } from "../encode/encode.js";
+import { encodeImage, encodeInPlace } from "../encode/encode.js";
 import { errorCode } from "../errors.js";
 import { type Coverage, coverageUnder } from "../grid/coverage.js";
 import { childTiles, type Tile, tileBounds } from "../grid/grid.js";
@@ -128,8 +128,10 @@ export class Renderer {
     const { encoding, skipBlank } = this.run.plan;
     const isBlank = canvas.equals(this.blank);
     if (isBlank && skipBlank) return;
-    const file = (isBlank && this.blankFile) || (await encodeImage(canvas, this.side, this.side, encoding));
-    if (isBlank) this.blankFile = file;
+    const { side } = this;
+    if (isBlank) this.blankFile ??= await encodeImage(canvas, side, side, encoding);
+    const atOnce = isBlank ? this.blankFile : encodeInPlace(canvas, side, side, encoding);
+    const file = atOnce ?? (await encodeImage(canvas, side, side, encoding));
     sink.write(tile, file);
     tally.tiles++;
     tally.bytes += file.length;

@@ -84,9 +84,12 @@ export function requireRun({ workFolder, id }: RunHandle): Run {
   );
 }
 
-/** Row by row, so that neighbours in the list share source pixels. */
+/** Neighbours in the list share source pixels. */
 export function subtreesOf({ coverage, tiers }: Plan, tier: number): Subtree[] {
-  return Array.from(coveredTiles(coverage, tiers[tier].rootZoom), (root) => ({ tier, root }));
+  const { rootZoom, sweepHeight } = tiers[tier];
+  const sweep = ({ y }: Tile): number => Math.floor(y / sweepHeight);
+  const roots = [...coveredTiles(coverage, rootZoom)].sort((a, b) => sweep(a) - sweep(b) || a.x - b.x);
+  return roots.map((root) => ({ tier, root }));
 }
 
 export function subtreeTiles({ coverage, info, tiers }: Plan, { tier, root }: Subtree): Tile[] {

@@ -10,6 +10,8 @@ import type { TileSetInfo } from "../stores/tile-set.js";
 export interface Tier {
   rootZoom: number;
   leafZoom: number;
+  /** Subtrees are done in sweeps from west to east, each this many subtrees high. */
+  sweepHeight: number;
 }
 
 const USUAL_DEPTH = 3;
@@ -19,18 +21,20 @@ const FEWEST_SUBTREES = 96;
 const MOST_SUBTREES = 1_000_000;
 /** A strip is decoded whole, so those under one row of subtrees should stay in the source's cache. */
 const MAX_BAND_PIXELS = 12_000_000;
+/** A sweep decodes the blocks on its border again, so it is as many source rows high as the cache allows. */
+const SWEEP_ROWS = 3600;
 
-/** The source pixels that must be decoded for one row of the deepest tiles. Zero for a source in tiles. */
-function stripPixelsPerRow(source: RasterSource, { grid, maxZoom }: TileSetInfo): number {
-  const { width, blockWidth } = source.levels[0];
-  if (blockWidth < width) return 0;
-  const scale = resolutionAt(grid, maxZoom) / (groundResolution(source, grid.crs) ?? 1);
-  return width * grid.tileSize * scale;
+/** The source rows under one of the deepest tiles. */
+function rowsPerTile(source: RasterSource, { grid, maxZoom }: TileSetInfo): number {
+  return (grid.tileSize * resolutionAt(grid, maxZoom)) / (groundResolution(source, grid.crs) ?? 1);
 }
 
 export function planTiers(sources: readonly RasterSource[], info: TileSetInfo, coverage: Coverage): Tier[] {
   const { minZoom, maxZoom } = info;
-  const rowPixels = Math.max(...sources.map((source) => stripPixelsPerRow(source, info)));
+  const widest = sources.reduce((a, b) => (b.levels[0].width > a.levels[0].width ? b : a));
+  const { width, blockWidth } = widest.levels[0];
+  const rows = rowsPerTile(widest, info);
+  const rowPixels = blockWidth < width ? 0 : width * rows;
   const tiers: Tier[] = [];
   for (let leafZoom = maxZoom; leafZoom >= minZoom; leafZoom = tiers[tiers.length - 1].rootZoom - 1) {
     const isWarped = leafZoom === maxZoom;
@@ -41,7 +45,9 @@ export function planTiers(sources: readonly RasterSource[], info: TileSetInfo, c
     let depth = Math.min(USUAL_DEPTH, leafZoom);
     while (depth > shallowest && isTooDeep(depth)) depth--;
     while (countTiles(coverage, leafZoom - depth) > MOST_SUBTREES) depth++;
-    tiers.push({ rootZoom: leafZoom - depth, leafZoom });
+    const sweepHeight =
+      isWarped && rowPixels === 0 ? Math.max(1, Math.floor(SWEEP_ROWS / rows / 2 ** depth)) : 1;
+    tiers.push({ rootZoom: leafZoom - depth, leafZoom, sweepHeight });
   }
   return tiers;
 }

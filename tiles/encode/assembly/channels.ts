@@ -35,6 +35,11 @@ const INDEXES = memory.data(2 * SLOTS, 16);
 export function indexColours(at: usize, width: i32, height: i32, palette: usize, out: usize): i32 {
   memory.fill(INDEXES, 0, 2 * SLOTS);
   let colours = 0;
+  // Rows from all over the image come first, so that a photograph is given up early.
+  for (let row = height - 1; row > 0 && colours <= 256; row -= 1 + (height >> 3)) {
+    colours = indexRow(at + ((row * width) << 2), palette, colours, out, out + width);
+  }
+  if (colours > 256) return 0;
   for (let row = 0; row < height; row++) {
     store<u8>(out++, 0);
     colours = indexRow(at + ((row * width) << 2), palette, colours, out, out + width);

@@ -1,16 +1,31 @@
 // A zlib stream of one block, which codes literals and runs of zeros. Photographs have little else to match.
-import { buildCode, CODES, COUNTS, entry, LENGTHS, reversed, SYMBOLS, setEntry } from "./huffman";
+import { buildCode, CODES, COUNTS, entry, LENGTHS, setEntry } from "./huffman";
 
+const SYMBOLS = 286;
 const END_OF_BLOCK = 256;
 const LONGEST_MATCH = 258;
 const LONGEST_MATCH_SYMBOL = 285;
 /** Odd, so that the sample of 16-byte chunks drifts across columns and channels. */
 const SAMPLE_EVERY_CHUNKS = 7;
-const CHUNKS_PER_CALL = 256;
+
+/** Residuals from -32 to 31 are looked up two at a time. By both, six bits each: their codes, and their length. */
+const PAIR_CODES = memory.data(4 * 4096, 16);
+const PAIR_LENGTHS = memory.data(4 * 4096, 16);
+const PAIR_OFFSETS = memory.data(16, 16);
+/** The first of a pair, the bias that brings small residuals under 64, and the second of a pair. */
+const PAIR_MASKS = memory.data<u16>([0x003f, 0x2020, 0x3f00]);
 
 let out: usize = 0;
 let waiting: u64 = 0;
 let waitingBits: u32 = 0;
+
+/** Deflate packs bits from the low end, but codes from their high end. */
+function reversed(code: u32, length: u32): u32 {
+  let bits = ((code & 0x5555) << 1) | ((code >> 1) & 0x5555);
+  bits = ((bits & 0x3333) << 2) | ((bits >> 2) & 0x3333);
+  bits = ((bits & 0x0f0f) << 4) | ((bits >> 4) & 0x0f0f);
+  return (((bits & 0xff) << 8) | (bits >> 8)) >> (16 - length);
+}
 
 function put(value: u32, bits: u32): void {
   waiting |= u64(value) << waitingBits;
@@ -78,24 +93,53 @@ function putZeros(at: usize, end: usize): usize {
   return runEnd;
 }
 
-/** Codes whole chunks up to `end` or to a chunk of zeros, and gives where it stopped. */
-function putLiterals(at: usize, end: usize): usize {
+function fillPairs(): void {
+  for (let second = 0; second < 64; second++) {
+    const code = entry(CODES, (second - 32) & 255);
+    const length = entry(LENGTHS, (second - 32) & 255);
+    for (let first = 0; first < 64; first++) {
+      const firstLength = entry(LENGTHS, (first - 32) & 255);
+      setEntry(PAIR_CODES, (second << 6) | first, entry(CODES, (first - 32) & 255) | (code << firstLength));
+      setEntry(PAIR_LENGTHS, (second << 6) | first, firstLength + length);
+    }
+  }
+}
+
+/** Codes chunks up to `end`, a chunk of zeros or one with a large residual, and gives where it stopped. */
+function putSmallLiterals(at: usize, end: usize): usize {
+  const firstMask = v128.load16_splat(PAIR_MASKS);
+  const bias = v128.load16_splat(PAIR_MASKS, 2);
+  const secondMask = v128.load16_splat(PAIR_MASKS, 4);
   let to = out;
   let bits = waiting;
   let count = waitingBits;
-  while (at + 16 <= end && v128.any_true(v128.load(at))) {
-    for (const chunkEnd = at + 16; at < chunkEnd; at += 4) {
-      const a = usize(load<u8>(at)) << 2;
-      const b = usize(load<u8>(at, 1)) << 2;
-      const c = usize(load<u8>(at, 2)) << 2;
-      const d = usize(load<u8>(at, 3)) << 2;
-      const lengthA = load<u32>(a, LENGTHS);
-      const lengthC = load<u32>(c, LENGTHS);
-      const lengthAB = lengthA + load<u32>(b, LENGTHS);
-      const codeAB = load<u32>(a, CODES) | (load<u32>(b, CODES) << lengthA);
-      const codeCD = load<u32>(c, CODES) | (load<u32>(d, CODES) << lengthC);
-      bits |= (u64(codeAB) | (u64(codeCD) << lengthAB)) << count;
-      count += lengthAB + lengthC + load<u32>(d, LENGTHS);
+  for (; at + 16 <= end; at += 16) {
+    const chunk = v128.load(at);
+    const biased = i8x16.add(chunk, bias);
+    const first = v128.and(biased, firstMask);
+    const second = v128.and(biased, secondMask);
+    if (!v128.any_true(chunk) || v128.any_true(v128.xor(biased, v128.or(first, second)))) break;
+    v128.store(PAIR_OFFSETS, v128.or(i16x8.shl(first, 2), second));
+    for (let half: usize = 0; half < 16; half += 8) {
+      const a = usize(load<u16>(half, PAIR_OFFSETS));
+      const b = usize(load<u16>(half, PAIR_OFFSETS + 2));
+      const c = usize(load<u16>(half, PAIR_OFFSETS + 4));
+      const d = usize(load<u16>(half, PAIR_OFFSETS + 6));
+      const codeAB =
+        u64(load<u32>(a, PAIR_CODES)) | (u64(load<u32>(b, PAIR_CODES)) << load<u32>(a, PAIR_LENGTHS));
+      const codeCD =
+        u64(load<u32>(c, PAIR_CODES)) | (u64(load<u32>(d, PAIR_CODES)) << load<u32>(c, PAIR_LENGTHS));
+      const lengthCD = load<u32>(c, PAIR_LENGTHS) + load<u32>(d, PAIR_LENGTHS);
+      bits |= codeAB << count;
+      count += load<u32>(a, PAIR_LENGTHS) + load<u32>(b, PAIR_LENGTHS);
+      if (count + lengthCD > 63) {
+        store<u64>(to, bits);
+        to += count >> 3;
+        bits >>= count & 56;
+        count &= 7;
+      }
+      bits |= codeCD << count;
+      count += lengthCD;
       store<u64>(to, bits);
       to += count >> 3;
       bits >>= count & 56;
@@ -108,20 +152,33 @@ function putLiterals(at: usize, end: usize): usize {
   return at;
 }
 
+function putChunk(at: usize): usize {
+  for (const end = at + 16; at < end; at += 2) {
+    const first = i32(load<u8>(at));
+    const second = i32(load<u8>(at, 1));
+    const length = entry(LENGTHS, first);
+    inline.always(
+      put(entry(CODES, first) | (entry(CODES, second) << length), length + entry(LENGTHS, second)),
+    );
+  }
+  return at;
+}
+
 /** Writes all of the stream but its checksum, in at most twice the input and 256 bytes. Gives its end. */
 export function deflateLiterals(at: usize, length: usize, to: usize): usize {
   const end = at + length;
   countSample(at, end);
-  buildCode();
+  buildCode(SYMBOLS);
+  for (let symbol = 0; symbol < SYMBOLS; symbol++)
+    setEntry(CODES, symbol, reversed(entry(CODES, symbol), entry(LENGTHS, symbol)));
+  fillPairs();
   out = to;
   waiting = 0;
   waitingBits = 0;
   putHeader();
-  // Short calls let the engine switch to optimised code within the first image.
   while (at + 16 <= end) {
-    at = v128.any_true(v128.load(at))
-      ? putLiterals(at, min(end, at + 16 * CHUNKS_PER_CALL))
-      : putZeros(at, end);
+    at = v128.any_true(v128.load(at)) ? putChunk(at) : putZeros(at, end);
+    at = putSmallLiterals(at, end);
   }
   for (; at < end; at++) putSymbol(load<u8>(at));
   putSymbol(END_OF_BLOCK);

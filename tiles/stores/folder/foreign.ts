@@ -53,7 +53,7 @@ function readViewers(folder: string): string {
 
 /** With no hint, it is gdal2tiles' default. */
 function rowOrderIn(viewers: string): RowOrder {
-  if (/\{-y\}|tms:\s*(true|1)|"scheme":\s*"tms"/.test(viewers)) return "tms";
+  if (/\{-y\}|- 1 - tileCoord|tms:\s*(true|1)|"scheme":\s*"tms"/.test(viewers)) return "tms";
   return /\{y\}|"scheme":\s*"xyz"/.test(viewers) ? "xyz" : "tms";
 }
 
@@ -110,7 +110,7 @@ export async function describeForeignFolder(
   const tileMapPath = join(folder, TILE_MAP);
   const tileMap = existsSync(tileMapPath) ? parseXml(readFileSync(tileMapPath), tileMapPath) : undefined;
   const viewers = readViewers(folder);
-  const rowOrder = rowOrderIn(viewers);
+  const rowOrder = tileMap ? "tms" : rowOrderIn(viewers);
   const rows = [scan.range.minY, scan.range.maxY].map((row) => storedRow(rowOrder, zoom, row));
   const found = { ...scan.range, minY: Math.min(...rows), maxY: Math.max(...rows) };
 

@@ -9,6 +9,8 @@ let tapsDown: i32 = 0;
 /** From a position to its first tap, whose fraction is the phase. */
 let shiftX: i32 = 0;
 let shiftY: i32 = 0;
+/** Two taps within a radius of one pixel: every kernel of that size is the bilinear one. */
+let isBilinear = false;
 
 const HALF_PHASE = 256;
 
@@ -24,6 +26,7 @@ export function setWeights(
   downTable = down;
   tapsAcross = columns;
   tapsDown = rows;
+  isBilinear = radiusX === 1 && radiusY === 1;
   shiftX = toFixed(0.5 - radiusX) + HALF_PHASE;
   shiftY = toFixed(0.5 - radiusY) + HALF_PHASE;
 }
@@ -49,26 +52,69 @@ function storeSum(out: usize, sum: v128): void {
 }
 
 /** V8 builds a vector constant anew at each use, but keeps one that was loaded in a register. */
-const ROUNDING = memory.data<i32>([1 << 20, (1 << 20) + (128 << 21), 0xc000c000]);
+const CONSTANTS = memory.data<i32>([1 << 20, (1 << 20) + (128 << 21), 0xc000c000, 0x00ff00ff, 0x00400040]);
 
-/** Two by two taps. */
-function bilinearSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32): void {
-  const origin = pixels;
+/** Each 16-bit lane moves from `from` towards `to` by a fraction of 128, and comes out 128 times as large. */
+function between(from: v128, to: v128, fraction: v128): v128 {
+  return i16x8.add(i16x8.shl(from, 7), i16x8.mul(i16x8.sub(to, from), fraction));
+}
+
+/** The last step for two channels of four pixels: across, by a fraction of 2^15, and back to bytes. */
+function finish(left: v128, right: v128, fraction: v128, half: v128): v128 {
+  return i16x8.shr_u(
+    i16x8.add(i16x8.add(left, half), i16x8.q15mulr_sat_s(i16x8.sub(right, left), fraction)),
+    7,
+  );
+}
+
+/** Both halves of each lane hold the phase of its position. */
+function phases(positions: v128): v128 {
+  const high = i32x4.shl(positions, 16);
+  return i16x8.shr_u(v128.or(high, i32x4.shr_u(high, 16)), 9);
+}
+
+/** Plain bilinear, four pixels at a time and with no tables. Gives how many pixels it drew. */
+function bilinearSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32): i32 {
+  const count = (i32(end - out) >> 4) << 2;
+  const upper = pixels;
   const rowBytes = stride;
-  const across = acrossTable;
-  const down = downTable;
-  const rounding = v128.load32_splat(ROUNDING);
-  for (; out < end; out += 4, x += stepX, y += stepY) {
-    const at = origin + usize(y >> 16) * rowBytes + (usize(x >> 16) << 2);
-    const weightsY = down + (phase(y) << 2);
-    const upper = i16x8.mul(v128.load8x8_u(at), v128.load16_splat(weightsY));
-    const both = i16x8.add(upper, i16x8.mul(v128.load8x8_u(at + rowBytes), v128.load16_splat(weightsY, 2)));
-    const pairs = inline.always(pairLow(both, i64x2.shuffle(both, both, 1, 1)));
-    // The table holds the two weights in slots 0 and 2.
-    const slots = load<u64>(across + (phase(x) << 3));
-    const weightsX = i32x4.splat(i32(slots | (slots >> 16)));
-    inline.always(storeSum(out, i32x4.add(i32x4.dot_i16x8_s(pairs, weightsX), rounding)));
+  const lower = upper + rowBytes;
+  const evenBytes = v128.load32_splat(CONSTANTS, 12);
+  const half = v128.load32_splat(CONSTANTS, 16);
+  const strides = i32x4.splat(i32(rowBytes));
+  const fourStepsX = i32x4.splat(4 * stepX);
+  const fourStepsY = i32x4.splat(4 * stepY);
+  let xs = i32x4(x, x + stepX, x + 2 * stepX, x + 3 * stepX);
+  let ys = i32x4(y, y + stepY, y + 2 * stepY, y + 3 * stepY);
+  for (; out + 16 <= end; out += 16, xs = i32x4.add(xs, fourStepsX), ys = i32x4.add(ys, fourStepsY)) {
+    const offsets = i32x4.add(i32x4.mul(i32x4.shr_s(ys, 16), strides), i32x4.shl(i32x4.shr_s(xs, 16), 2));
+    const a = usize(i32x4.extract_lane(offsets, 0));
+    const b = usize(i32x4.extract_lane(offsets, 1));
+    const c = usize(i32x4.extract_lane(offsets, 2));
+    const d = usize(i32x4.extract_lane(offsets, 3));
+    const upperAB = i32x4.shuffle(v128.load64_zero(upper + a), v128.load64_zero(upper + b), 0, 4, 1, 5);
+    const upperCD = i32x4.shuffle(v128.load64_zero(upper + c), v128.load64_zero(upper + d), 0, 4, 1, 5);
+    const lowerAB = i32x4.shuffle(v128.load64_zero(lower + a), v128.load64_zero(lower + b), 0, 4, 1, 5);
+    const lowerCD = i32x4.shuffle(v128.load64_zero(lower + c), v128.load64_zero(lower + d), 0, 4, 1, 5);
+    const upperLeft = i64x2.shuffle(upperAB, upperCD, 0, 2);
+    const upperRight = i64x2.shuffle(upperAB, upperCD, 1, 3);
+    const lowerLeft = i64x2.shuffle(lowerAB, lowerCD, 0, 2);
+    const lowerRight = i64x2.shuffle(lowerAB, lowerCD, 1, 3);
+
+    const down = inline.always(phases(ys));
+    const across = i16x8.shl(inline.always(phases(xs)), 8);
+    const evenLeft = inline.always(
+      between(v128.and(upperLeft, evenBytes), v128.and(lowerLeft, evenBytes), down),
+    );
+    const evenRight = inline.always(
+      between(v128.and(upperRight, evenBytes), v128.and(lowerRight, evenBytes), down),
+    );
+    const oddLeft = inline.always(between(i16x8.shr_u(upperLeft, 8), i16x8.shr_u(lowerLeft, 8), down));
+    const oddRight = inline.always(between(i16x8.shr_u(upperRight, 8), i16x8.shr_u(lowerRight, 8), down));
+    const odd = i16x8.shl(inline.always(finish(oddLeft, oddRight, across, half)), 8);
+    v128.store(out, v128.or(inline.always(finish(evenLeft, evenRight, across, half)), odd));
   }
+  return count;
 }
 
 /** Up to four taps by three: an image that shrinks by at most a half, as most do at their deepest zoom. */
@@ -78,7 +124,7 @@ function narrowSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i
   const across = acrossTable;
   const down = downTable;
   const rows = tapsDown;
-  const rounding = v128.load32_splat(ROUNDING);
+  const rounding = v128.load32_splat(CONSTANTS);
   for (; out < end; out += 4, x += stepX, y += stepY) {
     let at = origin + usize(y >> 16) * rowBytes + (usize(x >> 16) << 2);
     const weightsY = down + ((phase(y) * rows) << 1);
@@ -114,8 +160,8 @@ function wideSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32
   const rowBytes = stride;
   const downBytes = usize(tapsDown) << 1;
   const acrossBytes = usize((tapsAcross + 3) >> 2) << 3;
-  const rounding = v128.load32_splat(ROUNDING, 4);
-  const centring = v128.load32_splat(ROUNDING, 8);
+  const rounding = v128.load32_splat(CONSTANTS, 4);
+  const centring = v128.load32_splat(CONSTANTS, 8);
   for (; out < end; out += 4, x += stepX, y += stepY) {
     let column = pixels + usize(y >> 16) * rowBytes + (usize(x >> 16) << 2);
     const weightsX = acrossTable + phase(x) * acrossBytes;
@@ -137,9 +183,12 @@ function wideSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32
 
 /** For a window without transparency. It takes the integer tables. */
 export function opaqueSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32): void {
-  if (tapsAcross === 2 && tapsDown === 2) bilinearSpan(out, end, x + shiftX, y + shiftY, stepX, stepY);
-  else if (tapsAcross <= 4 && tapsDown <= 3) narrowSpan(out, end, x + shiftX, y + shiftY, stepX, stepY);
-  else wideSpan(out, end, x + shiftX, y + shiftY, stepX, stepY);
+  const drawn = isBilinear ? bilinearSpan(out, end, x + shiftX, y + shiftY, stepX, stepY) : 0;
+  const rest = out + (drawn << 2);
+  x += shiftX + drawn * stepX;
+  y += shiftY + drawn * stepY;
+  if (tapsAcross <= 4 && tapsDown <= 3) narrowSpan(rest, end, x, y, stepX, stepY);
+  else wideSpan(rest, end, x, y, stepX, stepY);
 }
 
 /**
