@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import { rangeBounds, resolutionAt, type Tile, tileRange } from "../../../tiles/grid/grid.js";
 import type { PixelWindow, RasterSource } from "../../../tiles/sources/source.js";
 import { intersect } from "../../../tiles/sources/wms/blocks.js";
-import { decodeToRgba } from "../../../tiles/sources/wms/source.js";
+import { decodeToRgba } from "../../../tiles/sources/wms/decode.js";
 import type { TileSet } from "../../../tiles/stores/tile-set.js";
 
 const CACHE_BYTES = 96 * 2 ** 20;

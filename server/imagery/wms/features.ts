@@ -72,7 +72,7 @@ export async function readDrawing(
   const { layer, terms, view, scale } = query;
   const margin = MARGIN_PIXELS * scale;
   const [width, height] = [view.width + 2 * margin, view.height + 2 * margin];
-  const cellPixels = Math.max(SMALLEST_CELL_PIXELS, Math.sqrt((width * height) / MOST_CELLS));
+  const cellPixels = Math.max(SMALLEST_CELL_PIXELS * scale, Math.sqrt((width * height) / MOST_CELLS));
   const nothing = new Uint8Array();
   const style = styleOf(layer, scale, view);
   const drawing: FeatureDrawing = {

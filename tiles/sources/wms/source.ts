@@ -2,11 +2,11 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { LRUCache } from "lru-cache";
-import sharp from "sharp";
 import type { Crs } from "../../crs/index.js";
 import { errorCode } from "../../errors.js";
 import type { RasterSource } from "../source.js";
 import { type BlockGrid, blockFileName, blocksIn, intersect } from "./blocks.js";
+import { decodeToRgba } from "./decode.js";
 import { MissingPixelsError } from "./missing.js";
 
 const CACHE_BYTES = 128 * 2 ** 20;
@@ -19,16 +19,6 @@ export interface WmsSpec {
   crs: Crs;
   grid: BlockGrid;
   opaque: boolean;
-}
-
-/** Any image as 8-bit RGBA, in which a fully transparent pixel is all zeros. */
-export async function decodeToRgba(image: Uint8Array): Promise<Buffer> {
-  const decoder = sharp(image, { failOn: "error", ignoreIcc: true });
-  const rgba = await decoder.toColourspace("srgb").ensureAlpha().raw().toBuffer();
-  for (let alpha = 3; alpha < rgba.length; alpha += 4) {
-    if (rgba[alpha] === 0) rgba[alpha - 1] = rgba[alpha - 2] = rgba[alpha - 3] = 0;
-  }
-  return rgba;
 }
 
 export function openWmsSource({ name, folder, crs, grid, opaque }: WmsSpec): RasterSource {
