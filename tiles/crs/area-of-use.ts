@@ -1,6 +1,6 @@
 import type { Bounds } from "./crs.js";
 import { parseArea } from "./datums.js";
-import { rowsWith } from "./registry.js";
+import { rowOf, rowsWith } from "./registry.js";
 
 let areas: [code: number, area: Bounds][] | undefined;
 
@@ -23,4 +23,10 @@ export function overlapOnEarth(a: Bounds, b: Bounds): boolean {
 export function projectedCodesMeeting(lonLatBounds: Bounds): number[] {
   areas ??= readAreas();
   return areas.filter(([, area]) => overlapOnEarth(area, lonLatBounds)).map(([code]) => code);
+}
+
+/** The longitudes and latitudes for which a projected EPSG code is meant. Across the antimeridian, east is over 180. */
+export function areaOfUse(code: number): Bounds | undefined {
+  const area = rowOf("projected", code)?.[6];
+  return area === undefined ? undefined : parseArea(area);
 }

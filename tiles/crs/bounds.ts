@@ -4,6 +4,8 @@ import { createTransform, type Transform, worldWidth } from "./transform.js";
 const EDGE_STEPS = 64;
 /** The inside is sampled too, as the outline of a picture of the whole disc lies off the Earth. */
 const INSIDE_STEPS = 16;
+/** The edges of a box this small are so straight that a few points trace them to within a metre. */
+const SMALL_BOX = { metres: 50_000, edgeSteps: 8 };
 const BISECTIONS = 24;
 /** Where a pole is infinitely far away, as in Mercator, this latitude stands in for it. */
 const NEAR_POLE = 89.9;
@@ -20,7 +22,7 @@ function lastOnEarth(locate: Transform, good: Point, bad: Point): Point | undefi
 }
 
 /** Transforms evenly spread points of the unit square, and the rim of the Earth where it crosses them. */
-function sampleSquare(locate: Transform): Point[] {
+function sampleSquare(locate: Transform, edgeSteps: number, insideSteps: number): Point[] {
   const points: (Point | undefined)[] = [];
   const walk = (steps: number, at: (share: number) => Point): void => {
     let previous: Point | undefined;
@@ -35,10 +37,10 @@ function sampleSquare(locate: Transform): Point[] {
       previous = point;
     }
   };
-  for (let line = 0; line <= INSIDE_STEPS; line++) {
-    const steps = line % INSIDE_STEPS === 0 ? EDGE_STEPS : INSIDE_STEPS;
-    walk(steps, (share) => [share, line / INSIDE_STEPS]);
-    walk(steps, (share) => [line / INSIDE_STEPS, share]);
+  for (let line = 0; line <= insideSteps; line++) {
+    const steps = line % insideSteps === 0 ? edgeSteps : insideSteps;
+    walk(steps, (share) => [share, line / insideSteps]);
+    walk(steps, (share) => [line / insideSteps, share]);
   }
   return points.filter((point) => point !== undefined);
 }
@@ -68,7 +70,11 @@ export function transformBounds(bounds: Bounds, from: Crs, to: Crs): Bounds | un
   const period = worldWidth(to);
   if (isSameCrs(from, to) && period === undefined) return [...bounds];
   const transform = createTransform(from, to);
-  const points = sampleSquare((u, v) => transform(minX + u * (maxX - minX), minY + v * (maxY - minY)));
+  const locate: Transform = (u, v) => transform(minX + u * (maxX - minX), minY + v * (maxY - minY));
+  const isSmall = Math.max(maxX - minX, maxY - minY) * from.metresPerUnit < SMALL_BOX.metres;
+  const points = isSmall
+    ? sampleSquare(locate, SMALL_BOX.edgeSteps, 1)
+    : sampleSquare(locate, EDGE_STEPS, INSIDE_STEPS);
   if (points.length === 0) return undefined;
 
   const xs = points.map((point) => point[0]);

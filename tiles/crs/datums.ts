@@ -56,15 +56,15 @@ export function isSameEllipsoid(a: Ellipsoid, b: Ellipsoid): boolean {
 export function recogniseDatum(geodetic: Geodetic): Geodetic {
   const name = simplifyName(geodetic.datumName.replace(/^D_/, ""));
   const codes = [geodetic.datumCode, ...Array.from(rowsWith("datums", `|${name}|`), (row) => row[0])];
-  // Esri gives NTF and NTF (Paris) one name.
-  const parisCodes = Array.from(rowsWith("datums", `|${name}paris|`), (row) => row[0]);
-  const known = [...codes, ...parisCodes]
-    .map(datumByCode)
-    .filter((datum) => datum && isSameEllipsoid(datum, geodetic));
-  const exact = known.find(
+  const known = codes.map(datumByCode).find((datum) => datum && isSameEllipsoid(datum, geodetic));
+  // Esri has one name for a datum and its variants on other meridians, such as NTF (Paris).
+  const variants = known
+    ? Array.from(rowsWith("datums", `\t${known.datumName} (`), ([code]) => datumByCode(code))
+    : [];
+  const exact = [known, ...variants].find(
     (datum) => datum && Math.abs(datum.meridianDegrees - geodetic.meridianDegrees) < 1e-6,
   );
-  const found = exact ?? (known[0] && { ...known[0], meridianDegrees: geodetic.meridianDegrees });
+  const found = exact ?? (known && { ...known, meridianDegrees: geodetic.meridianDegrees });
   if (!found) return { ...geodetic, datumCode: undefined };
   // Zeros are what older tools wrote when they knew no better.
   return { ...found, toWgs84: geodetic.toWgs84?.some(Boolean) ? geodetic.toWgs84 : undefined };

@@ -115,7 +115,6 @@ function isSameProjection(a: ProjParameters, b: ProjParameters): boolean {
 function isSameDefinition(a: Definition, b: Definition): boolean {
   return (
     isSameEllipsoid(a.geodetic, b.geodetic) &&
-    a.geodetic.datumCode === b.geodetic.datumCode &&
     isNear(a.geodetic.meridianDegrees, b.geodetic.meridianDegrees, 1e-7) &&
     isNear(a.unit.size / b.unit.size, 1, 1e-7) &&
     isSameProjection(a.projection ?? {}, b.projection ?? {})
@@ -128,8 +127,13 @@ export function identify(definition: Definition): Definition {
   if (geodetic.datumCode !== undefined && !geodetic.toWgs84) {
     const table = projection ? "projected" : "geographic";
     const claimed = rowOf(table, definition.epsg);
-    for (const row of [...(claimed ? [claimed] : []), ...rowsWith(table, `\t${geodetic.datumCode}\t`)]) {
-      if (projection && conversionByCode(row[3])?.proj !== projection.proj) continue;
+    const onDatum = [...rowsWith(table, `\t${geodetic.datumCode}\t`)].filter(
+      (row) => Number(row[2]) === geodetic.datumCode,
+    );
+    // The claimed code may have another datum, as EPSG has since split some into national ones.
+    for (const row of claimed ? [claimed, ...onDatum] : onDatum) {
+      if (projection && !isSameProjection({ ...conversionByCode(row[3]), axis: projection.axis }, projection))
+        continue;
       const candidate = (projection ? projectedByCode(row[0]) : geographicByCode(row[0])) as Definition;
       if (candidate.epsg && isSameDefinition(candidate, definition)) return candidate;
     }
@@ -143,6 +147,20 @@ function ellipsoidParameters({ radiusMetres, inverseFlattening, datumCode }: Geo
   const ellps = NAMED_ELLIPSOIDS[`${a} ${rf}`];
   if (ellps) return { ellps };
   return inverseFlattening ? { a, rf } : { R: a };
+}
+
+/** Some methods, Web Mercator among them, treat positions on the ellipsoid as if they were on a sphere. */
+function surfaceOf(geodetic: Geodetic, { nadgrids, R_A, sphere }: ProjParameters): Geodetic {
+  const { datumName, meridianDegrees, radiusMetres, inverseFlattening } = geodetic;
+  if ((nadgrids ?? R_A ?? sphere) === undefined || inverseFlattening === 0) return geodetic;
+  const eccentricity = Math.sqrt(2 * inverseFlattening - 1) / inverseFlattening;
+  const equalArea = Math.sqrt((1 + ((1 - eccentricity ** 2) * Math.atanh(eccentricity)) / eccentricity) / 2);
+  return {
+    datumName,
+    meridianDegrees,
+    inverseFlattening: 0,
+    radiusMetres: radiusMetres * (R_A === undefined ? 1 : equalArea),
+  };
 }
 
 /** The datum, and the shift to apply. A sphere, or the ellipsoid of satellite positions, is taken as WGS 84. */
@@ -184,7 +202,6 @@ export function toCrs(definition: Definition): Crs {
   const [units, unit] = projection
     ? standardUnit(definition.unit)
     : [undefined, isNear(definition.unit.size, 1, 1e-7) ? DEGREE : definition.unit];
-  // Web Mercator treats positions on the ellipsoid as if they were on a sphere.
   const isPseudo = projection?.nadgrids === "@null";
   const isUnmoved = [projection?.lon_0, projection?.lat_ts, projection?.x_0, projection?.y_0].every(
     (text) => !Number(text),
@@ -192,10 +209,13 @@ export function toCrs(definition: Definition): Crs {
   if (isPseudo && isUnmoved && unit === METRE && geodetic.radiusMetres === WGS84_RADIUS_METRES)
     return WEB_MERCATOR;
 
-  const { datum, parameters } = isPseudo ? {} : settleShift(definition);
+  const surface = projection ? surfaceOf(geodetic, projection) : geodetic;
+  const { datum, parameters } = settleShift({ ...definition, geodetic: surface });
   const proj = formatProjString({
     ...(projection ?? { proj: "longlat" }),
-    ...ellipsoidParameters(isPseudo ? { ...geodetic, datumCode: undefined, inverseFlattening: 0 } : geodetic),
+    R_A: undefined,
+    sphere: undefined,
+    ...ellipsoidParameters(surface),
     pm: geodetic.meridianDegrees ? formatNumber(geodetic.meridianDegrees) : undefined,
     units,
     to_meter: projection && !units ? String(unit.size) : undefined,

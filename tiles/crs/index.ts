@@ -1,4 +1,4 @@
-export { projectedCodesMeeting } from "./area-of-use.js";
+export { areaOfUse, projectedCodesMeeting } from "./area-of-use.js";
 export { transformBounds } from "./bounds.js";
 export type { Bounds, Crs, Point } from "./crs.js";
 export { CRS84, describeCrs, isSameCrs, NO_CRS, WEB_MERCATOR, WGS84 } from "./crs.js";

@@ -35,7 +35,10 @@ const ROLE_NAMES: Record<Role, RegExp> = {
 
 /** Spelling, case and punctuation differ between dialects. */
 export function simplifyName(name: string): string {
-  return name.toLowerCase().replace(/[^a-z0-9]/g, "");
+  return name
+    .toLowerCase()
+    .replace("+", "plus")
+    .replace(/[^a-z0-9]/g, "");
 }
 
 export function roleOf(parameterName: string): Role | undefined {
@@ -107,6 +110,9 @@ const geostationary =
   (sweep: string): Method =>
   (values) => ({ ...worldMap("geos")(values), h: values.height ?? 35785831, sweep });
 
+const equirectangular: Method = (values) => ({ ...centred("eqc")(values), lat_ts: values.parallel1 ?? 0 });
+
+/** `R_A` asks for the sphere of equal area in place of the ellipsoid, and `sphere` for that of its major axis. */
 const METHODS: [RegExp, Method][] = [
   [/^(transversemercator(3d|complex)?|gausskruger)$/, scaled("tmerc")],
   [/^transversemercatorsouthorient/, (values) => ({ ...scaled("tmerc")(values), axis: "wsu" })],
@@ -143,11 +149,16 @@ const METHODS: [RegExp, Method][] = [
   [/^orthographic$/, centred("ortho")],
   [/^gnomonic$/, centred("gnom")],
   [/^krovak(northorientated)?$/, (values) => ({ ...scaled("krovak")(values), alpha: values.azimuth })],
-  [/^colombiaurban$/, (values) => ({ ...centred("col_urban")(values), h_0: values.height })],
   [
-    /^(equirectangular|equidistantcylindrical(spherical)?|platecarree)$/,
-    (values) => ({ ...centred("eqc")(values), lat_ts: values.parallel1 ?? 0 }),
+    /^(colombiaurban|igacplanocartesiano)$/,
+    (values) => ({ ...centred("col_urban")(values), h_0: values.height }),
   ],
+  [/^(equirectangular|equidistantcylindrical(ellipsoidal)?)$/, equirectangular],
+  [
+    /^(equidistantcylindricalspherical|platecarree)$/,
+    (values) => ({ ...equirectangular(values), sphere: "" }),
+  ],
+  [/^behrmann$/, (values) => ({ ...worldMap("cea")(values), lat_ts: 30 })],
   [
     /^(lambert)?cylindricalequalarea$/,
     (values) => ({ ...worldMap("cea")(values), lat_ts: values.parallel1 ?? 0 }),

@@ -13,6 +13,9 @@ type Table =
   | "projected"
   | "other";
 
+/** Opening one file takes a few dozen. Identifying a CRS, or opening a mosaic, takes thousands. */
+const LOOK_UPS_WITHOUT_INDEX = 100;
+
 const texts = new Map<Table, string>();
 
 function textOf(table: Table): string {
@@ -36,6 +39,20 @@ export function rowsOf(table: Table, code: string | number): Generator<string[]>
   return rowsWith(table, `\n${code}\t`);
 }
 
+const lineStarts = new Map<Table, Map<string, number>>();
+let lookUps = 0;
+
+function indexLines(text: string): Map<string, number> {
+  return new Map(Array.from(text.matchAll(/\n([^\t]+)/g), (match) => [match[1], match.index + 1]));
+}
+
+/** The row of a code, in a table that has one for each. */
 export function rowOf(table: Table, code: string | number | undefined): string[] | undefined {
-  return code === undefined ? undefined : rowsOf(table, code).next().value;
+  if (code === undefined) return undefined;
+  if (++lookUps < LOOK_UPS_WITHOUT_INDEX) return rowsOf(table, code).next().value;
+  const text = textOf(table);
+  const starts = lineStarts.get(table) ?? indexLines(text);
+  lineStarts.set(table, starts);
+  const start = starts.get(String(code));
+  return start === undefined ? undefined : text.slice(start, text.indexOf("\n", start)).split("\t");
 }

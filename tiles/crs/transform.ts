@@ -18,25 +18,9 @@ export type Transform = (x: number, y: number) => Point | undefined;
 
 const RADIANS = Math.PI / 180;
 /** Beyond their outline these give a plausible wrong answer, which only the way back reveals. */
-const OUTLINED = new Set([
-  "geos",
-  "ortho",
-  "gnom",
-  "tpers",
-  "moll",
-  "sinu",
-  "robin",
-  "eqearth",
-  "eck6",
-  "vandg",
-  "bonne",
-  "aeqd",
-  "laea",
-  "aea",
-  "eqdc",
-  "poly",
-  "cass",
-]);
+const OUTLINED = new Set("moll sinu robin eqearth eck6 vandg bonne aeqd laea aea eqdc poly cass".split(" "));
+/** These also show the far side of the Earth through the near one. */
+const ONE_SIDED = new Set(["geos", "ortho", "gnom", "tpers"]);
 const ROUND_TRIP_METRES = 2000;
 
 let loadedProj4: typeof Proj4 | undefined;
@@ -76,6 +60,11 @@ function attempt(
   }
 }
 
+function isNearOnEarth([lon, lat]: Point, [otherLon, otherLat]: Point): boolean {
+  const across = 2 * Math.sin(((lon - otherLon) * RADIANS) / 2) * Math.cos(lat * RADIANS);
+  return Math.hypot(across, (lat - otherLat) * RADIANS) * WGS84_RADIUS_METRES < ROUND_TRIP_METRES;
+}
+
 function linkToWgs84(crs: Crs): Wgs84Link {
   if (isSameCrs(crs, WGS84)) return { toWgs84: onEarth, fromWgs84: onEarth };
   if (isSameCrs(crs, WEB_MERCATOR)) return WEB_MERCATOR_LINK;
@@ -90,16 +79,20 @@ function linkToWgs84(crs: Crs): Wgs84Link {
     const point = Math.abs(lat) <= 90 ? attempt(converter.inverse, lon, lat) : undefined;
     return point && [point[0] / scale, point[1] / scale];
   };
-  if (!OUTLINED.has(parseProjString(crs.proj).proj ?? "")) return { toWgs84, fromWgs84 };
+  const method = parseProjString(crs.proj).proj ?? "";
+  const roundTrip =
+    (there: Transform, back: Transform, isNear: (start: Point, end: Point) => boolean): Transform =>
+    (x, y) => {
+      const point = there(x, y);
+      const returned = point && back(point[0], point[1]);
+      return returned && isNear([x, y], returned) ? point : undefined;
+    };
+  const isNearOnMap = (a: Point, b: Point): boolean =>
+    Math.hypot(a[0] - b[0], a[1] - b[1]) * crs.metresPerUnit < ROUND_TRIP_METRES;
   return {
-    fromWgs84,
-    toWgs84(x, y) {
-      const lonLat = toWgs84(x, y);
-      const back = lonLat && fromWgs84(lonLat[0], lonLat[1]);
-      return back && Math.hypot(back[0] - x, back[1] - y) * crs.metresPerUnit < ROUND_TRIP_METRES
-        ? lonLat
-        : undefined;
-    },
+    toWgs84:
+      OUTLINED.has(method) || ONE_SIDED.has(method) ? roundTrip(toWgs84, fromWgs84, isNearOnMap) : toWgs84,
+    fromWgs84: ONE_SIDED.has(method) ? roundTrip(fromWgs84, toWgs84, isNearOnEarth) : fromWgs84,
   };
 }
 

@@ -22,11 +22,22 @@ export interface RasterOptions {
   nodata?: string[];
 }
 
-export async function formatOf(bytes: ByteSource): Promise<keyof typeof SIGNATURES | undefined> {
+async function formatOf(bytes: ByteSource): Promise<keyof typeof SIGNATURES | undefined> {
   const head = Buffer.from(await bytes.read(0, Math.min(12, bytes.file.size))).toString("hex");
   return (Object.keys(SIGNATURES) as (keyof typeof SIGNATURES)[]).find((format) =>
     SIGNATURES[format].test(head),
   );
+}
+
+/**
+ * Whether a path or URL holds an image that mapsift reads, as a COG's URL need not end in .tif. A URL that
+ * asks a map service for something is not tried.
+ */
+export async function isRaster(input: string): Promise<boolean> {
+  if (isUrl(input) && /[?&](service|request)=|\/(wms|wmts|ows|wmsserver|service)\/?(\?|$)/i.test(input))
+    return false;
+  const bytes = await findBytes(input).catch(() => undefined);
+  return bytes !== undefined && (await formatOf(bytes).finally(() => bytes.close())) !== undefined;
 }
 
 async function readTiffSidecar(location: string, suffix: string): Promise<TiffImages | undefined> {
@@ -101,7 +112,9 @@ export async function describeRaster(input: string, options: RasterOptions = {})
 export function lonLatBounds(raster: PlacedRaster): Bounds {
   const { width, height } = raster.levels[0].image;
   const bounds = transformBounds(imageBounds(raster.geoTransform, width, height), raster.crs, WGS84);
-  if (bounds) return bounds;
+  // A global grid whose points lie on the poles overhangs them by half a pixel.
+  if (bounds && bounds[1] < 90 && bounds[3] > -90)
+    return [bounds[0], Math.max(-90, bounds[1]), bounds[2], Math.min(90, bounds[3])];
   throw new InputError(
     `The coordinates of ${raster.name} lie off the Earth in ${describeCrs(raster.crs)}. Give its true CRS with --s_srs.`,
   );

@@ -12,12 +12,7 @@ import { workspace } from "./workspace.js";
 const STRIP_BYTES = 96 * 2 ** 20;
 export const MAX_PICTURE_PIXELS = 2 ** 31;
 const MAX_REMOTE_BYTES = 2 ** 30;
-const ROLES: BandRole[][] = [
-  ["grey"],
-  ["grey", "alpha"],
-  ["red", "green", "blue"],
-  ["red", "green", "blue", "alpha"],
-];
+const COLOUR_ROLES: BandRole[] = ["red", "green", "blue", "alpha"];
 
 export interface PictureLayout extends RasterLevel {
   format: "PNG" | "JPEG" | "WebP";
@@ -54,8 +49,8 @@ export async function describePicture(bytes: ByteSource, format: PictureLayout["
       `${file.name} has more than ${MAX_PICTURE_PIXELS} pixels. Export it as a tiled GeoTIFF.`,
     );
   }
-  // CMYK arrives as RGB.
-  const bandCount = (channels < 3 ? 1 : 3) + Number(hasAlpha);
+  // CMYK arrives as RGB, and grey with alpha as RGBA.
+  const bandCount = hasAlpha ? 4 : channels === 1 ? 1 : 3;
   const sampleType = depth === "ushort" ? "uint16" : "uint8";
   const rowBytes = width * bandCount * sampleBytes(sampleType);
   const blockHeight = Math.ceil(height / Math.ceil((height * rowBytes) / STRIP_BYTES));
@@ -65,7 +60,7 @@ export async function describePicture(bytes: ByteSource, format: PictureLayout["
     levels: [
       { image: { format, file, width, height, blockWidth: width, blockHeight, bandCount, bits, sampleType } },
     ],
-    bands: ROLES[bandCount - 1].map((role) => ({ role })),
+    bands: bandCount === 1 ? [{ role: "grey" }] : COLOUR_ROLES.slice(0, bandCount).map((role) => ({ role })),
     categorical: isPalette,
     premultiplied: false,
     whiteIsZero: false,

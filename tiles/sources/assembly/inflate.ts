@@ -245,7 +245,7 @@ export function inflate(input: usize, inputLength: u32, output: usize, capacity:
       at = decodeSymbols(output, at, outputEnd);
     else return -1;
     if (at > outputEnd) return capacity;
-    if (at === 0 || inputAt > inputEnd) return -1;
+    if (at === 0 || inputAt + min<u32>(inputBit, 1) > inputEnd) return -1;
   }
   readBits(-inputBit & 7);
   const hasChecksum = inputAt + 4 <= inputEnd;

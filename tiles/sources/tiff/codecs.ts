@@ -3,7 +3,7 @@ import { inflateSync } from "node:zlib";
 import { asNumbers, isFloat, sampleBytes } from "../sample-types.js";
 import type { LibraryCodec } from "./blocks.js";
 import { storedRowBytes, type TiffLayout } from "./layout.js";
-import { TAG } from "./tags.js";
+import { COMPRESSION, TAG } from "./tags.js";
 
 const LERC_WRAPPER = { deflate: 1, zstd: 2 };
 const LERC_HEADER_BYTES = 1024;
@@ -73,9 +73,20 @@ async function loadLerc(layout: TiffLayout, blockBytes: number): Promise<Library
   };
 }
 
+/** sharp has no colour space for two bands, such as grey and alpha. geotiff's own decoder is slower, but takes any. */
+async function loadTwoBandJpeg(layout: TiffLayout): Promise<LibraryCodec> {
+  const tables = layout.codecTags[TAG.jpegTables];
+  const decoder = await (await import("geotiff")).getDecoder(COMPRESSION.JPEG, {
+    JPEGTables: tables && Uint8Array.from(tables),
+  } as never);
+  return async (compressed) => new Uint8Array(await decoder.decodeBlock(Uint8Array.from(compressed).buffer));
+}
+
 export async function loadCodec(layout: TiffLayout): Promise<LibraryCodec> {
   const blockBytes = storedRowBytes(layout, layout.blockWidth) * layout.blockHeight;
   if (layout.compression === "ZSTD") return loadZstd(blockBytes);
   if (layout.compression === "LERC") return loadLerc(layout, blockBytes);
+  if (layout.compression === "JPEG" && layout.bandCount === 2 && !layout.planar)
+    return loadTwoBandJpeg(layout);
   return (await import("./picture-codecs.js")).pictureCodec(layout);
 }

@@ -36,7 +36,7 @@ function jpegCodec(layout: TiffLayout): LibraryCodec {
   return async (compressed) => {
     const image = open(layout, Buffer.concat([head, compressed.subarray(START_OF_IMAGE.length)]));
     if (bands === 3) return toSamples(layout, image, bands);
-    if (bands < 3) return toSamples(layout, image.toColourspace("b-w"), bands);
+    if (bands === 1) return toSamples(layout, image.toColourspace("b-w"), bands);
     // Any four bands pass for CMYK, which is inverted after an Adobe marker.
     const samples = await toSamples(layout, image.pipelineColourspace("cmyk").toColourspace("cmyk"), bands);
     for (let index = 0; index < samples.length; index++) samples[index] ^= 255;

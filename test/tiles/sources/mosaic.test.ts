@@ -1,0 +1,114 @@
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { WEB_MERCATOR, WGS84 } from "../../../tiles/crs/index.js";
+import { TAG } from "../../../tiles/sources/tiff/tags.js";
+import { warp } from "../../../tiles/warp/warp.js";
+import { scratchDir } from "../../support/scratch.js";
+import { openInputs, pictureOf } from "./gdal.js";
+import { writeTiff } from "./tiff-bytes.js";
+
+const folder = scratchDir();
+let count = 0;
+
+/** A square on a grid of thousandths of a degree. */
+function sheet(left, top, side, valueAt, changes = []) {
+  const pixels = Buffer.alloc(side * side).map((_, index) =>
+    valueAt(left + (index % side), top + Math.floor(index / side)),
+  );
+  const tie = [TAG.tiePoints, "double", [0, 0, 0, 16 + left / 1000, -top / 1000, 0]];
+  return writeTiff(join(folder, `${count++}.tif`), side, side, pixels, [tie, ...changes]);
+}
+
+function mercatorSheet(lon, side, value) {
+  return sheet(0, 0, side, () => value, [
+    [TAG.geoKeys, "short", [1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, 3857]],
+    [TAG.tiePoints, "double", [0, 0, 0, lon * WGS84.metresPerUnit, 0, 0]],
+    [TAG.pixelScale, "double", [100, 100, 0]],
+  ]);
+}
+
+test("529 sheets warp exactly as the one image they were cut from, with few files open", async () => {
+  const pattern = (column, row) => (column * 37 + row * 101) % 256;
+  const paths = Array.from({ length: 23 * 23 }, (_, index) =>
+    sheet(8 * (index % 23), 8 * Math.floor(index / 23), 8, pattern),
+  );
+  const openFiles = () => (existsSync("/dev/fd") ? readdirSync("/dev/fd").length : 0);
+  const before = openFiles();
+  const { sources } = await openInputs(paths.reverse());
+  const west = 16.01 * WGS84.metresPerUnit;
+  const target = {
+    crs: WEB_MERCATOR,
+    bounds: [west, -19_000, west + 18_000, -1000],
+    width: 256,
+    height: 256,
+  };
+  const joined = await warp(sources, target, { resampling: "cubic" });
+  expect(openFiles() - before).toBeLessThanOrEqual(16);
+  expect(sources).toHaveLength(1);
+  expect(sources[0].pieces).toHaveLength(529);
+
+  const whole = await warp((await openInputs([sheet(0, 0, 184, pattern)])).sources, target, {
+    resampling: "cubic",
+  });
+  expect(
+    joined.reduce((most, byte, index) => Math.max(most, Math.abs(byte - whole[index])), 0),
+  ).toBeLessThanOrEqual(3);
+});
+
+test("a later sheet lies on top, except where it is void", async () => {
+  const top = sheet(2, 0, 4, (column) => (column === 2 ? 0 : 200), [[TAG.gdalNodata, "ascii", "0"]]);
+  const { sources } = await openInputs([sheet(0, 0, 4, () => 100), top, sheet(0, 4, 2, () => 50)]);
+  const { at } = await pictureOf(sources[0]);
+  expect([1, 2, 3, 5].map((column) => at(column, 0)[0])).toEqual([100, 100, 200, 200]);
+  expect([at(0, 5), at(5, 5)]).toEqual([
+    [50, 50, 50, 255],
+    [0, 0, 0, 0],
+  ]);
+});
+
+test("sheets in different CRSs meet with no gap, and keep their order", async () => {
+  const inputs = [sheet(0, 0, 40, () => 100), mercatorSheet(16.04, 60, 150), sheet(40, 0, 10, () => 200)];
+  const { sources } = await openInputs(inputs);
+  const rgba = await warp(sources, {
+    crs: WGS84,
+    bounds: [16.0203, -0.03, 16.07, -0.001],
+    width: 100,
+    height: 58,
+  });
+  expect(rgba.filter((byte, index) => index % 4 === 3 && byte !== 255)).toHaveLength(0);
+  expect([10, 50, 90].map((column) => rgba[4 * column])).toEqual([100, 200, 150]);
+});
+
+test("sheets that are far apart, or off each other's grid, stay apart", async () => {
+  const { sources } = await openInputs([
+    sheet(0, 0, 4, () => 1),
+    sheet(9000, 0, 4, () => 1),
+    sheet(4.5, 0, 4, () => 1),
+  ]);
+  expect(sources.map((source) => source.levels[0].width)).toEqual([4, 4, 4]);
+});
+
+test("reads that overlap in time, of more than the cache holds, give the right pixels", async () => {
+  const side = 2048;
+  const paths = Array.from({ length: 8 }, (_, index) =>
+    writeTiff(join(folder, `large-${index}.tif`), side, side, Buffer.alloc(side * side, `${index}abcd`)),
+  );
+  const sources = (await Promise.all(paths.map((path) => openInputs([path])))).map(
+    (opened) => opened.sources[0],
+  );
+  const check = async (source, index, top) => {
+    const rgba = new Uint8Array(4 * 700);
+    await source.readRgba(0, { left: 5, top, width: 1, height: 700 }, rgba, 4);
+    const expected = Array.from({ length: 700 }, (_, row) =>
+      `${index}abcd`.charCodeAt(((top + row) * side + 5) % 5),
+    );
+    expect([...rgba.filter((_, at) => at % 4 === 0)]).toEqual(expected);
+  };
+  for (const tops of [
+    [0, 650, 1348],
+    [1000, 20],
+  ]) {
+    await Promise.all(tops.flatMap((top) => sources.map((source, index) => check(source, index, top))));
+  }
+});
