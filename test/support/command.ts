@@ -29,8 +29,8 @@ export function runProgram(program, args, options) {
   return startProgram(program, args, options).finished;
 }
 
-export function startMapsift(args, options) {
-  return startProgram(process.execPath, [CLI, ...args], options);
+export function startMapsift(args, { cli = CLI, ...options } = {}) {
+  return startProgram(process.execPath, [cli, ...args], options);
 }
 
 export function mapsift(args, options) {

@@ -89,8 +89,8 @@ export async function waitFor(check, what = String(check)) {
 }
 
 /** Starts `mapsift serve` (or `demo`) on a free port. `url` has no trailing slash. */
-export async function startSite(args, { env, waitForDatabase = true } = {}) {
-  const running = startMapsift([args[0], "--port", "0", ...args.slice(1)], { env });
+export async function startSite(args, { waitForDatabase = true, ...options } = {}) {
+  const running = startMapsift([args[0], "--port", "0", ...args.slice(1)], options);
   const stop = (signal = "SIGTERM") => {
     running.child.kill(signal);
     return running.finished;
