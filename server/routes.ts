@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { Router } from "express";
 import type { ServerContext } from "./context.js";
 import { sql } from "./database/sql.js";
+import { eventRoutes } from "./features/edits/events.js";
 import { mapRoutes } from "./features/map-routes.js";
 import { featureRoutes } from "./features/routes.js";
 import { allowReads } from "./http/cors.js";
@@ -42,6 +43,7 @@ export function createRoutes(context: ServerContext, maxRequests: number): Route
   // OTHERS
   const imagery = createImagery(context);
   router.use(imagery.router);
+  router.use(eventRoutes(context, imagery.tileSets));
   router.use(siteRoutes(context, imagery.tileSets));
   router.use((request) => {
     throw new HttpProblem(404, `Nothing answers ${request.method} ${request.path}. The API starts at /api.`);

@@ -10,7 +10,10 @@ export const ATTACHMENT_TABLES = ["photos", "slugs", "deleted_features"].map((na
 );
 
 /** Tells reads which look-ups they can spare. */
-export async function readStoredKinds(session: Session, ids: string[]): Promise<Map<string, Layer["stored"]>> {
+export async function readStoredKinds(
+  session: Session,
+  ids: string[],
+): Promise<Map<string, Layer["stored"]>> {
   const rows = await session.query<{ id: string; photos: boolean; slugs: boolean }>(sql`
     select id, exists (select from mapsift_meta.photos where layer_id = id and gone_at is null) as photos,
       exists (select from mapsift_meta.slugs where layer_id = id and gone_at is null) as slugs

@@ -1,6 +1,7 @@
 import type { Database } from "../database/database.js";
 import { sql } from "../database/sql.js";
 import type { Settings } from "../settings/schema.js";
+import { readStoredKinds } from "./attachments.js";
 import { describeLayer, layerSettingsOf, type TableFacts } from "./describe.js";
 import { readImported } from "./imported.js";
 import type { Catalogue, Layer } from "./layer.js";
@@ -61,7 +62,10 @@ export function createCatalogue(options: CatalogueOptions): Catalogue {
 
     const imported = database.hasCatalogue ? await readImported(database) : [];
     const published = await readPublished(database, settings);
-    layers = new Map([...imported, ...published].map((facts) => describe(facts, settings)));
+    const tables = [...imported, ...published];
+    const ids = tables.map(({ id }) => id);
+    const stored = database.hasCatalogue ? await readStoredKinds(database, ids) : undefined;
+    layers = new Map(tables.map((facts) => describe({ ...facts, stored: stored?.get(facts.id) }, settings)));
     surveyed = { at: performance.now(), digest, settings };
     return layers;
   });

@@ -23,6 +23,7 @@ export interface TableFacts {
   stamp: string;
   /** Where changes are logged. PostgreSQL gives a table a new file when it is replaced or rewritten. */
   history?: { file: number; revision: number };
+  stored?: Layer["stored"];
   writable: boolean;
 }
 
@@ -101,6 +102,7 @@ export function describeLayer(facts: TableFacts, settings: LayerSettings): Layer
       lineage: digestOf(facts.history.file, facts.columns, facts.geometry, fields, settings.titleField),
       revision: facts.history.revision,
     },
+    stored: facts.stored,
     editable: writable && key !== undefined && (settings.editable ?? facts.origin === "imported"),
     settings,
   };

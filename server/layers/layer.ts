@@ -53,6 +53,8 @@ export interface Layer {
   version: string;
   /** For imported layers. Within one lineage only rows change, and each statement that changes them is a revision. */
   history?: { lineage: string; revision: number };
+  /** Whether any of its features has a photo, or a slug that outlived its title. */
+  stored?: { photos: boolean; slugs: boolean };
   editable: boolean;
   settings: LayerSettings;
 }

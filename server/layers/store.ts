@@ -3,6 +3,7 @@ import { InputError } from "../../tiles/errors.js";
 import type { Database, Session } from "../database/database.js";
 import { requireWritable } from "../database/open.js";
 import { identifier, joinSql, Sql, sql } from "../database/sql.js";
+import { dropAttachments } from "./attachments.js";
 import { type Column, columnsSql } from "./columns.js";
 import { DATA_SCHEMA } from "./imported.js";
 import type { Field, LonLatBounds } from "./layer.js";
@@ -139,14 +140,15 @@ function catalogueRow(layer: StoredLayer, former?: LayerTexts): Record<string, u
 
 /**
  * Makes an indexed staging table the layer, inside the caller's transaction. A layer of that name is replaced,
- * but passes on its texts and its id sequence.
+ * but passes on its texts, its id sequence, and the photos and slugs of ids that stay. Gives the number of photos
+ * that went with their features.
  */
 export async function installLayer(
   session: Session,
   staging: Staging,
   layer: StoredLayer,
   leastNextId = 1,
-): Promise<void> {
+): Promise<number> {
   const table = identifier(DATA_SCHEMA, layer.id);
   const former = await lockLayer(session, layer.id);
   if (former) await lockPolitely(session, table);
@@ -164,6 +166,11 @@ export async function installLayer(
     Math.max(await nextFeatureId(session, layer), formerNextId, leastNextId),
   );
   await session.knex("mapsift_meta.layers").insert(catalogueRow(layer, former));
+  return dropAttachments(
+    session,
+    layer.id,
+    sql`select ${identifier(layer.plan.keyColumn)}::text from ${table}`,
+  );
 }
 
 /** Each column of the layer that the staged rows can fill, and the expression that fills it. */
@@ -225,6 +232,8 @@ export function removeLayer(database: Database, id: string): Promise<boolean> {
   requireWritable(database);
   return database.transaction(async (session) => {
     await lockLayer(session, id);
-    return dropLayer(session, id);
+    const existed = await dropLayer(session, id);
+    if (existed) await dropAttachments(session, id);
+    return existed;
   });
 }

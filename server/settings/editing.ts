@@ -18,5 +18,8 @@ export const editingFieldShape = {
 
 export const editingLayerShape = {
   editable: z.boolean().optional().describe("Default: true for imported layers, false for published tables."),
-  slugs: z.boolean().optional().describe("Gives each feature a readable name for links, made from its title."),
+  slugs: z
+    .boolean()
+    .optional()
+    .describe("Gives each feature a readable name for links, made from its title."),
 };

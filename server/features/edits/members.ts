@@ -58,7 +58,8 @@ export function editingMembersSql(layer: Layer, fields: readonly Field[]): Sql[]
     members.push(sql`',"photo":"' || ${lookUpSql(layer, photos)} || '"'`);
   }
   const field = slugField(layer);
-  if (field && fields.includes(field)) members.push(sql`',"slug":' || to_json(${slugSql(layer, field)})::text`);
+  if (field && fields.includes(field))
+    members.push(sql`',"slug":' || to_json(${slugSql(layer, field)})::text`);
   return members.map((member) => sql`(${member}) collate "C"`);
 }
 
