@@ -15,6 +15,7 @@ const LOCATE = `
 def locate(path, srs=None):
     """The longitude and latitude of a point a little off the centre."""
     image = gdal.Open(path)
+    assert srs or image.GetSpatialRef(), path
     point = gdal.ApplyGeoTransform(image.GetGeoTransform(), .4 * image.RasterXSize, .3 * image.RasterYSize)
     return osr.CoordinateTransformation(crs(srs or image.GetSpatialRef().ExportToWkt(["FORMAT=WKT2"])), crs("EPSG:4326")).TransformPoint(*point)[:2]
 `;

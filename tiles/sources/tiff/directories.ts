@@ -1,5 +1,6 @@
 // The tags of a TIFF file's images, as parsed by geotiff.
 import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
 import type { GeoTIFF, ImageFileDirectory } from "geotiff";
 import { errorMessage, InputError } from "../../errors.js";
 import type { ByteSource } from "../bytes/byte-source.js";
@@ -11,7 +12,10 @@ const MAX_DIRECTORIES = 128;
 export const MAX_TAG_BYTES = 64 * 2 ** 20;
 /** geotiff reads this far without knowing how long a directory is, which may be past the end of the file. */
 const BLIND_READ_BYTES = 4048;
+const BIG_TIFF_VERSION = 43;
 const BLOCK_TABLES: number[] = [TAG.stripOffsets, TAG.stripByteCounts, TAG.tileOffsets, TAG.tileByteCounts];
+
+type Parser = new (source: object, littleEndian: boolean, bigTiff: boolean) => GeoTIFF["parser"];
 
 export interface Directory {
   littleEndian: boolean;
@@ -73,24 +77,35 @@ async function toDirectory(
   };
 }
 
+/**
+ * geotiff's entry point also loads its HTTP clients and its workers, which takes ten times as long as the
+ * parser alone. That is no export of the package, whose version is therefore pinned.
+ */
+function loadParser(): Parser {
+  const require = createRequire(import.meta.url);
+  return require(join(dirname(require.resolve("geotiff")), "imagefiledirectory.js")).ImageFileDirectoryParser;
+}
+
 export async function readDirectories(bytes: ByteSource): Promise<Directory[]> {
-  // Its CommonJS build loads in half the time.
-  const geotiff: { GeoTIFF: typeof GeoTIFF } = createRequire(import.meta.url)("geotiff");
   const source = {
     fetch: (slices: { offset: number; length: number }[]) =>
       Promise.all(slices.map((slice) => readPadded(bytes, slice.offset, slice.length))),
   };
+  const header = new DataView(await readPadded(bytes, 0, 16));
+  const littleEndian = header.getUint8(0) === "I".charCodeAt(0);
+  const bigTiff = header.getUint16(2, littleEndian) === BIG_TIFF_VERSION;
+  const firstOffset = bigTiff ? Number(header.getBigUint64(8, littleEndian)) : header.getUint32(4, littleEndian);
+  const parser = new (loadParser())(source, littleEndian, bigTiff);
   try {
-    const tiff = await geotiff.GeoTIFF.fromSource(source as never);
     const directories: Directory[] = [];
     const seen = new Set<number>();
     for (
-      let offset = tiff.firstIFDOffset;
+      let offset = firstOffset;
       offset !== 0 && !seen.has(offset) && seen.size < MAX_DIRECTORIES;
     ) {
       seen.add(offset);
-      const tags = await tiff.parser.parseFileDirectoryAt(offset);
-      directories.push(await toDirectory(bytes, tags, tiff.littleEndian));
+      const tags = await parser.parseFileDirectoryAt(offset);
+      directories.push(await toDirectory(bytes, tags, littleEndian));
       offset = tags.nextIFDByteOffset;
     }
     if (directories.length === 0) throw damagedError(bytes, "it holds no image");
