@@ -7,7 +7,8 @@ import type { Projection } from "./selection.js";
 
 /** PostgreSQL's limit for one function. */
 const MOST_ARGUMENTS = 100;
-const ROWS_PER_PIECE = 100;
+const COMMA = 0x2c;
+const NEWLINE = 0x0a;
 
 /** Strings are JSON text of our own making. */
 function concatSql(parts: readonly (Sql | string)[]): Sql {
@@ -73,36 +74,35 @@ function closing(members: object): string {
   return `\n],${JSON.stringify(members).slice(1)}\n`;
 }
 
-/** Joining the texts first would make a string so large that it takes longer to allocate than to fill. */
-function bytesOf(texts: readonly string[]): Buffer {
-  const bytes = Buffer.allocUnsafe(texts.reduce((length, text) => length + Buffer.byteLength(text), 0));
-  let offset = 0;
-  for (const text of texts) offset += bytes.write(text, offset);
-  return bytes;
-}
-
-/** One feature to a line, in pieces of a size that is cheap to allocate. Rows are in the `feature` encoding. */
-function featureTexts(rows: readonly Row[], isFirst: boolean): string[] {
-  const texts: string[] = [];
-  for (let start = 0; start < rows.length; start += ROWS_PER_PIECE) {
-    const features = rows.slice(start, start + ROWS_PER_PIECE).map((row) => row[0]);
-    texts.push(isFirst && start === 0 ? "\n" : ",\n", features.join(",\n"));
-  }
-  return texts;
+/**
+ * Rows in the `feature` encoding, one to a line, between two texts. They are written straight into the bytes,
+ * since a string of them all takes longer to allocate than to fill.
+ */
+function featureLines(before: string, rows: readonly Row[], after: string): Buffer {
+  let length = Buffer.byteLength(before + after);
+  for (const row of rows) length += Buffer.byteLength(row[0] ?? "") + 2;
+  const bytes = Buffer.allocUnsafe(length);
+  let offset = bytes.write(before);
+  rows.forEach((row, index) => {
+    if (index > 0) bytes[offset++] = COMMA;
+    bytes[offset++] = NEWLINE;
+    offset += bytes.write(row[0] ?? "", offset);
+  });
+  return bytes.subarray(0, offset + bytes.write(after, offset));
 }
 
 export function featureCollection(rows: readonly Row[], members: object): Buffer {
-  return bytesOf([OPENING, ...featureTexts(rows, true), closing(members)]);
+  return featureLines(OPENING, rows, closing(members));
 }
 
 export async function* featureCollectionChunks(
   batches: AsyncIterable<Row[]>,
   membersFor: (numberReturned: number) => object,
-): AsyncGenerator<string> {
+): AsyncGenerator<string | Buffer> {
   let numberReturned = 0;
   yield OPENING;
   for await (const rows of batches) {
-    yield* featureTexts(rows, numberReturned === 0);
+    if (rows.length > 0) yield featureLines(numberReturned > 0 ? "," : "", rows, "");
     numberReturned += rows.length;
   }
   yield closing(membersFor(numberReturned));

@@ -79,6 +79,12 @@ describe.each(ENGINES)("paging on the %s engine", (engine) => {
     );
   });
 
+  it.each([30, 2500])("finds the nearest points from offset %i", async (offset) => {
+    expect(await layer("many").ids({ near: "0,0", sortby: "distance", limit: 9, offset })).toEqual(
+      await idsBySql(`select id from many order by ${DISTANCE}, id limit 9 offset ${offset}`),
+    );
+  });
+
   it("keeps its place while rows before it come and go", async () => {
     const { links } = await layer("wordy").items("limit=2&properties=");
     await database.query(sql`update wordy set id = 9 where id = 1`);

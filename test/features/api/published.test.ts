@@ -26,6 +26,8 @@ const TYPES = `
   alter table by_uuid add primary key (uid);
   create table by_text (code text primary key, geom geometry(Point, 4326));
   insert into by_text values ('a/b c%', 'SRID=4326;POINT(0 90)');
+  create view wide as select ${Array.from({ length: 1500 }, (_, index) => `${index} as c${index}`)},
+    'SRID=4326;POINT(NaN 0)'::geometry as geom;
   create view broken as select 1 as id, 'SRID=4326;POINT(0 95)'::geometry as geom;
   create view half as select 1 as id, ST_MakeEnvelope(0, -90, 170, 90, 4326) as geom;
   create table shapes (id int primary key, geom geometry(Geometry, 4326));
@@ -151,6 +153,12 @@ describe.each(ENGINES)("published tables on the %s engine", (engine) => {
     const { features } = await layer("half").items("near=-1,0&radius=200000");
     expect(features[0].distance).toBeCloseTo(111_319.49, 0);
     expect(await layer("half").count("near=80,0&radius=0")).toBe(1);
+  });
+
+  it("writes a table of very many columns, and a coordinate that is not a number, as valid JSON", async () => {
+    const [{ properties, geometry }] = (await layer("wide").items()).features;
+    expect(Object.values(properties)).toEqual([...Array(1500).keys()]);
+    expect(geometry.coordinates).toEqual([null, 0]);
   });
 
   it("says so where a stored point cannot be transformed", async () => {
