@@ -2,8 +2,6 @@ import { unitClamp } from "./coverage.js";
 
 export type Rgb = readonly [red: number, green: number, blue: number];
 
-export const WHITE: Rgb = [255, 255, 255];
-
 export function parseRgb(sixHexDigits: string): Rgb {
   const value = Number.parseInt(sixHexDigits, 16);
   return [value >> 16, (value >> 8) & 255, value & 255];

@@ -1,8 +1,9 @@
 // How features look: dots with a white rim, cased lines, and translucent areas with a solid outline.
-import { type Canvas, WHITE } from "./canvas.js";
+import type { Canvas, Rgb } from "./canvas.js";
 import { AreaCoverage, LineCoverage, type Path } from "./coverage.js";
 import type { Style } from "./job.js";
 
+const WHITE: Rgb = [255, 255, 255];
 const AREA_OPACITY = 0.35;
 const OUTLINE_WIDTH = 1.2;
 const LINE_WIDTH = 2;

@@ -3,7 +3,7 @@ import { getPriority, setPriority } from "node:os";
 import sharp from "sharp";
 import { encodeImage } from "../../../tiles/encode/encode.js";
 import { errorMessage } from "../../../tiles/errors.js";
-import { Canvas, WHITE } from "./canvas.js";
+import { Canvas } from "./canvas.js";
 import { drawFeatures } from "./draw-features.js";
 import { drawLegend } from "./draw-legend.js";
 import { drawTiles } from "./draw-tiles.js";
@@ -33,14 +33,9 @@ async function drawMap({ view, drawings }: MapJob): Promise<Canvas> {
 
 async function render(job: RenderJob): Promise<Uint8Array> {
   const canvas = await (job.kind === "map" ? drawMap(job) : drawLegend(job));
-  const { rgba, width, height } = canvas;
-  const { format, background } = job;
-  if (background || format === "jpeg") canvas.flatten(background ?? WHITE);
-  if (format === "rgba") return rgba;
-  if (format !== "jpeg") return encodeImage(rgba, width, height, { format, quality: QUALITY });
-  // A map is sent once and not stored, so it gets the standard code tables: twice as quick, a little larger.
-  const opaque = sharp(rgba, { raw: { width, height, channels: 4 } }).removeAlpha();
-  return opaque.jpeg({ quality: QUALITY, optimiseCoding: false }).toBuffer();
+  if (job.background) canvas.flatten(job.background);
+  if (job.format === "rgba") return canvas.rgba;
+  return encodeImage(canvas.rgba, canvas.width, canvas.height, { format: job.format, quality: QUALITY });
 }
 
 setPriority(Math.min(LOWEST_PRIORITY, getPriority() + NICENESS));

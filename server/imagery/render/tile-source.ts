@@ -1,10 +1,10 @@
 // A stored pyramid as a picture that the warper can read, with each zoom as a level.
 import { crc32 } from "node:zlib";
 import { LRUCache } from "lru-cache";
+import { decodeToRgba } from "../../../tiles/decode/decode.js";
 import { rangeBounds, resolutionAt, type Tile, tileRange } from "../../../tiles/grid/grid.js";
 import type { PixelWindow, RasterSource } from "../../../tiles/sources/source.js";
 import { intersect } from "../../../tiles/sources/wms/blocks.js";
-import { decodeToRgba } from "../../../tiles/sources/wms/decode.js";
 import type { TileSet } from "../../../tiles/stores/tile-set.js";
 
 const CACHE_BYTES = 96 * 2 ** 20;

@@ -3,10 +3,10 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { LRUCache } from "lru-cache";
 import type { Crs } from "../../crs/index.js";
+import { decodeToRgba } from "../../decode/decode.js";
 import { errorCode } from "../../errors.js";
 import type { RasterSource } from "../source.js";
 import { type BlockGrid, blockFileName, blocksIn, intersect } from "./blocks.js";
-import { decodeToRgba } from "./decode.js";
 import { MissingPixelsError } from "./missing.js";
 
 const CACHE_BYTES = 128 * 2 ** 20;

@@ -1,7 +1,10 @@
 import sharp from "sharp";
+import { decodePlainPng } from "./png.js";
 
 /** Any image as 8-bit RGBA, in which a fully transparent pixel is all zeros. */
-export async function decodeToRgba(image: Uint8Array): Promise<Buffer> {
+export async function decodeToRgba(image: Buffer): Promise<Buffer> {
+  const plain = decodePlainPng(image);
+  if (plain) return plain;
   const decoder = sharp(image, { failOn: "error", ignoreIcc: true }).toColourspace("srgb");
   const { data, info } = await decoder.raw().toBuffer({ resolveWithObject: true });
   if (info.channels === 4) {
