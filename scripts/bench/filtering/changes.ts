@@ -19,7 +19,7 @@ export interface Choice {
   minRating: number;
 }
 
-export function viewAround(name: string, z: number, lon: number, lat: number): View {
+function viewAround(name: string, z: number, lon: number, lat: number): View {
   const left = Math.round(eastwardOf(lon) * 2 ** z) - 2;
   const top = Math.floor(southwardOf(lat) * 2 ** z) - 1;
   const tiles = [0, 1, 2].flatMap((row) =>

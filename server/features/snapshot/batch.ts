@@ -87,7 +87,7 @@ function textPlan(field: Field, isTitle: boolean, { dictionaries, heap }: Lookup
 }
 
 /** Where `texts` holds keys that are no integers. No column has this name. */
-export const KEY_TEXTS = "";
+const KEY_TEXTS = "";
 
 export class BatchReader {
   private readonly plan: Plan;
