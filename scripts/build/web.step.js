@@ -1,6 +1,15 @@
 // Bundles the page into dist/web, and stores its text files compressed.
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { brotliCompress, constants, gzipSync } from "node:zlib";
@@ -83,6 +92,10 @@ await runStep("web", ["web"], async () => {
     icon: manifest["logo.svg"].file,
   };
   writeFileSync(join(output, "bundle.json"), JSON.stringify(bundle));
+
+  // Vite lists the licences of code alone.
+  const fontLicence = readFileSync(join(root, "node_modules/@fontsource-variable/inter/LICENSE"), "utf8");
+  appendFileSync(join(output, "LICENSES.md"), `\n## Inter (OFL-1.1)\n\n${fontLicence}`);
 
   const texts = readdirSync(join(output, "assets")).filter((name) => /\.(m?js|css|svg)$/.test(name));
   await Promise.all(texts.map((name) => compress(join(output, "assets", name))));

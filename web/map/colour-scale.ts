@@ -7,7 +7,7 @@ const CATEGORY_COLOURS = [
   ...["#2f6fe0", "#e8890c", "#0f8578", "#d6336c", "#8250df"],
   ...["#7cb518", "#8c5a3c", "#22b8dd", "#e9c416"],
 ];
-const RAMP = ["#f7c948", "#f5923e", "#e4574f", "#b82f7a", "#7434a8"];
+const RAMP = ["#6fd3a6", "#1fae9f", "#1a82b8", "#3f57cf", "#6b2fb0"];
 const NEUTRAL = "#8a94a0";
 
 export const MOST_CATEGORIES = CATEGORY_COLOURS.length;

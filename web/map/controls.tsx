@@ -15,10 +15,10 @@ import { boundsOfMatches } from "./matches.js";
 import type { MapRenderer } from "./renderer.js";
 import { moves } from "./use-renderer.js";
 
-const LONGEST_SCALE_PIXELS = 90;
+const LONGEST_SCALE_PIXELS = 100;
 const SOURCES = new Map([
   ["Natural Earth", "https://www.naturalearthdata.com/"],
-  ["GeoNames (CC BY)", "https://www.geonames.org/"],
+  ["GeoNames (CC BY 4.0)", "https://www.geonames.org/"],
   ["© OpenStreetMap contributors", "https://www.openstreetmap.org/copyright"],
 ]);
 
@@ -73,8 +73,9 @@ export function ScaleBar({ map }: { map: MapRenderer }): VNode | null {
   const power = 10 ** Math.floor(Math.log10(longest));
   const metres = power * ([5, 2].find((factor) => factor * power <= longest) ?? 1);
   return (
-    <div class="scale" style={{ width: `${(LONGEST_SCALE_PIXELS * metres) / longest}px` }}>
+    <div class="scale">
       {formatDistance(metres)}
+      <div style={{ width: `${(LONGEST_SCALE_PIXELS * metres) / longest}px` }} />
     </div>
   );
 }

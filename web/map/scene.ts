@@ -5,7 +5,8 @@ import { layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
 import { filterOf } from "../filters/search.js";
 import type { PageState } from "../state/address.js";
-import { baseLayerOf, shownOverlays } from "../state/layers.js";
+import { baseLayerOf, type ShownRaster, shownOverlays } from "../state/layers.js";
+import { viewBbox } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
 import { attempt, site, tryAgainSoon } from "../state/site.js";
 import { Store } from "../state/store.js";
@@ -14,6 +15,8 @@ import { type ColourScale, MOST_CATEGORIES, plainScale, scaleOf } from "./colour
 import { PALETTES } from "./look.js";
 import type { DataLayer, MapRenderer, Scene } from "./renderer.js";
 import { TileFeed, type TileQuestion } from "./tile-feed.js";
+
+const FADE_AFTER_LEVELS = 3;
 
 /** What is on the map now, for the legend and the cards. */
 export const drawnLayers = new Store<DataLayer[]>([]);
@@ -39,6 +42,13 @@ async function loadScale(layer: SiteLayer, field: SiteField): Promise<ColourScal
   return scaleOf(field, fields[field.name]);
 }
 
+/** An overlay that is enlarged far past its pixels is a blur, so it gives way to the base map. */
+function faded({ raster, opacity }: ShownRaster, zoom: number): ShownRaster {
+  const levelsPast = zoom + Math.log2(512 / raster.tileSize) - raster.maxZoom;
+  const share = Math.max(0.2, Math.min(1, 1 - 0.4 * (levelsPast - FADE_AFTER_LEVELS)));
+  return { raster, opacity: opacity * Number(share.toFixed(1)) };
+}
+
 export class SceneKeeper {
   private readonly feeds = new Map<string, TileFeed>();
   /** By layer. `scale` is absent while it loads. */
@@ -56,6 +66,7 @@ export class SceneKeeper {
       page.subscribe(update),
       site.subscribe(update),
       theme.subscribe(update),
+      viewBbox.subscribe(update),
       attempt.subscribe(retry),
     ];
     update();
@@ -122,7 +133,10 @@ export class SceneKeeper {
     const scene: Scene = {
       palette: PALETTES[theme.value],
       basemap: base ? undefined : site.value.basemap,
-      rasters: [...(base ? [{ raster: base, opacity: 1 }] : []), ...shownOverlays(site.value, page.value)],
+      rasters: [
+        ...(base ? [{ raster: base, opacity: 1 }] : []),
+        ...shownOverlays(site.value, page.value).map((shown) => faded(shown, this.renderer.view().zoom)),
+      ],
       layers: this.dataLayers(shownLayers(site.value, page.value)),
     };
     const layers = scene.layers.map(({ layer, opacity, revision }) => [layer.id, opacity, revision]);

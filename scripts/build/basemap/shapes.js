@@ -28,6 +28,19 @@ function unwrap(path) {
 }
 
 /**
+ * @param {Path[]} rings
+ * @returns {Path[]} with each hole on the same turn of the globe as the outline
+ */
+function unwrapPolygon(rings) {
+  const flat = rings.map(unwrap);
+  const [west, , east] = boundsOf(flat[0]);
+  return flat.map((ring, index) => {
+    const turns = index === 0 ? 0 : Math.round(((west + east) / 2 - ring[0][0]) / 360);
+    return ring.map(([longitude, latitude]) => [longitude + 360 * turns, latitude]);
+  });
+}
+
+/**
  * Cuts each corner, so that a shore still looks like one when it is enlarged far past its scale.
  * @param {Path} path
  * @param {number} reachDegrees the most that is cut from either end of a segment
@@ -60,8 +73,8 @@ export function featuresOf(topology, name) {
  * @returns {Path[][]}
  */
 export function polygonsOf({ geometry }) {
-  if (geometry?.type === "Polygon") return [geometry.coordinates.map(unwrap)];
-  return geometry?.type === "MultiPolygon" ? geometry.coordinates.map((rings) => rings.map(unwrap)) : [];
+  if (geometry?.type === "Polygon") return [unwrapPolygon(geometry.coordinates)];
+  return geometry?.type === "MultiPolygon" ? geometry.coordinates.map(unwrapPolygon) : [];
 }
 
 /**
