@@ -38,27 +38,31 @@ export function* apartmentRows(): Generator<Record<string, string | number | boo
     ];
   }
 
-  for (const city of DEMO_CITIES) {
-    for (let made = 0; made < city.listings; ) {
-      const neighbourhood = dice.pick(city.neighbourhoods);
-      const [lon, lat] = spotIn(neighbourhood);
-      // The circles are all land, but a coarse coastline would show some of their spots in the water.
-      if (!isLand(lon, lat)) continue;
-      const [place, , , , typicalPrice] = neighbourhood;
-      const kind = dice.pick(KINDS);
-      made++;
-      yield {
-        name: `${dice.pick(MOODS)} ${kind.name} in ${place}`,
-        city: city.name,
-        price: Math.round(typicalPrice * kind.priceFactor * Math.exp((dice.uniform() - dice.uniform()) / 2)),
-        wifi: dice.uniform() < 0.75,
-        breakfast: dice.uniform() < 0.3,
-        guests: kind.leastGuests + Math.floor(3 * dice.uniform()),
-        rating: dice.uniform() < 0.08 ? "" : (3 + 2 * Math.sqrt(dice.uniform())).toFixed(1),
-        listed: new Date(Date.UTC(2023, 0, 1 + Math.floor(1200 * dice.uniform()))).toISOString().slice(0, 10),
-        lon: lon.toFixed(5),
-        lat: lat.toFixed(5),
-      };
-    }
+  // The cities take turns, so that the first page of results shows them all.
+  const turns = DEMO_CITIES.flatMap((city) =>
+    Array.from({ length: city.listings }, () => ({ city, order: dice.uniform() })),
+  ).sort((one, other) => one.order - other.order);
+
+  for (let made = 0; made < turns.length; ) {
+    const { city } = turns[made];
+    const neighbourhood = dice.pick(city.neighbourhoods);
+    const [lon, lat] = spotIn(neighbourhood);
+    // The circles are all land, but a coarse coastline would show some of their spots in the water.
+    if (!isLand(lon, lat)) continue;
+    const [place, , , , typicalPrice] = neighbourhood;
+    const kind = dice.pick(KINDS);
+    made++;
+    yield {
+      name: `${dice.pick(MOODS)} ${kind.name} in ${place}`,
+      city: city.name,
+      price: Math.round(typicalPrice * kind.priceFactor * Math.exp((dice.uniform() - dice.uniform()) / 2)),
+      wifi: dice.uniform() < 0.75,
+      breakfast: dice.uniform() < 0.3,
+      guests: kind.leastGuests + Math.floor(3 * dice.uniform()),
+      rating: dice.uniform() < 0.08 ? "" : (3 + 2 * Math.sqrt(dice.uniform())).toFixed(1),
+      listed: new Date(Date.UTC(2023, 0, 1 + Math.floor(1200 * dice.uniform()))).toISOString().slice(0, 10),
+      lon: lon.toFixed(5),
+      lat: lat.toFixed(5),
+    };
   }
 }

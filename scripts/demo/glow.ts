@@ -9,13 +9,13 @@ const DEGREES_PER_PIXEL = 360 / WIDTH;
 const NORTH = 80;
 const HEIGHT = Math.round(140 / DEGREES_PER_PIXEL);
 
-/** Violet through rose to amber, which shows on a light and on a dark base. Red, green, blue and alpha. */
+/** Amber, which reads as built-up land on a light base and as lamps on a dark one. Red, green, blue and alpha. */
 const RAMP = [
-  [124, 58, 237, 0],
-  [147, 51, 234, 110],
-  [219, 39, 119, 175],
-  [249, 115, 22, 215],
-  [253, 224, 71, 240],
+  [240, 150, 60, 0],
+  [245, 158, 60, 60],
+  [249, 166, 54, 140],
+  [253, 190, 70, 205],
+  [255, 222, 120, 240],
 ];
 const SHADES = Uint8Array.from({ length: 256 * 4 }, (_, index) => {
   const position = ((index >> 2) / 256) * (RAMP.length - 1);
