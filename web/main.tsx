@@ -1,6 +1,7 @@
 import { render } from "preact";
 import { App } from "./app.js";
 import { loadStaffWhenWanted } from "./staff-host.js";
+import { followChanges } from "./state/live.js";
 import { followHistory } from "./state/page.js";
 import { refreshSite } from "./state/site.js";
 import { followTheme } from "./state/theme.js";
@@ -10,4 +11,4 @@ followTheme();
 followHistory();
 loadStaffWhenWanted();
 render(<App />, document.getElementById("app") as HTMLElement);
-void refreshSite();
+void refreshSite().then(followChanges);

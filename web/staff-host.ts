@@ -10,11 +10,11 @@ import { openLayer } from "./state/layers.js";
 import { revealResults } from "./state/layout.js";
 import { marker, pickSpot, preview, zoomTo } from "./state/map-link.js";
 import { amend, page, select } from "./state/page.js";
+import { isSignedIn } from "./state/sign-in.js";
 import { refreshSite, site } from "./state/site.js";
 import { Store } from "./state/store.js";
 
-/** Where the staff code keeps its token in sessionStorage. While it is there, the chunk loads by itself. */
-export const STAFF_STORAGE_KEY = "mapsift-staff-token";
+export { STAFF_STORAGE_KEY } from "./state/sign-in.js";
 
 /** What `start(host)` of web/staff/index.tsx gives back. */
 export interface StaffSlots {
@@ -63,14 +63,6 @@ const host: StaffHost = {
   refresh: refreshSite,
   leaveSignIn: () => amend({ staff: false }),
 };
-
-function isSignedIn(): boolean {
-  try {
-    return sessionStorage.getItem(STAFF_STORAGE_KEY) !== null;
-  } catch {
-    return false;
-  }
-}
 
 export function loadStaffWhenWanted(): void {
   const chunks = import.meta.glob<{ start(host: StaffHost): StaffSlots }>("./staff/index.tsx");

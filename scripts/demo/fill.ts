@@ -27,6 +27,7 @@ const SETTINGS: Settings = {
       description: "Made-up listings in five cities of New York State. None of them is real.",
       attribution: "Made-up listings",
       colorBy: "price",
+      slugs: true,
       cardFields: ["price", "city", "guests", "rating", "wifi", "breakfast"],
       fields: { price: { prefix: "$" }, wifi: { label: "WiFi" } },
     },

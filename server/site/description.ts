@@ -73,7 +73,7 @@ export interface SiteProjection {
   code: string;
   proj: string;
   geographic: boolean;
-  metresPerUnit: number;
+
   /** Where the projection is meant to be used. */
   bounds?: LonLatBounds;
 }

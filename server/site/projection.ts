@@ -1,14 +1,14 @@
 // Describes a projection to the page, which carries no list of them.
-import { parseCrs } from "../../tiles/crs/index.js";
+import { areaOfUse, parseCrs } from "../../tiles/crs/index.js";
 import { InputError } from "../../tiles/errors.js";
 import { HttpProblem } from "../http/problem.js";
 import type { SiteProjection } from "./description.js";
 
 export function describeProjection(text: string): SiteProjection {
   try {
-    const { epsg, proj, geographic, metresPerUnit } = parseCrs(text);
+    const { epsg, proj, geographic } = parseCrs(text);
     const code = epsg ? `EPSG:${epsg}` : "custom";
-    return { code, proj, geographic, metresPerUnit };
+    return { code, proj, geographic, bounds: epsg ? areaOfUse(epsg) : undefined };
   } catch (error) {
     if (error instanceof InputError) throw new HttpProblem(400, error.message, { parameter: "crs" });
     throw error;

@@ -10,6 +10,10 @@ export interface Item {
   properties: Record<string, unknown>;
   /** In metres, where the request had `near`. */
   distance?: number;
+  /** Ends in the id. */
+  slug?: string;
+  /** The hash that names the uploaded photo. */
+  photo?: string;
 }
 
 export interface Items {

@@ -3,7 +3,9 @@ import type { SiteLayer } from "../../server/site/description.js";
 import type { LonLat } from "../map/renderer.js";
 import { valuesOf, withValues } from "./filter.js";
 
-const AREA = /^S_INTERSECTS\("?[^,]+,POLYGON\(\(([-\d., ]+)\)\)\)$/;
+/** Across the antimeridian the polygon is given twice, a turn of the globe apart. */
+const AREA =
+  /^S_INTERSECTS\([^,]+,POLYGON\(\(([-\d., ]+)\)\)\)( OR S_INTERSECTS\([^,]+,POLYGON\(\([-\d., ]+\)\)\))?$/;
 
 export interface Near {
   position: LonLat;
@@ -43,8 +45,13 @@ export function areaOf(filter: string): LonLat[] | undefined {
 }
 
 export function withArea(filter: string, layer: SiteLayer, corners: LonLat[]): string {
-  const ring = [...corners, corners[0]].map((corner) => corner.map(toMetre).join(" "));
-  const area = `S_INTERSECTS(${layer.geometryName},POLYGON((${ring.join(",")})))`;
+  const ring = [...corners, corners[0]];
+  const beyond = ring.find(([longitude]) => Math.abs(longitude) > 180);
+  const shifts = beyond ? [0, -360 * Math.sign(beyond[0])] : [0];
+  const area = shifts
+    .map((shift) => ring.map(([longitude, latitude]) => `${toMetre(longitude + shift)} ${toMetre(latitude)}`))
+    .map((positions) => `S_INTERSECTS(${layer.geometryName},POLYGON((${positions})))`)
+    .join(" OR ");
   const others = valuesOf(filter, "filter").filter((expression) => !readArea(expression));
   return withValues(filter, "filter", [...others, area]);
 }

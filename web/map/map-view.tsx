@@ -51,9 +51,9 @@ export function MapView({ site, layer }: SiteProps): VNode {
       {error && (
         <Notice icon="alert" title="The map could not be drawn">
           <p>{error.message}</p>
-          <a class="button" href="?renderer=ol">
-            Try the simpler map
-          </a>
+          <button type="button" class="button" onClick={() => location.reload()}>
+            Reload
+          </button>
         </Notice>
       )}
       {map && (

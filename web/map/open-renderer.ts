@@ -10,6 +10,11 @@ export interface RendererChoice {
   crs?: string;
 }
 
+const RENDERERS = {
+  maplibre: () => import("./maplibre/renderer.js"),
+  ol: () => import("./openlayers/renderer.js"),
+};
+
 let webGl: boolean | undefined;
 
 function hasWebGl(): boolean {
@@ -36,9 +41,13 @@ export async function openRenderer(choice: RendererChoice, options: RendererOpti
   // Both draw text on a canvas, where a font that comes late would not replace the fallback.
   const font = document.fonts.load(`500 12px "${FONT_FAMILY}"`).catch(() => undefined);
   const projection = await projectionOf(choice.crs);
-  const needsOpenLayers = choice.renderer === "ol" || projection !== undefined || !hasWebGl();
-  const code = needsOpenLayers ? import("./openlayers/renderer.js") : import("./maplibre/renderer.js");
-  const [{ createRenderer }] = await Promise.all([code, font]);
-  options.container.dataset.renderer = needsOpenLayers ? "ol" : "maplibre";
-  return createRenderer({ ...options, projection });
+  async function open(name: keyof typeof RENDERERS): Promise<MapRenderer> {
+    const [{ createRenderer }] = await Promise.all([RENDERERS[name](), font]);
+    options.container.replaceChildren();
+    options.container.dataset.renderer = name;
+    return createRenderer({ ...options, projection });
+  }
+  if (choice.renderer === "ol" || projection || !hasWebGl()) return open("ol");
+  // A graphics driver may pass the test and still refuse the context that MapLibre asks for.
+  return open("maplibre").catch(() => open("ol"));
 }

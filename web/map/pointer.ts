@@ -4,6 +4,7 @@ import { hovered, tool } from "../state/map-link.js";
 import { page, select } from "../state/page.js";
 import { site } from "../state/site.js";
 import { Store } from "../state/store.js";
+import { wrapLongitude } from "./geometry.js";
 import { MAX_ZOOM } from "./look.js";
 import type { Hit, LonLat, MapRenderer, Pixel } from "./renderer.js";
 
@@ -35,7 +36,10 @@ export function addToolPosition(map: MapRenderer, pixel: Pixel): void {
   } else if (isAt(positions[0]) || isAt(positions.at(-1))) {
     if (positions.length >= 3) finish(positions);
   } else {
-    const corners = [...positions, map.toLonLat(pixel)];
+    const [longitude, latitude] = map.toLonLat(pixel);
+    // An edge takes the short way round, even where that passes 180 degrees.
+    const previous = positions.at(-1)?.[0] ?? longitude;
+    const corners: LonLat[] = [...positions, [previous + wrapLongitude(longitude - previous), latitude]];
     if (corners.length === MOST_CORNERS) finish(corners);
     else tool.set({ ...tool.value, positions: corners });
   }

@@ -63,7 +63,7 @@ function Popup({ map, position, onClose, children }: PopupProps): VNode {
 
 /** An embedded map has no panel, so the details open in the full one. */
 function openDetail(layer: SiteLayer, item: Item): void {
-  const selection = { layer: layer.id, id: linkIdOf(layer, item), open: true };
+  const selection = { layer: layer.id, id: linkIdOf(item), open: true };
   pile.set(undefined);
   if (page.value.embed) open(addressOf({ ...page.value, selection, embed: false }), "_blank", "noopener");
   else select(selection);

@@ -24,6 +24,11 @@ function tileUrl(template: string, [z, x, y]: TileAddress): string {
   return template.replace("{z}/{x}/{y}", `${z}/${x}/${y}`);
 }
 
+/** Safari has AbortSignal.any only from 17.4. Without it, a tile that has left the view is still fetched. */
+function either(left: AbortSignal, replaced: AbortSignal): AbortSignal {
+  return AbortSignal.any?.([left, replaced]) ?? replaced;
+}
+
 export class TileFeed {
   revision = 0;
   private shown: Shown;
@@ -68,7 +73,7 @@ export class TileFeed {
       // A renderer may hand the bytes over to a worker, so it gets a copy.
       const known = tiles.get(tileUrl(url, address))?.slice(0);
       if (known) return known;
-      const stop = signal ? AbortSignal.any([signal, replaced.signal]) : replaced.signal;
+      const stop = signal ? either(signal, replaced.signal) : replaced.signal;
       const bytes = await this.fetchTile(tileUrl(url, address), stop);
       signal?.throwIfAborted();
       if (!replaced.signal.aborted) return bytes;

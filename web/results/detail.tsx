@@ -19,7 +19,7 @@ import { Value } from "./value.js";
 
 function linkTo(layer: SiteLayer, item: Item): string {
   const query = readable(new URLSearchParams({ layer: layer.id }));
-  return `${site.value?.baseUrl}/?${query}#${readable(new URLSearchParams({ feature: linkIdOf(layer, item) }))}`;
+  return `${site.value?.baseUrl}/?${query}#${readable(new URLSearchParams({ feature: linkIdOf(item) }))}`;
 }
 
 function Facts({ layer, item }: { layer: SiteLayer; item: Item }): VNode {

@@ -36,7 +36,11 @@ export function linkOf(value: unknown): URL | undefined {
   if (/^www\.[\w-]+\./i.test(value)) address = `https://${value}`;
   else if (/^[\w.+-]+@[\w-]+(\.[\w-]+)+$/.test(value)) address = `mailto:${value}`;
   else if (!/^https?:\/\//i.test(value)) return undefined;
-  return URL.canParse(address) ? new URL(address) : undefined;
+  try {
+    return new URL(address);
+  } catch {
+    return undefined;
+  }
 }
 
 function mayShowImagesOf({ origin, protocol, host }: URL): boolean {
@@ -46,20 +50,28 @@ function mayShowImagesOf({ origin, protocol, host }: URL): boolean {
   );
 }
 
-/** An image on another site stays a link, unless the settings name that site. */
+/** The uploaded photo, or else an image that a field links to on a site that the settings name. */
 export function photoOf(layer: SiteLayer, item: Item): Photo | undefined {
+  if (item.photo) {
+    const folder = `${itemUrl(layer, String(item.id))}/photo/${item.photo}`;
+    return { small: `${folder}/thumbnail.webp`, large: `${folder}/large.webp` };
+  }
   const links = layer.fields.map((field) => linkOf(propertyOf(item, field)));
   const image = links.find((link) => link && IMAGE_PATH.test(link.pathname) && mayShowImagesOf(link));
   return image && { small: image.href, large: image.href };
 }
 
 /** What names the feature in a link. */
-export function linkIdOf(_layer: SiteLayer, item: Item): string {
-  return String(item.id);
+export function linkIdOf(item: Item): string {
+  return item.slug ?? String(item.id);
 }
 
 export function isSelected(selection: Selection | undefined, layer: SiteLayer, item: Item): boolean {
-  return selection?.layer === layer.id && [String(item.id), linkIdOf(layer, item)].includes(selection.id);
+  if (selection?.layer !== layer.id) return false;
+  // A slug follows the title, and one from before a change still names its feature.
+  return (
+    selection.id === String(item.id) || (item.slug !== undefined && selection.id.endsWith(`-${item.id}`))
+  );
 }
 
 /** Loads the selected feature. An answer for an earlier selection is never given. */

@@ -19,7 +19,7 @@ interface RowProps {
 
 export function openItem(layer: SiteLayer, item: Item): void {
   hovered.set(undefined);
-  if (layer.hasIds) select({ layer: layer.id, id: linkIdOf(layer, item), open: true });
+  if (layer.hasIds) select({ layer: layer.id, id: linkIdOf(item), open: true });
   if (item.geometry) zoomToGeometry(item.geometry);
 }
 

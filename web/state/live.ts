@@ -23,6 +23,7 @@ export function followChanges(): void {
     events.addEventListener("layers", ({ data }) => {
       if (differsFromKnown(JSON.parse(data))) void refreshSite();
     });
+    events.addEventListener("site", () => void refreshSite());
     // EventSource gives up for good after an answer such as 502, so the retry is ours.
     events.addEventListener("error", () => {
       events?.close();

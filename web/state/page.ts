@@ -1,6 +1,7 @@
 // The state of the page, kept in step with the address bar and the browser's history.
 import type { SiteDescription, SiteLayer } from "../../server/site/description.js";
 import { type PageState, readAddress, type Selection, writeAddress } from "./address.js";
+import { takeTokenFromAddress } from "./sign-in.js";
 import { site } from "./site.js";
 import { Store } from "./store.js";
 
@@ -8,12 +9,16 @@ import { Store } from "./store.js";
 const REPLACE_DELAY_MS = 150;
 const GESTURE_PAUSE_MS = 1000;
 
+takeTokenFromAddress();
+
 export const page = new Store<PageState>(readAddress(location));
 
 /** Fixed once it is known, so that a new layer does not take over an open map. */
 let defaultLayer: string | undefined;
 let pendingReplace: number | undefined;
 let lastGesture = { name: "", time: 0 };
+/** While a pointer is held, its gesture goes on through any pause. */
+let pressedSince = Infinity;
 
 export function addressOf(state: PageState): string {
   return location.pathname + writeAddress(state, defaultLayer);
@@ -36,7 +41,9 @@ export function amend(changes: Partial<PageState>): void {
 export function navigate(changes: Partial<PageState>, gesture = ""): void {
   const time = performance.now();
   const continues =
-    gesture !== "" && gesture === lastGesture.name && time - lastGesture.time < GESTURE_PAUSE_MS;
+    gesture !== "" &&
+    gesture === lastGesture.name &&
+    (time - lastGesture.time < GESTURE_PAUSE_MS || lastGesture.time > pressedSince);
   lastGesture = { name: gesture, time };
   if (continues) {
     amend(changes);
@@ -51,12 +58,19 @@ export function navigate(changes: Partial<PageState>, gesture = ""): void {
 
 export function followHistory(): void {
   function read(): void {
+    takeTokenFromAddress();
     clearTimeout(pendingReplace);
     pendingReplace = undefined;
     lastGesture = { name: "", time: 0 };
     page.set(readAddress(location, defaultLayer));
   }
   addEventListener("popstate", read);
+  for (const type of ["pointerdown", "pointerup", "pointercancel"]) {
+    function notePress(): void {
+      pressedSince = type === "pointerdown" ? performance.now() : Infinity;
+    }
+    addEventListener(type, notePress, { capture: true });
+  }
   site.subscribe(() => {
     const { layers = [], defaultLayer: wanted } = site.value ?? {};
     if (layers.length === 0 || layers.some(({ id }) => id === defaultLayer)) return;

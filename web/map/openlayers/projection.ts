@@ -4,6 +4,7 @@ import { get as getProjection, Projection, transformExtent } from "ol/proj.js";
 import TileGrid from "ol/tilegrid/TileGrid.js";
 import { createXYZ } from "ol/tilegrid.js";
 import type { SiteProjection } from "../../../server/site/description.js";
+import { showable } from "../geometry.js";
 import { MAX_ZOOM } from "../look.js";
 import type { LonLat } from "../renderer.js";
 
@@ -35,7 +36,9 @@ export async function mapSpaceOf(wanted: SiteProjection | undefined, center: Lon
     register(proj4);
   }
   const projection = getProjection(wanted.code) as Projection;
-  const bounds = wanted.bounds ?? [...center, ...center];
+  const bounds = showable(
+    wanted.bounds ?? (wanted.geographic ? [-180, -90, 180, 90] : [...center, ...center]),
+  );
   const extent = transformExtent(areaAround(bounds), "EPSG:4326", projection, 16);
 
   // Tiles are picked by metres to a pixel. Telling OpenLayers what a Mercator metre is worth here makes it
@@ -47,14 +50,12 @@ export async function mapSpaceOf(wanted: SiteProjection | undefined, center: Lon
     extent: mercator.getExtent(),
     metersPerUnit: mercatorMetre,
   });
-  const baseResolution = (MERCATOR_RESOLUTION * mercatorMetre) / (projection.getMetersPerUnit() ?? 1);
+  // A hair finer than the tiles' own levels, so that rounding never picks the level above.
+  const baseResolution =
+    (0.9999 * MERCATOR_RESOLUTION * mercatorMetre) / (projection.getMetersPerUnit() ?? 1);
   const drawn = [...extent];
   if (!wanted.geographic) scaleFromCenter(drawn, 1.2);
-  // A hair finer than the tiles' own levels, so that rounding never picks the level above.
-  const resolutions = Array.from(
-    { length: MAX_ZOOM + 2 },
-    (_, zoom) => (0.9999 * baseResolution) / 2 ** zoom,
-  );
+  const resolutions = Array.from({ length: MAX_ZOOM + 2 }, (_, zoom) => baseResolution / 2 ** zoom);
   projection.setDefaultTileGrid(new TileGrid({ extent: drawn, resolutions, tileSize: 512 }));
   return { projection, tileProjection, baseResolution, extent };
 }
