@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { findChromium } from "../../scripts/bench/chromium.js";
 
 export function findProgram(...names) {
   const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/usr/lib/cgi-bin"];
@@ -11,8 +12,7 @@ export function findProgram(...names) {
 /** Debian's GDAL and OWSLib modules belong to the system's Python. */
 export const PYTHON = "/usr/bin/python3";
 
-export const chromiumPath =
-  process.env.MAPSIFT_CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome");
+export const chromiumPath = findChromium();
 
 export function corpusPath(...parts) {
   return join(process.env.MAPSIFT_CORPUS ?? "", ...parts);
