@@ -8,6 +8,7 @@ import { DatabaseUnavailableError } from "./database/database.js";
 import { openDatabase } from "./database/open.js";
 import { snapshotBudgetBytes } from "./features/snapshot/budget.js";
 import { baseUrlFromHeaders, parsePublicUrl } from "./http/base-url.js";
+import { tileCacheBytes } from "./imagery/tile-cache.js";
 import { createCatalogue } from "./layers/catalogue.js";
 import { likePatternsOf } from "./layers/published/pattern.js";
 import { createLog } from "./log.js";
@@ -58,6 +59,7 @@ export function createApp(options: AppOptions): MapsiftApp {
   for (const pattern of publish) likePatternsOf(pattern);
   // A wrong budget must be refused before the database opens, which would keep the process alive.
   snapshotBudgetBytes();
+  tileCacheBytes();
 
   const closing = new AbortController();
   const opening = openDatabase({

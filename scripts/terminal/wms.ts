@@ -1,14 +1,14 @@
 // The steps of reading a service that `info`, `capture` and `tile` share, with their terminal output.
 import { rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { type Crs, describeCrs, isSameCrs } from "../../tiles/crs/index.js";
+import { type Crs, datumWarning, describeCrs, isSameCrs } from "../../tiles/crs/index.js";
 import { InputError } from "../../tiles/errors.js";
 import { frameForTiling } from "../../tiles/sources/wms/area.js";
 import { countBlocks } from "../../tiles/sources/wms/blocks.js";
 import { download, incompleteDownloadError } from "../../tiles/sources/wms/download.js";
 import { loadServiceDocument, openService } from "../../tiles/sources/wms/open.js";
 import { reportService, type ServiceReport } from "../../tiles/sources/wms/report.js";
-import { type Frame, overlap, type Service } from "../../tiles/sources/wms/service.js";
+import { crsAround, type Frame, overlap, type Service } from "../../tiles/sources/wms/service.js";
 import type { WmsSpec } from "../../tiles/sources/wms/source.js";
 import { formatCount, startProgress } from "./progress.js";
 import { toArea, toServiceOptions, type WmsFlags } from "./wms-options.js";
@@ -62,6 +62,12 @@ export async function fetchFrame(service: Service, frame: Frame, options: FetchO
   const extent = service.extentIn(frame.crs);
   if (extent && !overlap(extent, frame.bounds)) {
     warn(`the area lies outside the layers, which cover ${extent.join(",")} in ${describeCrs(frame.crs)}.`);
+  }
+  if (crs.datum?.name !== frame.crs.datum?.name) {
+    for (const end of [crs, crsAround(frame)]) {
+      const warning = datumWarning(end);
+      if (warning) warn(warning);
+    }
   }
   if (!options.quiet) {
     const via = isSameCrs(crs, frame.crs) ? "" : `, reprojected here from ${describeCrs(crs)}`;

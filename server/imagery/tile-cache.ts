@@ -34,7 +34,7 @@ export function readyTile(body: Uint8Array): ReadyTile | undefined {
   return format && { body, mediaType: IMAGE_FORMATS[format].mediaType, etag };
 }
 
-function budgetBytes(): number {
+export function tileCacheBytes(): number {
   const text = process.env.MAPSIFT_TILE_CACHE_MB || String(DEFAULT_CACHE_MIB);
   if (!/^\d{1,7}$/.test(text))
     throw new UsageError("MAPSIFT_TILE_CACHE_MB must be a whole number of megabytes.");
@@ -44,7 +44,7 @@ function budgetBytes(): number {
 export class TileCache {
   readonly #tiles: LRUCache<string, ReadyTile>;
 
-  constructor(maxBytes = budgetBytes()) {
+  constructor(maxBytes = tileCacheBytes()) {
     this.#tiles = new LRUCache({
       maxSize: Math.max(1, maxBytes),
       sizeCalculation: (tile) => tile.body.length + ENTRY_OVERHEAD_BYTES,

@@ -18,7 +18,7 @@ interface Renderer {
   idleTimer?: NodeJS.Timeout;
 }
 
-function ask(child: ChildProcess, job: RenderJob): Promise<RenderReply> {
+function ask(child: ChildProcess, job: RenderJob, limitSeconds: number): Promise<RenderReply> {
   return new Promise((resolve, reject) => {
     const finish = (): void => {
       clearTimeout(timer);
@@ -34,8 +34,8 @@ function ask(child: ChildProcess, job: RenderJob): Promise<RenderReply> {
       resolve(reply);
     };
     const onLoss = (): void => fail("The process that drew this map stopped. Try again.");
-    const tooSlow = `The map took more than ${TIME_LIMIT_SECONDS} s to draw. Ask for fewer layers or pixels.`;
-    const timer = setTimeout(fail, TIME_LIMIT_SECONDS * 1000, tooSlow);
+    const tooSlow = `The map took more than ${limitSeconds} s to draw. Ask for fewer layers or pixels.`;
+    const timer = setTimeout(fail, limitSeconds * 1000, tooSlow);
     child.on("message", onReply).on("exit", onLoss).on("error", onLoss).send(job);
   });
 }
@@ -48,12 +48,14 @@ export class Renderers {
   readonly #all = new Set<Renderer>();
   #idle: Renderer[] = [];
 
+  constructor(private readonly timeLimitSeconds = TIME_LIMIT_SECONDS) {}
+
   render(job: RenderJob, signal: AbortSignal): Promise<Uint8Array> {
     return this.#queue.run(signal, async () => {
       // The one that worked last has the most useful tiles in memory.
       const renderer = this.#idle.pop() ?? this.#start();
       clearTimeout(renderer.idleTimer);
-      const reply = await ask(renderer.process, job);
+      const reply = await ask(renderer.process, job, this.timeLimitSeconds);
       renderer.idleTimer = setTimeout(() => this.#stop(renderer), IDLE_MS).unref();
       this.#idle.push(renderer);
       if ("bytes" in reply) return reply.bytes;

@@ -8,6 +8,8 @@ import type { PublishedTileSet, TileSetRegistry } from "../registry.js";
 
 /** Reaches a vector layer whose own name a tile set has taken. */
 const FEATURES_PREFIX = "features:";
+/** Stands for a comma, which would split a name in LAYERS. */
+const COMMA = "~";
 const CATALOGUE_PATIENCE_MS = 5000;
 
 interface Described {
@@ -22,14 +24,10 @@ interface Described {
 export type WmsLayer = Described &
   ({ kind: "tiles"; published: PublishedTileSet } | { kind: "features"; layer: Layer });
 
-/** A comma would split the name in LAYERS. */
-function nameOf({ name }: PublishedTileSet): string {
-  return name.replaceAll(",", "_");
-}
-
 function ofTiles(published: PublishedTileSet): WmsLayer {
+  const name = published.name.replaceAll(",", COMMA);
   const { title, attribution, lonLatBounds: extent, version } = published;
-  return { kind: "tiles", name: nameOf(published), title, attribution, extent, version, published };
+  return { kind: "tiles", name, title, attribution, extent, version, published };
 }
 
 function ofFeatures(layer: Layer, name: string): WmsLayer {
@@ -47,7 +45,7 @@ export class WmsLayers {
 
   /** While the database is away, the vector layers are those that it last had. */
   async list(): Promise<WmsLayer[]> {
-    const tiles = await this.#tileLayers();
+    const tiles = (await this.tileSets.list()).filter((set) => set.lonLatBounds).map(ofTiles);
     if (this.context.databaseIsOpen()) {
       const listing = this.context.catalogue.list().catch(() => undefined);
       const layers = await Promise.race([listing, sleep(CATALOGUE_PATIENCE_MS, undefined, { ref: false })]);
@@ -62,11 +60,9 @@ export class WmsLayers {
 
   /** A tile set is found without asking the database. */
   async require(name: string, parameter: string): Promise<WmsLayer> {
-    const open = this.tileSets.findOpen(name);
-    const tiles = open?.lonLatBounds
-      ? ofTiles(open)
-      : (await this.#tileLayers()).find((each) => each.name === name);
-    if (tiles) return tiles;
+    const published =
+      (await this.tileSets.find(name)) ?? (await this.tileSets.find(name.replaceAll(COMMA, ",")));
+    if (published?.lonLatBounds) return ofTiles(published);
     if (!this.context.databaseIsOpen()) throw busyProblem("The database is opening. Try again in a moment.");
     const id = name.startsWith(FEATURES_PREFIX) ? name.slice(FEATURES_PREFIX.length) : name;
     const layer = id.includes("\0") ? undefined : await this.context.catalogue.find(id);
@@ -80,9 +76,5 @@ export class WmsLayers {
 
   requireAll(names: readonly string[], parameter: string): Promise<WmsLayer[]> {
     return Promise.all(names.map((name) => this.require(name, parameter)));
-  }
-
-  async #tileLayers(): Promise<WmsLayer[]> {
-    return (await this.tileSets.list()).filter((set) => set.lonLatBounds).map(ofTiles);
   }
 }

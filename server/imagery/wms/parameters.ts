@@ -3,6 +3,7 @@ import { type Bounds, type Crs, parseCrs } from "../../../tiles/crs/index.js";
 import { formatNamed, IMAGE_FORMATS, type ImageFormat } from "../../../tiles/encode/formats.js";
 import { InputError } from "../../../tiles/errors.js";
 import { swapAxes } from "../../../tiles/sources/wms/capabilities.js";
+import { crsAround } from "../../../tiles/sources/wms/service.js";
 import { invalidValue, OgcException, type OgcParameters, quote } from "../ogc-request.js";
 import { parseRgb } from "../render/canvas.js";
 import type { Output, View } from "../render/job.js";
@@ -87,7 +88,7 @@ export function parseView(parameters: OgcParameters, version: WmsVersion): View 
       "BBOX is too small: a pixel would be under a micrometre.",
     );
   }
-  return { crs, bounds, width, height };
+  return { crs: crsAround({ crs, bounds }), bounds, width, height };
 }
 
 /** `image/png8` and `image/png; mode=8bit`, which other servers have taught people, give a plain PNG. */

@@ -1,7 +1,7 @@
 // /wms: hands each request to its operation, and reports failures as the spec has them.
-import { Router } from "express";
+import { type ErrorRequestHandler, type RequestHandler, Router } from "express";
 import type { ServerContext } from "../../context.js";
-import { sendFailure } from "../../http/failures.js";
+import { retryAfterSwap, sendFailure } from "../../http/failures.js";
 import { markup } from "../../http/markup.js";
 import type { HttpProblem } from "../../http/problem.js";
 import { abandonSignal, queryOf } from "../../http/respond.js";
@@ -71,11 +71,11 @@ async function dispatch(exchange: WmsExchange): Promise<void> {
 export function wmsRoutes(context: ServerContext, tileSets: TileSetRegistry, renderers: Renderers): Router {
   const layers = new WmsLayers(context, tileSets);
   const featureQueue = new BoundedQueue(MOST_FEATURE_READS_AT_ONCE, MAX_WAITING_MAPS);
-  return Router().get("/wms", (request, response) => {
+  const answer: RequestHandler = (request, response, next) => {
     const parameters = new OgcParameters(queryOf(request));
     const version = parseVersion(parameters);
     const signal = abandonSignal(response);
-    const exchange = {
+    dispatch({
       context,
       layers,
       renderers,
@@ -85,9 +85,11 @@ export function wmsRoutes(context: ServerContext, tileSets: TileSetRegistry, ren
       parameters,
       version,
       signal,
-    };
-    return dispatch(exchange).catch((error) =>
-      sendFailure(context.log, error, request, response, (problem) => exceptionReport(version, problem)),
-    );
-  });
+    }).catch(next);
+  };
+  const report: ErrorRequestHandler = (error, request, response, _next) => {
+    const version = parseVersion(new OgcParameters(queryOf(request)));
+    sendFailure(context.log, error, request, response, (problem) => exceptionReport(version, problem));
+  };
+  return Router().get("/wms", retryAfterSwap(answer), report);
 }

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { runProgram } from "../../support/command.js";
 import { lacks } from "../../support/needs.js";
 import { scratchDir } from "../../support/scratch.js";
-import { createInstallation, ENGINES } from "../../support/site.js";
+import { createInstallation, ENGINES, runSql } from "../../support/site.js";
 import { schemaErrors, wmsPath } from "./ogc.js";
 import { bodyOf, pixelsOf, writePatternTiles } from "./pattern.js";
 
@@ -228,5 +228,33 @@ describe.each(ENGINES)("vector layers on the %s engine", (engine) => {
       (await site.fetch(`/wms?VERSION=${version}&CQL_FILTER=name<'a'`)).text();
     expect(await schemaErrors(await fetchText("1.3.0"), "wms130-with-extensions.xsd")).toBe("");
     expect(await schemaErrors(await fetchText("1.1.1"))).toBe("");
+  });
+});
+
+describe.runIf(ENGINES.includes("server"))("a published table", () => {
+  let site;
+  const draw = async (changes) => pixelsOf(await bodyOf(await site.fetch(wmsPath({ ...VIEW, ...changes }))));
+
+  beforeAll(async () => {
+    const installation = await createInstallation("server");
+    await runSql(
+      installation.databaseUrl,
+      `create table curves (id int primary key, shape geometry(CurvePolygonZ, 3857));
+       insert into curves values (1, 'SRID=3857;CURVEPOLYGON Z (CIRCULARSTRING Z (0 1e6 5, 1e6 1e6 5, 0 1e6 5))');
+       create table many (shape geometry(LineString, 4326));
+       insert into many select 'SRID=4326;LINESTRING(1 1, 1.4 1)' from generate_series(1, 200000);
+       insert into many values ('SRID=4326;LINESTRING(5 5, 5.3 5)'), ('SRID=4326;LINESTRING(10 10, 15 10)');`,
+    );
+    site = await installation.serve(["--publish", "public.curves", "--publish", "public.many"]);
+  });
+
+  test("is drawn from curves with heights in another SRID", async () => {
+    const { at } = await draw({ LAYERS: "public.curves" });
+    expect([at(45, 110)[3], at(85, 70)[3]]).toEqual([89, 0]);
+  });
+
+  test("loses only its smallest shapes past the limit", async () => {
+    const { at } = await draw({ LAYERS: "public.many" });
+    expect([at(120, 100)[3], at(12, 190)[3], at(51, 150)[3]]).toEqual([255, 255, 0]);
   });
 });

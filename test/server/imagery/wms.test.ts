@@ -5,6 +5,7 @@ import { join } from "node:path";
 import sharp from "sharp";
 import { beforeAll, describe, expect, test } from "vitest";
 import { BoundedQueue } from "../../../server/imagery/render/queue.js";
+import { Renderers } from "../../../server/imagery/render/renderers.js";
 import { lacks } from "../../support/needs.js";
 import { childPids } from "../../support/processes.js";
 import { createInstallation, waitFor } from "../../support/site.js";
@@ -69,6 +70,12 @@ describe("GetMap", () => {
     expect(await cornerOf({ LAYERS: "veil", TRANSPARENT: "TRUE" })).toEqual([0, 0, 255, 128]);
     expect(await cornerOf({ LAYERS: "veil", BGCOLOR: "0x00FF00" })).toEqual([0, 127, 128, 255]);
     expect(await cornerOf({ BBOX: "0,0,10,10" })).toEqual([255, 255, 255, 255]);
+  });
+
+  test("reaches a tile set with a comma in its name", async () => {
+    cpSync(join(tilesDir, "veil"), join(tilesDir, "Zadar, 2024"), { recursive: true });
+    expect(await (await site.fetch("/wms")).text()).toContain("<Name>Zadar~ 2024</Name>");
+    expect(await getMap({ LAYERS: "Zadar~ 2024" })).toEqual(await getMap({ LAYERS: "veil" }));
   });
 
   test("answers 304 to its own ETag", async () => {
@@ -205,6 +212,16 @@ describe("the renderers", () => {
     await site.stop();
     expect(pids.filter((pid) => existsSync(`/proc/${pid}`))).toEqual([]);
   });
+});
+
+test("a map that takes too long is stopped", async () => {
+  const renderers = new Renderers(0.001);
+  const job = { kind: "map", view: { width: 4096, height: 4096 }, drawings: [], format: "webp" };
+  await expect(renderers.render(job, undefined)).rejects.toMatchObject({
+    status: 503,
+    message: expect.stringContaining("took more than"),
+  });
+  await renderers.close();
 });
 
 test("a queued task whose caller has left never runs, and frees its place", async () => {

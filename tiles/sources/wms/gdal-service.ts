@@ -61,7 +61,7 @@ function planTiles(description: GdalDescription, frame: Frame, area: Bounds, opt
   const layer = (options.layers ?? description.layers).join(",");
   const format = options.format ?? description.format;
   return {
-    crs: description.crs,
+    crs: frame.crs,
     grid,
     opaque: false,
     blankStatuses: description.blankStatuses,

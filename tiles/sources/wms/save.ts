@@ -7,7 +7,7 @@ import { InputError, UsageError } from "../../errors.js";
 import { type GeoTiffLayout, writeGeoTiff } from "../../geotiff-writer/write.js";
 import { warpPicture } from "../../reproject/warp-picture.js";
 import type { Resampling } from "../../warp/resampling.js";
-import { type Frame, geoTransformOf } from "./service.js";
+import { crsAround, type Frame, geoTransformOf } from "./service.js";
 import { openWmsSource, type WmsSpec } from "./source.js";
 
 const MAX_JPEG_SIDE = 65_500;
@@ -48,6 +48,7 @@ async function saveGeoTiff(
   const roles = (["red", "green", "blue", "alpha"] as const).slice(0, spec.opaque && isAsFetched ? 3 : 4);
   const bands = roles.map((role) => ({ role }));
   const source = openWmsSource(spec);
+  const target = isSameCrs(spec.crs, crs) ? frame : { ...frame, crs: crsAround(frame) };
   await writeGeoTiff(
     path,
     { crs, width, height, geoTransform, sampleType: "uint8", bands, ...storage },
@@ -55,7 +56,7 @@ async function saveGeoTiff(
       const { samples } = await warpPicture(
         source,
         bands.length,
-        frame,
+        target,
         isAsFetched ? "near" : options.resampling,
         window,
       );

@@ -1,5 +1,13 @@
 // What WMS and tile services have in common: each can plan the requests that cover a wanted picture.
-import { type Bounds, type Crs, isSameCrs, transformBounds } from "../../crs/index.js";
+import {
+  type Bounds,
+  type Crs,
+  createTransform,
+  crsAt,
+  isSameCrs,
+  transformBounds,
+  WGS84,
+} from "../../crs/index.js";
 import type { GeoTransform } from "../source.js";
 import type { Block, BlockGrid } from "./blocks.js";
 import type { ServiceClient } from "./http.js";
@@ -62,26 +70,32 @@ export function frameAt(crs: Crs, [minX, minY, maxX, maxY]: Bounds, resolution: 
   return { crs, bounds: [minX, maxY - height * resolution, minX + width * resolution, maxY], width, height };
 }
 
+/** `crs` with the datum shift that suits the middle of a frame best, as an old datum has one for each country. */
+export function crsAround(frame: Pick<Frame, "crs" | "bounds">, crs = frame.crs): Crs {
+  if (!crs.datum) return crs;
+  const [minX, minY, maxX, maxY] = frame.bounds;
+  const place = createTransform(frame.crs, WGS84)((minX + maxX) / 2, (minY + maxY) / 2);
+  return place ? crsAt(crs, place) : crs;
+}
+
 /** A frame in another CRS that covers this one with at least as much detail at its centre. */
-export function reframe(frame: Frame, crs: Crs): Frame | undefined {
-  if (isSameCrs(frame.crs, crs)) return { ...frame, crs };
-  const [minX, pixelWidth, , maxY, , negativeHeight] = geoTransformOf(frame);
-  const margin = MARGIN_PIXELS * Math.max(pixelWidth, -negativeHeight);
-  const [, minY, maxX] = frame.bounds;
-  const bounds = transformBounds(
-    [minX - margin, minY - margin, maxX + margin, maxY + margin],
-    frame.crs,
-    crs,
-  );
-  const [x, y] = [(minX + maxX) / 2, (minY + maxY) / 2];
-  const pixel = transformBounds([x, y, x + pixelWidth, y - negativeHeight], frame.crs, crs);
+export function reframe(frame: Frame, other: Crs): Frame | undefined {
+  if (isSameCrs(frame.crs, other)) return { ...frame, crs: other };
+  const crs = crsAround(frame, other);
+  const convert = (box: Bounds): Bounds | undefined => transformBounds(box, crsAround(frame), crs);
+  const [minX, minY, maxX, maxY] = frame.bounds;
+  const [pixelWidth, pixelHeight] = [(maxX - minX) / frame.width, (maxY - minY) / frame.height];
+  const margin = MARGIN_PIXELS * Math.max(pixelWidth, pixelHeight);
+  const bounds = convert([minX - margin, minY - margin, maxX + margin, maxY + margin]);
   if (!bounds) return undefined;
-  const average = Math.sqrt(
-    ((bounds[2] - bounds[0]) * (bounds[3] - bounds[1])) / (frame.width * frame.height),
-  );
+
+  const [x, y] = [(minX + maxX) / 2, (minY + maxY) / 2];
+  const pixel = convert([x, y, x + pixelWidth, y + pixelHeight]);
+  const area = (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]);
+  const average = Math.sqrt(area / (frame.width * frame.height));
+  if (!(average > 0)) return undefined;
   const central = pixel ? Math.min(pixel[2] - pixel[0], pixel[3] - pixel[1]) : average;
   // Near a pole the central pixel misleads, and would ask for far too much.
-  const resolution = Math.max(average / 2, Math.min(average, central));
-  const { width, height } = frameAt(crs, bounds, resolution);
+  const { width, height } = frameAt(crs, bounds, Math.max(average / 2, Math.min(average, central)));
   return { crs, bounds, width, height };
 }
