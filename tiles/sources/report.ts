@@ -93,7 +93,9 @@ function reportPlace(
     place.crs = placed.crs;
     place.lonLatBounds = [west, south, east > 180 + 1e-9 ? east - 360 : east, north];
     place.warnings = [datumWarning(placed.crs) ?? []].flat();
-    const { minZoom, maxZoom } = defaultZooms([openSheet({ ...placed, look: { bands: [0], usesPalette: false } })]);
+    const { minZoom, maxZoom } = defaultZooms([
+      openSheet({ ...placed, look: { bands: [0], usesPalette: false } }),
+    ]);
     place.zooms = { min: minZoom, max: maxZoom };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

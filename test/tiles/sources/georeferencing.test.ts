@@ -34,7 +34,7 @@ const ORIGIN = "+lat_0=44 +lon_0=16 +x_0=30000 +y_0=-20000";
 const USER_DEFINED = [
   ...[
     "tmerc +k=0.99",
-    "tmerc +axis=wsu",
+
     "lcc +lat_1=43 +lat_2=46",
     "lcc +lat_1=44 +k_0=0.99",
     "aea +lat_1=43 +lat_2=46",
@@ -50,6 +50,7 @@ const USER_DEFINED = [
     "poly",
   ].map((method) => `+proj=${method} ${ORIGIN} +datum=WGS84`),
   ...[
+    "tmerc +axis=wsu",
     "merc +k=0.9",
     "merc +lat_ts=30",
     "cea +lat_ts=30",

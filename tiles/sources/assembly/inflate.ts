@@ -16,6 +16,8 @@ const LENGTHS_BITS = 7;
 // With room for a second table of the largest size for every symbol.
 const LITERAL_TABLE = memory.data((2048 + 288 * 16) * 4, 16);
 const DISTANCE_TABLE = memory.data((256 + 32 * 128) * 4, 16);
+/** Indexed like the literals: the entry of the distance that follows a length, counting the bits of both. */
+const MATCH_TABLE = memory.data(2048 * 4, 16);
 const LENGTHS_TABLE = memory.data(128 * 4, 16);
 const LENGTHS = memory.data(320 + 138, 16);
 const LENGTHS_ORDER = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
@@ -37,9 +39,27 @@ function readBits(count: u32): u32 {
   return value;
 }
 
+/** A match whose two codes fit in one index is decoded with one wait for memory in place of two. Others get 0. */
+function buildMatchTable(): void {
+  for (let index: u32 = 0; index < 1 << LITERAL_BITS; index++) {
+    const length = load<u32>(index << 2, LITERAL_TABLE);
+    const distance = load<u32>(((index >> length) & ((1 << DISTANCE_BITS) - 1)) << 2, DISTANCE_TABLE);
+    const codeBits = (length & 0xff) + ((distance >> 8) & 15);
+    const isSpecial = (length | distance) & (LITERAL | LINK | END | INVALID);
+    store<u32>(
+      index << 2,
+      select<u32>(distance + (length & 0xff) * 0x101, 0, codeBits + isSpecial <= <u32>LITERAL_BITS),
+      MATCH_TABLE,
+    );
+  }
+}
+
 function buildTables(literalCount: i32, distanceCount: i32): bool {
   if (!buildTable(LITERAL_TABLE, LITERAL_BITS, LITERAL_ALPHABET, LENGTHS, literalCount)) return false;
-  return buildTable(DISTANCE_TABLE, DISTANCE_BITS, DISTANCE_ALPHABET, LENGTHS + literalCount, distanceCount);
+  if (!buildTable(DISTANCE_TABLE, DISTANCE_BITS, DISTANCE_ALPHABET, LENGTHS + literalCount, distanceCount))
+    return false;
+  buildMatchTable();
+  return true;
 }
 
 function useFixedCodes(): bool {
@@ -98,10 +118,8 @@ function copyMatch(output: usize, distance: u32, length: u32): void {
   const end = output + length;
   let at = output;
   if (distance >= 16) {
-    do {
-      v128.store(at, v128.load(at - distance));
-      at += 16;
-    } while (at < end);
+    v128.store(at, v128.load(at - distance));
+    if (length > 16) for (at += 16; at < end; at += 16) v128.store(at, v128.load(at - distance));
     return;
   }
   const pattern = i8x16.swizzle(v128.load(at - distance), v128.load(distance << 4, PATTERNS));
@@ -112,8 +130,9 @@ function copyMatch(output: usize, distance: u32, length: u32): void {
   } while (at < end);
 }
 
-function literalEntry(bits: u64): u32 {
-  return load<u32>((<u32>bits & ((1 << LITERAL_BITS) - 1)) << 2, LITERAL_TABLE);
+/** Where the next bits point in the tables of literals and of matches. */
+function slotOf(bits: u64): u32 {
+  return (<u32>bits & ((1 << LITERAL_BITS) - 1)) << 2;
 }
 
 /** Decodes one block's symbols. Gives the new end of the output, or 0 for a damaged stream. */
@@ -124,57 +143,53 @@ function decodeSymbols(outputStart: usize, outputFrom: usize, outputEnd: usize):
   let bits = load<u64>(inputAt) >> inputBit;
   // Only the low byte of `held` counts, so that whole entries can be subtracted from it.
   let held: u32 = 56 - inputBit;
-  let entry = inline.always(literalEntry(bits));
   while (output <= outputEnd) {
     if (input > inputLimit) return 0;
-    // 56 bits are enough for three literals, or for a length and a distance.
+    // A refill leaves 64 true bits, and a turn takes at most 48. So the look-up need not wait for the next refill.
+    const slot = inline.always(slotOf(bits));
+    let entry = load<u32>(slot, LITERAL_TABLE);
+    let match = load<u32>(slot, MATCH_TABLE);
     bits |= load<u64>(input) << held;
     input += 7 - ((held >> 3) & 7);
     held |= 56;
-    if (entry & LITERAL) {
-      store<u8>(output++, entry >> 16);
+
+    let length: u32;
+    if (match) {
+      length = inline.always(withExtraBits(entry, bits));
+    } else {
+      if (entry & LINK) {
+        bits >>= entry;
+        held -= entry;
+        entry = inline.always(followLink(LITERAL_TABLE, entry, bits));
+      }
+      if (entry & LITERAL) {
+        for (let count = 0; count < 4 && entry & LITERAL; count++) {
+          store<u8>(output++, entry >> 16);
+          bits >>= entry;
+          held -= entry;
+          entry = load<u32>(inline.always(slotOf(bits)), LITERAL_TABLE);
+        }
+        continue;
+      }
+      length = inline.always(withExtraBits(entry, bits));
       bits >>= entry;
       held -= entry;
-      entry = inline.always(literalEntry(bits));
-      if (!(entry & LITERAL)) continue;
-      store<u8>(output++, entry >> 16);
-      bits >>= entry;
-      held -= entry;
-      entry = inline.always(literalEntry(bits));
-      if (!(entry & LITERAL)) continue;
-      store<u8>(output++, entry >> 16);
-      bits >>= entry;
-      held -= entry;
-      entry = inline.always(literalEntry(bits));
-      continue;
-    }
-    if (entry & (LINK | END | INVALID)) {
-      if (entry & INVALID) return 0;
-      bits >>= entry;
-      held -= entry;
-      if (entry & END) {
+      if (entry & (END | INVALID)) {
         inputAt = input - (((held & 63) + 7) >> 3);
         inputBit = -held & 7;
-        return output;
+        return entry & END ? output : 0;
       }
-      entry = inline.always(followLink(LITERAL_TABLE, entry, bits));
-      continue;
+      match = load<u32>((<u32>bits & ((1 << DISTANCE_BITS) - 1)) << 2, DISTANCE_TABLE);
+      if (match & LINK) {
+        bits >>= match;
+        held -= match;
+        match = inline.always(followLink(DISTANCE_TABLE, match, bits));
+      }
+      if (match & INVALID) return 0;
     }
-    const length = inline.always(withExtraBits(entry, bits));
-    bits >>= entry;
-    held -= entry;
-    entry = load<u32>((<u32>bits & ((1 << DISTANCE_BITS) - 1)) << 2, DISTANCE_TABLE);
-    if (entry & (LINK | INVALID)) {
-      bits >>= entry;
-      held -= entry;
-      if (entry & LINK) entry = inline.always(followLink(DISTANCE_TABLE, entry, bits));
-      if (entry & INVALID) return 0;
-    }
-    const distance = inline.always(withExtraBits(entry, bits));
-    bits >>= entry;
-    held -= entry;
-    // A refill leaves 64 true bits, of which at most 44 are gone: enough to look up the next code before copying.
-    entry = inline.always(literalEntry(bits));
+    const distance = inline.always(withExtraBits(match, bits));
+    bits >>= match;
+    held -= match;
     if (distance > output - outputStart) return 0;
     inline.always(copyMatch(output, distance, length));
     output += length;

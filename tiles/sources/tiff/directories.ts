@@ -94,15 +94,14 @@ export async function readDirectories(bytes: ByteSource): Promise<Directory[]> {
   const header = new DataView(await readPadded(bytes, 0, 16));
   const littleEndian = header.getUint8(0) === "I".charCodeAt(0);
   const bigTiff = header.getUint16(2, littleEndian) === BIG_TIFF_VERSION;
-  const firstOffset = bigTiff ? Number(header.getBigUint64(8, littleEndian)) : header.getUint32(4, littleEndian);
+  const firstOffset = bigTiff
+    ? Number(header.getBigUint64(8, littleEndian))
+    : header.getUint32(4, littleEndian);
   const parser = new (loadParser())(source, littleEndian, bigTiff);
   try {
     const directories: Directory[] = [];
     const seen = new Set<number>();
-    for (
-      let offset = firstOffset;
-      offset !== 0 && !seen.has(offset) && seen.size < MAX_DIRECTORIES;
-    ) {
+    for (let offset = firstOffset; offset !== 0 && !seen.has(offset) && seen.size < MAX_DIRECTORIES; ) {
       seen.add(offset);
       const tags = await parser.parseFileDirectoryAt(offset);
       directories.push(await toDirectory(bytes, tags, littleEndian));
