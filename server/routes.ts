@@ -4,6 +4,7 @@ import { Router } from "express";
 import type { ServerContext } from "./context.js";
 import { sql } from "./database/sql.js";
 import { eventRoutes } from "./features/edits/events.js";
+import { editRoutes } from "./features/edits/routes.js";
 import { mapRoutes } from "./features/map-routes.js";
 import { featureRoutes } from "./features/routes.js";
 import { allowReads } from "./http/cors.js";
@@ -39,6 +40,7 @@ export function createRoutes(context: ServerContext, maxRequests: number): Route
   // FEATURES
   features.use(featureRoutes(context));
   features.use(mapRoutes(context));
+  features.use(editRoutes(context));
   router.use(retryAfterSwap(features));
   // OTHERS
   const imagery = createImagery(context);

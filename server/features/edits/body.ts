@@ -1,0 +1,71 @@
+// Reads the bodies of writes, within limits.
+import type { IncomingMessage } from "node:http";
+import { busyProblem } from "../../http/failures.js";
+import { HttpProblem } from "../../http/problem.js";
+
+export interface BodyLimit {
+  bytes: number;
+  /** Such as "A photo". */
+  subject: string;
+  advice: string;
+}
+
+function tooLarge({ bytes, subject, advice }: BodyLimit): HttpProblem {
+  return new HttpProblem(
+    413,
+    `${subject} may have up to ${(bytes / 2 ** 20).toLocaleString("en")} MiB. ${advice}`,
+  );
+}
+
+/** What is left of a refused body is thrown away as it comes, so that the caller gets to read the answer. */
+export async function* bodyChunks(request: IncomingMessage, limit: BodyLimit): AsyncGenerator<Buffer> {
+  if (Number(request.headers["content-length"]) > limit.bytes) throw tooLarge(limit);
+  if (!/^(identity)?$/i.test(request.headers["content-encoding"] ?? "")) {
+    throw new HttpProblem(415, "Send the body with no Content-Encoding.");
+  }
+  if (/^multipart\//i.test(request.headers["content-type"] ?? "")) {
+    throw new HttpProblem(415, "Send the file as the whole body, not in a form: curl --data-binary @FILE.");
+  }
+  if (request.readableEnded) {
+    throw new Error("Another middleware has read the body. Mount mapsift ahead of any body parser.");
+  }
+  let length = 0;
+  try {
+    for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+      length += chunk.length;
+      if (length > limit.bytes) throw tooLarge(limit);
+      yield chunk;
+    }
+  } catch (error) {
+    throw request.destroyed && !request.complete ? new HttpProblem(400, "The body was cut short.") : error;
+  } finally {
+    request.resume();
+  }
+  if (length === 0) throw new HttpProblem(400, "The body is empty.");
+}
+
+export async function readBody(request: IncomingMessage, limit: BodyLimit): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of bodyChunks(request, limit)) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}
+
+export type Turns = <Result>(work: () => Promise<Result>) => Promise<Result>;
+
+/** Bounds the memory that bodies take: a few are worked on, some more wait unread, and the rest get a 503. */
+export function takeTurns(atOnce: number, mostWaiting: number): Turns {
+  const waiting: (() => void)[] = [];
+  let running = 0;
+  return async (work) => {
+    if (running < atOnce) running++;
+    else if (waiting.length < mostWaiting) await new Promise<void>((resolve) => waiting.push(resolve));
+    else throw busyProblem("Too many writes are waiting. Try again in a moment.");
+    try {
+      return await work();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else running--;
+    }
+  };
+}
