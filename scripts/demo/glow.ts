@@ -12,8 +12,8 @@ const HEIGHT = Math.round(140 / DEGREES_PER_PIXEL);
 /** Amber, which reads as built-up land on a light base and as lamps on a dark one. Red, green, blue and alpha. */
 const RAMP = [
   [240, 150, 60, 0],
-  [245, 158, 60, 60],
-  [249, 166, 54, 140],
+  [245, 158, 60, 32],
+  [249, 166, 54, 125],
   [253, 190, 70, 205],
   [255, 222, 120, 240],
 ];

@@ -45,7 +45,7 @@ async function loadScale(layer: SiteLayer, field: SiteField): Promise<ColourScal
 /** An overlay that is enlarged far past its pixels is a blur, so it gives way to the base map. */
 function faded({ raster, opacity }: ShownRaster, zoom: number): ShownRaster {
   const levelsPast = zoom + Math.log2(512 / raster.tileSize) - raster.maxZoom;
-  const share = Math.max(0.2, Math.min(1, 1 - 0.4 * (levelsPast - FADE_AFTER_LEVELS)));
+  const share = Math.max(0.1, Math.min(1, 1 - 0.45 * (levelsPast - FADE_AFTER_LEVELS)));
   return { raster, opacity: opacity * Number(share.toFixed(1)) };
 }
 

@@ -15,6 +15,7 @@ import { showable } from "../geometry.js";
 import { MAX_ZOOM, type Palette } from "../look.js";
 import type { DataLayer, Scene, TileAddress } from "../renderer.js";
 import type { TileFeed } from "../tile-feed.js";
+import { BendableMvt } from "./bendable.js";
 import type { MapSpace } from "./projection.js";
 import { dataStyle, groundStyle, nameStyle } from "./styles.js";
 
@@ -55,6 +56,10 @@ export class LayerStack {
     private readonly space: MapSpace,
     private readonly onRasterError: (id: string) => void,
   ) {}
+
+  private get Format(): typeof MVT<RenderFeature> {
+    return this.space.area ? BendableMvt : MVT;
+  }
 
   /** Bottom first. */
   layersOf({ palette, basemap, rasters, layers }: Scene): Layer[] {
@@ -98,10 +103,10 @@ export class LayerStack {
       url,
       maxZoom,
       projection,
-      format: new MVT({ layers }),
+      format: new this.Format({ layers }),
       transition: 0,
     });
-    return new VectorTileLayer({ source, declutter: layers.includes("labels") && "names" });
+    return new VectorTileLayer({ source, declutter: layers.includes("labels") });
   }
 
   private rasterLayer(raster: SiteRaster): TileLayer {
@@ -114,7 +119,7 @@ export class LayerStack {
 
   private feedSource(feed: TileFeed): VectorTileSource {
     // By default the name of the tile's layer would hide a field called `layer`.
-    const format = new MVT({ layerName: "mapsift:layer" });
+    const format = new this.Format({ layerName: "mapsift:layer" });
     return new VectorTileSource({
       format,
       projection: this.space.tileProjection,
@@ -136,7 +141,7 @@ export class LayerStack {
     const properties = { [LAYER_ID]: layer.id };
     return new VectorTileLayer({
       source: this.feedSource(feed),
-      declutter: layer.kind === "point" && layer.id,
+      declutter: layer.kind === "point",
       properties,
     });
   }

@@ -3,6 +3,7 @@ import { getCenter, scaleFromCenter } from "ol/extent.js";
 import { get as getProjection, Projection, transformExtent } from "ol/proj.js";
 import TileGrid from "ol/tilegrid/TileGrid.js";
 import { createXYZ } from "ol/tilegrid.js";
+import type { LonLatBounds } from "../../../server/layers/layer.js";
 import type { SiteProjection } from "../../../server/site/description.js";
 import { showable } from "../geometry.js";
 import { MAX_ZOOM } from "../look.js";
@@ -16,8 +17,8 @@ export interface MapSpace {
   tileProjection: Projection;
   /** Map units to a pixel at zoom 0. */
   baseResolution: number;
-  /** The view stays inside it: far from its own area a national projection is nonsense. */
-  extent?: number[];
+  /** For a national projection, which is nonsense far from its own area: that area in degrees, and the view's limits. */
+  area?: { bounds: LonLatBounds; extent: number[] };
 }
 
 function areaAround([west, south, east, north]: number[]): number[] {
@@ -57,5 +58,5 @@ export async function mapSpaceOf(wanted: SiteProjection | undefined, center: Lon
   if (!wanted.geographic) scaleFromCenter(drawn, 1.2);
   const resolutions = Array.from({ length: MAX_ZOOM + 2 }, (_, zoom) => baseResolution / 2 ** zoom);
   projection.setDefaultTileGrid(new TileGrid({ extent: drawn, resolutions, tileSize: 512 }));
-  return { projection, tileProjection, baseResolution, extent };
+  return { projection, tileProjection, baseResolution, area: { bounds, extent } };
 }

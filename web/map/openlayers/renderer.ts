@@ -1,5 +1,5 @@
 import { platformModifierKeyOnly } from "ol/events/condition.js";
-import { containsCoordinate, getCenter } from "ol/extent.js";
+import { containsCoordinate, containsExtent, getCenter, getIntersection, intersects } from "ol/extent.js";
 import GeoJSON from "ol/format/GeoJSON.js";
 import { defaults as defaultInteractions } from "ol/interaction/defaults.js";
 import MouseWheelZoom from "ol/interaction/MouseWheelZoom.js";
@@ -25,7 +25,8 @@ function duration(animate: boolean, milliseconds: number): number {
 }
 
 function createMap({ container, view, sharesScroll }: RendererOptions, space: MapSpace): OlMap {
-  const { projection, baseResolution, extent } = space;
+  const { projection, baseResolution } = space;
+  const extent = space.area?.extent;
   const center = fromLonLat(view.center, projection);
   const interactions = defaultInteractions({
     altShiftDragRotate: false,
@@ -50,6 +51,13 @@ function createMap({ container, view, sharesScroll }: RendererOptions, space: Ma
       enableRotation: false,
     }),
   });
+}
+
+/** Bounds that reach far past a national projection's area give way to their part inside it, or to all of it. */
+function extentToFit(bounds: LonLatBounds, { projection, area }: MapSpace): number[] {
+  const project = (degrees: number[]): number[] => transformExtent(degrees, "EPSG:4326", projection, 8);
+  if (!area || containsExtent(area.extent, project(bounds))) return project(bounds);
+  return project(intersects(bounds, area.bounds) ? getIntersection(bounds, area.bounds) : area.bounds);
 }
 
 function pick(map: OlMap, pixel: Pixel): Hit | undefined {
@@ -110,9 +118,7 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
       view.setCenter(target);
     },
     fit(bounds, maxZoom, animate): void {
-      const extent = transformExtent(showable(bounds), "EPSG:4326", projection, 8);
-      const isDrawable = extent.every(Number.isFinite);
-      view.fit(isDrawable ? extent : (space.extent ?? projection.getExtent()), {
+      view.fit(extentToFit(showable(bounds), space), {
         padding: Array(4).fill(fitPadding(options.container)),
         minResolution: baseResolution / 2 ** maxZoom,
         duration: duration(animate, 700) || undefined,
@@ -123,7 +129,7 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
       const [x, y] = fromLonLat(position, projection);
       const [centreX, centreY] = view.getCenter() ?? [0, 0];
       const world = baseResolution * 512;
-      const across = x - centreX - (space.extent ? 0 : world * Math.round((x - centreX) / world));
+      const across = x - centreX - (space.area ? 0 : world * Math.round((x - centreX) / world));
       const [[width, height], resolution] = [size(), view.getResolution() ?? 1];
       return [width / 2 + across / resolution, height / 2 - (y - centreY) / resolution];
     },

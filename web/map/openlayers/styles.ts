@@ -6,6 +6,8 @@ import { colourOf, textColourOn } from "../colour-scale.js";
 import * as look from "../look.js";
 import type { DataLayer } from "../renderer.js";
 
+import { PART } from "./bendable.js";
+
 type ZoomOf = (resolution: number) => number;
 
 function stroke(color: string, width: number): Stroke {
@@ -23,15 +25,19 @@ function translucent(colour: string, opacity: number): Fill {
 
 export function groundStyle(palette: look.Palette, zoomOf: ZoomOf): StyleFunction {
   const shore = stroke(palette.shore, 0.8);
+  const land = new Fill({ color: palette.land });
+  const water = new Fill({ color: palette.water });
   const styles: Record<string, Style> = {
-    land: new Style({ zIndex: 0, fill: new Fill({ color: palette.land }), stroke: shore }),
+    "land fill": new Style({ zIndex: 0, fill: land }),
+    "lakes fill": new Style({ zIndex: 2, fill: water }),
+    land: new Style({ zIndex: 0, fill: land, stroke: shore }),
     rivers: new Style({ zIndex: 1, stroke: shore }),
-    lakes: new Style({ zIndex: 2, fill: new Fill({ color: palette.water }), stroke: shore }),
+    lakes: new Style({ zIndex: 2, fill: water, stroke: shore }),
     states: new Style({ zIndex: 3, stroke: stroke(palette.state, 1) }),
     borders: new Style({ zIndex: 4, stroke: stroke(palette.border, 1) }),
   };
   return (feature, resolution) => {
-    const name = feature.get("layer");
+    const name = feature.get("layer") + (feature.get(PART) === "fill" ? " fill" : "");
     return name === "rivers" && zoomOf(resolution) >= look.RIVERS_UNTIL_ZOOM ? undefined : styles[name];
   };
 }
@@ -72,6 +78,8 @@ export function dataStyle({ layer, scale }: DataLayer, palette: look.Palette, zo
   const known = new Map<string, Style>();
 
   function create(type: string, color: string, radius: number, count?: string): Style {
+    if (type === "fill") return new Style({ fill: translucent(color, look.FILL_OPACITY) });
+    if (type === "outline") return new Style({ stroke: stroke(color, 1.2) });
     if (type.endsWith("LineString")) return new Style({ stroke: stroke(color, 2.5) });
     if (type.endsWith("Polygon")) {
       return new Style({ fill: translucent(color, look.FILL_OPACITY), stroke: stroke(color, 1.2) });
@@ -96,7 +104,7 @@ export function dataStyle({ layer, scale }: DataLayer, palette: look.Palette, zo
     const count = properties.point_count && properties.point_count_abbreviated;
     const radius = count ? properties.radius - 0.5 : look.POINT_RADIUS + 0.5;
     const parts = [
-      feature.getGeometry()?.getType() ?? "",
+      properties[PART] ?? feature.getGeometry()?.getType(),
       colourOf(scale, properties),
       radius,
       count,
