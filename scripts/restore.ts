@@ -15,7 +15,7 @@ export function register(program: Command): void {
     .command("restore")
     .description("load a backup, into either kind of database")
     .argument("<file>")
-    .option("--replace", "overwrite the layers and settings that the backup also holds")
+    .option("--replace", "overwrite the layers, photos and settings that the backup also holds")
     .addOption(dataOption())
     .addOption(databaseOption())
     .action(restore);

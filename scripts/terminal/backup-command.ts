@@ -37,9 +37,9 @@ export async function runTransfer(
 }
 
 /** One indented line for each thing. */
-export function describeContents({ layers, hasSettings }: BackupSummary): string {
+export function describeContents({ layers, photoCount, hasSettings }: BackupSummary): string {
   const lines = layers.map(({ id, featureCount }) => `${id}: ${counted(featureCount, "feature")}`);
   if (layers.length === 0) lines.push("no layers");
-  lines.push(hasSettings ? "the settings" : "no settings");
+  lines.push(counted(photoCount, "photo"), hasSettings ? "the settings" : "no settings");
   return lines.map((line) => `  ${line}`).join("\n");
 }

@@ -8,6 +8,7 @@ import type { Database, Session } from "../database/database.js";
 import { DATA_SCHEMA } from "../layers/imported.js";
 import { nextFeatureId, readStoredLayer } from "../layers/store.js";
 import { SETTINGS_FILE } from "../settings/file.js";
+import { ATTACHMENT_KINDS, attachmentRows, layersWithAttachments } from "./attachments.js";
 import { type BackedUpLayer, encodePart, FIRST_LINE, formatOf } from "./format.js";
 import { readConsistently } from "./snapshot.js";
 import { countRows, tableRows } from "./table-rows.js";
@@ -25,6 +26,7 @@ export interface BackupOptions {
 export interface BackupSummary {
   createdAt: string;
   layers: { id: string; featureCount: number }[];
+  photoCount: number;
   hasSettings: boolean;
 }
 
@@ -54,32 +56,37 @@ async function writeParts(
   options: BackupOptions,
 ): Promise<BackupSummary> {
   const layers = await describeLayers(session, ids);
+  const published = (await layersWithAttachments(session)).filter((id) => !ids.includes(id));
   const settings = await readSettingsFile(options.dataDir);
   const summary: BackupSummary = {
     createdAt: new Date().toISOString(),
     layers: [],
+    photoCount: 0,
     hasSettings: Boolean(settings?.length),
   };
   const total = layers.reduce((sum, { featureCount }) => sum + featureCount, 0);
   let done = 0;
 
   async function* parts(): AsyncGenerator<Buffer> {
-    yield encodePart({ kind: "contents", createdAt: summary.createdAt, layers }, settings);
+    yield encodePart({ kind: "contents", createdAt: summary.createdAt, layers, published }, settings);
     for (const { id, plan } of layers) {
       const columns = [plan.keyColumn, ...plan.fields.map(({ column }) => column), plan.geometryColumn];
+      const table = { schema: DATA_SCHEMA, name: id, columns };
       const doneBefore = done;
-      for await (const rows of tableRows(
-        database.engine,
-        session,
-        { schema: DATA_SCHEMA, name: id },
-        columns,
-      )) {
+      for await (const rows of tableRows(database.engine, session, table)) {
         yield encodePart({ kind: "features", layer: id }, rows);
         options.signal?.throwIfAborted();
         done += countRows(rows);
         options.onProgress?.(done, total);
       }
       summary.layers.push({ id, featureCount: done - doneBefore });
+    }
+    for (const kind of ATTACHMENT_KINDS) {
+      for await (const rows of attachmentRows(database.engine, session, kind)) {
+        options.signal?.throwIfAborted();
+        yield encodePart({ kind: "attachments", of: kind }, rows);
+        if (kind === "photos") summary.photoCount += countRows(rows);
+      }
     }
     yield encodePart({ kind: "end" });
   }

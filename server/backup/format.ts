@@ -6,8 +6,9 @@ import { createGunzip } from "node:zlib";
 import { z } from "zod";
 import { errorCode, InputError } from "../../tiles/errors.js";
 import { ByteReader, fileSource, readHead } from "../layers/import/files/byte-source.js";
+import { ATTACHMENT_KINDS } from "./attachments.js";
 
-export const BACKUP_FORMAT = 1;
+const BACKUP_FORMAT = 1;
 export const FIRST_LINE = `mapsift backup ${BACKUP_FORMAT}\n`;
 const LENGTH_DIGITS = 10;
 /** PostgreSQL holds no larger row. */
@@ -37,16 +38,26 @@ const layerSchema = z.object({
   nextId: z.int(),
 });
 
+/** Always the first part. Its bytes are the settings file, where there is one. */
+const contentsSchema = z.object({
+  kind: z.literal("contents"),
+  createdAt: z.string(),
+  layers: z.array(layerSchema),
+  /** The published tables whose photos or slugs it holds. */
+  published: z.array(z.string()),
+});
+
 const headingSchema = z.discriminatedUnion("kind", [
-  // Always the first part. Its bytes are the settings file, where there is one.
-  z.object({ kind: z.literal("contents"), createdAt: z.string(), layers: z.array(layerSchema) }),
+  contentsSchema,
   // Whole rows of a layer: its key, its fields and its geometry.
   z.object({ kind: z.literal("features"), layer: z.string() }),
+  z.object({ kind: z.literal("attachments"), of: z.enum(ATTACHMENT_KINDS) }),
   z.object({ kind: z.literal("end") }),
 ]);
 
 export type BackedUpLayer = z.infer<typeof layerSchema>;
-export type Heading = z.infer<typeof headingSchema>;
+export type Contents = z.infer<typeof contentsSchema>;
+type Heading = z.infer<typeof headingSchema>;
 
 export interface Part {
   heading: Heading;

@@ -1,7 +1,7 @@
 import { errorCode, InputError } from "../../tiles/errors.js";
 import type { Database, Session } from "../database/database.js";
 import { sql } from "../database/sql.js";
-import { quote, quoteAll } from "../layers/import/wording.js";
+import { quoteAll } from "../layers/import/wording.js";
 import {
   type CreateStaging,
   indexStaging,
@@ -9,99 +9,85 @@ import {
   type Staging,
   withStaging,
 } from "../layers/staging.js";
-import { checkLayerId, installLayer, lockLayer, readStoredLayer } from "../layers/store.js";
+import { checkLayerId, installLayer, lockLayer } from "../layers/store.js";
 import { parseSettings, SETTINGS_FILE } from "../settings/file.js";
+import {
+  installAttachments,
+  layersWithAttachments,
+  type StagedAttachments,
+  stageAttachments,
+} from "./attachments.js";
 import { type BackupOptions, type BackupSummary, readSettingsFile } from "./backup.js";
-import { type BackedUpLayer, damaged, type Part, readParts } from "./format.js";
+import { type BackedUpLayer, type Contents, damaged, type Part, readParts } from "./format.js";
+import { localPlan } from "./local-plan.js";
 import { swapSettings } from "./settings-swap.js";
 import { countRows } from "./table-rows.js";
 
 /** PostgreSQL's classes of errors for a bad value and a broken constraint. */
 const BAD_DATA = /^2[23]/;
 
-interface StagedLayer {
-  layer: BackedUpLayer;
-  staging: Staging;
+/** A backup's rows, in the database but not yet in use. */
+interface Staged {
+  layers: Map<string, { layer: BackedUpLayer; staging: Staging }>;
+  attachments: StagedAttachments;
+  photoCount: number;
 }
 
-/** The names of types are SQL from a file, so only the database's own spelling of each is used. */
-async function localType(database: Database, sqlType: string): Promise<string | undefined> {
-  const [, name, modifier = "", suffix] =
-    /^([a-z][a-z\d_ ]*?)(\(\w+(?:,\d+)?\))?((?: with(?:out)? time zone)?(?:\[\])?)$/.exec(sqlType) ?? [];
-  if (!name) return undefined;
-  const [{ known }] = await database.query<{ known: boolean }>(
-    sql`select exists (select from pg_type where format_type(oid, null) = ${name + suffix}) as known`,
-  );
-  return known ? name + modifier + suffix : undefined;
+/** Locks the backup's layers, and throws if they or anything else would be overwritten. */
+async function refuseOverwriting(
+  session: Session,
+  contents: Contents,
+  overwritesSettings: boolean,
+): Promise<void> {
+  const taken: string[] = [];
+  for (const { id } of contents.layers) if (await lockLayer(session, id)) taken.push(id);
+  const published = (await layersWithAttachments(session)).filter((id) => contents.published.includes(id));
+  const things: string[] = [];
+  if (taken.length > 0) things.push(`the ${taken.length > 1 ? "layers" : "layer"} ${quoteAll(taken)}`);
+  if (published.length > 0) things.push(`the photos and slugs of ${quoteAll(published)}`);
+  if (overwritesSettings) things.push(SETTINGS_FILE);
+  if (things.length === 0) return;
+  throw new InputError(`Restoring would overwrite ${things.join(" and ")}. Add --replace to do that.`);
 }
 
-async function stageLayer(
+async function createTables(
   database: Database,
-  given: BackedUpLayer,
+  contents: Contents,
   create: CreateStaging,
   options: BackupOptions,
-): Promise<StagedLayer> {
-  checkLayerId(given.id);
-  const types = new Map<string, string | undefined>();
-  for (const { name, sqlType } of given.plan.fields) {
-    if (!types.has(sqlType)) types.set(sqlType, await localType(database, sqlType));
-    if (types.get(sqlType)) continue;
-    options.onWarning?.(
-      `This database has no type ${quote(sqlType)}, so ${quote(name)} of ${given.id} becomes text.`,
-    );
+): Promise<Staged> {
+  const staged: Staged = { layers: new Map(), attachments: await stageAttachments(create), photoCount: 0 };
+  for (const layer of contents.layers) {
+    checkLayerId(layer.id);
+    const plan = await localPlan(database, layer, options.onWarning);
+    staged.layers.set(layer.id, {
+      layer: { ...layer, plan, featureCount: 0 },
+      staging: await create(layerDefinition(plan)),
+    });
   }
-  const fields = given.plan.fields.map((field) => ({
-    ...field,
-    sqlType: types.get(field.sqlType) ?? "text",
-  }));
-  const geometryType = /^geometry\(\w+, ?4326\)$/.exec(given.plan.geometryType)?.[0] ?? "geometry";
-  const plan = { ...given.plan, fields, geometryType };
-  return { layer: { ...given, plan, featureCount: 0 }, staging: await create(layerDefinition(plan)) };
+  return staged;
 }
 
-function refusal(taken: string[], hasOtherSettings: boolean): InputError {
-  const things = [
-    ...(taken.length > 0 ? [`the layer${taken.length > 1 ? "s" : ""} ${quoteAll(taken)}`] : []),
-    ...(hasOtherSettings ? [SETTINGS_FILE] : []),
-  ];
-  return new InputError(`Restoring would overwrite ${things.join(" and ")}. Add --replace to do that.`);
+/** Gives false where the part has no place in the backup's contents. */
+async function load(database: Database, { heading, bytes }: Part, staged: Staged): Promise<boolean> {
+  const target = heading.kind === "features" ? staged.layers.get(heading.layer) : undefined;
+  const staging = heading.kind === "attachments" ? staged.attachments[heading.of] : target?.staging;
+  if (!staging) return false;
+  await database.copyIn(sql`copy ${staging.table} from stdin`, [bytes]);
+  if (target) target.layer.featureCount += countRows(bytes);
+  if (staging === staged.attachments.photos) staged.photoCount += countRows(bytes);
+  return true;
 }
 
-async function takenIds(layers: BackedUpLayer[], find: (id: string) => Promise<unknown>): Promise<string[]> {
-  const taken: string[] = [];
-  for (const { id } of layers) if (await find(id)) taken.push(id);
-  return taken;
+async function install(session: Session, contents: Contents, staged: Staged, replace = false): Promise<void> {
+  if (!replace) await refuseOverwriting(session, contents, false);
+  for (const { layer, staging } of staged.layers.values())
+    await installLayer(session, staging, layer, layer.nextId);
+  await installAttachments(session, staged.attachments, [...staged.layers.keys()], contents.published);
 }
 
-async function fill(
-  database: Database,
-  parts: AsyncIterable<Part>,
-  staged: StagedLayer[],
-  path: string,
-  onRows: (count: number) => void,
-): Promise<void> {
-  try {
-    for await (const { heading, bytes } of parts) {
-      const target = staged.find(({ layer }) => heading.kind === "features" && layer.id === heading.layer);
-      if (!target) throw damaged(path);
-      await database.copyIn(sql`copy ${target.staging.table} from stdin`, [bytes]);
-      const count = countRows(bytes);
-      target.layer.featureCount += count;
-      onRows(count);
-    }
-    for (const { layer, staging } of staged) await indexStaging(database, staging, layer.plan);
-  } catch (error) {
-    throw BAD_DATA.test(errorCode(error) ?? "") ? damaged(path) : error;
-  }
-}
-
-async function install(session: Session, staged: StagedLayer[], replace = false): Promise<void> {
-  const taken = await takenIds(
-    staged.map(({ layer }) => layer),
-    (id) => lockLayer(session, id),
-  );
-  if (taken.length > 0 && !replace) throw refusal(taken, false);
-  for (const { layer, staging } of staged) await installLayer(session, staging, layer, layer.nextId);
+function totalFeatures(layers: BackedUpLayer[]): number {
+  return layers.reduce((sum, { featureCount }) => sum + featureCount, 0);
 }
 
 /** Settings with a typing error must not keep the data from coming back. */
@@ -124,41 +110,42 @@ export async function restoreBackup(
   try {
     const first: Part | undefined = (await parts.next()).value;
     if (first?.heading.kind !== "contents") throw damaged(path);
-    const {
-      heading: { createdAt, layers },
-      bytes: settings,
-    } = first;
+    const { heading: contents, bytes: settings } = first;
     checkSettings(settings, options);
     const former = await readSettingsFile(options.dataDir);
     const changesSettings = settings.length > 0 && !former?.equals(settings);
     return await withStaging(database, async (create) => {
-      const taken = await takenIds(layers, (id) => readStoredLayer(database, id));
       const overwritesSettings = changesSettings && former !== undefined;
-      if (!options.replace && (taken.length > 0 || overwritesSettings))
-        throw refusal(taken, overwritesSettings);
-
-      const staged: StagedLayer[] = [];
-      for (const layer of layers) staged.push(await stageLayer(database, layer, create, options));
-      const total = layers.reduce((sum, { featureCount }) => sum + featureCount, 0);
-      let done = 0;
-      await fill(database, parts, staged, path, (count) => {
+      if (!options.replace)
+        await database.transaction((session) => refuseOverwriting(session, contents, overwritesSettings));
+      const staged = await createTables(database, contents, create, options);
+      const layers = [...staged.layers.values()].map(({ layer }) => layer);
+      for await (const part of parts) {
         options.signal?.throwIfAborted();
-        done += count;
-        options.onProgress?.(done, total);
-      });
-
+        if (!(await load(database, part, staged))) throw damaged(path);
+        options.onProgress?.(totalFeatures(layers), totalFeatures(contents.layers));
+      }
+      for (const { layer, staging } of staged.layers.values())
+        await indexStaging(database, staging, layer.plan);
       options.signal?.throwIfAborted();
+
       // The settings go first, as they may hide columns of the layers.
       const undoSettings = changesSettings ? swapSettings(options.dataDir, settings, former) : undefined;
-      await database
-        .transaction((session) => install(session, staged, options.replace))
-        .catch((error) => {
-          undoSettings?.();
-          throw error;
-        });
-      const counts = staged.map(({ layer: { id, featureCount } }) => ({ id, featureCount }));
-      return { createdAt, layers: counts, hasSettings: settings.length > 0 };
+      try {
+        await database.transaction((session) => install(session, contents, staged, options.replace));
+      } catch (error) {
+        undoSettings?.();
+        throw error;
+      }
+      return {
+        createdAt: contents.createdAt,
+        layers,
+        photoCount: staged.photoCount,
+        hasSettings: settings.length > 0,
+      };
     });
+  } catch (error) {
+    throw BAD_DATA.test(errorCode(error) ?? "") ? damaged(path) : error;
   } finally {
     await parts.return(undefined);
   }

@@ -5,23 +5,25 @@ import { identifier, joinSql, Sql, sql } from "../database/sql.js";
 const PIECE_BYTES = 4 * 2 ** 20;
 const MAX_PAGES = 512;
 
-export interface TableName {
+interface Selection {
   schema: string;
   name: string;
+  columns: string[];
+  where?: Sql;
 }
 
 /** The embedded engine holds a whole COPY in memory, so there a table goes out a few pages at a time. */
 async function* copyByPages(
   session: Session,
   select: Sql,
-  { schema, name }: TableName,
+  { schema, name }: Selection,
 ): AsyncGenerator<Buffer> {
   const [{ pages }] = await session.query<{ pages: string }>(sql`
     select pg_relation_size(format('%I.%I', ${schema}::text, ${name}::text)) / current_setting('block_size')::int as pages`);
   for (let first = 0, count = 1; first < Number(pages); ) {
     const range = new Sql(`ctid >= '(${first},0)' and ctid < '(${first + count},0)'`);
     const chunks: Buffer[] = [];
-    for await (const chunk of session.copyOut(sql`copy (${select} where ${range}) to stdout`))
+    for await (const chunk of session.copyOut(sql`copy (${select} and ${range}) to stdout`))
       chunks.push(chunk);
     const bytes = Buffer.concat(chunks);
     yield bytes;
@@ -35,11 +37,10 @@ async function* copyByPages(
 export async function* tableRows(
   engine: Database["engine"],
   session: Session,
-  table: TableName,
-  columns: string[],
+  table: Selection,
 ): AsyncGenerator<Buffer> {
-  const list = joinSql(columns.map((column) => identifier(column)));
-  const select = sql`select ${list} from ${identifier(table.schema, table.name)}`;
+  const list = joinSql(table.columns.map((column) => identifier(column)));
+  const select = sql`select ${list} from ${identifier(table.schema, table.name)} where ${table.where ?? sql`true`}`;
   const chunks =
     engine === "embedded"
       ? copyByPages(session, select, table)

@@ -34,6 +34,9 @@ async function contentsOf(database) {
       select count(*), md5(string_agg(layer::text, '' order by fid)) from ${identifier("mapsift_data", id)} layer`);
     contents[id] = { ...(await readStoredLayer(database, id)), rows };
   }
+  contents.photos = await database.query(sql`
+    select layer_id, feature_id, hash, thumbnail, md5(large) from mapsift_meta.photos where gone_at is null order by 1, 2`);
+  contents.slugs = await database.query(sql`select * from mapsift_meta.slugs`);
   return contents;
 }
 
@@ -62,10 +65,20 @@ describe("backup and restore", () => {
       source.database,
       fileOf("many.csv", `note,lon,lat\n${`${"x".repeat(900)},1.5,2\n`.repeat(10_000)}`),
     );
+    const picture = Buffer.from(Array.from({ length: 100_000 }, (_, index) => index % 256));
+    const photo = { hash: "a", thumbnail: picture.subarray(0, 256), large: picture };
+    await source.database.knex("mapsift_meta.photos").insert([
+      { ...photo, layer_id: "kinds", feature_id: "7" },
+      { ...photo, layer_id: "kinds", feature_id: "50", gone_at: "2024-01-31" },
+      { ...photo, layer_id: "public.parks", feature_id: "a" },
+    ]);
+    await source.database
+      .knex("mapsift_meta.slugs")
+      .insert({ layer_id: "kinds", feature_id: "7", field: "text", slug: "zal" });
     source.writeSettings(SETTINGS);
     original = await contentsOf(source.database);
     const { stdout } = await source.run(["backup", path]);
-    expect(stdout).toMatch(/kinds: 2 features\n {2}many: 10,000 features/);
+    expect(stdout).toMatch(/kinds: 2 features\n {2}many: 10,000 features\n {2}2 photos/);
   });
 
   it.each([
@@ -92,6 +105,10 @@ describe("backup and restore", () => {
     const back = newPath();
     await writeBackup(target.database, back, target);
     for (const id of ["kinds", "many"]) await removeLayer(source.database, id);
+    await expect(restoreBackup(source.database, back, source)).rejects.toThrow(
+      /photos and slugs of "public.parks"/,
+    );
+    await source.database.query(sql`delete from mapsift_meta.photos`);
     await restoreBackup(source.database, back, source);
     expect(await contentsOf(source.database)).toEqual(original);
     const added = await source.database.query(
@@ -105,7 +122,7 @@ describe("backup and restore", () => {
     await target.database.query(sql`delete from mapsift_data.many`);
     target.writeSettings({ title: "Newer" });
     const refused = restoreBackup(target.database, path, target);
-    await expect(refused).rejects.toThrow(/"kinds", "many" and mapsift.config.json. Add --replace/);
+    await expect(refused).rejects.toThrow(/"kinds", "many" and .* and mapsift.config.json. Add --replace/);
     expect(settingsOf(target).title).toBe("Newer");
 
     await restoreBackup(target.database, path, { ...target, replace: true });

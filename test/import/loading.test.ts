@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { identifier, sql } from "../../server/database/sql.js";
 import { importFile } from "../../server/layers/import/index.js";
+import { readStoredLayer } from "../../server/layers/store.js";
 import { mapsift, startMapsift } from "../support/command.js";
 import { lacks } from "../support/needs.js";
 import { createInstallation, ENGINES, waitFor } from "../support/site.js";
@@ -71,7 +72,9 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
     await database.query(sql`delete from mapsift_data.ids where fid = 2`);
     await importFile(database, listings(1, "b"), { ...options, mode: "append" });
     expect(await idsOf("ids")).toEqual([1, 3]);
-    await importFile(database, listings(2, "c"), { ...options, mode: "replace" });
+    await database.query(sql`insert into mapsift_meta.photos values ('ids', '1', 'a', '', '')`);
+    const { warnings } = await importFile(database, listings(2, "c"), { ...options, mode: "replace" });
+    expect(warnings).toEqual([expect.stringContaining("took 1 photo with them")]);
     expect(await idsOf("ids")).toEqual([4, 5]);
     expect((await site.json("/api/collections/ids")).title).toBe("Kept");
   });
@@ -100,6 +103,22 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
       ["14201", null, 5, 6],
       [null, null, null, null],
     ]);
+  });
+
+  it("gets the same layer back from its own download", async () => {
+    await importFile(database, fileOf("again.csv", "zip,day,lon,lat\n00501,2024-01-31,1.5,2.5\n,,3.5,4.5"));
+    await database.query(sql`delete from mapsift_data.again where fid = 1`);
+    await importFile(database, fileOf("again.csv", "zip,day,lon,lat\n00502,2024-02-29,5.5,6.5"), {
+      mode: "append",
+    });
+    const state = async () => [
+      (await readStoredLayer(database, "again")).plan,
+      (await items("again")).features,
+    ];
+    const before = await state();
+    const download = await (await site.fetch("/api/collections/again/items?f=json&limit=all")).text();
+    await importFile(database, fileOf("again.geojson", download), { mode: "replace" });
+    expect(await state()).toEqual(before);
   });
 
   it("saves skipped rows to a file that can be corrected and appended", async () => {

@@ -37,6 +37,7 @@ export interface Examined {
   survey: Survey;
   plan: Plan;
   reader: FeatureReader;
+  warn(message: string): void;
   /** `isRead` says that `reader` has run to its end, so that its figures are the final ones. */
   summary(isRead: boolean): ImportSummary;
 }
@@ -117,7 +118,7 @@ export async function withExamined<Result>(
         warnings: [...warnings],
       };
     };
-    return await use({ table, survey, plan, reader, summary });
+    return await use({ table, survey, plan, reader, summary, warn: context.warn });
   } finally {
     for (const cleanUp of cleanUps) await cleanUp();
   }

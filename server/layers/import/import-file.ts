@@ -17,6 +17,7 @@ import { IMPORT_TYPES, ImportError, type ImportOptions, type ImportType } from "
 import type { Target } from "./plan.js";
 import { RejectedFile } from "./rejected-file.js";
 import { tablePlanOf } from "./table-plan.js";
+import { counted } from "./wording.js";
 
 export interface ImportResult extends ImportSummary {
   /** Where skipped rows were saved. */
@@ -37,18 +38,25 @@ function targetOf(layer: StoredLayer): Target {
   return new Map(fields.map(({ name, sqlType }) => [name, typeOf(sqlType)]));
 }
 
+/** Gives the number of photos that went with the rows of a replaced layer. */
 async function install(
   database: Database,
   staging: Staging,
   layer: StoredLayer,
   { mode, signal }: ImportOptions,
-): Promise<void> {
+): Promise<number> {
   await indexStaging(database, staging, layer.plan);
   signal?.throwIfAborted();
-  await database.transaction(async (session) => {
+  return database.transaction(async (session) => {
     if ((await lockLayer(session, layer.id)) && mode !== "replace") throw layerExists(layer.id);
-    await installLayer(session, staging, layer);
+    return installLayer(session, staging, layer);
   });
+}
+
+function warnOfLostPhotos(count: number, { warn }: Examined): void {
+  if (count === 0) return;
+  const advice = "A file that has the feature ids, such as the layer's GeoJSON download, keeps them.";
+  warn(`The replaced features took ${counted(count, "photo")} with them. ${advice}`);
 }
 
 function storedLayerOf(
@@ -82,7 +90,7 @@ export async function importFile(
     const rejected = options.skipInvalid && rejectedPath ? new RejectedFile(rejectedPath, table) : undefined;
     return withStaging(database, async (createStaging) => {
       try {
-        const tablePlan = tablePlanOf(plan, survey.placer.types);
+        const tablePlan = tablePlanOf(plan, survey.placer.types, existing?.plan);
         const staging = await createStaging(layerDefinition(tablePlan));
         const needsNewIds = mode === "replace" && !plan.keepsIds;
         const firstId = needsNewIds ? await reserveIds(database, id, survey.validCount) : 1;
@@ -92,7 +100,7 @@ export async function importFile(
         const layer = storedLayerOf(id, tablePlan, examined, options);
         options.signal?.throwIfAborted();
         if (extended) await appendToLayer(database, staging, layer);
-        else await install(database, staging, layer, options);
+        else warnOfLostPhotos(await install(database, staging, layer, options), examined);
       } catch (error) {
         await rejected?.discard();
         throw error;

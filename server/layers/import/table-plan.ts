@@ -14,7 +14,12 @@ function shorten(name: string): string {
   return letters.join("");
 }
 
-export function tablePlanOf({ fields }: Plan, geometryTypes: ReadonlySet<string>): TablePlan {
+/** `former` is the table that this one replaces. Its GeoJSON download does not show which fields are coordinates. */
+export function tablePlanOf(
+  { fields }: Plan,
+  geometryTypes: ReadonlySet<string>,
+  former?: TablePlan,
+): TablePlan {
   // GIS programs ignore case in column names.
   const taken = new Set([...SYSTEM_COLUMNS, ...fields.map(({ name }) => name.toLowerCase())]);
   function claim(wanted: string): string {
@@ -27,9 +32,16 @@ export function tablePlanOf({ fields }: Plan, geometryTypes: ReadonlySet<string>
     keyColumn: claim("fid"),
     geometryColumn: claim("geom"),
     geometryType: `geometry(${isPoints ? "Point" : "Geometry"}, 4326)`,
-    fields: fields.map(({ name, type, axis }) => {
+    fields: fields.map(({ name, type, axis, isSpelled }) => {
       const fits = Buffer.byteLength(name) <= MAX_COLUMN_BYTES && !SYSTEM_COLUMNS.includes(name);
-      return { name, column: fits ? name : claim(shorten(name)), sqlType: SQL_TYPES[type], axis };
+      const inherits = type === "decimal" && isPoints && !isSpelled;
+      const formerAxis = inherits ? former?.fields.find((field) => field.name === name)?.axis : undefined;
+      return {
+        name,
+        column: fits ? name : claim(shorten(name)),
+        sqlType: SQL_TYPES[type],
+        axis: axis ?? formerAxis,
+      };
     }),
   };
 }

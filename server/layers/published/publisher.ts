@@ -43,7 +43,7 @@ function chooseColumns(relation: Relation, settings: LayerSettings): Choice {
 }
 
 /** Makes every server process see an edit to a published table at once. Call it in the edit's transaction. */
-export async function noteEdit(session: Session, layer: Layer): Promise<void> {
+export async function noteEdit(session: Session, layer: Pick<Layer, "id" | "origin">): Promise<void> {
   if (layer.origin !== "published") return;
   await session.query(sql`
     insert into mapsift_meta.published_edits (layer_id) values (${layer.id})
