@@ -41,9 +41,15 @@ export function splitArguments(paths: string[], flags: Flags): { inputs: string[
 }
 
 /** The WMS client takes a while to load, so a file that is plainly an image does without it. */
-export async function isServiceInput(inputs: string[]): Promise<boolean> {
+export async function isServiceInput(inputs: string[], flags: Flags): Promise<boolean> {
   if (inputs.length > 1 || (IMAGE_NAME.test(inputs[0]) && existsSync(inputs[0]))) return false;
-  return (await import("./wms.js")).isService(inputs[0]);
+  const [{ isService }, { isRaster }] = await Promise.all([
+    import("./wms.js"),
+    import("../../tiles/sources/describe.js"),
+  ]);
+  if (!(await isService(inputs[0]))) return false;
+  // The URL of a COG need not end in .tif.
+  return flags.layers !== undefined || !(await isRaster(inputs[0]));
 }
 
 export async function fetchService(

@@ -2,6 +2,7 @@
 import { describeCrs } from "../../tiles/crs/index.js";
 import { countTiles } from "../../tiles/grid/coverage.js";
 import { resolutionAt } from "../../tiles/grid/grid.js";
+import type { Estimate } from "../../tiles/pyramid/estimate.js";
 import type { Plan } from "../../tiles/pyramid/plan.js";
 import type { Tally } from "../../tiles/pyramid/run.js";
 import { formatBytes, formatCount, formatDuration } from "./progress.js";
@@ -29,7 +30,7 @@ export function describePlan({ info, coverage, resampling }: Plan): string {
   return lines.join("\n");
 }
 
-export function describeEstimate(plan: Plan, estimate: Tally, output: string): string {
+export function describeEstimate(plan: Plan, estimate: Estimate, output: string): string {
   const count = `${plan.skipBlank ? "up to " : ""}${tiles(estimate.tiles)}`;
   return `Would write ${count} (${zooms(plan)}, about ${formatBytes(estimate.bytes)}) to ${output}.`;
 }
@@ -37,5 +38,9 @@ export function describeEstimate(plan: Plan, estimate: Tally, output: string): s
 export function describeResult(plan: Plan, written: Tally | undefined, output: string): string {
   if (!written) return `${output} is already complete.`;
   const time = formatDuration(performance.now() / 1000);
-  return `Wrote ${tiles(written.tiles)} (${zooms(plan)}, ${formatBytes(written.bytes)}) to ${output} in ${time}.`;
+  const hint =
+    written.blanks > written.tiles / 2
+      ? ` ${formatCount(written.blanks)} of them are blank: -x leaves those out.`
+      : "";
+  return `Wrote ${tiles(written.tiles)} (${zooms(plan)}, ${formatBytes(written.bytes)}) to ${output} in ${time}.${hint}`;
 }

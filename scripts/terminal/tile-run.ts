@@ -82,7 +82,7 @@ export async function runTile(paths: string[], flags: Flags, threads: RenderThre
   if (flags.queue) (await import("../../server/queue/queue.js")).requireServer(flags.database);
   if (!flags.quiet) for (const warning of flagWarnings(flags)) console.error(warning);
 
-  const isService = await isServiceInput(inputs);
+  const isService = await isServiceInput(inputs, flags);
   if (isService) {
     checkOutput(output);
     if (flags.resume && (await isFinished(output, options))) return say(`${output} is already complete.`);

@@ -91,7 +91,8 @@ export function jobGroups(queue: Queue, run: RunHandle): Promise<JobGroup[]> {
   return queue.query(
     `select (data->>'stage')::int as stage, state,
        ${sum("data#>>'{subtrees,end}'")} - ${sum("data#>>'{subtrees,start}'")} as subtrees,
-       ${sum("output->>'tiles'")} as tiles, ${sum("output->>'bytes'")} as bytes, min(output->>'cause') as cause
+       ${sum("output->>'tiles'")} as tiles, ${sum("output->>'blanks'")} as blanks,
+       ${sum("output->>'bytes'")} as bytes, min(output->>'cause') as cause
      from ${JOB_TABLE} where ${OF_RUN} group by 1, 2 order by 1`,
     ofRun(run),
   );

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../tiles/errors.js";
 import { countTiles } from "../../tiles/grid/coverage.js";
 import type { Plan } from "../../tiles/pyramid/plan.js";
-import type { Run, Tally } from "../../tiles/pyramid/run.js";
+import { type Run, sumTallies, type Tally } from "../../tiles/pyramid/run.js";
 import { isUnavailable } from "../database/failures.js";
 import { cancelWaitingJobs, forgetFailures, type JobGroup, jobGroups, queueNextStage } from "./jobs.js";
 import type { Queue } from "./queue.js";
@@ -57,8 +57,7 @@ async function poll(
     await queueNextStage(queue, run);
     return undefined;
   }
-  const sum = (key: keyof Tally): number => groups.reduce((total, group) => total + group[key], 0);
-  return { tiles: sum("tiles"), bytes: sum("bytes") };
+  return sumTallies(groups);
 }
 
 /** Waits for the workers, through any restart of the database. Throws the cause when a job fails for good. */

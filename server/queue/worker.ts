@@ -11,6 +11,7 @@ import {
   requireRun,
   type Subtree,
   subtreesOf,
+  sumTallies,
   type Tally,
 } from "../../tiles/pyramid/run.js";
 import { publishedInfo } from "../../tiles/pyramid/start.js";
@@ -106,15 +107,14 @@ class QueueWorker {
     const pending = this.latest.subtrees
       .slice(start, end)
       .filter(({ root }) => !existsSync(donePath(handle, root)));
-    const tally = { tiles: 0, bytes: 0 };
+    let tally = sumTallies([]);
     for (const subtree of pending) {
-      const { tiles, bytes, isComplete } = await thread.render(handle, subtree);
-      if (!isComplete)
+      const result = await thread.render(handle, subtree);
+      if (!result.isComplete)
         throw new InputError(
           `Pixels that another machine wrote to ${handle.workFolder} are not visible here.`,
         );
-      tally.tiles += tiles;
-      tally.bytes += bytes;
+      tally = sumTallies([tally, result]);
     }
     return tally;
   }

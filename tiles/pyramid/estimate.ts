@@ -9,7 +9,6 @@ import type { RasterSource } from "../sources/source.js";
 import { MissingPixelsError } from "../sources/wms/missing.js";
 import type { Plan } from "./plan.js";
 import { warpTile } from "./renderer.js";
-import type { Tally } from "./run.js";
 
 const SAMPLES = 32;
 const SAMPLING_MS = 3000;
@@ -17,6 +16,11 @@ const SAMPLING_MS = 3000;
 const USUAL_BYTES_PER_PIXEL = { png: 1.2, jpeg: 0.2, webp: 0.15 };
 /** The estimate is rough, so only a clear excess is refused. */
 const CLEAR_EXCESS = 1.5;
+
+export interface Estimate {
+  tiles: number;
+  bytes: number;
+}
 
 /** The R2 sequence, which spreads any number of points evenly over a square. */
 function sampleTile({ coverage: { zoom, ranges } }: Plan, index: number): Tile {
@@ -43,7 +47,7 @@ async function meanTileBytes(sources: readonly RasterSource[], plan: Plan): Prom
   }
 }
 
-export async function estimatePyramid(sources: readonly RasterSource[], plan: Plan): Promise<Tally> {
+export async function estimatePyramid(sources: readonly RasterSource[], plan: Plan): Promise<Estimate> {
   const tiles = countTiles(plan.coverage, plan.info.minZoom, plan.info.maxZoom);
   return { tiles, bytes: Math.round(tiles * (await meanTileBytes(sources, plan))) };
 }

@@ -12,6 +12,7 @@ import {
   type Subtree,
   subtreesOf,
   subtreeTiles,
+  sumTallies,
   type Tally,
 } from "./run.js";
 import { shareOut } from "./shares.js";
@@ -31,7 +32,7 @@ async function renderTiers(run: Run, threads: RenderThread[], { onProgress, sign
   const { plan } = run;
   const total = countTiles(plan.coverage, plan.info.minZoom, plan.info.maxZoom);
   const isPending = pendingTest(run);
-  const tally = { tiles: 0, bytes: 0 };
+  let tally = sumTallies([]);
   let done = 0;
   let isComplete = true;
   const advance = (subtree: Subtree): void => {
@@ -47,8 +48,7 @@ async function renderTiers(run: Run, threads: RenderThread[], { onProgress, sign
       for (let subtree = take(taker); subtree; subtree = take(taker)) {
         const result = await threads[taker].render(run, subtree);
         signal?.throwIfAborted();
-        tally.tiles += result.tiles;
-        tally.bytes += result.bytes;
+        tally = sumTallies([tally, result]);
         isComplete &&= result.isComplete;
         advance(subtree);
         onProgress?.(done, total);

@@ -8,6 +8,7 @@ import { type Coverage, countTiles, coverageOf, coveredAreas } from "../grid/cov
 import { enclosingBounds, footprint, groundResolution, nativeBounds } from "../grid/footprint.js";
 import {
   geodeticGrid,
+  MAX_TILE_SIZE,
   MAX_ZOOM,
   mercatorGrid,
   type Profile,
@@ -23,9 +24,8 @@ import { type StoreKind, storeKindOf, type TileSetInfo } from "../stores/tile-se
 import { defaultResampling, type Resampling } from "../warp/resampling.js";
 import { planTiers, type Tier } from "./tiers.js";
 
-export const MAX_TILES = 2_000_000_000;
-export const MIN_TILE_SIZE = 16;
-export const MAX_TILE_SIZE = 4096;
+const MAX_TILES = 2_000_000_000;
+const MIN_TILE_SIZE = 16;
 /** Going this many zooms past the source's resolution is refused, once it makes more than a million tiles. */
 const POINTLESS_ZOOMS = 4;
 const POINTLESS_TILES = 1_000_000;

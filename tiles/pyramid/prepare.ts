@@ -1,8 +1,7 @@
 import { openSource, type SourceSpec } from "../sources/open.js";
 import type { RasterSource } from "../sources/source.js";
-import { estimatePyramid, requireRoom } from "./estimate.js";
+import { type Estimate, estimatePyramid, requireRoom } from "./estimate.js";
 import { type Plan, type PyramidOptions, planPyramid } from "./plan.js";
-import type { Tally } from "./run.js";
 
 async function withSources<Result>(
   spec: SourceSpec,
@@ -35,7 +34,7 @@ export function rehearsePyramid(
   spec: SourceSpec,
   output: string,
   options: PyramidOptions,
-): Promise<{ plan: Plan; estimate: Tally }> {
+): Promise<{ plan: Plan; estimate: Estimate }> {
   return withSources(spec, async (sources) => {
     const plan = planPyramid(spec, sources, output, options);
     return { plan, estimate: await estimatePyramid(sources, plan) };

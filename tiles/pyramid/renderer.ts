@@ -10,7 +10,7 @@ import { writeWhole } from "../stores/write-whole.js";
 import { halveTile } from "../warp/halve.js";
 import { warp } from "../warp/warp.js";
 import type { Plan } from "./plan.js";
-import { donePath, type Run, runPath, type Subtree, type Tally } from "./run.js";
+import { donePath, type Run, runPath, type Subtree, sumTallies, type Tally } from "./run.js";
 import { openSink, type Sink } from "./sink.js";
 
 export interface SubtreeResult extends Tally {
@@ -58,7 +58,7 @@ export class Renderer {
 
   async render(subtree: Subtree): Promise<SubtreeResult> {
     const { run } = this;
-    const walk = { subtree, sink: openSink(run, subtree.root), tally: { tiles: 0, bytes: 0 } };
+    const walk = { subtree, sink: openSink(run, subtree.root), tally: sumTallies([]) };
     let halved: Uint8Array | undefined;
     try {
       halved = await this.visit(walk, subtree.root, coverageUnder(run.plan.coverage, subtree.root));
@@ -134,6 +134,7 @@ export class Renderer {
     const file = atOnce ?? (await encodeImage(canvas, side, side, encoding));
     sink.write(tile, file);
     tally.tiles++;
+    tally.blanks += Number(isBlank);
     tally.bytes += file.length;
   }
 }

@@ -38,7 +38,14 @@ export interface Subtree {
 /** What was written. */
 export interface Tally {
   tiles: number;
+  /** Those of the tiles that are wholly transparent. */
+  blanks: number;
   bytes: number;
+}
+
+export function sumTallies(tallies: readonly Tally[]): Tally {
+  const sum = (key: keyof Tally): number => tallies.reduce((total, tally) => total + tally[key], 0);
+  return { tiles: sum("tiles"), blanks: sum("blanks"), bytes: sum("bytes") };
 }
 
 export function runFile(workFolder: string): string {

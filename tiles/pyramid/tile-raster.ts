@@ -44,6 +44,6 @@ export async function tileRaster(
       runLocally(run, threads, options),
     );
     const { minZoom, maxZoom } = plan.info;
-    return { minZoom, maxZoom, tiles: 0, bytes: 0, ...tally, notes };
+    return { minZoom, maxZoom, tiles: tally?.tiles ?? 0, bytes: tally?.bytes ?? 0, notes };
   });
 }

@@ -1,7 +1,7 @@
 import { errorMessage, InputError } from "../errors.js";
 import { gridSize } from "../grid/grid.js";
 import { revisionOf } from "./folder/layout.js";
-import { storeKindOf, type TileReader, type TileSet } from "./tile-set.js";
+import { isSound, storeKindOf, type TileReader, type TileSet } from "./tile-set.js";
 
 export { revisionOf };
 
@@ -24,6 +24,12 @@ export async function openTileSet(path: string): Promise<TileSet> {
     if (error instanceof InputError) throw error;
     throw new InputError(`${path} cannot be read as a tile set: ${errorMessage(error)}`, { cause: error });
   });
+  if (!isSound(info)) {
+    await close();
+    throw new InputError(
+      `${path} cannot be read as a tile set: its zooms, bounds or tile size make no sense.`,
+    );
+  }
   function holds(z: number, x: number, y: number): boolean {
     const { columns, rows } = gridSize(info.grid, z);
     const isOnGrid = [z, x, y].every(Number.isInteger) && x >= 0 && x < columns && y >= 0 && y < rows;

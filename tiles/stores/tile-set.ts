@@ -1,8 +1,8 @@
 // What is known of a stored pyramid, whatever holds it.
 import { type Bounds, transformBounds, WGS84 } from "../crs/index.js";
-import type { ImageFormat } from "../encode/formats.js";
+import { IMAGE_FORMATS, type ImageFormat } from "../encode/formats.js";
 import { InputError } from "../errors.js";
-import type { RowOrder, TileGrid } from "../grid/grid.js";
+import { MAX_TILE_SIZE, MAX_ZOOM, PROFILES, type RowOrder, type TileGrid } from "../grid/grid.js";
 
 /** Of everything that `tile` stores: the manifest, the metadata of archives, and unfinished runs. */
 export const FORMAT_VERSION = 1;
@@ -42,6 +42,35 @@ export interface TileSet extends TileSetInfo, Omit<TileReader, "info"> {
 /** The set was replaced after it was opened. Open it again. */
 export class TileSetChangedError extends Error {
   override name = "TileSetChangedError";
+}
+
+/** For a description that was read from a file. */
+export function isSound({
+  title,
+  attribution = "",
+  grid,
+  minZoom,
+  maxZoom,
+  bounds,
+  format,
+  rowOrder,
+}: TileSetInfo): boolean {
+  const isBetween = (least: number, value: number, most: number): boolean =>
+    Number.isInteger(value) && least <= value && value <= most;
+  const coordinates = [grid.rootSpan, ...grid.topLeft, ...bounds];
+  return (
+    isBetween(0, minZoom, maxZoom) &&
+    isBetween(0, maxZoom, MAX_ZOOM) &&
+    isBetween(1, grid.tileSize, MAX_TILE_SIZE) &&
+    isBetween(1, grid.rootColumns, 2) &&
+    coordinates.length === 7 &&
+    coordinates.every(Number.isFinite) &&
+    grid.rootSpan > 0 &&
+    [title, attribution, grid.crs.proj].every((text) => typeof text === "string") &&
+    PROFILES.includes(grid.profile) &&
+    Object.hasOwn(IMAGE_FORMATS, format) &&
+    ["tms", "xyz"].includes(rowOrder)
+  );
 }
 
 export function storeKindOf(path: string): StoreKind {
