@@ -16,8 +16,8 @@ export interface BlockImage extends RasterLevel {
 }
 
 /** Strips are as wide as the image, so this many rows are kept for the windows to their side. */
-const CACHED_STRIP_ROWS = 2200;
-const MAX_STRIP_CACHE_BYTES = 192 * 2 ** 20;
+const CACHED_STRIP_ROWS = 3000;
+const MAX_STRIP_CACHE_BYTES = 256 * 2 ** 20;
 
 /** Neighbouring bands of one plane, and where they go in a pixel of the window. Offsets count bands. */
 interface BandRun {
