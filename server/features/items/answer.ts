@@ -4,6 +4,7 @@ import { badParameter, quoted } from "../../filter/refusal.js";
 import { HttpProblem } from "../../http/problem.js";
 import { abandonSignal, answerIfFresh, etagOf, sendBody, sendStream } from "../../http/respond.js";
 import type { Layer } from "../../layers/layer.js";
+import { idOfSlug, photoLinks } from "../edits/members.js";
 import { featurePage } from "../html/feature-page.js";
 import { itemsPage } from "../html/items-page.js";
 import { sendPage } from "../html/page.js";
@@ -143,7 +144,8 @@ function noSuchFeature(layer: Layer, id: string): HttpProblem {
   return new HttpProblem(404, `The layer "${layer.id}" ${reason}.`);
 }
 
-export async function answerFeature(exchange: Exchange, layer: Layer, id: string): Promise<void> {
+export async function answerFeature(exchange: Exchange, layer: Layer, idOrSlug: string): Promise<void> {
+  const id = idOfSlug(layer, idOrSlug);
   const { context, request, response, query, base } = exchange;
   const format = chooseFormat(exchange, ["json", "html"]);
   refuseOtherParameters(query, ["f", "crs", "properties", "skipGeometry"]);
@@ -162,6 +164,7 @@ export async function answerFeature(exchange: Exchange, layer: Layer, id: string
   const links = [
     ...selfLinks(featureUrl(base, layer, id), MEDIA.geojson, query),
     collectionLink(exchange, layer),
+    ...photoLinks(base, layer, id, feature.json),
   ];
   return sendBody(request, response, MEDIA.geojson, withMembers(feature.json, { links }));
 }

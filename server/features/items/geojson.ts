@@ -2,6 +2,7 @@
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { columnSql } from "../../filter/layer-sql.js";
 import type { Field, Layer } from "../../layers/layer.js";
+import { editingMembersSql } from "../edits/members.js";
 import { distanceTextSql, fieldTextSql, geometryTextSql, type Row } from "./columns.js";
 import type { Projection } from "./selection.js";
 
@@ -50,6 +51,7 @@ export function featureJsonSql(projection: Projection): Sql {
   return concatSql([
     '{"type":"Feature"',
     ...(layer.key ? [sql`',"id":' || ${idJsonSql(layer.key)} collate "C"`] : []),
+    ...editingMembersSql(layer, fields),
     ...(near ? [sql`',"distance":' || ${distanceTextSql(layer, near)}`] : []),
     ',"geometry":',
     // PostGIS prints a coordinate that is not a number as a word, which would spoil the whole page.

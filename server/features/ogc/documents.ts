@@ -1,6 +1,7 @@
 // The JSON documents that describe the service and its layers.
 import { offeredCrs, storageCrs } from "../../filter/crs.js";
 import type { Layer, LonLatBounds } from "../../layers/layer.js";
+import { WRITE_CLASSES } from "../edits/openapi.js";
 import type { Exchange } from "./exchange.js";
 import { collectionUrl, type Link, MEDIA, mapUrl, selfLinks } from "./links.js";
 
@@ -75,10 +76,11 @@ export function landing(exchange: Exchange): Landing {
   };
 }
 
-export function conformance({ base }: Exchange): Conformance {
+export function conformance({ base, context }: Exchange): Conformance {
   const conformsTo = Object.entries(CLASSES).flatMap(([standard, names]) =>
     names.map((name) => `http://www.opengis.net/spec/${standard}/1.0/conf/${name}`),
   );
+  if (context.adminToken) conformsTo.push(...WRITE_CLASSES);
   return { conformsTo, links: selfLinks(`${base}/api/conformance`, MEDIA.json) };
 }
 

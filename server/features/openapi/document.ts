@@ -1,5 +1,6 @@
 // The OpenAPI 3.0 definition. It refers to nothing outside itself, so it works offline.
 import type { Layer } from "../../layers/layer.js";
+import { SECURITY_SCHEMES, withWritePaths } from "../edits/openapi.js";
 import { landing } from "../ogc/documents.js";
 import type { Exchange } from "../ogc/exchange.js";
 import type { Paths } from "./operation.js";
@@ -21,7 +22,7 @@ export function openApiDocument(exchange: Exchange, layers: readonly Layer[]): O
     openapi: "3.0.3",
     info: { title, description, version: "1" },
     servers: [{ url: `${exchange.base}/api` }],
-    paths: { ...readPaths(), ...layerPaths(layers) },
-    components: { parameters: PARAMETERS, schemas: SCHEMAS },
+    paths: { ...withWritePaths(readPaths()), ...layerPaths(layers) },
+    components: { parameters: PARAMETERS, schemas: SCHEMAS, securitySchemes: SECURITY_SCHEMES },
   };
 }

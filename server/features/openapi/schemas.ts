@@ -43,6 +43,8 @@ export const SCHEMAS = {
     { type: constant("Feature"), geometry: { ...ANY_OBJECT, nullable: true }, properties: ANY_OBJECT },
     {
       id: { oneOf: [TEXT, { type: "integer" }] },
+      slug: { ...TEXT, description: "A readable name that stands for the id in URLs." },
+      photo: { ...TEXT, description: "Names the feature's photo in its URLs." },
       distance: { type: "number", description: "Metres from the point of near." },
       links,
     },
@@ -73,6 +75,7 @@ export const SCHEMAS = {
     {
       type: TEXT,
       parameter: { ...TEXT, description: "The parameter that is at fault." },
+      errors: listOf(record({ detail: TEXT }, { field: TEXT, pointer: TEXT })),
       position: { type: "integer", description: "The character of filter that is at fault, from 1." },
     },
   ),
