@@ -16,8 +16,11 @@ export interface BlockImage extends RasterLevel {
 }
 
 /** Strips are as wide as the image, so this many rows are kept for the windows to their side. */
-const CACHED_STRIP_ROWS = 3000;
-const MAX_STRIP_CACHE_BYTES = 256 * 2 ** 20;
+const CACHED_STRIP_ROWS = 2200;
+const MAX_STRIP_CACHE_BYTES = 192 * 2 ** 20;
+/** Four blocks meet at a corner, be they of one file or of four sheets, and the ring wastes part of one. */
+const CACHED_BLOCKS = 5;
+const MAX_CACHE_BYTES = 2 ** 30;
 
 /** Neighbouring bands of one plane, and where they go in a pixel of the window. Offsets count bands. */
 interface BandRun {
@@ -50,7 +53,7 @@ export class WindowReader {
   private readonly cached: CachedBlocks = new Map();
   private readonly blockPixelBytes: number;
   private readonly blockBytes: number;
-  /** What `Workspace.begin` must be given before a copy. */
+  /** What `Workspace.begin` must be given before a copy. Memory is only taken as blocks fill it. */
   readonly cacheBytes: number;
 
   constructor(readonly image: BlockImage) {
@@ -59,7 +62,11 @@ export class WindowReader {
     this.blockBytes = this.blockPixelBytes * image.blockWidth * image.blockHeight;
     const rows = Math.min(image.height, CACHED_STRIP_ROWS + image.blockHeight);
     const columnBytes = bytes * image.bandCount * image.blockWidth * rows;
-    this.cacheBytes = Math.max(this.blockBytes, Math.min(columnBytes, MAX_STRIP_CACHE_BYTES));
+    const cornerBytes = CACHED_BLOCKS * this.blockBytes * (image.planar ? image.bandCount : 1);
+    this.cacheBytes = Math.max(
+      Math.min(cornerBytes, MAX_CACHE_BYTES),
+      Math.min(columnBytes, MAX_STRIP_CACHE_BYTES),
+    );
   }
 
   /** Starts a read of these bands, counted from 0. */

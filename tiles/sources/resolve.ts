@@ -33,13 +33,9 @@ export async function resolveFiles(inputs: string[], options: SourceOptions): Pr
     described.push(...(await Promise.all(batch.map((input) => describeRaster(input, options)))));
   }
   const rasters = withLocalShifts(described.map(options.allowUnreferenced ? placeAnywhere : placeRaster));
-  const { looks, measured } = await chooseLooks(rasters, options);
+  const { looks, notes } = await chooseLooks(rasters, options);
   const sheets = rasters.map((raster, index) => ({ ...raster, look: looks[index] }));
 
-  const notes = [...new Set(rasters.flatMap((raster) => datumWarning(raster.crs) ?? []))];
-  if (measured)
-    notes.push(
-      `Stretching values from ${measured[0]} to ${measured[1]}. Change that with --rescale ${measured.join()}.`,
-    );
-  return { spec: { kind: "files", groups: groupSheets(sheets) }, notes };
+  const warnings = [...new Set(rasters.flatMap((raster) => datumWarning(raster.crs) ?? []))];
+  return { spec: { kind: "files", groups: groupSheets(sheets) }, notes: [...warnings, ...notes] };
 }

@@ -1,5 +1,6 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, truncateSync } from "node:fs";
 import { join } from "node:path";
+import { deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { WEB_MERCATOR, WGS84 } from "../../../tiles/crs/index.js";
 import { TAG } from "../../../tiles/sources/tiff/tags.js";
@@ -111,4 +112,24 @@ test("reads that overlap in time, of more than the cache holds, give the right p
   ]) {
     await Promise.all(tops.flatMap((top) => sources.map((source, index) => check(source, index, top))));
   }
+});
+
+test("the large blocks of four sheets stay cached while their corner is read", async () => {
+  const side = 3000;
+  const packed = deflateSync(Buffer.alloc(side * side, 9), { level: 1 });
+  const paths = [0, 1, 2, 3].map((index) => {
+    const tie = [TAG.tiePoints, "double", [0, 0, 0, 3 * (index % 2), -3 * (index >> 1), 0]];
+    return writeTiff(join(folder, `corner-${index}.tif`), side, side, packed, [
+      tie,
+      [TAG.compression, "short", [8]],
+    ]);
+  });
+  const [source] = (await openInputs(paths)).sources;
+  const corner = { left: side - 1, top: side - 1, width: 2, height: 2 };
+  await source.readRgba(0, corner, new Uint8Array(16), 8);
+  // Decoding any of them again would now fail.
+  for (const path of paths) truncateSync(path, 0);
+  const rgba = new Uint8Array(16);
+  await source.readRgba(0, corner, rgba, 8);
+  expect([...rgba]).toEqual([0, 1, 2, 3].flatMap(() => [9, 9, 9, 255]));
 });

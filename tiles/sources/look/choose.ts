@@ -71,7 +71,7 @@ function ownRange(raster: Raster, look: Look): Range | undefined {
 
 function clippedRange(values: number[], share: number): Range {
   const sorted = Float64Array.from(values).sort();
-  const at = (quantile: number): number => sorted[Math.round(quantile * (sorted.length - 1))] ?? 0;
+  const at = (quantile: number): number => sorted[Math.round(quantile * (sorted.length - 1))];
   const [least, most] = at(share) < at(1 - share) ? [at(share), at(1 - share)] : [at(0), at(1)];
   if (least === most) return least > 0 ? [0, least] : [least, least + Math.max(1, -least)];
   // Rounded, so that the range that is printed gives the same pixels when passed to --rescale.
@@ -84,19 +84,29 @@ function clippedRange(values: number[], share: number): Range {
   return [round(least), round(most)];
 }
 
-/** Surveys rasters spread evenly over the list. */
-async function measureRange(shown: [Raster, Look][]): Promise<Range> {
+/** Surveys rasters spread evenly over the list, or all of them if those are void. Gives undefined if all are. */
+async function measureRange(shown: [Raster, Look][]): Promise<Range | undefined> {
   const step = Math.ceil(shown.length / MAX_SURVEYED_RASTERS);
   const patches = Math.max(4, Math.ceil((SURVEYED_PATCHES * step) / shown.length));
-  const surveys: number[][] = [];
-  for (const [raster, look] of shown.filter((_, index) => index % step === 0)) {
-    surveys.push((await surveyRaster(raster, look.bands, look.alpha?.band, patches)).values);
+  const values: number[][] = [];
+  for (let start = 0; start < step && values.every((found) => found.length === 0); start++) {
+    for (const [raster, look] of shown.filter((_, index) => index % step === start)) {
+      values.push((await surveyRaster(raster, look.bands, look.alpha?.band, patches)).values);
+    }
   }
-  return clippedRange(surveys.flat(), shown[0][1].bands.length === 1 ? CLIPPED.oneBand : CLIPPED.colour);
+  const all = values.flat();
+  return all.length > 0
+    ? clippedRange(all, shown[0][1].bands.length === 1 ? CLIPPED.oneBand : CLIPPED.colour)
+    : undefined;
+}
+
+function stretchNote(range: Range | undefined): string {
+  if (!range) return "The input holds no valid pixel, so every tile is blank.";
+  return `Stretching values from ${range[0]} to ${range[1]}. Change that with --rescale ${range.join()}.`;
 }
 
 /** Deep alpha bands are opaque at the top of their type, at 255 or at 1, depending on what wrote them. */
-export async function measureOpaque(raster: Raster, alphaBand: number): Promise<number> {
+async function measureOpaque(raster: Raster, alphaBand: number): Promise<number> {
   const { bits, sampleType } = raster.levels[0].image;
   if (sampleType === "uint8") return 2 ** bits - 1;
   const { greatestAlpha } = await surveyRaster(raster, [0], alphaBand, 4);
@@ -106,11 +116,11 @@ export async function measureOpaque(raster: Raster, alphaBand: number): Promise<
   return levels.find((level) => level >= greatestAlpha) ?? greatestAlpha;
 }
 
-/** A look for each raster, and the range that was measured, if any was needed. */
+/** A look for each raster, and a note of any stretch that was measured. */
 export async function chooseLooks(
   rasters: Raster[],
   options: LookOptions,
-): Promise<{ looks: Look[]; measured?: Range }> {
+): Promise<{ looks: Look[]; notes: string[] }> {
   const { rescale, colormap } = options;
   const shown = rasters.map((raster): [Raster, Look] => [raster, baseLook(raster, options)]);
   const hasOwnValues = colormap?.every((stop) => !stop.isShare);
@@ -130,5 +140,5 @@ export async function chooseLooks(
     else if (!ownRange(raster, look) || ranges.some(([least, most]) => least !== 0 || most !== 255))
       look.ranges = ranges;
   }
-  return { looks: shown.map(([, look]) => look), measured };
+  return { looks: shown.map(([, look]) => look), notes: unranged.length > 0 ? [stretchNote(measured)] : [] };
 }
