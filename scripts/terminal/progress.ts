@@ -31,12 +31,13 @@ export function formatBytes(bytes: number): string {
 
 function describe(unit: string, done: number, total: number | undefined, seconds: number): string {
   const rate = done / seconds;
-  if (!total) return `${formatCount(done)} ${unit}, ${formatCount(rate)}/s`;
+  const pace = `${rate < 10 ? rate.toFixed(1) : formatCount(rate)}/s`;
+  if (!total) return `${formatCount(done)} ${unit}, ${pace}`;
   const share = Math.min(1, done / total);
   const bar = "#".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "-");
   const counts = `${formatCount(done)}/${formatCount(total)} ${unit}`;
   const left = done > 0 ? `, ${formatDuration(Math.max(0, total - done) / rate)} left` : "";
-  return `[${bar}] ${Math.floor(share * 100)}% ${counts}, ${formatCount(rate)}/s${left}`;
+  return `[${bar}] ${Math.floor(share * 100)}% ${counts}, ${pace}${left}`;
 }
 
 /** A bar with rate and time left, on stderr. `unit` is a plural, such as "tiles". */

@@ -30,8 +30,8 @@ let tilesDir;
 /** A PNG with a world file that covers the first tile. */
 async function writeSource(image) {
   const path = join(scratchDir(), "source.png");
-  await image.toFile(path);
-  const pixel = (BOX[2] - BOX[0]) / 256;
+  const { width } = await image.toFile(path);
+  const pixel = (BOX[2] - BOX[0]) / width;
   writeFileSync(
     path.replace(/png$/, "pgw"),
     [pixel, 0, 0, -pixel, BOX[0] + pixel / 2, BOX[3] - pixel / 2].join("\n"),
@@ -213,7 +213,8 @@ test("a tile that another tiler overwrites in place is soon served anew", async 
 test.skipIf(lacks("gdal")).each([[[]], [["--xyz"]], [["-p", "geodetic"]]])(
   "a folder from gdal2tiles %j lies in the right place",
   async (flags) => {
-    const source = await writeSource(patternImage(3857, BOX, 256, 256));
+    // gdal2tiles rounds each tile to whole pixels of the source, so those have to be small.
+    const source = await writeSource(patternImage(3857, BOX, 1536, 1536));
     const name = `gdal${flags.join("")}`;
     const made = await runProgram("gdal2tiles.py", [
       "-s",

@@ -89,9 +89,9 @@ export async function saveCapture(
 
   // sharp streams from a file, but would need bare pixels whole in memory.
   const [whole, partial] = ["whole.tif", "whole.partial"].map((name) => join(spec.folder, name));
-  await saveGeoTiff(spec, frame, whole, options, { overviews: false });
+  await saveGeoTiff(spec, frame, whole, options, { overviews: false, compression: "none" });
   const image = sharp(whole, { limitInputPixels: false });
-  if (format === "png") image.png({ adaptiveFiltering: true });
+  if (format === "png") image.png({ adaptiveFiltering: true, compressionLevel: 4 });
   else image.flatten({ background: "white" }).jpeg({ quality: JPEG_QUALITY, optimiseCoding: false });
   await image.toFile(partial);
   await saveSidecars(frame, path, WORLD_FILE_ENDINGS[format]);
