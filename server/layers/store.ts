@@ -220,7 +220,7 @@ export async function appendToLayer(database: Database, staging: Staging, added:
 }
 
 /** Inside a transaction that has locked the layer. Gives false where there is no such layer. */
-export async function dropLayer(session: Session, id: string): Promise<boolean> {
+async function dropLayer(session: Session, id: string): Promise<boolean> {
   if ((await session.query(sql`select from mapsift_meta.layers where id = ${id}`)).length === 0) return false;
   await session.query(sql`drop table if exists ${identifier(DATA_SCHEMA, id)}`, PATIENT);
   await session.knex("mapsift_meta.layers").where({ id }).delete();

@@ -9,7 +9,7 @@ const RETURN = 13;
 /** In place of an offset, where the text ends inside the record. */
 const INCOMPLETE = -1;
 
-export function countLineEnds(text: string): number {
+function countLineEnds(text: string): number {
   let count = 0;
   for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
   for (let at = text.indexOf("\r"); at >= 0; at = text.indexOf("\r", at + 1)) {

@@ -23,10 +23,11 @@ function leadingText(row: Row): string {
   return cellText(row.cells.find((cell) => !isBlank(cell))).trim();
 }
 
-/** The row under the header gives units if it has words, and no numbers, where the next rows have numbers. */
+/** The row under the header gives units if it has only dashes, or words where the next rows have numbers. */
 function isUnitsRow({ below: [first, ...rest] }: Header): boolean {
   const isNumber = (cell: unknown): boolean => parseNumber(String(cell).trim()) !== undefined;
   if (!first || rest.length === 0 || first.cells.some(isNumber)) return false;
+  if (first.cells.every((cell) => isBlank(cell) || isMissingMarker(cellText(cell).trim()))) return true;
   return first.cells.some((cell, column) => {
     const isWord = !isBlank(cell) && !isMissingMarker(cellText(cell).trim());
     return isWord && rest.slice(0, 5).every((row) => isNumber(row.cells[column]));
