@@ -62,7 +62,7 @@ export async function openPage(url, { expectedErrors, otherOrigins = [], prepare
 
 /** Waits until the map and the panel have caught up with the state of the page. */
 export async function settled(page) {
-  await page.waitForFunction(async () => {
+  async function isQuiet() {
     // Quiet for several frames in a row, as one answer may lead to the next request.
     for (let frame = 0; frame < 4; frame++) {
       if (!document.querySelector(".map-foot") || document.querySelector("[aria-busy=true]:not([hidden] *)"))
@@ -70,7 +70,8 @@ export async function settled(page) {
       await new Promise(requestAnimationFrame);
     }
     return true;
-  });
+  }
+  await expect.poll(() => page.evaluate(isQuiet), PATIENTLY).toBe(true);
 }
 
 /** Waits for the count above the results to read, say, "212 of 3,000" or "3,000 in all". */
