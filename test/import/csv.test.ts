@@ -41,6 +41,7 @@ describe("a table as people save it", () => {
       CLEAN.replace("Loft", "name,price,lon,lat\nLoft"),
       /line 3, which is the header again/,
     ],
+    ["dashes for units", CLEAN.replace("\n", "\n,-,-,-\n"), /line 2, which is a row of units/],
     ["a total", `${CLEAN}Total,207.5,,\n`, /line 5, which is a total/],
     ["a total of every column", `${CLEAN}Total,207.5,-228.97,126.67\n`, /line 5, which is a total/],
     ["a footnote", `${CLEAN}\nSource: made up,,,\n`, /line 6, which is a footnote/],
