@@ -9,11 +9,10 @@ const HAS_COLOUR = 2;
 /** By number of channels. */
 const COLOUR_TYPES = [Number.NaN, 0, 4, 2, 6];
 const INDEXED_COLOUR = 3;
-/** From this share of repeats on, zlib saves enough bytes to be worth its time. */
-const REPETITIVE = 0.1;
 /** Below this size the fast coder's table of codes weighs too much, and zlib takes no time. */
 const SMALL_BYTES = 2048;
-const ZLIB_LEVEL = 5;
+/** Rows that the fast coder shrinks to this share are mostly flat colour, which zlib gets through quickly. */
+const FLAT_SHARE = 0.16;
 /** The kernels work on whole vectors, and so reach past the end of what they are given. */
 const SLACK_BYTES = 128;
 /** Room for everything in the file but the coded rows. */
@@ -63,6 +62,17 @@ function writePalette(memory: Buffer, start: number, rgba: Uint8Array, hasAlpha:
     : end;
 }
 
+/**
+ * How hard zlib should try to beat the fast coder, if at all. Its time grows with the size of its output, so
+ * a noisy image has to promise more repeats than a flat one. The thresholds are from measurements on tiles.
+ */
+function zlibLevel(rawBytes: number, codedBytes: number, repeatShare: number): number | undefined {
+  if (codedBytes < SMALL_BYTES) return 5;
+  if (codedBytes < FLAT_SHARE * rawBytes) return repeatShare >= 0.02 ? 5 : undefined;
+  if (repeatShare >= 0.5) return 3;
+  return repeatShare >= 0.2 ? 1 : undefined;
+}
+
 /** The file lies in the kernels' memory, and is valid until the next image is encoded. */
 export function encodePng(rgba: Uint8Array, width: number, height: number): Buffer {
   const { kernels, heapStart: palette, reserve } = encoderWasm();
@@ -86,16 +96,11 @@ export function encodePng(rgba: Uint8Array, width: number, height: number): Buff
   if (colours > 0) at = writePalette(memory, at, memory.subarray(palette, palette + 4 * colours), hasAlpha);
   const rowBytes = width * channels + 1;
   const length = height * rowBytes;
-  if (length < SMALL_BYTES || kernels.repeatShare(rows, rowBytes, height, channels) >= REPETITIVE) {
-    at = writeChunk(
-      memory,
-      "IDAT",
-      at,
-      deflateSync(memory.subarray(rows, rows + length), { level: ZLIB_LEVEL }),
-    );
-  } else {
-    const end = kernels.deflateLiterals(rows, length, at + 8);
-    at = closeChunk(memory, "IDAT", at, memory.writeInt32BE(kernels.adler32(rows, length), end));
-  }
+  const stream = at + 8;
+  let end = memory.writeInt32BE(kernels.adler32(rows, length), kernels.deflateLiterals(rows, length, stream));
+  const level = zlibLevel(length, end - stream, kernels.repeatShare(rows, rowBytes, height, channels));
+  const searched = level && deflateSync(memory.subarray(rows, rows + length), { level });
+  if (searched && searched.length < end - stream) end = stream + searched.copy(memory, stream);
+  at = closeChunk(memory, "IDAT", at, end);
   return memory.subarray(pixels, writeChunk(memory, "IEND", at, []));
 }

@@ -11,7 +11,7 @@ const YOUNG_GENERATION_MB = 4;
 
 /** Renders subtrees in the order in which they are asked for. */
 export class RenderThread {
-  private readonly worker = new Worker(builtPath("tiles/pyramid/render-thread.js"), {
+  private readonly worker = new Worker(builtPath("threads/render-thread.js"), {
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
   });

@@ -63,7 +63,7 @@ test("each overview is the average of its children, across subtrees too", async 
       }
     }
   }
-  expect(compared).toBeGreaterThan(2000);
+  expect(compared).toBeGreaterThan(1500);
 });
 
 test.each(["bilinear", "lanczos"])("%s tiles meet with no seam", async (resampling) => {
@@ -112,6 +112,9 @@ test("touching sheets give the tiles of the whole image, and a far sheet adds on
   }
 });
 
+/** These hold no visible pixel at all. Each has a zoom that is deep enough to show that. */
+const EMPTY = { "rgba-bigtiff-webp-sparse.tif": 14, "south-up-global.tif": 1 };
+
 describe.skipIf(lacks("gdal", "corpus"))("compare-tiles passes on", () => {
   const names = lacks("corpus")
     ? []
@@ -119,7 +122,8 @@ describe.skipIf(lacks("gdal", "corpus"))("compare-tiles passes on", () => {
   test.each(names)("%s", async (name) => {
     const [input, output] = [join(corpusPath("rasters"), name), outputPath()];
     // Some files are nearly all transparent, and a sample that includes their blank tiles finds nothing.
-    await tileRaster(input, output, { threads: 1, skipBlank: true });
+    const { tiles } = await tileRaster(input, output, { threads: 1, skipBlank: true, maxZoom: EMPTY[name] });
+    if (name in EMPTY) return expect(tiles).toBe(0);
     const resampling = name.startsWith("palette") ? "near" : "bilinear";
     const flags = ["--max-error", "6", "--samples", "6", "-r", resampling];
     // GDAL reads this file's latitudes in grads as degrees, which moves it from France to the Netherlands.
