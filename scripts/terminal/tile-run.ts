@@ -59,6 +59,14 @@ async function write(
 ): Promise<Tally | undefined> {
   const progress = flags.quiet ? undefined : startProgress("tiles");
   const onProgress = progress?.update;
+  function onInterrupt(): void {
+    progress?.finish();
+    console.error(
+      `Interrupted. Repeat the command ${flags.queue ? "to reattach" : "with --resume to go on"}.`,
+    );
+    process.kill(process.pid, "SIGINT");
+  }
+  process.once("SIGINT", onInterrupt);
   try {
     if (flags.queue && input.failure) throw input.failure;
     if (flags.queue) return await throughQueue(plan, output, flags, onProgress);
@@ -68,6 +76,7 @@ async function write(
   } catch (error) {
     throw error instanceof MissingPixelsError ? (input.failure ?? error) : error;
   } finally {
+    process.off("SIGINT", onInterrupt);
     progress?.finish();
   }
 }

@@ -1,6 +1,14 @@
 // A run as jobs. Its stages are the tiers of the pyramid, deepest first, and then its publication.
 // Which subtrees are done is recorded in the shared folder, so any job can be done twice without harm.
-import { pendingTest, type Run, type RunHandle, subtreesOf, type Tally } from "../../tiles/pyramid/run.js";
+import { existsSync } from "node:fs";
+import {
+  pendingTest,
+  type Run,
+  type RunHandle,
+  runFile,
+  subtreesOf,
+  type Tally,
+} from "../../tiles/pyramid/run.js";
 import { FORMAT_VERSION } from "../../tiles/stores/tile-set.js";
 import { JOB_TABLE, QUEUE, type Queue } from "./queue.js";
 
@@ -61,8 +69,11 @@ function nextJobs(run: Run): Pick<JobData, "stage" | "subtrees">[] {
 export async function queueNextStage(queue: Queue, run: Run): Promise<void> {
   const { workFolder, id, output, plan } = run;
   const shared = { formatVersion: FORMAT_VERSION, run: { workFolder, id }, output, recipe: plan.info.recipe };
+  const jobs = nextJobs(run);
+  // Publishing removes the run's file, and then its record of what is done.
+  if (!existsSync(runFile(workFolder))) return;
   await queue.boss.insert(
-    nextJobs(run).map((job) => ({
+    jobs.map((job) => ({
       id: jobId(run, job.stage, job.subtrees?.start ?? 0),
       name: QUEUE,
       data: { ...shared, ...job } satisfies JobData,

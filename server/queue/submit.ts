@@ -1,9 +1,10 @@
 // The side of `tile --queue`. The workers finish a run whether or not anyone watches.
+import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../tiles/errors.js";
 import { countTiles } from "../../tiles/grid/coverage.js";
 import type { Plan } from "../../tiles/pyramid/plan.js";
-import { type Run, sumTallies, type Tally } from "../../tiles/pyramid/run.js";
+import { type Run, runPath, sumTallies, type Tally } from "../../tiles/pyramid/run.js";
 import { isUnavailable } from "../database/failures.js";
 import { cancelWaitingJobs, forgetFailures, type JobGroup, jobGroups, queueNextStage } from "./jobs.js";
 import type { Queue } from "./queue.js";
@@ -35,7 +36,13 @@ async function poll(
   run: Run,
   onProgress?: (done: number, total: number) => void,
 ): Promise<Tally | undefined> {
+  const isGone = !existsSync(runPath(run, "done"));
   const groups = await jobGroups(queue, run);
+  const isLastStage = groups.at(-1)?.stage === run.plan.tiers.length;
+  if (isGone && !isLastStage) {
+    await cancelWaitingJobs(queue, run);
+    throw new InputError(`The run in ${run.workFolder} was removed, or replaced by another command.`);
+  }
   const failed = groups.find((group) => group.state === "failed");
   if (failed) {
     await cancelWaitingJobs(queue, run);
@@ -52,7 +59,7 @@ async function poll(
     onProgress?.(tilesDone(run.plan, unfinished), tilesFrom(run.plan, 0));
     return undefined;
   }
-  if (groups.at(-1)?.stage !== run.plan.tiers.length) {
+  if (!isLastStage) {
     // The worker that ended the stage may have died before it queued the next.
     await queueNextStage(queue, run);
     return undefined;

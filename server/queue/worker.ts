@@ -91,7 +91,8 @@ class QueueWorker {
       return;
     }
     await queue.boss.complete(QUEUE, job.id, tally ?? {});
-    if (subtrees && (await areAllCompleted(queue, run))) await queueNextStage(queue, requireRun(run));
+    const current = subtrees && (await areAllCompleted(queue, run)) ? readRun(run.workFolder) : undefined;
+    if (current?.id === run.id) await queueNextStage(queue, current);
   }
 
   private async render(

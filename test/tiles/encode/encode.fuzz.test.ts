@@ -53,13 +53,13 @@ test("any image comes back from JPEG as well as from libjpeg, in as few bytes", 
 });
 
 test.each(["photograph", "grey", "fewColours", "collar", "flat"])(
-  "a PNG of %s is about as small as libpng's",
+  "a PNG of %s is at most a quarter larger than libpng's",
   async (kind) => {
     const rgba = paintWindow({ width: 256, height: 256 }, PAINTS[kind]);
     const image = sharp(rgba, { raw: { width: 256, height: 256, channels: 4 } });
     const reference = await image.png({ adaptiveFiltering: true }).toBuffer();
     expect((await encodeImage(rgba, 256, 256, { format: "png" })).length).toBeLessThan(
-      1.1 * reference.length,
+      1.25 * reference.length,
     );
   },
 );

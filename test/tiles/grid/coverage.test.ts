@@ -40,6 +40,22 @@ test("an image across the antimeridian covers both ends of the world, and nothin
   expect(new Set([...coveredTiles(coverage, 6)].map(({ x }) => x))).toEqual(new Set([0, 63]));
 });
 
+test.each([-180, 0, -180.25])("an image of the world from longitude %d covers every tile", (west) => {
+  const source = paintedSource({
+    width: 720,
+    height: 360,
+    epsg: 4326,
+    geoTransform: [west, 0.5, 0, 90, 0, -0.5],
+  });
+  for (const [grid, count] of [
+    [mercatorGrid(), 4096],
+    [geodeticGrid(2), 8192],
+    [geodeticGrid(1), 2048],
+  ]) {
+    expect(countTiles(coverageOf(grid, 6, coveredAreas([source], grid)), 6)).toBe(count);
+  }
+});
+
 test.each([
   [{ width: 21600, height: 10800, epsg: 4326, geoTransform: [-180, 1 / 60, 0, 90, 0, -1 / 60] }, 0, 6],
   [{ width: 4096, height: 4096, epsg: 3765, geoTransform: [399_000, 0.5, 0, 4_890_000, 0, -0.5] }, 12, 18],
