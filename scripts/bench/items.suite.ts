@@ -20,7 +20,7 @@ const TARGET = 0.6;
 interface Workload {
   name: string;
   filter: string;
-  /** Each request gets a filter never asked before, so it has to count its matches too. */
+  /** Each request gets a filter never asked before, so it has to count its matches too. pgbench does that in SQL. */
   fresh?: boolean;
 }
 
@@ -109,6 +109,10 @@ export async function run(bench: Bench): Promise<void> {
   for (const [engine, flags] of Object.entries(engines)) {
     await importLayer(bench, flags, file, LAYER);
     for (const workload of WORKLOADS.slice(peers.length)) peers.push(await measurePeer(bench, url, workload));
-    await withSite(bench, flags, ({ root }) => measureEngine(bench, engine, root, peers));
+    await withSite(bench, flags, async (site) => {
+      // The server reads its snapshot as it starts, which would take a core from the pages.
+      await site.awaitSnapshot(LAYER);
+      await measureEngine(bench, engine, site.root, peers);
+    });
   }
 }

@@ -1,6 +1,6 @@
 // Answers /items and /items/{featureId} in each of their formats.
 import { buffer } from "node:stream/consumers";
-import { badParameter, quoted } from "../../filter/refusal.js";
+import { quoted } from "../../filter/refusal.js";
 import { HttpProblem } from "../../http/problem.js";
 import { abandonSignal, answerIfFresh, etagOf, sendBody, sendStream } from "../../http/respond.js";
 import type { Layer } from "../../layers/layer.js";
@@ -113,11 +113,11 @@ async function sendCsv(exchange: Exchange, reading: Reading, start: Position, li
 
 export async function answerItems(exchange: Exchange, layer: Layer): Promise<void> {
   const { context, request, response, query } = exchange;
-  const format = chooseFormat(exchange, ["json", "html", "csv"]);
+  const askedLimit = parseLimit(query);
+  const format = chooseFormat(exchange, askedLimit === Infinity ? ["json", "csv"] : ["json", "html", "csv"]);
   const selection = parseSelection(layer, query);
   const start = parsePosition(selection, query);
-  const limit = parseLimit(query) ?? (format === "csv" ? Infinity : DEFAULT_PAGE_SIZE);
-  if (format === "html" && limit === Infinity) throw badParameter("limit", "all needs f=json or f=csv.");
+  const limit = askedLimit ?? (format === "csv" ? Infinity : DEFAULT_PAGE_SIZE);
   response.setHeader("Content-Crs", `<${selection.crs.uri}>`);
   // Only an imported layer's version changes with the very write, and can vouch for the body.
   if (layer.origin === "imported" && format !== "html") {

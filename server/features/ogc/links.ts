@@ -1,3 +1,4 @@
+import { FIELD_PREFIX } from "../../filter/parameter-names.js";
 import type { Layer } from "../../layers/layer.js";
 
 export const MEDIA = {
@@ -8,6 +9,9 @@ export const MEDIA = {
   html: "text/html",
   csv: "text/csv",
 };
+
+/** The map page takes these for itself, though the API leaves them to fields. */
+const MAP_PARAMETERS = ["layer", "renderer", "embed"];
 
 export interface Link {
   rel: string;
@@ -25,7 +29,10 @@ export function featureUrl(base: string, layer: Layer, id: string): string {
 }
 
 export function mapUrl(base: string, layer: Layer, filter: [string, string][] = []): string {
-  return `${base}/?${new URLSearchParams([["layer", layer.id], ...filter])}`;
+  const query = new URLSearchParams({ layer: layer.id });
+  for (const [name, value] of filter)
+    query.append(MAP_PARAMETERS.includes(name) ? FIELD_PREFIX + name : name, value);
+  return `${base}/?${query}`;
 }
 
 /** The URL with a query in which some parameters are changed, or taken out where they are undefined. */

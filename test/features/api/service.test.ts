@@ -153,6 +153,18 @@ describe("downloads", () => {
     expect(rows[0].slice(2)).toEqual(["-5", "-1.5", "2"]);
   });
 
+  it("gives a browser that asks for everything a GeoJSON file", async () => {
+    const response = await flats.fetch("limit=all", { headers: { accept: BROWSER_ACCEPT } });
+    expect(response.headers.get("content-disposition")).toContain("flats.geojson");
+    expect((await response.json()).features).toHaveLength(250);
+  });
+
+  it("links to the map with a field that is named like one of the map's parameters", async () => {
+    await importFeatures(store, "drawing", [[{ layer: "walls" }, POINT]]);
+    const html = await layerClient(site, "drawing").text("layer=walls&f=html");
+    expect(html).toContain("/?layer=drawing&amp;properties.layer=walls");
+  });
+
   it("writes other shapes as WKT", async () => {
     const line = {
       type: "LineString",
