@@ -4,6 +4,7 @@ import { reportRaster } from "../tiles/sources/report.js";
 import { dataOption } from "./terminal/options.js";
 import { formatRasterReport } from "./terminal/raster-report.js";
 import { addRasterOptions, type SourceFlags, toSourceOptions } from "./terminal/source-options.js";
+import { describeService, isService } from "./terminal/wms.js";
 import { addWmsAccessOptions, type WmsFlags } from "./terminal/wms-options.js";
 
 interface InfoFlags extends SourceFlags, WmsFlags {
@@ -11,10 +12,7 @@ interface InfoFlags extends SourceFlags, WmsFlags {
 }
 
 async function describeInput(input: string, flags: InfoFlags): Promise<{ json: unknown; text: string }> {
-  if (!(await isRaster(input))) {
-    const { isService, describeService } = await import("./terminal/wms.js");
-    if (await isService(input)) return describeService(input, flags);
-  }
+  if ((await isService(input)) && !(await isRaster(input))) return describeService(input, flags);
   const report = await reportRaster(input, toSourceOptions(flags));
   for (const warning of report.warnings) console.error(`warning: ${warning}`);
   return { json: report, text: formatRasterReport(report) };

@@ -51,7 +51,7 @@ function isNear(a: number, b: number, tolerance: number): boolean {
 }
 
 /** Files round the size of a unit, so a usual one gets back its exact size and its PROJ name. */
-export function standardUnit(unit: Unit): [projName: string | undefined, unit: Unit] {
+function standardUnit(unit: Unit): [projName: string | undefined, unit: Unit] {
   return PROJ_UNITS.find(([, known]) => isNear(known.size / unit.size, 1, 1e-7)) ?? [undefined, unit];
 }
 
@@ -168,13 +168,10 @@ function settleShift({ geodetic, centre }: Definition): { datum?: Crs["datum"]; 
   const { datumCode, datumName, toWgs84, inverseFlattening, radiusMetres } = geodetic;
   if (toWgs84) return { parameters: toWgs84.map(formatNumber).join() };
   if (datumCode === WGS84_DATUM || inverseFlattening === 0) return {};
-  const chosen =
-    datumCode === undefined ? { datum: { name: datumName } } : chooseShift(datumCode, datumName, centre);
-  return "parameters" in chosen && chosen.parameters
-    ? chosen
-    : isNear(radiusMetres, WGS84_RADIUS_METRES, 1)
-      ? {}
-      : chosen;
+  const chosen = datumCode === undefined ? undefined : chooseShift(datumCode, datumName, centre);
+  if (chosen?.parameters) return chosen;
+  if (isNear(radiusMetres, WGS84_RADIUS_METRES, 1)) return {};
+  return chosen ?? { datum: { name: datumName } };
 }
 
 function checkDefinition({ name, geodetic, projection = {}, unit }: Definition): void {

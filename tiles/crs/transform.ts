@@ -1,5 +1,7 @@
 import { createRequire } from "node:module";
 import type Proj4 from "proj4";
+import type { Converter } from "proj4";
+import { errorMessage, InputError } from "../errors.js";
 import {
   type Crs,
   isSameCrs,
@@ -65,10 +67,20 @@ function isNearOnEarth([lon, lat]: Point, [otherLon, otherLat]: Point): boolean 
   return Math.hypot(across, (lat - otherLat) * RADIANS) * WGS84_RADIUS_METRES < ROUND_TRIP_METRES;
 }
 
+function converterOf(crs: Crs): Converter {
+  try {
+    return proj4()(crs.proj, "WGS84");
+  } catch (error) {
+    throw new InputError(
+      `The CRS "${crs.name}" has parameters that cannot be used (${errorMessage(error)}).`,
+    );
+  }
+}
+
 function linkToWgs84(crs: Crs): Wgs84Link {
   if (isSameCrs(crs, WGS84)) return { toWgs84: onEarth, fromWgs84: onEarth };
   if (isSameCrs(crs, WEB_MERCATOR)) return WEB_MERCATOR_LINK;
-  const converter = proj4()(crs.proj, "WGS84");
+  const converter = converterOf(crs);
   // proj4 knows no angles but degrees.
   const scale = crs.geographic ? crs.metresPerUnit / METRES_PER_DEGREE : 1;
   const toWgs84: Transform = (x, y) => {

@@ -11,7 +11,7 @@ import { type GeoTiffLayout, type Level, levelsOf, type Pixels, TILE_SIDE } from
 
 export type { GeoTiffLayout, Pixels };
 
-export const MAX_TILES = 2 ** 23;
+const MAX_TILES = 2 ** 23;
 /** Tiles are asked for in squares of this side, which suits sources in tiles and in strips alike. */
 const GROUP_TILES = 4;
 const MAX_COMPRESSING = 8;

@@ -10,7 +10,7 @@ import { workspace } from "./workspace.js";
 
 /** A larger picture is cut into strips of this size, each of which costs a pass down to its rows. */
 const STRIP_BYTES = 64 * 2 ** 20;
-export const MAX_PICTURE_PIXELS = 2 ** 31;
+const MAX_PICTURE_PIXELS = 2 ** 31;
 const MAX_REMOTE_BYTES = 2 ** 30;
 const COLOUR_ROLES: BandRole[] = ["red", "green", "blue", "alpha"];
 

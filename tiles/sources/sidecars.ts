@@ -49,7 +49,7 @@ async function readSidecar(
 }
 
 /** Six lines, of which the last two place the centre of the first pixel. Some locales write decimal commas. */
-export function parseWorldFile(text: string): GeoTransform | undefined {
+function parseWorldFile(text: string): GeoTransform | undefined {
   const [a, d, b, e, x, y] = text
     .trim()
     .split(/\s+/, 6)

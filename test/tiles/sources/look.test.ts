@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { parseColormap } from "../../../tiles/sources/look/colormaps.js";
@@ -153,6 +153,8 @@ gdal.Open("overviews.tif").BuildOverviews("AVERAGE", [2, 4])
     expect([2, 3, 4].map((column) => at(column, 0))).toEqual([[0, 0, 255, 255], [10, 20, 30, 40], grey(255)]);
     writeFileSync(path("colours.txt"), "0 red\n1 300 0 0\n");
     expect(() => parseColormap(path("colours.txt"))).toThrow(/Line 2/);
+    truncateSync(path("colours.txt"), 4 * 2 ** 20 + 1);
+    expect(() => parseColormap(path("colours.txt"))).toThrow(/over the limit/);
     expect(() => parseColormap("virdis")).toThrow(/one of viridis/);
   });
 

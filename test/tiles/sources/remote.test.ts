@@ -95,6 +95,13 @@ make("scan.png", pixels[:, :300, :300], driver="PNG")
     await expect(openInputs([`${origin}/cog.tif`])).rejects.toThrow(/does not answer range requests/);
   });
 
+  test("a PNG that is too large to hold is refused", async () => {
+    const start = readFileSync(join(folder, "scan.png")).subarray(0, 32768);
+    interfere = (_, response) =>
+      response.writeHead(206, { "content-range": `bytes 0-32767/${2 ** 30 + 1}` }).end(start);
+    await expect(openInputs([`${origin}/scan.png`])).rejects.toThrow(/over 1 GiB.*Download it/);
+  });
+
   test("credentials are sent, and never shown", async () => {
     const wanted = `Basic ${btoa("ann:s@cret")}`;
     interfere = (request, response) =>

@@ -101,7 +101,8 @@ async function measureRange(shown: [Raster, Look][]): Promise<Range | undefined>
 }
 
 function stretchNote(range: Range | undefined): string {
-  if (!range) return "The input holds no valid pixel, so every tile is blank.";
+  if (!range)
+    return "No valid pixel was found in the input. If it has some, give their range with --rescale.";
   return `Stretching values from ${range[0]} to ${range[1]}. Change that with --rescale ${range.join()}.`;
 }
 

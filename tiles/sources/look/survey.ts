@@ -14,6 +14,8 @@ const PIXELS_PER_PATCH = 4096;
 /** These are taken with none skipped, for a patch that holds no more. */
 const FIRST_VALUES = 16;
 const MIN_VALUES = 100;
+/** The search for data in a void image ends with the first batch this large. */
+const LAST_BATCH_PATCHES = 2 ** 14;
 /** A step that visits patches in a scattered order. */
 const GOLDEN_SHARE = 0.618034;
 
@@ -80,7 +82,7 @@ class Surveyor implements Survey {
         )
           filled++;
       }
-      if (filled * 4 >= patches) return;
+      if (filled * 4 >= patches || batch.length >= LAST_BATCH_PATCHES) return;
     }
   }
 

@@ -9,7 +9,7 @@ import { TAG } from "./tags.js";
 
 /** Later ones, such as the pages of a time series, are not looked at. */
 const MAX_DIRECTORIES = 128;
-export const MAX_TAG_BYTES = 64 * 2 ** 20;
+const MAX_TAG_BYTES = 64 * 2 ** 20;
 /** geotiff reads this far without knowing how long a directory is, which may be past the end of the file. */
 const BLIND_READ_BYTES = 4048;
 const BIG_TIFF_VERSION = 43;

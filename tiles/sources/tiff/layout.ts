@@ -8,7 +8,7 @@ import { type NumberList, NumberTable, truncatedError } from "./number-table.js"
 import { COMPRESSION, type Compression, PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "./tags.js";
 
 export const MAX_BLOCK_BYTES = 2 ** 30;
-export const MAX_BLOCKS = 2 ** 26;
+const MAX_BLOCKS = 2 ** 26;
 /** Uncompressed strips are read as if they were tiles of this size, so that a window never costs whole rows. */
 const PLAIN_BLOCK = { width: 2048, height: 32 };
 /** Of a file on a server only the last blocks are checked, to spare a download of all its offsets. */
@@ -99,7 +99,7 @@ function checkLayout(bytes: ByteSource, layout: TiffLayout): void {
     );
   }
   const blocks = storedBlockCount(layout);
-  if (blocks > MAX_BLOCKS)
+  if (Math.max(blocks, (layout.width / blockWidth) * (layout.height / blockHeight)) > MAX_BLOCKS)
     throw new InputError(
       `${bytes.file.name} has more than ${MAX_BLOCKS} blocks. Export it with larger tiles.`,
     );
