@@ -10,6 +10,7 @@ export interface FieldRules
   required: boolean;
   refusesNull: boolean;
   hasDefault: boolean;
+  hasTimeZone: boolean;
 }
 
 /** One of a problem's `errors`. */

@@ -1,6 +1,7 @@
 // What writes must know of a layer's table, beyond what the catalogue keeps for reads.
 import type { Session } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
+import { hasTimeZone } from "../../filter/layer-sql.js";
 import { busyProblem } from "../../http/failures.js";
 import type { Field, Layer } from "../../layers/layer.js";
 import type { FieldRules } from "./formats.js";
@@ -66,6 +67,7 @@ export function rulesOf(layer: Layer, table: Table, field: Field): FieldRules {
     required: required ?? false,
     refusesNull: column.refusesNull,
     hasDefault: column.hasDefault,
+    hasTimeZone: hasTimeZone(field),
     choices: choices ?? column.labels ?? undefined,
     min,
     max,

@@ -18,14 +18,19 @@ describe("who may write", () => {
     routes = Object.entries(paths).flatMap(([path, operations]) =>
       Object.keys(operations)
         .filter((method) => method !== "get")
-        .map((method) => [method.toUpperCase(), `/api${path.replace("{collectionId}", "flats").replace("{featureId}", "1")}`]),
+        .map((method) => [
+          method.toUpperCase(),
+          `/api${path.replace("{collectionId}", "flats").replace("{featureId}", "1")}`,
+        ]),
     );
     routes.push(["GET", "/api/site/staff"], ["GET", "/api/site/staff/rules/flats"]);
   });
 
   const attempt = async (server, [method, path], headers) => {
     const body = method === "GET" ? undefined : JSON.stringify(point({ name: "Intruder" }));
-    return (await server.fetch(path, { method, body, headers: { "Content-Type": "application/json", ...headers } })).status;
+    return (
+      await server.fetch(path, { method, body, headers: { "Content-Type": "application/json", ...headers } })
+    ).status;
   };
 
   it("refuses a missing or wrong token on every write route, and changes nothing", async () => {
@@ -49,8 +54,14 @@ describe("who may write", () => {
   });
 
   it("lets no other site send the token or read the answer", async () => {
-    const asked = { "Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "authorization" };
-    const { headers } = await site.fetch(ITEMS, { method: "OPTIONS", headers: { Origin: "https://example.org", ...asked } });
+    const asked = {
+      "Access-Control-Request-Method": "POST",
+      "Access-Control-Request-Headers": "authorization",
+    };
+    const { headers } = await site.fetch(ITEMS, {
+      method: "OPTIONS",
+      headers: { Origin: "https://example.org", ...asked },
+    });
     expect(headers.get("Access-Control-Allow-Origin")).toBeNull();
     expect(headers.get("Access-Control-Allow-Headers")).not.toMatch(/authorization/i);
     expect((await send(site, "GET", "/api/site/staff")).headers.get("Set-Cookie")).toBeNull();

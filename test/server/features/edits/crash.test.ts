@@ -33,7 +33,9 @@ async function writeUntilKilled(site, photo, allowed, onAcknowledged) {
 
 async function expectAllKept(site, allowed) {
   const { features } = await site.json(`${ITEMS}?limit=10000`);
-  const found = new Map(features.map(({ id, properties, photo }) => [id, `${properties.price}${photo ? " with photo" : ""}`]));
+  const found = new Map(
+    features.map(({ id, properties, photo }) => [id, `${properties.price}${photo ? " with photo" : ""}`]),
+  );
   for (const [id, states] of allowed) {
     const state = found.get(id) ?? "deleted";
     expect(states, `feature ${id}`).toContain(state);
@@ -43,7 +45,9 @@ async function expectAllKept(site, allowed) {
 }
 
 describe.each(ENGINES)("kill -9 during writes on the %s engine", (engine) => {
-  it(`loses no acknowledged write in ${RUNS} runs, and the data always opens`, { timeout: 900_000 }, async () => {
+  it(`loses no acknowledged write in ${RUNS} runs, and the data always opens`, {
+    timeout: 900_000,
+  }, async () => {
     const installation = await createInstallation(engine);
     await importText(installation, "flats.csv", FLATS);
     const photo = await picture().png().toBuffer();
@@ -60,7 +64,9 @@ describe.each(ENGINES)("kill -9 during writes on the %s engine", (engine) => {
         site.child.kill("SIGKILL");
       }
       const writers = Array.from({ length: WRITERS }, () =>
-        writeUntilKilled(site, photo, allowed, onAcknowledged).catch((error) => (left > 0 ? error : undefined)),
+        writeUntilKilled(site, photo, allowed, onAcknowledged).catch((error) =>
+          left > 0 ? error : undefined,
+        ),
       );
       expect((await Promise.all(writers)).filter(Boolean)).toEqual([]);
       await site.finished;

@@ -62,15 +62,21 @@ describe("/api/events", () => {
   });
 
   it("ends its streams on shutdown", async () => {
-    expect((await reader.stop()).code).toBe(0);
+    expect((await reader.stop()).status).toBe(0);
     await stream.ended;
   });
 });
 
 it("turns away listeners past its limit, until one leaves", async () => {
   const drains = [];
-  const context = { onDrain: (action) => drains.push(action), databaseIsOpen: () => false, settings: () => ({}) };
-  const server = express().use(eventRoutes(context, { list: async () => [] }, 1)).listen(0, "127.0.0.1");
+  const context = {
+    onDrain: (action) => drains.push(action),
+    databaseIsOpen: () => false,
+    settings: () => ({}),
+  };
+  const server = express()
+    .use(eventRoutes(context, { list: async () => [] }, 1))
+    .listen(0, "127.0.0.1");
   await once(server, "listening");
   const url = `http://127.0.0.1:${server.address().port}/api/events`;
   const first = await fetch(url);

@@ -12,7 +12,10 @@ async function phonePhoto() {
   return picture("#f00", 2000, 1500)
     .composite([{ input: left, left: 0, top: 0 }])
     .withMetadata({ orientation: 6 })
-    .withExifMerge({ IFD0: { Make: "SecretCam" }, IFD3: { GPSLatitudeRef: "N", GPSLatitude: "42/1 53/1 0/1" } })
+    .withExifMerge({
+      IFD0: { Make: "SecretCam" },
+      IFD3: { GPSLatitudeRef: "N", GPSLatitude: "42/1 53/1 0/1" },
+    })
     .jpeg()
     .toBuffer();
 }
@@ -38,14 +41,30 @@ describe.each(ENGINES)("photos on the %s engine", (engine) => {
     expect(original.includes("SecretCam")).toBe(true);
     const { body } = await upload(1, original);
     const other = await installation.serve();
-    expect((await other.json(ITEMS)).features.map(({ photo }) => photo)).toEqual([body.photo, undefined, undefined]);
-    for (const [size, width, height] of [["thumbnail", 360, 480], ["large", 1200, 1600]]) {
+    expect((await other.json(ITEMS)).features.map(({ photo }) => photo)).toEqual([
+      body.photo,
+      undefined,
+      undefined,
+    ]);
+    for (const [size, width, height] of [
+      ["thumbnail", 360, 480],
+      ["large", 1200, 1600],
+    ]) {
       const response = await other.fetch(pathOf(body, size));
       expect(response.headers.get("Cache-Control")).toContain("immutable");
       const image = sharp(Buffer.from(await response.arrayBuffer()));
       const { exif, xmp, icc, ...facts } = await image.metadata();
-      expect([exif, xmp, icc, facts.width, facts.height]).toEqual([undefined, undefined, undefined, width, height]);
-      const [red, , blue] = await image.extract({ left: width - 1, top: 0, width: 1, height: 1 }).raw().toBuffer();
+      expect([exif, xmp, icc, facts.width, facts.height]).toEqual([
+        undefined,
+        undefined,
+        undefined,
+        width,
+        height,
+      ]);
+      const [red, , blue] = await image
+        .extract({ left: width - 1, top: 0, width: 1, height: 1 })
+        .raw()
+        .toBuffer();
       expect(blue - red).toBeGreaterThan(200);
     }
     await other.stop();
@@ -53,10 +72,17 @@ describe.each(ENGINES)("photos on the %s engine", (engine) => {
 
   it("takes grey, 16-bit, CMYK and AVIF pictures", async () => {
     const grey = () => picture("#777");
-    const images = [grey().toColourspace("b-w").jpeg(), grey().toColourspace("rgb16").png(), grey().toColourspace("cmyk").tiff(), grey().avif()];
+    const images = [
+      grey().toColourspace("b-w").jpeg(),
+      grey().toColourspace("rgb16").png(),
+      grey().toColourspace("cmyk").tiff(),
+      grey().avif(),
+    ];
     for (const image of images) {
       const { body } = await upload(2, await image.toBuffer());
-      const [value] = await sharp(await (await site.fetch(pathOf(body))).arrayBuffer()).raw().toBuffer();
+      const [value] = await sharp(await (await site.fetch(pathOf(body))).arrayBuffer())
+        .raw()
+        .toBuffer();
       expect(Math.abs(value - 0x77)).toBeLessThan(12);
     }
   });
@@ -67,7 +93,8 @@ describe.each(ENGINES)("photos on the %s engine", (engine) => {
     for (const offset of [16, 20]) bomb.writeUInt32BE(8001, offset);
     bomb.writeUInt32BE(crc32(bomb.subarray(12, 29)), 29);
     const wideJpeg = await picture().jpeg().toBuffer();
-    for (const offset of [5, 7]) wideJpeg.writeUInt16BE(15_000, wideJpeg.indexOf(Buffer.from([0xff, 0xc0])) + offset);
+    for (const offset of [5, 7])
+      wideJpeg.writeUInt16BE(15_000, wideJpeg.indexOf(Buffer.from([0xff, 0xc0])) + offset);
     const refusals = [
       ['<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>', 415, "no photo"],
       [Buffer.from("\0\0\0\x18ftypheic\0\0\0\0mif1heic"), 415, "HEIC"],

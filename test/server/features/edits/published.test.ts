@@ -56,7 +56,12 @@ describe.each(ENGINES)("writing to published tables on the %s engine", (engine) 
 
   it("stores in the table's CRS, with its defaults and computed columns, and shows it at once", async () => {
     await site.json("/api/collections/city.shops/facets");
-    const { body } = await send(site, "POST", SHOPS, point({ name: "Kiosk", floor: 2, tags: ['a"b', "c,d"] }, ZAGREB));
+    const { body } = await send(
+      site,
+      "POST",
+      SHOPS,
+      point({ name: "Kiosk", floor: 2, tags: ['a"b', "c,d"] }, ZAGREB),
+    );
     expect(body.properties).toMatchObject({ id: body.id, doubled: 4, state: "open", tags: ['a"b', "c,d"] });
     expect(body.geometry.coordinates).toEqual(ZAGREB);
     expect((await site.json("/api/collections/city.shops/facets")).total).toBe(2);
@@ -86,7 +91,10 @@ describe.each(ENGINES)("writing to published tables on the %s engine", (engine) 
   });
 
   it("refuses to change a key or a computed column, or to delete what is referred to", async () => {
-    const answer = await send(site, "PATCH", `${SHOPS}/1`, { geometry: null, properties: { id: 9, doubled: 9 } });
+    const answer = await send(site, "PATCH", `${SHOPS}/1`, {
+      geometry: null,
+      properties: { id: 9, doubled: 9 },
+    });
     expect(Object.keys(errorsOf(answer))).toEqual(["geometry", "id", "doubled"]);
     expect((await send(site, "DELETE", "/api/collections/city.districts/items/north")).status).toBe(409);
   });
@@ -100,7 +108,12 @@ describe.each(ENGINES)("writing to published tables on the %s engine", (engine) 
   });
 
   it("fits shapes to multi, Z and geography columns, and takes a key that has no default", async () => {
-    const ring = [[15, 45, 7], [16, 45, 7], [16, 46, 8], [15, 45, 7]];
+    const ring = [
+      [15, 45, 7],
+      [16, 45, 7],
+      [16, 46, 8],
+      [15, 45, 7],
+    ];
     const district = { type: "Feature", id: "a/b", geometry: { type: "Polygon", coordinates: [ring] } };
     const created = await send(site, "POST", "/api/collections/city.districts/items", district);
     const read = await (await fetch(created.headers.get("Location"))).json();
@@ -111,8 +124,12 @@ describe.each(ENGINES)("writing to published tables on the %s engine", (engine) 
 
   it("writes through a view, but nothing that the view would then hide", async () => {
     const url = "/api/collections/city.open_shops/items/1";
-    expect((await send(site, "PATCH", url, { properties: { name: "Bread" } })).body.properties.loud).toBe("BREAD");
-    expect(errorsOf(await send(site, "PATCH", url, { properties: { loud: "X" } })).loud).toBe("Cannot be changed.");
+    expect((await send(site, "PATCH", url, { properties: { name: "Bread" } })).body.properties.loud).toBe(
+      "BREAD",
+    );
+    expect(errorsOf(await send(site, "PATCH", url, { properties: { loud: "X" } })).loud).toBe(
+      "Cannot be changed.",
+    );
     expect((await send(site, "PATCH", url, { properties: { state: "closed" } })).status).toBe(400);
     expect((await site.json(url)).properties.state).toBe("open");
   });

@@ -18,7 +18,7 @@ export async function importText(installation, name, text, flags = []) {
   const path = join(installation.dataDir, name);
   writeFileSync(path, text);
   const result = await installation.run(["import", path, ...flags]);
-  expect(result.code, result.stderr).toBe(0);
+  expect(result.status, result.stderr).toBe(0);
   return result;
 }
 
@@ -40,7 +40,13 @@ export async function send(site, method, path, body?, headers = {}) {
   });
   const text = await response.text();
   const { status } = response;
-  return { status, text, body: text && JSON.parse(text), headers: response.headers, etag: response.headers.get("ETag") };
+  return {
+    status,
+    text,
+    body: text && JSON.parse(text),
+    headers: response.headers,
+    etag: response.headers.get("ETag"),
+  };
 }
 
 /** Each error's detail, by its field. */

@@ -41,11 +41,22 @@ it("never fails with a 5xx on a write", async () => {
   installation.writeSettings({ layers: { flats: { slugs: true, fields: { city: { choices: ["a"] } } } } });
   await importText(installation, "flats.csv", FLATS);
   const site = await installation.serve([], WITH_TOKEN);
-  const fields = fc.oneof({ weight: 9, arbitrary: fc.constantFrom(...FLATS.split("\n")[0].split(",")) }, names);
+  const fields = fc.oneof(
+    { weight: 9, arbitrary: fc.constantFrom(...FLATS.split("\n")[0].split(",")) },
+    names,
+  );
   const coordinates = fc.oneof(fc.array(fc.double({ min: -200, max: 200 }), { maxLength: 4 }), values);
-  const geometry = fc.oneof(fc.constant(null), fc.record({ type: fc.constantFrom("Point", "Polygon"), coordinates }));
+  const geometry = fc.oneof(
+    fc.constant(null),
+    fc.record({ type: fc.constantFrom("Point", "Polygon"), coordinates }),
+  );
   const feature = fc.record(
-    { type: fc.constant("Feature"), id: values, geometry, properties: fc.dictionary(fields, values, { maxKeys: 2 }) },
+    {
+      type: fc.constant("Feature"),
+      id: values,
+      geometry,
+      properties: fc.dictionary(fields, values, { maxKeys: 2 }),
+    },
     { requiredKeys: ["type", "properties"] },
   );
   const id = fc.constantFrom("1", "2", "%00", "1e99", "x-1");

@@ -13,7 +13,10 @@ describe("uploading a data file", () => {
   const upload = (query, body = FLATS) => send(site, "POST", `/api/imports?${query}`, body);
   const leftovers = () => readdirSync(temporary).filter((name) => name.startsWith("mapsift-upload"));
   const begin = (path, headers, method = "POST") =>
-    request(site.url + path, { method, headers: { Authorization: `Bearer ${TOKEN}`, ...headers } }).on("error", () => {});
+    request(site.url + path, { method, headers: { Authorization: `Bearer ${TOKEN}`, ...headers } }).on(
+      "error",
+      () => {},
+    );
 
   beforeAll(async () => {
     const installation = await createInstallation();
@@ -44,7 +47,12 @@ describe("uploading a data file", () => {
     expect([status, body.parameter]).toEqual([400, "x"]);
     expect(body.detail).not.toContain(temporary);
     expect((await upload("filename=x.csv&preview=true&x=a&y=b", unclear)).status).toBe(200);
-    for (const query of ["filename=x.csv&mode=drop", "filename=x.csv&rejectedPath=x", "layer=x", "filename=x&layer=a/b"]) {
+    for (const query of [
+      "filename=x.csv&mode=drop",
+      "filename=x.csv&rejectedPath=x",
+      "layer=x",
+      "filename=x&layer=a/b",
+    ]) {
       expect((await upload(query)).status, query).toBe(400);
     }
   });

@@ -17,7 +17,8 @@ const NOTES = JSON.stringify({
 describe.each(ENGINES)("writing features on the %s engine", (engine) => {
   let site;
   let database;
-  const create = async (properties) => `${ITEMS}/${(await send(site, "POST", ITEMS, point(properties))).body.id}`;
+  const create = async (properties) =>
+    `${ITEMS}/${(await send(site, "POST", ITEMS, point(properties))).body.id}`;
   const stored = (fid) => database.knex("mapsift_data.flats").where({ fid }).first();
 
   beforeAll(async () => {
@@ -30,18 +31,39 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
   });
 
   it("creates a feature, which reads, filters and facets show at once", async () => {
-    const created = await send(site, "POST", ITEMS, point({ name: "'; drop <b>", price: 777 }, [-78.123456789, 42.5]));
+    const created = await send(
+      site,
+      "POST",
+      ITEMS,
+      point({ name: "'; drop <b>", price: 777 }, [-78.123456789, 42.5]),
+    );
     expect(created.status).toBe(201);
     expect(created.headers.get("Location")).toBe(`${site.url}${ITEMS}/4`);
     const read = await send(site, "GET", `${ITEMS}/4`);
     expect(read.etag).toBe(created.etag);
-    expect(read.body.properties).toMatchObject({ name: "'; drop <b>", city: null, lon: -78.123456789, lat: 42.5 });
-    expect(await site.json("/api/collections/flats/facets?price=777")).toMatchObject({ total: 4, matched: 1 });
+    expect(read.body.properties).toMatchObject({
+      name: "'; drop <b>",
+      city: null,
+      lon: -78.123456789,
+      lat: 42.5,
+    });
+    expect(await site.json("/api/collections/flats/facets?price=777")).toMatchObject({
+      total: 4,
+      matched: 1,
+    });
   });
 
   it("gives an error for each field at fault, and saves nothing", async () => {
     const before = (await site.json(ITEMS)).numberMatched;
-    const wrong = { city: "Paris", price: 5, area: "big", wifi: 1, listed: "2023-02-30", owner: "me", colour: "red" };
+    const wrong = {
+      city: "Paris",
+      price: 5,
+      area: "big",
+      wifi: 1,
+      listed: "2023-02-30",
+      owner: "me",
+      colour: "red",
+    };
     const answer = await send(site, "POST", ITEMS, point(wrong, [42, -178]));
     expect(answer.status).toBe(400);
     expect(errorsOf(answer)).toEqual({
@@ -69,8 +91,34 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
     [{ properties: { lat: 1 } }, "Follows the geometry"],
     [{ id: 2, properties: {} }, "ids never change"],
     [{ price: 20 }, 'inside "properties"'],
-    [{ geometry: { type: "Polygon", coordinates: [[[0, 0], [1, 0], [1, 1], [0, 1]]] } }, "not closed"],
-    [{ geometry: { type: "LineString", coordinates: [[0, 0], [1, 0]] } }, "takes a Point"],
+    [
+      {
+        geometry: {
+          type: "Polygon",
+          coordinates: [
+            [
+              [0, 0],
+              [1, 0],
+              [1, 1],
+              [0, 1],
+            ],
+          ],
+        },
+      },
+      "not closed",
+    ],
+    [
+      {
+        geometry: {
+          type: "LineString",
+          coordinates: [
+            [0, 0],
+            [1, 0],
+          ],
+        },
+      },
+      "takes a Point",
+    ],
     ["{", "not valid JSON"],
   ])("refuses the patch %j", async (patch, words) => {
     const { status, body } = await send(site, "PATCH", `${ITEMS}/1`, patch);
@@ -88,7 +136,8 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
 
   it("keeps long numbers and microseconds exact, and merges into JSON values", async () => {
     const url = "/api/collections/notes/items/1";
-    const patch = '{"properties":{"big":9007199254740993,"seen":"2024-06-30T14:05:00.123456+02:00","ok?":null}}';
+    const patch =
+      '{"properties":{"big":9007199254740993,"seen":"2024-06-30T14:05:00.123456+02:00","ok?":null}}';
     const { text } = await send(site, "PATCH", url, patch);
     expect(text).toContain('"big":9007199254740993,"seen":"2024-06-30T12:05:00.123456Z"');
     expect((await send(site, "PATCH", url, patch.replace("993", "992"))).text).toContain("9007199254740992");
@@ -110,9 +159,13 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
     const url = await create({ name: "Contested" });
     const ifMatch = { "If-Match": (await send(site, "GET", url)).etag };
     const prices = [11, 12, 13, 14, 15, 16];
-    const answers = await Promise.all(prices.map((price) => send(site, "PATCH", url, { properties: { price } }, ifMatch)));
+    const answers = await Promise.all(
+      prices.map((price) => send(site, "PATCH", url, { properties: { price } }, ifMatch)),
+    );
     expect(answers.map(({ status }) => status).sort()).toEqual([200, 412, 412, 412, 412, 412]);
-    expect((await site.json(url)).properties.price).toBe(prices[answers.findIndex(({ status }) => status === 200)]);
+    expect((await site.json(url)).properties.price).toBe(
+      prices[answers.findIndex(({ status }) => status === 200)],
+    );
     expect((await send(site, "DELETE", url, undefined, ifMatch)).status).toBe(412);
     expect((await send(site, "PUT", url, point({ name: "Late" }), ifMatch)).status).toBe(412);
   });
@@ -127,9 +180,13 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
   it("gives imported rows unique slugs that outlive their titles", async () => {
     const { features } = await site.json(`${ITEMS}?limit=3`);
     expect(features.map(({ slug }) => slug)).toEqual(["sunny-loft-1", "cakovecka-kuca-2", "sunny-loft-3"]);
-    for (const name of ["Shady Loft", "Dark Loft"]) await send(site, "PATCH", `${ITEMS}/3`, { properties: { name } });
+    for (const name of ["Shady Loft", "Dark Loft"])
+      await send(site, "PATCH", `${ITEMS}/3`, { properties: { name } });
     expect(await site.json(`${ITEMS}/sunny-loft-3`)).toMatchObject({ id: 3, slug: "sunny-loft-3" });
-    for (const [name, words] of [["Ann’s Дом — 2 😀", "anns-дом-2-"], ["?!", ""]]) {
+    for (const [name, words] of [
+      ["Ann’s Дом — 2 😀", "anns-дом-2-"],
+      ["?!", ""],
+    ]) {
       const { id, slug } = await site.json(await create({ name }));
       expect(slug).toBe(`${words}${id}`);
       expect((await site.json(`${ITEMS}/${encodeURIComponent(slug)}`)).id).toBe(id);

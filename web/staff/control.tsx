@@ -1,0 +1,105 @@
+// The parts that staff forms are made of.
+import type { ComponentChildren, VNode } from "preact";
+import { useEffect, useId, useRef } from "preact/hooks";
+
+/** Ties an input to its label, hint and error. */
+export interface ControlLink {
+  id: string;
+  "aria-invalid": boolean;
+  "aria-describedby": string;
+}
+
+interface ControlProps {
+  label: string;
+  /** Beside the label. */
+  note?: string;
+  hint?: ComponentChildren;
+  error?: string;
+  children(link: ControlLink): VNode;
+}
+
+export function Control({ label, note, hint, error, children }: ControlProps): VNode {
+  const id = useId();
+  return (
+    <div class="control">
+      <div class="control-head">
+        <label for={id} id={`${id}-label`}>
+          {label}
+        </label>
+        {note && <span class="hint">{note}</span>}
+      </div>
+      {children({ id, "aria-invalid": Boolean(error), "aria-describedby": `${id}-help` })}
+      <div id={`${id}-help`} aria-live="polite">
+        {error && <p class="problem">{error}</p>}
+        {hint && <p class="hint">{hint}</p>}
+      </div>
+    </div>
+  );
+}
+
+interface ChoiceProps extends Partial<ControlLink> {
+  "aria-label"?: string;
+  value: string;
+  /** Each value and its words. */
+  options: [string, string][];
+  onChange(value: string): void;
+}
+
+export function Choice({ value, options, onChange, ...link }: ChoiceProps): VNode {
+  return (
+    <select {...link} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
+      {options.map(([option, words]) => (
+        <option key={option} value={option} selected={option === value}>
+          {words}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+interface FileButtonProps {
+  accept?: string;
+  onChoose(file: File): void;
+  children: ComponentChildren;
+}
+
+export function FileButton({ accept, onChoose, children }: FileButtonProps): VNode {
+  const input = useRef<HTMLInputElement>(null);
+  function choose({ currentTarget }: { currentTarget: HTMLInputElement }): void {
+    const file = currentTarget.files?.[0];
+    // Otherwise the same file, once corrected, could not be chosen again.
+    currentTarget.value = "";
+    if (file) onChoose(file);
+  }
+  return (
+    <>
+      <button type="button" class="button" onClick={() => input.current?.click()}>
+        {children}
+      </button>
+      <input ref={input} type="file" accept={accept} hidden onChange={choose} />
+    </>
+  );
+}
+
+/** Takes the focus, so that keyboard and screen reader arrive at the form. */
+export function FormHeading({ eyebrow, title }: { eyebrow: string; title: string }): VNode {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => {
+    // The map gives the focus back to the button that opened its tool, a moment after the tool ends.
+    const timer = setTimeout(() => {
+      const pane = heading.current?.closest(".pane");
+      if (pane?.contains(document.activeElement)) return;
+      pane?.scrollTo({ top: 0 });
+      heading.current?.focus({ preventScroll: true });
+    });
+    return () => clearTimeout(timer);
+  }, []);
+  return (
+    <div>
+      <p class="eyebrow">{eyebrow}</p>
+      <h2 ref={heading} tabIndex={-1}>
+        {title}
+      </h2>
+    </div>
+  );
+}

@@ -1,0 +1,61 @@
+import type { VNode } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { amend, page } from "../state/page.js";
+import { Dialog } from "../ui/dialog.js";
+import { toast } from "../ui/toasts.js";
+import { Control } from "./control.js";
+import { isAskingForToken, isRefusedToken, keptToken, session, signIn, signOut } from "./session.js";
+
+/** Signs in with the token of this tab or of a `#staff=TOKEN` link, and asks for one on a plain `#staff`. */
+export function followSignInLinks(): void {
+  async function resume(): Promise<void> {
+    const token = keptToken();
+    if (page.value.staff) amend({ staff: false });
+    if (!token) return isAskingForToken.set(!session.value);
+    try {
+      await signIn(token);
+    } catch (error) {
+      if (!isRefusedToken(error)) return toast((error as Error).message, { isError: true });
+      signOut();
+      isAskingForToken.set(true);
+    }
+  }
+  page.subscribe(() => page.value.staff && resume());
+  void resume();
+}
+
+export function SignInDialog(): VNode {
+  const [error, setError] = useState<string>();
+  const input = useRef<HTMLInputElement>(null);
+  useEffect(() => input.current?.focus(), []);
+  const close = (): void => isAskingForToken.set(false);
+
+  async function submit(event: Event): Promise<void> {
+    event.preventDefault();
+    try {
+      await signIn(input.current?.value.trim() ?? "");
+      close();
+      toast("Signed in.");
+    } catch (failure) {
+      setError((failure as Error).message);
+      input.current?.select();
+    }
+  }
+
+  return (
+    <Dialog title="Staff sign-in" onClose={close}>
+      <form class="staff-form sign-in-form" onSubmit={submit}>
+        <Control
+          label="Admin token"
+          error={error}
+          hint="The server's MAPSIFT_ADMIN_TOKEN. It is kept until this tab closes."
+        >
+          {(link) => <input {...link} ref={input} type="password" autocomplete="current-password" required />}
+        </Control>
+        <button type="submit" class="button primary">
+          Sign in
+        </button>
+      </form>
+    </Dialog>
+  );
+}
