@@ -1,6 +1,6 @@
 // The admin token, and the requests that carry it. It is kept for this tab alone, and never in a cookie.
 import type { FieldError, StaffLimits } from "../../server/features/edits/formats.js";
-import { keepDigits, RequestError } from "../data/request.js";
+import { RequestError } from "../data/request.js";
 import { STAFF_STORAGE_KEY } from "../state/sign-in.js";
 import { Store } from "../state/store.js";
 
@@ -57,10 +57,12 @@ export function keptToken(): string | undefined {
   }
 }
 
-/** A proxy's own error page is no JSON. */
+/** A form must show a bigint's own digits. A proxy's error page is no JSON, and gives nothing. */
 function parseAnswer(text: string): unknown {
   try {
-    return JSON.parse(text, keepDigits);
+    return JSON.parse(text, (_name, value, context?: { source?: string }) =>
+      Number.isInteger(value) && !Number.isSafeInteger(value) ? (context?.source ?? value) : value,
+    );
   } catch {
     return undefined;
   }

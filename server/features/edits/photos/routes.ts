@@ -51,13 +51,17 @@ function servePhoto(context: ServerContext, size: "thumbnail" | "large"): Reques
 }
 
 export function photoRoutes(context: ServerContext, staffOnly: RequestHandler): Router {
-  const inTurn = takeTurns(2, 100);
+  // A slow phone holds a place for receiving, but none for decoding.
+  const [receiving, decoding] = [takeTurns(6, 100), takeTurns(2, 6)];
   const router = Router();
   router.get(`${PHOTO_PATH}/:hash/thumbnail.webp`, servePhoto(context, "thumbnail"));
   router.get(`${PHOTO_PATH}/:hash/large.webp`, servePhoto(context, "large"));
   router.put(PHOTO_PATH, staffOnly, async (request, response) => {
     const exchange = await beginWrite(context, request, response);
-    const photo = await inTurn(async () => preparePhoto(await readBody(request, PHOTO_LIMIT)));
+    const photo = await receiving(async () => {
+      const upload = await readBody(request, PHOTO_LIMIT);
+      return decoding(() => preparePhoto(upload));
+    });
     await sendFeature(
       exchange,
       await editFeature(exchange, (edit, feature) => setPhoto(edit, feature, photo)),
