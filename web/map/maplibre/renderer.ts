@@ -55,6 +55,9 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
   const map = createMap(options);
   let scene: Scene | undefined;
   let marks: Mark[] = [];
+  let lastStyle = "";
+  /** A new style pauses its sources until the next frame, and a paused source loses a refresh. */
+  let isRestyling = false;
   /** The revision of each layer's feed that MapLibre has been told to load. */
   let revisions = new Map<string, number>();
 
@@ -68,7 +71,7 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
   function refreshSources(): boolean {
     const behind = scene?.layers.filter(({ layer, revision }) => revisions.get(layer.id) !== revision) ?? [];
     for (const { layer, revision } of behind) {
-      if (!map.isSourceLoaded(DATA_PREFIX + layer.id)) continue;
+      if (isRestyling || !map.isSourceLoaded(DATA_PREFIX + layer.id)) continue;
       revisions.set(layer.id, revision);
       map.refreshTiles(DATA_PREFIX + layer.id);
       map.triggerRepaint();
@@ -76,7 +79,10 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
     return behind.length > 0;
   }
 
-  map.on("render", refreshSources);
+  map.on("render", () => {
+    isRestyling = false;
+    refreshSources();
+  });
   map.on("idle", () => refreshSources() || options.onDrawn());
   map.on("move", options.onMove);
   map.on("moveend", options.onRest);
@@ -96,7 +102,12 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
       revisions = new Map(
         next.layers.map(({ layer, revision }) => [layer.id, revisions.get(layer.id) ?? revision]),
       );
-      map.setStyle(styleOf(next, marks), { validate: false });
+      const style = JSON.stringify(styleOf(next, []));
+      if (style !== lastStyle) {
+        map.setStyle(styleOf(next, marks), { validate: false });
+        lastStyle = style;
+        isRestyling = true;
+      }
       refreshSources();
       map.triggerRepaint();
     },
