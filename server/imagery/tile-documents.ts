@@ -4,9 +4,7 @@ import { IMAGE_FORMATS } from "../../tiles/encode/formats.js";
 import { gridBounds, resolutionAt, type TileGrid } from "../../tiles/grid/grid.js";
 import type { ServerContext } from "../context.js";
 import { type Markup, markup } from "../http/markup.js";
-import { HttpProblem } from "../http/problem.js";
 import { sendBody } from "../http/respond.js";
-import { quote } from "./ogc-request.js";
 import { serviceTitle, XML_DECLARATION, XML_TYPE } from "./ogc-response.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
 import { tileMapPath, xyzTemplate } from "./tile-url.js";
@@ -81,11 +79,6 @@ function tileJson(base: string, set: PublishedTileSet): object {
 
 export function tileDocumentRoutes(context: ServerContext, tileSets: TileSetRegistry): Router {
   const router = Router();
-  async function requireSet(name: string): Promise<PublishedTileSet> {
-    const set = await tileSets.find(name);
-    if (set) return set;
-    throw new HttpProblem(404, `There is no tile set ${quote(name)}. /tms/1.0.0/ lists them.`);
-  }
   const document = (root: Markup): string => `${XML_DECLARATION}\n${root}\n`;
 
   router.get("/tms", (request, response) => {
@@ -98,11 +91,11 @@ export function tileDocumentRoutes(context: ServerContext, tileSets: TileSetRegi
     await sendBody(request, response, XML_TYPE, document(root));
   });
   router.get("/tms/1.0.0/:name{/tilemapresource.xml}", async (request, response) => {
-    const root = tileMapXml(context.baseUrl(request), await requireSet(request.params.name));
+    const root = tileMapXml(context.baseUrl(request), await tileSets.require(request.params.name));
     await sendBody(request, response, XML_TYPE, document(root));
   });
   router.get("/xyz/:name.json", async (request, response) => {
-    const description = tileJson(context.baseUrl(request), await requireSet(request.params.name));
+    const description = tileJson(context.baseUrl(request), await tileSets.require(request.params.name));
     await sendBody(request, response, "application/json", JSON.stringify(description));
   });
   return router;

@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Logger } from "pino";
 import { encodeImage } from "../../tiles/encode/encode.js";
 import { formatNamed, IMAGE_FORMATS } from "../../tiles/encode/formats.js";
+import { InputError } from "../../tiles/errors.js";
 import { gridSize, storedRow, type Tile, tileBounds, tileRange } from "../../tiles/grid/grid.js";
 import { TileSetChangedError } from "../../tiles/stores/tile-set.js";
 import { busyProblem, sendFailure } from "../http/failures.js";
@@ -43,6 +44,10 @@ function objection(set: PublishedTileSet, wanted: TileRequest): string | undefin
   if (matrixSet !== undefined && !isMatrixSetOf(set, matrixSet)) return "It has another tile matrix set.";
   const { columns, rows } = gridSize(grid, z);
   return x < columns && row < rows ? undefined : `Zoom ${z} has ${columns} columns and ${rows} rows.`;
+}
+
+function noSuchTile({ name }: PublishedTileSet, why: string): HttpProblem {
+  return new HttpProblem(404, `${quote(name)} has no such tile. ${why}`);
 }
 
 function send(
@@ -102,23 +107,23 @@ export class TileServer {
   async serve(request: IncomingMessage, response: ServerResponse, wanted: TileRequest): Promise<void> {
     const tile = tileOf(wanted);
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-      const set = await this.tileSets.find(wanted.name);
-      if (!set)
-        throw new HttpProblem(404, `There is no tile set ${quote(wanted.name)}. /tms/1.0.0/ lists them.`);
-      const missing = (why: string): HttpProblem =>
-        new HttpProblem(404, `${quote(set.name)} has no such tile. ${why}`);
+      const set = await this.tileSets.require(wanted.name);
       const why = objection(set, wanted);
-      if (why) throw missing(why);
+      if (why) throw noSuchTile(set, why);
 
-      const loading = this.#load(set, tile, response);
-      const failure = await loading.then(
-        () => undefined,
-        (error) => error,
-      );
-      if (failure instanceof TileSetChangedError || !set.isCurrent()) continue;
-      const ready = (await loading) ?? (wanted.service === "wmts" ? await this.#blank(set) : undefined);
-      if (!ready && wanted.service === "xyz" && !isWithinBounds(set, tile))
-        throw missing("It lies outside the bounds.");
+      let ready: ReadyTile | undefined;
+      try {
+        ready = await this.#load(set, tile, response);
+      } catch (error) {
+        if (error instanceof TileSetChangedError || !set.isCurrent()) continue;
+        // A damaged archive is no fault of the caller's, and its path is for the log alone.
+        throw error instanceof InputError ? new Error(error.message, { cause: error }) : error;
+      }
+      if (!set.isCurrent()) continue;
+      if (!ready && wanted.service === "wmts") ready = await this.#blank(set);
+      if (!ready && wanted.service === "xyz" && !isWithinBounds(set, tile)) {
+        throw noSuchTile(set, "It lies outside the bounds.");
+      }
       return send(request, response, ready, isPinned(set, wanted));
     }
     throw busyProblem("The tile set is being replaced. Try again in a moment.");

@@ -65,7 +65,7 @@ export interface LegendJob extends Output {
 
 export type RenderJob = MapJob | LegendJob;
 
-export type RenderReply = { bytes: Uint8Array } | { failure: string };
+export type RenderReply = { bytes: Uint8Array } | { failure: string; setHasChanged: boolean };
 
 export function tileDrawing(set: PublishedTileSet): TileDrawing {
   return { kind: "tiles", path: set.path, version: set.version, trustedMs: trustedMs(set) };

@@ -3,6 +3,7 @@ import { getPriority, setPriority } from "node:os";
 import sharp from "sharp";
 import { encodeImage } from "../../../tiles/encode/encode.js";
 import { errorMessage } from "../../../tiles/errors.js";
+import { TileSetChangedError } from "../../../tiles/stores/tile-set.js";
 import { Canvas } from "./canvas.js";
 import { drawFeatures } from "./draw-features.js";
 import { drawLegend } from "./draw-legend.js";
@@ -47,7 +48,10 @@ process.on("disconnect", () => process.exit());
 process.on("message", async (job: RenderJob) => {
   const reply: RenderReply = await render(job).then(
     (bytes) => ({ bytes }),
-    (error) => ({ failure: error?.stack ?? errorMessage(error) }),
+    (error) => ({
+      failure: error?.stack ?? errorMessage(error),
+      setHasChanged: error instanceof TileSetChangedError,
+    }),
   );
   process.send?.(reply, () => {});
 });

@@ -59,7 +59,9 @@ export class Renderers {
       renderer.idleTimer = setTimeout(() => this.#stop(renderer), IDLE_MS).unref();
       this.#idle.push(renderer);
       if ("bytes" in reply) return reply.bytes;
-      throw new Error(reply.failure);
+      throw reply.setHasChanged
+        ? busyProblem("A tile set is being replaced. Try again in a moment.")
+        : new Error(reply.failure);
     });
   }
 

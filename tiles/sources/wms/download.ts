@@ -110,7 +110,9 @@ export async function download(
     }
   }
 
-  const queue = wanted.values();
+  // Starting anywhere keeps a stretch that always fails from barring the way to the rest at every resume.
+  const start = present.size > 0 ? Math.floor(Math.random() * wanted.length) : 0;
+  const queue = [...wanted.slice(start), ...wanted.slice(0, start)].values();
   async function work(): Promise<void> {
     for (const block of queue) {
       if (failuresInARow >= MOST_FAILURES_IN_A_ROW) return;

@@ -14,7 +14,7 @@ import {
   reframe,
   type Service,
 } from "./service.js";
-import { parameterOf, withoutSecrets } from "./service-url.js";
+import { parameterOf, parseServiceUrl, withoutSecrets } from "./service-url.js";
 
 /** A level that is coarser than wanted by less than this is taken to be the same. */
 const LEVEL_TOLERANCE = 0.01;
@@ -24,8 +24,8 @@ function tileUrl(description: GdalDescription, values: Record<string, string | n
   const template = /\{[xyz]\}/.test(serverUrl)
     ? serverUrl
     : `${serverUrl.replace(/\/$/, "")}/{version}/{layer}/{z}/{x}/{y}.{format}`;
-  const url = new URL(template.replace(/\$?\{(\w+)\}/g, (whole, name) => String(values[name] ?? whole)));
-  return Object.assign(url, { username: "", password: "" });
+  const filled = template.replace(/\$?\{(\w+)\}/g, (whole, name) => String(values[name] ?? whole));
+  return Object.assign(parseServiceUrl(filled), { username: "", password: "" });
 }
 
 /** Takes the coarsest level that has the frame's detail, and the part of it that covers the frame. */

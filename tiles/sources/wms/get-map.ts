@@ -81,6 +81,8 @@ export function planGetMap(frame: Frame, target: GetMapTarget, options: MapOptio
         ["HEIGHT", String(requested.height)],
         ["FORMAT", target.format],
         ["TRANSPARENT", target.transparent && !opaque ? "TRUE" : "FALSE"],
+        // Some servers would otherwise draw the error into an image.
+        ["EXCEPTIONS", followsAxisOrder(target.version) ? "XML" : "application/vnd.ogc.se_xml"],
         ...(options.parameters ?? []),
       ]);
     },

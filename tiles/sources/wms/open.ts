@@ -1,7 +1,7 @@
 // Recognises a service from its URL or its file, and opens it.
 import { open, readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
-import { InputError } from "../../errors.js";
+import { InputError, UsageError } from "../../errors.js";
 import { childAt, childrenNamed, parseXml, type XmlElement } from "../../xml.js";
 import { type Capabilities, isWmsCapabilities, readCapabilities } from "./capabilities.js";
 import { type GdalDescription, readGdalDescription } from "./gdal-description.js";
@@ -98,6 +98,9 @@ async function fetchDocument(url: URL, options: ServiceOptions): Promise<Service
 }
 
 async function readDocumentFile(path: string): Promise<ServiceDocument> {
+  // The text is not repeated, as it may hold a password.
+  if (path.includes("://"))
+    throw new UsageError("Give the service's plain URL, which starts with http:// or https://.");
   const name = basename(path);
   const stats = await stat(path).catch(() => undefined);
   if (!stats?.isFile()) throw new InputError(`${path} is neither a file nor an http(s) URL.`);
