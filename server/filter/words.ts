@@ -16,7 +16,7 @@ export function parseWords(text: string): string[] {
 }
 
 /** True where every one of the folded words is part of the text. */
-export function containsWordsSql(text: Sql, words: readonly string[]): Sql {
+function containsWordsSql(text: Sql, words: readonly string[]): Sql {
   const patterns = words.map((word) => `%${word.replace(/[\\%_]/g, "\\$&")}%`);
   return sql`${foldSql(text, FOLD_ALL, words.join(""))} like all (${patterns}::text[])`;
 }

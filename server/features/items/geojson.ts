@@ -1,4 +1,4 @@
-// GeoJSON text. The database writes each whole feature, which costs a third of building it from columns here.
+// GeoJSON text. The database writes each whole feature, which is cheaper than building it from columns here.
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { columnSql } from "../../filter/layer-sql.js";
 import type { Field, Layer } from "../../layers/layer.js";

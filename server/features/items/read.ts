@@ -18,7 +18,7 @@ const FASTEST_GROWTH = 10;
 /** An offset cannot be spread over stages. Reading this many points again beats measuring a whole layer. */
 const MOST_REREAD_ROWS = 2_000;
 /** A page ends early once it holds this much text. Its `next` link leads on. */
-export const MAX_PAGE_CHARACTERS = 32_000_000;
+const MAX_PAGE_CHARACTERS = 32_000_000;
 
 /** A `feature` is written whole as GeoJSON. The others keep their values apart, with the geometry so encoded. */
 export type Encoding = "feature" | GeometryEncoding;

@@ -40,7 +40,7 @@ const IN_WORDS: Record<ValueType, string> = {
 };
 
 export const ARITHMETIC: readonly string[] = ["+", "-", "*", "/", "%", "div", "^"];
-export const COMPARISONS: readonly string[] = ["=", "<>", "<", "<=", ">", ">="];
+const COMPARISONS: readonly string[] = ["=", "<>", "<", "<=", ">", ">="];
 const OTHER_PREDICATES = /^(and|or|not|like|between|in|isnull|[sta]_[a-z]+)$/;
 
 export function noSuchFunction({ op, at }: Call): Cql2Error {
