@@ -33,7 +33,7 @@ export async function fetchBytes(url: string, signal?: AbortSignal): Promise<Arr
 }
 
 /** A bigint past 2^53 would be rounded, so it is kept as its digits where the browser gives them. */
-export function keepDigits(_name: string, value: unknown, context?: { source?: string }): unknown {
+function keepDigits(_name: string, value: unknown, context?: { source?: string }): unknown {
   const isRounded = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
   return isRounded && context?.source ? context.source : value;
 }

@@ -1,15 +1,13 @@
 // Vector tiles for a map in another projection. OpenLayers moves their vertices and nothing else, so a
 // long edge would stay straight where it has to bend, and the edges at which tiles were cut would show.
 import type { ReadOptions } from "ol/format/Feature.js";
-import MVT from "ol/format/MVT.js";
+import MVT, { type Options } from "ol/format/MVT.js";
 import RenderFeature from "ol/render/Feature.js";
 
 /** Marks a polygon that has no outline of its own, and the line that is its outline. */
 export const PART = "mapsift:part";
 
 const PIECES_ALONG_TILE = 32;
-/** A share of a tile by which fills overlap, which hides the hairline between them. */
-const OVERLAP = 0.0005;
 
 type Path = number[][];
 
@@ -65,9 +63,17 @@ function outlineOf(ring: Path, box: number[]): Path[] {
 }
 
 export class BendableMvt extends MVT {
+  /** `overlap` is a share of a tile. It hides the hairline between opaque fills, and would draw one between others. */
+  constructor(
+    options: Options<RenderFeature>,
+    private readonly overlap: number,
+  ) {
+    super(options);
+  }
+
   override readFeatures(source: ArrayBuffer, options: ReadOptions = {}): RenderFeature[] {
     const [west, south, east, north] = options.extent ?? [];
-    const margin = (east - west) * OVERLAP;
+    const margin = (east - west) * this.overlap;
     const box = [west - margin, south - margin, east + margin, north + margin];
 
     function remake(

@@ -1,5 +1,5 @@
 // Keeps OpenLayers' layers in step with the scene, reusing each one for as long as its source is the same.
-import MVT from "ol/format/MVT.js";
+import MVT, { type Options as MvtOptions } from "ol/format/MVT.js";
 import type Layer from "ol/layer/Layer.js";
 import TileLayer from "ol/layer/Tile.js";
 import VectorTileLayer from "ol/layer/VectorTile.js";
@@ -57,8 +57,8 @@ export class LayerStack {
     private readonly onRasterError: (id: string) => void,
   ) {}
 
-  private get Format(): typeof MVT<RenderFeature> {
-    return this.space.area ? BendableMvt : MVT;
+  private format(options: MvtOptions<RenderFeature>, overlap = 0): MVT {
+    return this.space.area ? new BendableMvt(options, overlap) : new MVT(options);
   }
 
   /** Bottom first. */
@@ -103,7 +103,7 @@ export class LayerStack {
       url,
       maxZoom,
       projection,
-      format: new this.Format({ layers }),
+      format: this.format({ layers }, 0.001),
       transition: 0,
     });
     return new VectorTileLayer({ source, declutter: layers.includes("labels") });
@@ -119,7 +119,7 @@ export class LayerStack {
 
   private feedSource(feed: TileFeed): VectorTileSource {
     // By default the name of the tile's layer would hide a field called `layer`.
-    const format = new this.Format({ layerName: "mapsift:layer" });
+    const format = this.format({ layerName: "mapsift:layer" });
     return new VectorTileSource({
       format,
       projection: this.space.tileProjection,
