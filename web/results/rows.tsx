@@ -17,7 +17,7 @@ interface RowProps {
   item: Item;
 }
 
-export function openItem(layer: SiteLayer, item: Item): void {
+function openItem(layer: SiteLayer, item: Item): void {
   hovered.set(undefined);
   if (layer.hasIds) select({ layer: layer.id, id: linkIdOf(item), open: true });
   if (item.geometry) zoomToGeometry(item.geometry);
