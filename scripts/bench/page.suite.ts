@@ -16,9 +16,8 @@ const WARM_UP_MOVES = 3;
 const TIMED_MOVES = 15;
 const RENDERERS = { maplibre: "MapLibre", ol: "OpenLayers" };
 
-// These run in the browser, and are text because this program is compiled without the browser's types.
-const IS_USABLE = `document.querySelector(".card") && document.querySelector(".map-foot")
-  && !document.querySelector("[aria-busy=true]")`;
+const USABLE = ".app:has(.card):has(.map-foot):not(:has([aria-busy=true]))";
+// This runs in the browser, and is text because this program is compiled without the browser's types.
 /** Gives the milliseconds from a key press on the focused handle until the counts, and then the map, are done. */
 const TIME_MOVE = `(async () => {
   const until = (selector) => new Promise((resolve) => {
@@ -40,7 +39,7 @@ async function openUsable(browser: Browser, url: string): Promise<Page> {
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, locale: "en-US" });
   page.setDefaultTimeout(120_000);
   await page.goto(url);
-  await page.waitForFunction(IS_USABLE);
+  await page.locator(USABLE).waitFor();
   return page;
 }
 
@@ -86,7 +85,7 @@ async function reportSlider(bench: Bench, browser: Browser, origin: string): Pro
     for (let jump = 0; jump < (renderer === "ol" ? 3 : 1); jump++) await handle.press("PageUp");
     const moves: [counts: number, map: number][] = [];
     for (let move = 0; move < WARM_UP_MOVES + TIMED_MOVES; move++) {
-      await page.waitForFunction(IS_USABLE);
+      await page.locator(USABLE).waitFor();
       moves.push(await page.evaluate(TIME_MOVE));
     }
     await checkShown(page, origin, before);

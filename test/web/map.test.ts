@@ -249,7 +249,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       await expect.poll(() => page.url(), PATIENTLY).toMatch(/map=[\d.]+\/45\.1\d*\/16\.15/);
       await page.keyboard.press("Escape");
       await button(page, "Full screen").click();
-      await page.waitForFunction(() => document.fullscreenElement?.matches(".map"));
+      await page.locator(".map:fullscreen").waitFor();
     });
 
     test("data is only ever text, in the visitor's locale", async () => {
