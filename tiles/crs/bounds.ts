@@ -38,7 +38,8 @@ function sampleSquare(locate: Transform, edgeSteps: number, insideSteps: number)
     }
   };
   for (let line = 0; line <= insideSteps; line++) {
-    const steps = line % insideSteps === 0 ? edgeSteps : insideSteps;
+    // The middle lines are as fine as the edges, which may be poles that do not transform.
+    const steps = (2 * line) % insideSteps === 0 ? edgeSteps : insideSteps;
     walk(steps, (share) => [share, line / insideSteps]);
     walk(steps, (share) => [line / insideSteps, share]);
   }

@@ -180,6 +180,11 @@ describe("transforms", () => {
     expect(transformBounds(bounds, crs, WGS84)).toEqual(near(expected, 1)),
   );
 
+  test.each([-180, 0])("the world from %i degrees spans all of Web Mercator", (west) => {
+    const [minX, , maxX] = transformBounds([west, -90, west + 360, 90], WGS84, WEB_MERCATOR);
+    expect([minX, maxX]).toEqual(near([-20037508.34, 20037508.34], 1));
+  });
+
   test("bounds hold every point of the box", () => {
     const share = fc.double({ min: 0, max: 1, noNaN: true });
     const property = fc.property(

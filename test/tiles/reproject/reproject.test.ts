@@ -59,7 +59,7 @@ const ORIGIN = "+lat_0=44 +lon_0=16 +x_0=30000 +y_0=-20000";
 const TARGETS = [
   "EPSG:3035",
   "EPSG:4258",
-  "EPSG:3908",
+  "EPSG:8678",
   "ESRI:54009",
   "ESRI:102013",
   `+proj=tmerc ${ORIGIN} +k=0.99 +ellps=bessel +towgs84=550,165,475,5.8,2.1,-11.6,-5.5`,
