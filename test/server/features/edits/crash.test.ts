@@ -14,14 +14,14 @@ const WRITERS = 4;
 async function writeUntilKilled(site, photo, allowed, onAcknowledged) {
   async function step(id, state, method, path, body?) {
     allowed.get(id).push(state);
-    const { status } = await send(site, method, `${ITEMS}/${id}${path}`, body);
-    if (status >= 300) throw new Error(`status ${status}`);
+    const { status, text } = await send(site, method, `${ITEMS}/${id}${path}`, body);
+    if (status >= 300) throw new Error(text);
     allowed.set(id, [state]);
     onAcknowledged();
   }
   for (;;) {
-    const { status, body } = await send(site, "POST", ITEMS, point({ name: "Written", price: 1 }));
-    if (status !== 201) throw new Error(`status ${status}`);
+    const { status, text, body } = await send(site, "POST", ITEMS, point({ name: "Written", price: 1 }));
+    if (status !== 201) throw new Error(text);
     if (allowed.has(body.id)) return `id ${body.id} was used again`;
     allowed.set(body.id, ["1"]);
     onAcknowledged();
@@ -68,12 +68,13 @@ describe.each(ENGINES)("kill -9 during writes on the %s engine", (engine) => {
           left > 0 ? error : undefined,
         ),
       );
-      expect((await Promise.all(writers)).filter(Boolean)).toEqual([]);
+      expect((await Promise.all(writers)).filter(Boolean), `run ${run}: ${site.output.stderr}`).toEqual([]);
       await site.finished;
       await waitFor(async () => !(await enginePids(installation.dataDir)).some((pid) => pids.includes(pid)));
       site = await installation.serve([], WITH_TOKEN);
       await expectAllKept(site, allowed);
     }
+    await site.stop();
     expect(allowed.size).toBeGreaterThan(3 * RUNS);
   });
 });
