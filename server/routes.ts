@@ -37,13 +37,11 @@ export function createRoutes(context: ServerContext, maxRequests: number): Route
   );
   router.use("/api/collections", shedLoad(maxRequests));
   const features = Router();
-  // FEATURES
   // First, as each router answers OPTIONS for the paths that it knows.
   features.use(editRoutes(context));
   features.use(featureRoutes(context));
   features.use(mapRoutes(context));
   router.use(retryAfterSwap(features));
-  // OTHERS
   const imagery = createImagery(context);
   router.use(imagery.router);
   router.use(eventRoutes(context, imagery.tileSets));

@@ -150,15 +150,16 @@ export async function answerFeature(exchange: Exchange, layer: Layer, idOrSlug: 
   const format = chooseFormat(exchange, ["json", "html"]);
   refuseOtherParameters(query, ["f", "crs", "properties", "skipGeometry"]);
   const projection = parseProjection(layer, query);
+  const signal = abandonSignal(response);
   const database = await context.database();
   response.setHeader("Content-Crs", `<${projection.crs.uri}>`);
   if (format === "html") {
-    const row = await readFeatureValues(database, projection, id);
+    const row = await readFeatureValues(database, projection, id, signal);
     if (!row) throw noSuchFeature(layer, id);
     return sendPage(exchange, featurePage(exchange, projection, id, row));
   }
 
-  const feature = await readFeature(database, layer, id, projection);
+  const feature = await readFeature(database, layer, id, projection, signal);
   if (!feature) throw noSuchFeature(layer, id);
   if (answerIfFresh(request, response, feature.etag)) return;
   const links = [

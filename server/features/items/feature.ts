@@ -29,10 +29,16 @@ export function hasIdSql({ key }: Layer, id: string): Sql {
   return sql`${column}::text = ${id}`;
 }
 
-async function readRow(session: Session, layer: Layer, id: string, columns: Sql[]): Promise<Row | undefined> {
+async function readRow(
+  session: Session,
+  layer: Layer,
+  id: string,
+  columns: Sql[],
+  signal?: AbortSignal,
+): Promise<Row | undefined> {
   const [row] = await session.query<Row>(
     sql`select ${joinSql(columns)} from ${tableSql(layer)} where ${hasIdSql(layer, id)} limit 1`,
-    { arrays: true },
+    { arrays: true, signal },
   );
   return row;
 }
@@ -41,8 +47,9 @@ export function readFeatureValues(
   session: Session,
   projection: Projection,
   id: string,
+  signal: AbortSignal,
 ): Promise<Row | undefined> {
-  return readRow(session, projection.layer, id, featureColumnsSql(projection, "geojson"));
+  return readRow(session, projection.layer, id, featureColumnsSql(projection, "geojson"), signal);
 }
 
 /** By default the whole feature in CRS84, whose ETag is the one that a plain GET gives. */
@@ -51,7 +58,8 @@ export async function readFeature(
   layer: Layer,
   id: string,
   projection: Projection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false },
+  signal?: AbortSignal,
 ): Promise<StoredFeature | undefined> {
-  const json = (await readRow(session, layer, id, [featureJsonSql(projection)]))?.[0];
+  const json = (await readRow(session, layer, id, [featureJsonSql(projection)], signal))?.[0];
   return json ? { json, etag: etagOf(json) } : undefined;
 }

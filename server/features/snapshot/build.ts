@@ -1,5 +1,6 @@
 // Reads a whole layer into a snapshot.
 import { sql } from "../../database/sql.js";
+import { tableSql } from "../../filter/index.js";
 import { type LayerQuerying, selectRows } from "../facets/sql-counts.js";
 import { createPause } from "../slices.js";
 import { BatchReader, createLookups, keyOf, requireKey } from "./batch.js";
@@ -32,7 +33,10 @@ export async function buildSnapshot(
   let rest = sql`true`;
   for (;;) {
     const reader = new BatchReader(layer, lookups);
-    const statement = reader.selectSql(sql`where ${rest} order by ${key} limit ${batchLength}`);
+    // A bare name in ORDER BY would mean a selected value, and a published key is selected twice.
+    const statement = reader.selectSql(
+      sql`where ${rest} order by ${tableSql(layer)}.${key} limit ${batchLength}`,
+    );
     const [columns] = await selectRows<unknown[]>(querying, statement);
     const batch = reader.toRows(columns);
     const length = batches.length * batchLength + batch.ids.length;

@@ -1,0 +1,89 @@
+// What visitors, GIS clients and staff ask of a server that has the layer `points` and the tile set `ortho`.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Dice } from "../../demo/dice.js";
+
+/** Makes one or more requests, and gives their statuses. */
+export type Errand = () => Promise<number[]>;
+
+const LAYER = "/api/collections/points";
+const POINTS_BOUNDS = [-79, 40.6, -73.5, 44];
+const CITIES = ["Buffalo", "Rochester", "Syracuse", "Yonkers", "New York City"];
+
+function tilePath(zoom: number, [lon, lat]: number[]): string {
+  const column = (lon + 180) / 360;
+  const row = (1 - Math.asinh(Math.tan((lat * Math.PI) / 180)) / Math.PI) / 2;
+  return [zoom, Math.floor(column * 2 ** zoom), Math.floor(row * 2 ** zoom)].join("/");
+}
+
+export async function errandsOf(origin: string, token: string, dice: Dice): Promise<Errand[]> {
+  const tileJson = (await (await fetch(`${origin}/xyz/ortho.json`)).json()) as { bounds: number[] };
+  const between = (least: number, most: number): number => least + (most - least) * dice.uniform();
+  const whole = (least: number, most: number): number => Math.floor(between(least, most + 1));
+  const spotIn = ([west, south, east, north]: number[]): number[] => [
+    between(west, east),
+    between(south, north),
+  ];
+  const filter = (): string => `price=${whole(20, 100)}..${whole(100, 900)}&wifi=${dice.pick([true, false])}`;
+
+  async function ask(path: string, init?: RequestInit): Promise<Response> {
+    const response = await fetch(origin + path, init);
+    await response.arrayBuffer();
+    return response;
+  }
+  async function get(...paths: string[]): Promise<number[]> {
+    return (await Promise.all(paths.map((path) => ask(path)))).map(({ status }) => status);
+  }
+  function getMap(layer: string, bounds: number[], degrees: number): Promise<number[]> {
+    const [lon, lat] = spotIn(bounds);
+    const box = [lon, lat, lon + degrees, lat + degrees];
+    return get(
+      `/wms?service=WMS&version=1.3.0&request=GetMap&layers=${layer}&styles=&crs=CRS:84&bbox=${box}` +
+        "&width=512&height=512&format=image/jpeg",
+    );
+  }
+
+  function changeFilter(): Promise<number[]> {
+    const query = filter();
+    const tiles = [1, 2, 3, 4].map(
+      () => `${LAYER}/tiles/${tilePath(whole(5, 11), spotIn(POINTS_BOUNDS))}.mvt?${query}`,
+    );
+    return get(`${LAYER}/facets?${query}`, `${LAYER}/items?limit=25&${query}`, ...tiles);
+  }
+  const viewImagery: Errand = () =>
+    get(...[1, 2, 3, 4].map(() => `/xyz/ortho/${tilePath(whole(14, 18), spotIn(tileJson.bounds))}.png`));
+
+  async function edit(): Promise<number[]> {
+    const headers = { authorization: `Bearer ${token}`, "content-type": "application/geo+json" };
+    const geometry = { type: "Point", coordinates: spotIn(POINTS_BOUNDS) };
+    const body = JSON.stringify({
+      type: "Feature",
+      geometry,
+      properties: { name: "New", price: whole(20, 900) },
+    });
+    const created = await ask(`${LAYER}/items`, { method: "POST", headers, body });
+    const path = new URL(created.headers.get("location") ?? "", origin).pathname;
+    return [created.status, (await ask(path, { method: "DELETE", headers })).status];
+  }
+  async function hangUp(path: string): Promise<number[]> {
+    const caller = new AbortController();
+    const asked = ask(path, { signal: caller.signal }).then(({ status }) => [status]);
+    const outcome = asked.catch((error) => (caller.signal.aborted ? [] : Promise.reject(error)));
+    await sleep(whole(1, 100));
+    caller.abort();
+    return outcome;
+  }
+
+  return [
+    ...Array<Errand>(6).fill(changeFilter),
+    ...Array<Errand>(6).fill(viewImagery),
+    () => get("/", "/api/site", "/wms?service=WMS&request=GetCapabilities"),
+    () => get(`${LAYER}/facets?q=${whole(1, 9999)}`),
+    () => get(`${LAYER}/items?f=csv&price=${whole(40, 300)}&city=${dice.pick(CITIES)}`),
+    () => get(`${LAYER}/items?f=html&sortby=-price&${filter()}`),
+    () => getMap("ortho", tileJson.bounds, between(0.002, 0.02)),
+    () => getMap("points", POINTS_BOUNDS, between(0.1, 2)),
+    () => hangUp("/api/events"),
+    () => hangUp(`${LAYER}/items?f=csv&${filter()}`),
+    edit,
+  ];
+}
