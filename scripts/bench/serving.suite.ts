@@ -38,7 +38,7 @@ async function download(url: string): Promise<Buffer> {
 }
 
 async function warmAndMeasure(bench: Bench, { origin }: Server, paths: string[], load: Load): Promise<Rate> {
-  await measure(bench, origin, paths.toReversed(), { ...load, seconds: 2 });
+  await measure(bench, origin, paths.toReversed(), { ...load, seconds: load.seconds / 2 });
   return measure(bench, origin, paths, load);
 }
 

@@ -30,7 +30,7 @@ export async function drawTiles(canvas: Canvas, view: View, drawing: TileDrawing
   let opened = openSets.get(key);
   if (!opened) {
     const tiles = await openTileSet(drawing.path);
-    opened = { tiles, source: tileSetSource(tiles, key, drawing.trustedMs) };
+    opened = { tiles, source: tileSetSource({ tiles, key, trustedMs: drawing.trustedMs }) };
     openSets.set(key, opened);
   }
   if (isTooFarOut(opened.tiles, view)) return;

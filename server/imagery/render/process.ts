@@ -8,14 +8,23 @@ import { Canvas } from "./canvas.js";
 import { drawFeatures } from "./draw-features.js";
 import { drawLegend } from "./draw-legend.js";
 import { drawTiles } from "./draw-tiles.js";
-import type { MapJob, RenderJob, RenderReply } from "./job.js";
+import type { MapJob, RenderJob, RenderReply, View } from "./job.js";
 
 const QUALITY = 85;
 const NICENESS = 5;
 const LOWEST_PRIORITY = 19;
 
+let lastCanvas: Canvas | undefined;
+
+/** A client asks for one size again and again, and clearing memory is quicker than getting it anew. */
+function blankCanvas({ width, height }: View): Canvas {
+  if (lastCanvas?.width === width && lastCanvas.height === height) lastCanvas.rgba.fill(0);
+  else lastCanvas = new Canvas(width, height);
+  return lastCanvas;
+}
+
 async function drawMap({ view, drawings }: MapJob): Promise<Canvas> {
-  const canvas = new Canvas(view.width, view.height);
+  const canvas = blankCanvas(view);
   let overlay: Canvas | undefined;
   for (const [index, drawing] of drawings.entries()) {
     if (drawing.kind === "features") {
@@ -34,9 +43,15 @@ async function drawMap({ view, drawings }: MapJob): Promise<Canvas> {
 
 async function render(job: RenderJob): Promise<Uint8Array> {
   const canvas = await (job.kind === "map" ? drawMap(job) : drawLegend(job));
-  if (job.background) canvas.flatten(job.background);
-  if (job.format === "rgba") return canvas.rgba;
-  return encodeImage(canvas.rgba, canvas.width, canvas.height, { format: job.format, quality: QUALITY });
+  const { format, background } = job;
+  if (format === "rgba") return canvas.rgba;
+  // The JPEG encoder puts the background in as it goes.
+  if (background && format !== "jpeg") canvas.flatten(background);
+  return encodeImage(canvas.rgba, canvas.width, canvas.height, {
+    format,
+    quality: QUALITY,
+    background: background && [...background],
+  });
 }
 
 setPriority(Math.min(LOWEST_PRIORITY, getPriority() + NICENESS));

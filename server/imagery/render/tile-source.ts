@@ -1,39 +1,11 @@
 // A stored pyramid as a picture that the warper can read, with each zoom as a level.
-import { crc32 } from "node:zlib";
-import { LRUCache } from "lru-cache";
-import { decodeToRgba } from "../../../tiles/decode/decode.js";
-import { rangeBounds, resolutionAt, type Tile, tileRange } from "../../../tiles/grid/grid.js";
+import { rangeBounds, resolutionAt, tileRange } from "../../../tiles/grid/grid.js";
 import type { PixelWindow, RasterSource } from "../../../tiles/sources/source.js";
 import { intersect } from "../../../tiles/sources/wms/blocks.js";
-import type { TileSet } from "../../../tiles/stores/tile-set.js";
+import { type CachedSet, withDecodedTile } from "./decoded-tiles.js";
 
-const CACHE_BYTES = 96 * 2 ** 20;
-const ENTRY_OVERHEAD_BYTES = 256;
-
-interface Decoded {
-  /** Absent where there is no tile. */
-  rgba?: Buffer;
-  /** Of the stored bytes. An expired tile that is read again, and is the same, is not decoded again. */
-  checksum?: number;
-}
-
-const decodedTiles = new LRUCache<string, Decoded, { tiles: TileSet; tile: Tile }>({
-  maxSize: CACHE_BYTES,
-  sizeCalculation: ({ rgba }) => (rgba?.length ?? 0) + ENTRY_OVERHEAD_BYTES,
-  ignoreFetchAbort: true,
-  async fetchMethod(_key, expired, { context: { tiles, tile } }) {
-    const bytes = await tiles.readTile(tile.z, tile.x, tile.y);
-    if (!bytes) return {};
-    const checksum = crc32(bytes);
-    if (expired?.checksum === checksum) return expired;
-    // A damaged tile, or one that another tiler is still writing, leaves a gap and not a broken map.
-    const rgba = await decodeToRgba(bytes).catch(() => undefined);
-    return rgba?.length === 4 * tiles.grid.tileSize ** 2 ? { rgba, checksum } : {};
-  },
-});
-
-/** `key` tells this revision of the set from every other set and revision. */
-export function tileSetSource(tiles: TileSet, key: string, trustedMs: number): RasterSource {
+export function tileSetSource(set: CachedSet): RasterSource {
+  const { tiles } = set;
   const { grid, minZoom, maxZoom, bounds } = tiles;
   const side = grid.tileSize;
   // Whole tiles of the first zoom are whole tiles of every other, so all levels cover the same ground.
@@ -66,25 +38,20 @@ export function tileSetSource(tiles: TileSet, key: string, trustedMs: number): R
       target.fill(0, row * strideBytes, row * strideBytes + 4 * window.width);
     if (visible.width <= 0 || visible.height <= 0) return;
 
-    async function copyTile(column: number, row: number): Promise<void> {
+    function copyTile(column: number, row: number): Promise<void> {
       const tile = {
         z,
         x: first.minX * 2 ** (z - minZoom) + column,
         y: first.minY * 2 ** (z - minZoom) + row,
       };
-      const options = { context: { tiles, tile }, ttl: trustedMs };
-      const { rgba } = await decodedTiles.forceFetch(`${z}/${tile.x}/${tile.y}/${key}`, options);
-      if (!rgba) return;
       const part = intersect(visible, { left: column * side, top: row * side, width: side, height: side });
-      for (let y = part.top; y < part.top + part.height; y++) {
-        const from = 4 * ((y - row * side) * side + part.left - column * side);
-        rgba.copy(
-          target,
-          (y - window.top) * strideBytes + 4 * (part.left - window.left),
-          from,
-          from + 4 * part.width,
-        );
-      }
+      return withDecodedTile(set, tile, (rgba) => {
+        let from = 4 * ((part.top - row * side) * side + part.left - column * side);
+        let to = (part.top - window.top) * strideBytes + 4 * (part.left - window.left);
+        for (let left = part.height; left > 0; left--, from += 4 * side, to += strideBytes) {
+          rgba.copy(target, to, from, from + 4 * part.width);
+        }
+      });
     }
     const copies: Promise<void>[] = [];
     for (let row = Math.floor(visible.top / side); row * side < visible.top + visible.height; row++) {

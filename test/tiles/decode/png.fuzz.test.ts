@@ -13,17 +13,35 @@ function chunk(type, data) {
   return bytes;
 }
 
+const ramp = (length, step) => Buffer.from(Array.from({ length }, (_, index) => (index * step) % 256));
+const PALETTE = [chunk("PLTE", ramp(768, 7)), chunk("tRNS", ramp(100, 32))];
+
 /** Any bytes make valid rows, so each filter meets each other with every kind of neighbour. */
-const pngs = fc.tuple(fc.integer({ min: 1, max: 9 }), fc.constantFrom(3, 4)).chain(([width, channels]) => {
+const pngs = fc.tuple(fc.integer({ min: 1, max: 9 }), fc.constantFrom(1, 3, 4)).chain(([width, channels]) => {
   const row = fc.tuple(
     fc.nat(4),
     fc.uint8Array({ minLength: width * channels, maxLength: width * channels }),
   );
   return fc.array(row, { minLength: 1, maxLength: 6 }).map((rows) => {
-    const header = Buffer.from([0, 0, 0, width, 0, 0, 0, rows.length, 8, channels === 3 ? 2 : 6, 0, 0, 0]);
+    const header = Buffer.from([
+      0,
+      0,
+      0,
+      width,
+      0,
+      0,
+      0,
+      rows.length,
+      8,
+      { 1: 3, 3: 2, 4: 6 }[channels],
+      0,
+      0,
+      0,
+    ]);
     const data = deflateSync(Buffer.from(rows.flatMap(([filter, bytes]) => [filter, ...bytes])));
     const chunks = [
       chunk("IHDR", header),
+      ...(channels === 1 ? PALETTE : []),
       chunk("IDAT", data.subarray(0, 5)),
       chunk("IDAT", data.subarray(5)),
       chunk("IEND", Buffer.alloc(0)),

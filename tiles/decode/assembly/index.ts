@@ -38,7 +38,7 @@ function unfilterRow(filter: i32, input: usize, channels: usize, output: usize, 
   }
 }
 
-/** Writes RGBA from rows of 3 or 4 channels, after a row of zeros. Gives false for an unknown filter. */
+/** Writes RGBA from rows of 1, 3 or 4 channels, after a row of zeros. Gives false for an unknown filter. */
 export function unfilter(input: usize, width: usize, height: i32, channels: usize, output: usize): bool {
   for (let row = 0; row < height; row++, input += 1 + width * channels, output += 4 * width) {
     const filter = <i32>load<u8>(input);
@@ -46,6 +46,13 @@ export function unfilter(input: usize, width: usize, height: i32, channels: usiz
     unfilterRow(filter, input + 1, channels, output, 4 * width);
   }
   return true;
+}
+
+/** Each pixel's first byte is an index into a table of 256 colours. */
+export function applyPalette(start: usize, count: usize, table: usize): void {
+  for (let at = start; at < start + 4 * count; at += 4) {
+    store<u32>(at, load<u32>(table + 4 * <usize>load<u8>(at)));
+  }
 }
 
 export function clearTransparent(start: usize, count: usize): void {
