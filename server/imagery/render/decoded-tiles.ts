@@ -41,11 +41,11 @@ function decodeIntoSpare(bytes: Buffer): Buffer | undefined {
   return rgba;
 }
 
-/** Calls `use` with the tile's RGBA, if there is a tile. The pixels last only until `use` returns. */
+/** Calls `use` with the tile's RGBA, or nothing for no tile. The pixels last only until `use` returns. */
 export async function withDecodedTile(
   set: CachedSet,
   { z, x, y }: Tile,
-  use: (rgba: Buffer) => void,
+  use: (rgba: Buffer | undefined) => void,
 ): Promise<void> {
   const key = `${z}/${x}/${y}/${set.key}`;
   let entry = cache.get(key);
@@ -62,5 +62,5 @@ export async function withDecodedTile(
     }
     entry.expiresAt = performance.now() + set.trustedMs;
   }
-  if (entry.rgba) use(entry.rgba);
+  use(entry.rgba);
 }

@@ -34,8 +34,12 @@ export function tileSetSource(set: CachedSet): RasterSource {
   ): Promise<void> {
     const z = maxZoom - level;
     const visible = visiblePart(z, window);
-    for (let row = 0; row < window.height; row++)
-      target.fill(0, row * strideBytes, row * strideBytes + 4 * window.width);
+    function clear(part: PixelWindow): void {
+      let at = (part.top - window.top) * strideBytes + 4 * (part.left - window.left);
+      for (let left = part.height; left > 0; left--, at += strideBytes)
+        target.fill(0, at, at + 4 * part.width);
+    }
+    if (visible.width < window.width || visible.height < window.height) clear(window);
     if (visible.width <= 0 || visible.height <= 0) return;
 
     function copyTile(column: number, row: number): Promise<void> {
@@ -46,10 +50,12 @@ export function tileSetSource(set: CachedSet): RasterSource {
       };
       const part = intersect(visible, { left: column * side, top: row * side, width: side, height: side });
       return withDecodedTile(set, tile, (rgba) => {
-        let from = 4 * ((part.top - row * side) * side + part.left - column * side);
+        if (!rgba) return clear(part);
+        const { buffer, byteOffset } = rgba;
+        let from = byteOffset + 4 * ((part.top - row * side) * side + part.left - column * side);
         let to = (part.top - window.top) * strideBytes + 4 * (part.left - window.left);
         for (let left = part.height; left > 0; left--, from += 4 * side, to += strideBytes) {
-          rgba.copy(target, to, from, from + 4 * part.width);
+          target.set(new Uint8Array(buffer, from, 4 * part.width), to);
         }
       });
     }
