@@ -79,14 +79,23 @@ export function expectCount(page, text) {
   return expect.poll(() => page.locator(".count").textContent(), PATIENTLY).toBe(text);
 }
 
-/** The page's pixel of a position, on a Web Mercator map whose URL has `#map=zoom/latitude/longitude`. */
-export async function pixelOf(page, position) {
+/** The page's pixels of positions, on a Web Mercator map whose URL has `#map=zoom/latitude/longitude`. */
+export async function pixelsOf(page, positions) {
   const [zoom, latitude, longitude] = /map=([^&]+)/.exec(page.url())[1].split("/").map(Number);
   const project = ([lon, lat]) => [lon / 360, -Math.asinh(Math.tan((lat * Math.PI) / 180)) / (2 * Math.PI)];
-  const [spot, centre] = [project(position), project([longitude, latitude])];
+  const centre = project([longitude, latitude]);
   const { x, y, width, height } = await page.locator(".map").boundingBox();
   const world = 512 * 2 ** zoom;
-  return [x + width / 2 + (spot[0] - centre[0]) * world, y + height / 2 + (spot[1] - centre[1]) * world];
+  return positions
+    .map(project)
+    .map((spot) => [
+      x + width / 2 + (spot[0] - centre[0]) * world,
+      y + height / 2 + (spot[1] - centre[1]) * world,
+    ]);
+}
+
+export async function pixelOf(page, position) {
+  return (await pixelsOf(page, [position]))[0];
 }
 
 /** What the map has drawn, without the controls and popups over it. */

@@ -8,7 +8,7 @@ import { expect } from "vitest";
 import { Dice } from "../../scripts/demo/dice.js";
 import { WGS84 } from "../../tiles/crs/index.js";
 import { writeGeoTiff } from "../../tiles/geotiff-writer/write.js";
-import { mapPicture, PATIENTLY, pixelOf } from "../support/browser.js";
+import { mapPicture, PATIENTLY, pixelsOf } from "../support/browser.js";
 import { mapsift } from "../support/command.js";
 import { scratchDir } from "../support/scratch.js";
 
@@ -124,7 +124,10 @@ export async function tileSicily({ dataDir }) {
 
 /** Waits until the map has a dot for each of these apartments, where it belongs, and no other. */
 export async function expectDrawn(page, apartments) {
-  const pixels = await Promise.all(apartments.map(({ lon, lat }) => pixelOf(page, [lon, lat])));
+  const pixels = await pixelsOf(
+    page,
+    apartments.map(({ lon, lat }) => [lon, lat]),
+  );
   async function differences() {
     const dots = (await mapPicture(page)).patches(COLOURS.apartments);
     const isAt = ([x, y]) => dots.some(({ centre }) => Math.hypot(centre[0] - x, centre[1] - y) < 2);

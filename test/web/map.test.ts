@@ -10,6 +10,7 @@ import {
   openPage,
   PATIENTLY,
   pixelOf,
+  pixelsOf,
   RENDERERS,
   settled,
 } from "../support/browser.js";
@@ -177,11 +178,12 @@ describe.skipIf(lacks("chromium"))("the map", () => {
         );
         expect(new Set(colours).size).toBe(label === "WiFi" ? 2 : 5);
         const picture = await mapPicture(page);
-        for (const row of APARTMENTS.slice(0, 81)) {
-          expect(
-            picture.has(await pixelOf(page, [row.lon, row.lat]), colours[classOf[label](row, labels)]),
-            row.name,
-          ).toBe(true);
+        const pixels = await pixelsOf(
+          page,
+          APARTMENTS.map(({ lon, lat }) => [lon, lat]),
+        );
+        for (const [index, row] of APARTMENTS.slice(0, 81).entries()) {
+          expect(picture.has(pixels[index], colours[classOf[label](row, labels)]), row.name).toBe(true);
         }
       }
     });
