@@ -1,5 +1,6 @@
-import { readFile } from "node:fs/promises";
+import { readFile } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { IMAGE_FORMATS } from "../../encode/formats.js";
 import { errorCode } from "../../errors.js";
 import { storedRow } from "../../grid/grid.js";
@@ -7,6 +8,9 @@ import { type TileReader, TileSetChangedError, type TileSetInfo } from "../tile-
 import { describeForeignFolder } from "./foreign.js";
 import { revisionOf } from "./layout.js";
 import { readManifest } from "./manifest.js";
+
+/** Cheaper than the readFile of node:fs/promises, which makes a FileHandle for each tile. */
+const readWhole = promisify(readFile);
 
 async function describeFolder(folder: string): Promise<{ info: TileSetInfo; extension: string }> {
   const manifest = readManifest(folder);
@@ -21,7 +25,7 @@ export async function openFolder(folder: string, revision: string): Promise<Tile
     info,
     async readTile(z, x, y) {
       const path = join(folder, `${z}/${x}/${storedRow(info.rowOrder, z, y)}.${extension}`);
-      const tile = await readFile(path).catch((error) => {
+      const tile = await readWhole(path).catch((error) => {
         if (errorCode(error) !== "ENOENT" && errorCode(error) !== "ENOTDIR") throw error;
         return undefined;
       });
