@@ -27,8 +27,6 @@ const FIELDS = { name: { required: true }, price: { min: 10, prefix: "$" }, owne
 
 const button = (page, name) => page.getByRole("button", { name, exact: true });
 const input = (page, name) => page.locator(".staff-form").getByLabel(name, { exact: true });
-const shot = (page, name) =>
-  process.env.SHOTS && page.screenshot({ path: `${process.env.SHOTS}/${name}.png` });
 
 async function save(page) {
   await button(page, "Save").click();
@@ -75,10 +73,8 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
       .locator(".photo-control input")
       .setInputFiles({ name: "flat.jpg", mimeType: "image/jpeg", buffer });
     await expectAccessible(staff);
-    await shot(staff, "add");
     await save(staff);
     await expect.poll(() => staff.locator(".detail h2").textContent(), PATIENTLY).toBe("Garden Flat <b>");
-    await shot(staff, "saved");
 
     await expectCount(visitor, "3 of 4");
     const photo = visitor.locator(".card", { hasText: "Garden Flat" }).locator("img");
@@ -141,7 +137,6 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     await failWith("Somebody else changed Name and City");
     await page.getByText("They saved: Theirs.").waitFor();
     await expectAccessible(page);
-    await shot(page, "conflict");
     await send(site, "DELETE", url);
     await failWith("Somebody deleted this feature");
     await page
@@ -162,7 +157,6 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     await page.keyboard.type("wrong\n");
     await page.getByText("That is not the admin token.").waitFor();
     await expectAccessible(page);
-    await shot(page, "sign-in");
     await page.keyboard.type(`${TOKEN}\n`);
     await button(page, "Add").waitFor();
     await settled(page);
@@ -176,15 +170,12 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     await page.keyboard.press("Tab");
     await page.keyboard.type("By keys");
     await expectAccessible(page);
-    await shot(page, "phone");
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(375);
     await page.keyboard.press("Enter");
     await button(page, "Edit").waitFor();
-    await shot(page, "phone-saved");
     expect((await site.json(`${ITEMS}?name=By keys`)).numberMatched).toBe(1);
 
     await button(page, "Staff").press("Enter");
-    await shot(page, "phone-menu");
     await button(page, "Sign out").press("Enter");
     await button(page, "Staff sign-in").waitFor();
     expect(await page.evaluate("sessionStorage.length")).toBe(0);
@@ -204,7 +195,6 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     await page.getByText("Drop a data file").waitFor();
     await page.dispatchEvent(".map", "drop", { dataTransfer });
     await page.locator(".callout.failed").waitFor();
-    await shot(page, "unclear");
     await input(page, "Longitude or X column").fill("a");
     await input(page, "Latitude or Y column").fill("b");
     await page.keyboard.press("Tab");
@@ -214,7 +204,6 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     await page.locator("summary", { hasText: "How the file is read" }).click();
     await settled(page);
     await expectAccessible(page);
-    await shot(page, "preview");
     expect((await site.fetch("/api/collections/wells")).status).toBe(404);
     await button(page, "Import").click();
     await expectCount(page, "2 in all");

@@ -4,7 +4,7 @@ import type { SiteField } from "../../../server/site/description.js";
 
 export type FormField = SiteField & { rules: FieldRules };
 
-const NUMBER = /^\+?(-?)0*(\d*)(?:\.(\d*))?(e[+-]?\d+)?$/i;
+const NUMBER = /^(?:\+(?!-))?(-?)0*(\d*)(?:\.(\d*))?(e[+-]?\d+)?$/i;
 const DECIMAL_MARK = (0.5).toLocaleString().includes(",") ? "," : ".";
 
 function toLocalTime(instant: string): string {
