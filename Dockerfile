@@ -6,7 +6,7 @@ COPY . .
 RUN npm run prepare && npm prune --omit=dev --ignore-scripts
 
 FROM node:22-slim
-# WMS legends and error images draw text.
+# WMS legends draw text.
 RUN apt-get update && apt-get install -y --no-install-recommends fontconfig fonts-dejavu-core \
   && rm -rf /var/lib/apt/lists/*
 WORKDIR /app

@@ -118,7 +118,7 @@ export const run: Suite = async (bench) => {
 
   const servers: Server[] = [];
   try {
-    servers.push(await startMapsift(bench, flags, { MAPSIFT_TILE_CACHE_MB: String(SMALL_CACHE_MIB) }));
+    servers.push(await startMapsift(bench, flags, { MAPSIFT_TILE_CACHE_MIB: String(SMALL_CACHE_MIB) }));
     servers.push(await startNginx(bench, folder));
     servers.push(await startMapProxy(bench, folder));
     const sizes = `${pyramid.megabytes.toFixed(0)} MB past a ${SMALL_CACHE_MIB} MiB cache`;

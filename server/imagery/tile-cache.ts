@@ -35,9 +35,9 @@ export function readyTile(body: Uint8Array): ReadyTile | undefined {
 }
 
 export function tileCacheBytes(): number {
-  const text = process.env.MAPSIFT_TILE_CACHE_MB || String(DEFAULT_CACHE_MIB);
+  const text = process.env.MAPSIFT_TILE_CACHE_MIB || String(DEFAULT_CACHE_MIB);
   if (!/^\d{1,7}$/.test(text))
-    throw new UsageError("MAPSIFT_TILE_CACHE_MB must be a whole number of megabytes.");
+    throw new UsageError("MAPSIFT_TILE_CACHE_MIB must be a whole number of MiB.");
   return Number(text) * 2 ** 20;
 }
 
