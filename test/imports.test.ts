@@ -21,15 +21,15 @@ test.each([
   ["tiles", ["server", "scripts", "web", "test", "express", "pg", "knex", "pg-boss"]],
   ["server", ["scripts", "web", "test"]],
   ["scripts", ["web", "test"]],
-  ["web", ["scripts", "tiles", "test"]],
+  ["web", ["scripts", "test"]],
 ])("%s imports none of %j", (folder, forbidden) => {
   const imports = importsOf(folder);
   expect(imports.length).toBeGreaterThan(50);
   expect(imports.filter(({ target }) => forbidden.includes(target))).toEqual([]);
 });
 
-test("web takes only types from server", () => {
-  const imports = importsOf("web").filter(({ target }) => target === "server");
+test("web takes only types from server and tiles", () => {
+  const imports = importsOf("web").filter(({ target }) => target === "server" || target === "tiles");
   expect(imports.length).toBeGreaterThan(0);
   expect(imports.filter(({ typeOnly }) => !typeOnly)).toEqual([]);
 });
