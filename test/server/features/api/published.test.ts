@@ -1,10 +1,10 @@
 // Tables as other people made them: any type, any SRID, geography, views, other collations.
 import { beforeAll, describe, expect, it } from "vitest";
-import { sql } from "../../../server/database/sql.js";
-import { parseFilter, tableSql, whereSql } from "../../../server/filter/index.js";
-import { createCatalogue } from "../../../server/layers/catalogue.js";
-import { lacks } from "../../support/needs.js";
-import { createInstallation, ENGINES, runSql } from "../../support/site.js";
+import { sql } from "../../../../server/database/sql.js";
+import { parseFilter, tableSql, whereSql } from "../../../../server/filter/index.js";
+import { createCatalogue } from "../../../../server/layers/catalogue.js";
+import { lacks } from "../../../support/needs.js";
+import { createInstallation, ENGINES, runSql } from "../../../support/site.js";
 import { layerClient, publish } from "./client.js";
 
 const TYPES = `

@@ -7,10 +7,10 @@ import {
   readWkt,
   toWkb,
   validateGeometry,
-} from "../../server/geometry/index.js";
-import { fuzzOptions } from "../support/fuzz.js";
-import { lacks } from "../support/needs.js";
-import { createServerDatabase, runSql } from "../support/site.js";
+} from "../../../server/geometry/index.js";
+import { fuzzOptions } from "../../support/fuzz.js";
+import { lacks } from "../../support/needs.js";
+import { createServerDatabase, runSql } from "../../support/site.js";
 
 const position = fc.tuple(...Array(2).fill(fc.integer().map((number) => number / 64)));
 const some = (item, minLength = 1) => fc.array(item, { minLength, maxLength: minLength + 2 });

@@ -4,12 +4,12 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { validateGeometry } from "../../server/geometry/index.js";
-import { CopyBuffer } from "../../server/layers/import/binary-copy.js";
-import { previewFile } from "../../server/layers/import/index.js";
-import { InputError } from "../../tiles/errors.js";
-import { fuzzOptions } from "../support/fuzz.js";
-import { lacks } from "../support/needs.js";
+import { validateGeometry } from "../../../../server/geometry/index.js";
+import { CopyBuffer } from "../../../../server/layers/import/binary-copy.js";
+import { previewFile } from "../../../../server/layers/import/index.js";
+import { InputError } from "../../../../tiles/errors.js";
+import { fuzzOptions } from "../../../support/fuzz.js";
+import { lacks } from "../../../support/needs.js";
 import { collection, feature, fileOf, workbookParts, zipOf } from "./files.js";
 
 const SQUARE = {

@@ -2,8 +2,8 @@
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { chromiumPath, lacks } from "../../support/needs.js";
-import { ANY_ENGINE } from "../../support/site.js";
+import { chromiumPath, lacks } from "../../../support/needs.js";
+import { ANY_ENGINE } from "../../../support/site.js";
 import { importFeatures, LISTINGS, serveListings } from "./listings.js";
 
 const MARKUP = '"><b id=injected>';

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
-import { Sql, sql } from "../../../server/database/sql.js";
-import { MAX_PAGE_SIZE } from "../../../server/features/items/paging.js";
-import { MAX_SORT_FIELDS } from "../../../server/features/items/selection.js";
-import { ANY_ENGINE, createInstallation, ENGINES } from "../../support/site.js";
+import { Sql, sql } from "../../../../server/database/sql.js";
+import { MAX_PAGE_SIZE } from "../../../../server/features/items/paging.js";
+import { MAX_SORT_FIELDS } from "../../../../server/features/items/selection.js";
+import { ANY_ENGINE, createInstallation, ENGINES } from "../../../support/site.js";
 import { layerClient, publish } from "./client.js";
 
 const TABLES = `

@@ -1,9 +1,9 @@
 // What each filter selects, and what is refused, on a small made-up table.
 import { beforeAll, describe, expect, it } from "vitest";
-import { sql } from "../../../server/database/sql.js";
-import { foldSql, foldText } from "../../../server/filter/folding.js";
-import * as limits from "../../../server/filter/limits.js";
-import { createInstallation, ENGINES } from "../../support/site.js";
+import { sql } from "../../../../server/database/sql.js";
+import { foldSql, foldText } from "../../../../server/filter/folding.js";
+import * as limits from "../../../../server/filter/limits.js";
+import { createInstallation, ENGINES } from "../../../support/site.js";
 import { layerClient, publish } from "./client.js";
 
 const FLATS = `

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
-import { identifier, sql } from "../../server/database/sql.js";
-import { importFile } from "../../server/layers/import/index.js";
-import { corpusPath, lacks } from "../support/needs.js";
-import { createInstallation } from "../support/site.js";
+import { identifier, sql } from "../../../../server/database/sql.js";
+import { importFile } from "../../../../server/layers/import/index.js";
+import { corpusPath, lacks } from "../../../support/needs.js";
+import { createInstallation } from "../../../support/site.js";
 
 describe.skipIf(lacks("corpus"))("public files", () => {
   let installation;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { boxesAround, circleAround, contains, splitAtAntimeridian } from "../../server/filter/boxes.js";
+import { boxesAround, circleAround, contains, splitAtAntimeridian } from "../../../server/filter/boxes.js";
 
 const RADIANS = Math.PI / 180;
 /** The least and the greatest radius of curvature of the ellipsoid. */

@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
-import { CsvSplitter } from "../../server/layers/import/formats/csv-records.js";
+import { CsvSplitter } from "../../../../server/layers/import/formats/csv-records.js";
 import { read, refusal } from "./files.js";
 
 const CLEAN =

@@ -2,17 +2,17 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, it } from "vitest";
-import { writeBackup } from "../../server/backup/backup.js";
-import { FIRST_LINE } from "../../server/backup/format.js";
-import { restoreBackup } from "../../server/backup/restore.js";
-import { readConsistently } from "../../server/backup/snapshot.js";
-import { identifier, sql } from "../../server/database/sql.js";
-import { importFile } from "../../server/layers/import/index.js";
-import { readStoredLayer, removeLayer } from "../../server/layers/store.js";
-import { collection, feature, fileOf } from "../import/files.js";
-import { mapsift } from "../support/command.js";
-import { scratchDir } from "../support/scratch.js";
-import { createInstallation, ENGINES } from "../support/site.js";
+import { writeBackup } from "../../../server/backup/backup.js";
+import { FIRST_LINE } from "../../../server/backup/format.js";
+import { restoreBackup } from "../../../server/backup/restore.js";
+import { readConsistently } from "../../../server/backup/snapshot.js";
+import { identifier, sql } from "../../../server/database/sql.js";
+import { importFile } from "../../../server/layers/import/index.js";
+import { readStoredLayer, removeLayer } from "../../../server/layers/store.js";
+import { mapsift } from "../../support/command.js";
+import { scratchDir } from "../../support/scratch.js";
+import { createInstallation, ENGINES } from "../../support/site.js";
+import { collection, feature, fileOf } from "../layers/import/files.js";
 
 const SETTINGS = { title: "Žal", layers: { kinds: { fields: { text: { hidden: true } } } } };
 const PROPERTIES = {

@@ -1,10 +1,10 @@
 // Annex A of the CQL2 standard: its dataset, imported, and its expected counts, asked over HTTP.
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
-import { parseCql2Text } from "../../../server/filter/cql2/parse-text.js";
-import { importFile } from "../../../server/layers/import/index.js";
-import { corpusPath, lacks } from "../../support/needs.js";
-import { createInstallation, ENGINES } from "../../support/site.js";
+import { parseCql2Text } from "../../../../server/filter/cql2/parse-text.js";
+import { importFile } from "../../../../server/layers/import/index.js";
+import { corpusPath, lacks } from "../../../support/needs.js";
+import { createInstallation, ENGINES } from "../../../support/site.js";
 import { layerClient } from "./client.js";
 
 function readRows(name) {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { DocumentSplitter } from "../../server/layers/import/formats/json-splitter.js";
+import { DocumentSplitter } from "../../../../server/layers/import/formats/json-splitter.js";
 import { collection, feature, read, refusal } from "./files.js";
 
 const json = (content, options) => read(content, options, "places.geojson");

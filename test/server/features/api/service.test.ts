@@ -2,11 +2,11 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { parse } from "csv-parse/sync";
 import { beforeAll, describe, expect, it } from "vitest";
-import { sql } from "../../../server/database/sql.js";
-import { openExport } from "../../../server/features/items/export.js";
-import { parseSelection } from "../../../server/features/items/selection.js";
-import { createCatalogue } from "../../../server/layers/catalogue.js";
-import { ANY_ENGINE } from "../../support/site.js";
+import { sql } from "../../../../server/database/sql.js";
+import { openExport } from "../../../../server/features/items/export.js";
+import { parseSelection } from "../../../../server/features/items/selection.js";
+import { createCatalogue } from "../../../../server/layers/catalogue.js";
+import { ANY_ENGINE } from "../../../support/site.js";
 import { layerClient } from "./client.js";
 import { importFeatures, LISTINGS, positionOf, serveListings } from "./listings.js";
 

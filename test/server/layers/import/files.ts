@@ -2,8 +2,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32, deflateRawSync } from "node:zlib";
-import { previewFile } from "../../server/layers/import/index.js";
-import { scratchDir } from "../support/scratch.js";
+import { previewFile } from "../../../../server/layers/import/index.js";
+import { scratchDir } from "../../../support/scratch.js";
 
 export function fileOf(name, content) {
   const path = join(scratchDir(), name);

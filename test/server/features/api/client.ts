@@ -1,6 +1,6 @@
 // A caller of one layer's items.
 import { expect } from "vitest";
-import { Sql } from "../../../server/database/sql.js";
+import { Sql } from "../../../../server/database/sql.js";
 
 export function layerClient(site, id) {
   const path = `/api/collections/${encodeURIComponent(id)}`;

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { parseFilter, whereSql } from "../../server/filter/index.js";
-import { ITEMS_PARAMETERS } from "../../server/filter/parameter-names.js";
-import { fuzzOptions } from "../support/fuzz.js";
+import { parseFilter, whereSql } from "../../../server/filter/index.js";
+import { ITEMS_PARAMETERS } from "../../../server/filter/parameter-names.js";
+import { fuzzOptions } from "../../support/fuzz.js";
 import { COLUMNS, cql2, queries } from "./arbitraries.js";
 
 const layer = {

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { parseCql2Json } from "../../server/filter/cql2/parse-json.js";
-import { parseCql2Text } from "../../server/filter/cql2/parse-text.js";
-import { corpusPath, lacks } from "../support/needs.js";
+import { parseCql2Json } from "../../../server/filter/cql2/parse-json.js";
+import { parseCql2Text } from "../../../server/filter/cql2/parse-text.js";
+import { corpusPath, lacks } from "../../support/needs.js";
 
 /** A tree in Lisp's notation, which shows its shape at a glance. */
 function show(node) {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { geometryBounds, toWkb } from "../../server/geometry/index.js";
-import { signedArea } from "../../server/geometry/rings.js";
-import { wrapGeometry } from "../../server/layers/import/places/antimeridian.js";
+import { geometryBounds, toWkb } from "../../../../server/geometry/index.js";
+import { signedArea } from "../../../../server/geometry/rings.js";
+import { wrapGeometry } from "../../../../server/layers/import/places/antimeridian.js";
 import { read, refusal } from "./files.js";
 
 const POINT = { type: "Point", coordinates: [15.5, 44.25] };

@@ -1,8 +1,8 @@
 // GDAL and OWSLib read whole layers.
 import { beforeAll, describe, expect, it } from "vitest";
-import { runProgram } from "../../support/command.js";
-import { lacks, PYTHON } from "../../support/needs.js";
-import { ENGINES } from "../../support/site.js";
+import { runProgram } from "../../../support/command.js";
+import { lacks, PYTHON } from "../../../support/needs.js";
+import { ENGINES } from "../../../support/site.js";
 import { LISTINGS, positionOf, serveListings } from "./listings.js";
 
 const OWSLIB_SCRIPT = `

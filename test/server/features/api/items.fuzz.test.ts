@@ -1,9 +1,9 @@
 // Whatever the parsers accept, the database must be able to run.
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { fuzzOptions } from "../../../support/fuzz.js";
+import { createInstallation, ENGINES } from "../../../support/site.js";
 import { COLUMNS, cql2, queries } from "../../filter/arbitraries.js";
-import { fuzzOptions } from "../../support/fuzz.js";
-import { createInstallation, ENGINES } from "../../support/site.js";
 import { layerClient, publish } from "./client.js";
 
 const LAYERS = ["points", "shapes", "projected", "globe"];

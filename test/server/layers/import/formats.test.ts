@@ -2,10 +2,10 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { forEachPosition } from "../../server/geometry/index.js";
-import { previewFile } from "../../server/layers/import/index.js";
-import { lacks } from "../support/needs.js";
-import { scratchDir } from "../support/scratch.js";
+import { forEachPosition } from "../../../../server/geometry/index.js";
+import { previewFile } from "../../../../server/layers/import/index.js";
+import { lacks } from "../../../support/needs.js";
+import { scratchDir } from "../../../support/scratch.js";
 import { collection, feature, fileOf, read, refusal, workbookParts, zipOf } from "./files.js";
 
 describe("xlsx", () => {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { daysSince2000 } from "../../server/layers/import/values/dates.js";
-import { parseNumber } from "../../server/layers/import/values/numbers.js";
+import { daysSince2000 } from "../../../../server/layers/import/values/dates.js";
+import { parseNumber } from "../../../../server/layers/import/values/numbers.js";
 import { read, refusal } from "./files.js";
 
 function table(cells, delimiter = ",") {

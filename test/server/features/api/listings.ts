@@ -1,8 +1,8 @@
 // Made-up listings, imported and served.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { importFile } from "../../../server/layers/import/index.js";
-import { createInstallation } from "../../support/site.js";
+import { importFile } from "../../../../server/layers/import/index.js";
+import { createInstallation } from "../../../support/site.js";
 import { layerClient } from "./client.js";
 
 const CITIES = ["Buffalo", "Syracuse", "Čakovec"];

@@ -1,9 +1,14 @@
 // Each refusal comes from the real command, with a heap too small to hold what the input asks for.
 import { appendFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { MAX_VERTICES } from "../../server/geometry/index.js";
-import { MAX_COLUMNS, MAX_DEPTH, MAX_ROW_BYTES, MAX_ZIP_ENTRIES } from "../../server/layers/import/limits.js";
-import { mapsift } from "../support/command.js";
+import { MAX_VERTICES } from "../../../../server/geometry/index.js";
+import {
+  MAX_COLUMNS,
+  MAX_DEPTH,
+  MAX_ROW_BYTES,
+  MAX_ZIP_ENTRIES,
+} from "../../../../server/layers/import/limits.js";
+import { mapsift } from "../../../support/command.js";
 import { collection, feature, fileOf, read, refusal, zipOf } from "./files.js";
 
 async function refusedInSmallHeap(path) {

@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { identifier, sql } from "../../server/database/sql.js";
-import { importFile } from "../../server/layers/import/index.js";
-import { readStoredLayer } from "../../server/layers/store.js";
-import { mapsift, startMapsift } from "../support/command.js";
-import { lacks } from "../support/needs.js";
-import { createInstallation, ENGINES, waitFor } from "../support/site.js";
+import { identifier, sql } from "../../../../server/database/sql.js";
+import { importFile } from "../../../../server/layers/import/index.js";
+import { readStoredLayer } from "../../../../server/layers/store.js";
+import { mapsift, startMapsift } from "../../../support/command.js";
+import { lacks } from "../../../support/needs.js";
+import { createInstallation, ENGINES, waitFor } from "../../../support/site.js";
 import { collection, feature, fileOf } from "./files.js";
 
 const listings = (count, label) =>
