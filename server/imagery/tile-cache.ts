@@ -36,8 +36,7 @@ export function readyTile(body: Uint8Array): ReadyTile | undefined {
 
 export function tileCacheBytes(): number {
   const text = process.env.MAPSIFT_TILE_CACHE_MIB || String(DEFAULT_CACHE_MIB);
-  if (!/^\d{1,7}$/.test(text))
-    throw new UsageError("MAPSIFT_TILE_CACHE_MIB must be a whole number of MiB.");
+  if (!/^\d{1,7}$/.test(text)) throw new UsageError("MAPSIFT_TILE_CACHE_MIB must be a whole number of MiB.");
   return Number(text) * 2 ** 20;
 }
 
