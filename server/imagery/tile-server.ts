@@ -6,13 +6,13 @@ import { formatNamed, IMAGE_FORMATS } from "../../tiles/encode/formats.js";
 import { InputError } from "../../tiles/errors.js";
 import { gridSize, storedRow, type Tile, tileBounds, tileRange } from "../../tiles/grid/grid.js";
 import { TileSetChangedError } from "../../tiles/stores/tile-set.js";
+import { BoundedQueue } from "../http/bounded-queue.js";
 import { busyProblem, sendFailure } from "../http/failures.js";
 import { HttpProblem } from "../http/problem.js";
 import { abandonSignal } from "../http/respond.js";
 import { quote } from "./ogc-request.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
 import { tileDrawing } from "./render/job.js";
-import { BoundedQueue } from "./render/queue.js";
 import type { Renderers } from "./render/renderers.js";
 import { type ReadyTile, readyTile, TileCache } from "./tile-cache.js";
 import { parseTileUrl, type TileRequest } from "./tile-url.js";
@@ -134,7 +134,7 @@ export class TileServer {
     if (cached) return cached;
     const bytes = await (tile.z < set.tiles.minZoom
       ? this.#drawOverview(set, tile, response)
-      : this.#reads.run(undefined, () => set.tiles.readTile(tile.z, tile.x, tile.y)));
+      : this.#reads.run(() => set.tiles.readTile(tile.z, tile.x, tile.y)));
     const ready = bytes && readyTile(bytes);
     if (ready) this.#cache.keep(set, tile, ready);
     return ready;

@@ -1,6 +1,5 @@
 // Reads the bodies of writes, within limits.
 import type { IncomingMessage } from "node:http";
-import { busyProblem } from "../../http/failures.js";
 import { HttpProblem } from "../../http/problem.js";
 
 export interface BodyLimit {
@@ -48,24 +47,4 @@ export async function readBody(request: IncomingMessage, limit: BodyLimit): Prom
   const chunks: Buffer[] = [];
   for await (const chunk of bodyChunks(request, limit)) chunks.push(chunk);
   return Buffer.concat(chunks);
-}
-
-export type Turns = <Result>(work: () => Promise<Result>) => Promise<Result>;
-
-/** Bounds the memory that bodies take: a few are worked on, some more wait unread, and the rest get a 503. */
-export function takeTurns(atOnce: number, mostWaiting: number): Turns {
-  const waiting: (() => void)[] = [];
-  let running = 0;
-  return async (work) => {
-    if (running < atOnce) running++;
-    else if (waiting.length < mostWaiting) await new Promise<void>((resolve) => waiting.push(resolve));
-    else throw busyProblem("Too many writes are waiting. Try again in a moment.");
-    try {
-      return await work();
-    } finally {
-      const next = waiting.shift();
-      if (next) next();
-      else running--;
-    }
-  };
 }

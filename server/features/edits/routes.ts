@@ -2,11 +2,12 @@
 import { type Request, type RequestHandler, Router } from "express";
 import type { ServerContext } from "../../context.js";
 import { parseCrsParameter } from "../../filter/crs.js";
+import { BoundedQueue } from "../../http/bounded-queue.js";
 import { HttpProblem } from "../../http/problem.js";
 import { requireLayer } from "../ogc/exchange.js";
 import { requireToken } from "./access.js";
 import type { Write } from "./assignments.js";
-import { readBody, takeTurns } from "./body.js";
+import { readBody } from "./body.js";
 import { requireEditable, runEdit } from "./edit.js";
 import {
   beginWrite,
@@ -80,11 +81,12 @@ function staffRoutes(context: ServerContext, staffOnly: RequestHandler): Router 
 
 export function editRoutes(context: ServerContext): Router {
   const staffOnly = requireToken(context);
-  const inTurn = takeTurns(8, 500);
+  // A waiting body stays unread, which bounds the memory that bodies take.
+  const queue = new BoundedQueue(8, 500, "writes");
   const write =
     (answer: (exchange: WriteExchange) => Promise<void>): RequestHandler =>
     (request, response) =>
-      inTurn(async () => answer(await beginWrite(context, request, response)));
+      queue.run(async () => answer(await beginWrite(context, request, response)));
 
   const create = write(async (exchange) => {
     const given = await readWrite(exchange);

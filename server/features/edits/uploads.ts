@@ -7,12 +7,13 @@ import { pipeline } from "node:stream/promises";
 import type { Request, RequestHandler } from "express";
 import { errorCode } from "../../../tiles/errors.js";
 import type { ServerContext } from "../../context.js";
+import { BoundedQueue } from "../../http/bounded-queue.js";
 import { HttpProblem } from "../../http/problem.js";
 import { abandonSignal, queryOf, sendBody } from "../../http/respond.js";
 import { layerSettingsOf } from "../../layers/describe.js";
 import type { ImportSummary } from "../../layers/import/index.js";
 import { ImportError } from "../../layers/import/options.js";
-import { bodyChunks, takeTurns } from "./body.js";
+import { bodyChunks } from "./body.js";
 import { MAX_UPLOAD_BYTES } from "./limits.js";
 import { parameterOfOption, parseUploadOptions, type UploadOptions } from "./upload-options.js";
 
@@ -76,10 +77,10 @@ async function importUpload(
 }
 
 export function answerUpload(context: ServerContext): RequestHandler {
-  const inTurn = takeTurns(2, 8);
+  const queue = new BoundedQueue(2, 8, "writes");
   return async (request, response) => {
     const options = { ...parseUploadOptions(queryOf(request)), signal: abandonSignal(response) };
-    const summary = await inTurn(() => importUpload(context, request, options)).catch(explain);
+    const summary = await queue.run(() => importUpload(context, request, options)).catch(explain);
     if (!options.preview) {
       const url = `${context.baseUrl(request)}/api/collections/${encodeURIComponent(summary.layer)}`;
       response.status(201).set("Location", url);

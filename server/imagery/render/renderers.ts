@@ -4,9 +4,9 @@ import { type ChildProcess, fork } from "node:child_process";
 import cluster from "node:cluster";
 import { availableParallelism } from "node:os";
 import { builtPath } from "../../../tiles/built-path.js";
+import { BoundedQueue } from "../../http/bounded-queue.js";
 import { busyProblem } from "../../http/failures.js";
 import type { RenderJob, RenderReply } from "./job.js";
-import { BoundedQueue } from "./queue.js";
 
 export const MAX_WAITING_MAPS = 128;
 const TIME_LIMIT_SECONDS = 60;
@@ -51,7 +51,7 @@ export class Renderers {
   constructor(private readonly timeLimitSeconds = TIME_LIMIT_SECONDS) {}
 
   render(job: RenderJob, signal: AbortSignal): Promise<Uint8Array> {
-    return this.#queue.run(signal, async () => {
+    return this.#queue.run(async () => {
       // The one that worked last has the most useful tiles in memory.
       const renderer = this.#idle.pop() ?? this.#start();
       clearTimeout(renderer.idleTimer);
@@ -62,7 +62,7 @@ export class Renderers {
       throw reply.setHasChanged
         ? busyProblem("A tile set is being replaced. Try again in a moment.")
         : new Error(reply.failure);
-    });
+    }, signal);
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Request, Response } from "express";
 import type { ServerContext } from "../../context.js";
+import type { BoundedQueue } from "../../http/bounded-queue.js";
 import type { OgcParameters } from "../ogc-request.js";
-import type { BoundedQueue } from "../render/queue.js";
 import type { Renderers } from "../render/renderers.js";
 import type { WmsLayers } from "./layers.js";
 import type { WmsVersion } from "./parameters.js";

@@ -120,7 +120,7 @@ export async function getFeatureInfo(exchange: WmsExchange): Promise<void> {
     const probe = { layerName: each.name, pixel, reachPixels, terms: filters[index], count };
     const hits = await (each.kind === "tiles"
       ? probeTiles(exchange, each.published, probe)
-      : exchange.featureQueue.run(signal, () => probeFeatures(exchange, each.layer, probe)));
+      : exchange.featureQueue.run(() => probeFeatures(exchange, each.layer, probe), signal));
     results.push({ name: each.name, title: each.title, hits });
   }
   response.setHeader("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'");

@@ -32,7 +32,7 @@ export async function getMap(exchange: WmsExchange, attempt = 1): Promise<void> 
     return renderers.render({ kind: "map", view, drawings, ...output }, signal);
   }
   const readsFeatures = layers.some((layer) => layer.kind === "features");
-  const drawing = readsFeatures ? exchange.featureQueue.run(signal, draw) : draw();
+  const drawing = readsFeatures ? exchange.featureQueue.run(draw, signal) : draw();
   await drawing.catch(() => undefined);
 
   // A set that was replaced meanwhile has made the drawing fail, or made it old.

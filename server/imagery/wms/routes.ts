@@ -1,6 +1,7 @@
 // /wms: hands each request to its operation, and reports failures as the spec has them.
 import { type ErrorRequestHandler, type RequestHandler, Router } from "express";
 import type { ServerContext } from "../../context.js";
+import { BoundedQueue } from "../../http/bounded-queue.js";
 import { retryAfterSwap, sendFailure } from "../../http/failures.js";
 import { markup } from "../../http/markup.js";
 import type { HttpProblem } from "../../http/problem.js";
@@ -8,7 +9,6 @@ import { abandonSignal, queryOf } from "../../http/respond.js";
 import { invalidValue, OgcException, OgcParameters, quote } from "../ogc-request.js";
 import { XML_DECLARATION, XML_TYPE } from "../ogc-response.js";
 import type { TileSetRegistry } from "../registry.js";
-import { BoundedQueue } from "../render/queue.js";
 import { MAX_WAITING_MAPS, type Renderers } from "../render/renderers.js";
 import { getCapabilities } from "./capabilities.js";
 import { describeLayer } from "./describe-layer.js";

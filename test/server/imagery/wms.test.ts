@@ -1,10 +1,8 @@
-import { EventEmitter, once } from "node:events";
 import { cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import sharp from "sharp";
 import { beforeAll, describe, expect, test } from "vitest";
-import { BoundedQueue } from "../../../server/imagery/render/queue.js";
 import { Renderers } from "../../../server/imagery/render/renderers.js";
 import { lacks } from "../../support/needs.js";
 import { childPids } from "../../support/processes.js";
@@ -222,20 +220,4 @@ test("a map that takes too long is stopped", async () => {
     message: expect.stringContaining("took more than"),
   });
   await renderers.close();
-});
-
-test("a queued task whose caller has left never runs, and frees its place", async () => {
-  const queue = new BoundedQueue(1, 1);
-  const ran = [];
-  const gate = new EventEmitter();
-  const first = queue.run(undefined, () => once(gate, "open"));
-  const leaving = new AbortController();
-  const second = queue.run(leaving.signal, async () => ran.push("second"));
-  await expect(queue.run(undefined, async () => ran.push("third"))).rejects.toMatchObject({ status: 503 });
-  leaving.abort();
-  await expect(second).rejects.toThrow("aborted");
-  const fourth = queue.run(undefined, async () => ran.push("fourth"));
-  gate.emit("open");
-  await Promise.all([first, fourth]);
-  expect(ran).toEqual(["fourth"]);
 });

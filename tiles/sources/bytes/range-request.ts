@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorMessage, InputError } from "../../errors.js";
+import { TaskQueue } from "../../task-queue.js";
 
 /** From a server that ignores ranges, a file up to this size is taken whole. */
 export const MAX_WHOLE_BYTES = 128 * 2 ** 20;
@@ -100,35 +101,30 @@ async function requestOnce(location: string, start: number, end: number): Promis
   }
 }
 
-let freeConnections = MAX_CONNECTIONS;
-const waiting: (() => void)[] = [];
-
-/** The bytes from `start` up to `end`, or undefined if there is no such file. Passing failures are retried. */
-export async function requestRange(
+async function requestWithRetries(
   location: string,
   start: number,
   end: number,
 ): Promise<RangeAnswer | undefined> {
-  if (freeConnections > 0) freeConnections--;
-  else await new Promise<void>((resolve) => waiting.push(resolve));
-  try {
-    for (let attempt = 0; ; attempt++) {
-      try {
-        return await requestOnce(location, start, end);
-      } catch (error) {
-        if (error instanceof InputError) throw error;
-        if (attempt === RETRY_DELAYS_MS.length) {
-          throw new InputError(
-            `Could not read ${publicName(location)}: ${errorMessage((error as Error).cause ?? error)}.`,
-          );
-        }
-        const asked = error instanceof PassingError ? Math.min(error.waitMs, MAX_RETRY_AFTER_MS) : 0;
-        await sleep(Math.max(asked, RETRY_DELAYS_MS[attempt]));
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await requestOnce(location, start, end);
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      if (attempt === RETRY_DELAYS_MS.length) {
+        throw new InputError(
+          `Could not read ${publicName(location)}: ${errorMessage((error as Error).cause ?? error)}.`,
+        );
       }
+      const asked = error instanceof PassingError ? Math.min(error.waitMs, MAX_RETRY_AFTER_MS) : 0;
+      await sleep(Math.max(asked, RETRY_DELAYS_MS[attempt]));
     }
-  } finally {
-    const next = waiting.shift();
-    if (next) next();
-    else freeConnections++;
   }
+}
+
+const connections = new TaskQueue(MAX_CONNECTIONS);
+
+/** The bytes from `start` up to `end`, or undefined if there is no such file. Passing failures are retried. */
+export function requestRange(location: string, start: number, end: number): Promise<RangeAnswer | undefined> {
+  return connections.run(() => requestWithRetries(location, start, end));
 }

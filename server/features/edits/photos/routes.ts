@@ -3,12 +3,13 @@ import { type RequestHandler, Router } from "express";
 import type { ServerContext } from "../../../context.js";
 import { identifier, sql } from "../../../database/sql.js";
 import { tableSql } from "../../../filter/layer-sql.js";
+import { BoundedQueue } from "../../../http/bounded-queue.js";
 import { HttpProblem } from "../../../http/problem.js";
 import { sendBody } from "../../../http/respond.js";
 import { CACHE_FOR_EVER } from "../../../site/assets.js";
 import { hasIdSql } from "../../items/feature.js";
 import { requireLayer } from "../../ogc/exchange.js";
-import { readBody, takeTurns } from "../body.js";
+import { readBody } from "../body.js";
 import { type Edit, type Feature, readEdited, updateRow } from "../edit.js";
 import { beginWrite, editFeature, FEATURE_PATH, sendFeature } from "../exchange.js";
 import { MAX_PHOTO_BYTES } from "../limits.js";
@@ -52,15 +53,15 @@ function servePhoto(context: ServerContext, size: "thumbnail" | "large"): Reques
 
 export function photoRoutes(context: ServerContext, staffOnly: RequestHandler): Router {
   // A slow phone holds a place for receiving, but none for decoding.
-  const [receiving, decoding] = [takeTurns(6, 100), takeTurns(2, 6)];
+  const [receiving, decoding] = [new BoundedQueue(6, 100, "writes"), new BoundedQueue(2, 6, "writes")];
   const router = Router();
   router.get(`${PHOTO_PATH}/:hash/thumbnail.webp`, servePhoto(context, "thumbnail"));
   router.get(`${PHOTO_PATH}/:hash/large.webp`, servePhoto(context, "large"));
   router.put(PHOTO_PATH, staffOnly, async (request, response) => {
     const exchange = await beginWrite(context, request, response);
-    const photo = await receiving(async () => {
+    const photo = await receiving.run(async () => {
       const upload = await readBody(request, PHOTO_LIMIT);
-      return decoding(() => preparePhoto(upload));
+      return decoding.run(() => preparePhoto(upload));
     });
     await sendFeature(
       exchange,

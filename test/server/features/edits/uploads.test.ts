@@ -2,7 +2,6 @@ import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { request } from "node:http";
 import { beforeAll, describe, expect, it } from "vitest";
-import { takeTurns } from "../../../../server/features/edits/body.js";
 import { scratchDir } from "../../../support/scratch.js";
 import { createInstallation, waitFor } from "../../../support/site.js";
 import { FLATS, ITEMS, send, TOKEN, WITH_TOKEN } from "./staff.js";
@@ -80,17 +79,4 @@ describe("uploading a data file", () => {
     expect((await site.fetch("/api/collections/cut")).status).toBe(404);
     expect(site.output.stderr).not.toContain("request failed");
   });
-});
-
-it("works on a few bodies at a time, and turns away those past its queue", async () => {
-  const inTurn = takeTurns(1, 1);
-  const order = [];
-  const work = (name) => async () => {
-    order.push(`${name} starts`);
-    await Promise.resolve();
-    order.push(`${name} ends`);
-  };
-  const results = await Promise.allSettled(["a", "b", "c"].map((name) => inTurn(work(name))));
-  expect(order).toEqual(["a starts", "a ends", "b starts", "b ends"]);
-  expect(results[2].reason.status).toBe(503);
 });

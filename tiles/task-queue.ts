@@ -1,17 +1,21 @@
-import { busyProblem } from "../../http/failures.js";
+export interface WaitingLimit {
+  mostWaiting: number;
+  /** Makes the error for a task that finds no room. */
+  refusal(): Error;
+}
 
-/** Runs a few tasks at once and lets a few more wait their turn. The rest are turned away with a 503. */
-export class BoundedQueue {
+/** Runs a few tasks at once. The others wait their turn, in the order that they came. */
+export class TaskQueue {
   readonly #waiting = new Set<() => void>();
   #running = 0;
 
   constructor(
     private readonly mostRunning: number,
-    private readonly mostWaiting: number,
+    private readonly limit?: WaitingLimit,
   ) {}
 
   /** A task whose signal aborts while it waits never runs. */
-  async run<Result>(signal: AbortSignal | undefined, task: () => Promise<Result>): Promise<Result> {
+  async run<Result>(task: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
     signal?.throwIfAborted();
     if (this.#running < this.mostRunning) this.#running++;
     else await this.#waitForTurn(signal);
@@ -25,9 +29,7 @@ export class BoundedQueue {
   }
 
   #waitForTurn(signal: AbortSignal | undefined): Promise<void> {
-    if (this.#waiting.size >= this.mostWaiting) {
-      throw busyProblem("Too many requests are waiting. Try again in a moment.");
-    }
+    if (this.limit && this.#waiting.size >= this.limit.mostWaiting) throw this.limit.refusal();
     return new Promise((resolve, reject) => {
       const leave = (): void => {
         this.#waiting.delete(start);
