@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { type Inventory, withInventory } from "../server/inventory.js";
+import { counted } from "../tiles/counts.js";
 import { type DatabaseFlags, databaseOption, dataOption } from "./terminal/options.js";
-import { formatCount } from "./terminal/progress.js";
 
 function toJson({ layers, tileSets }: Inventory): object[] {
   return [
@@ -31,7 +31,7 @@ function toLines({ layers, tileSets }: Inventory): string[] {
   const rows = [
     ...layers.map(({ id, estimatedCount: count, geometry: { kind } }) => {
       const noun = kind === "mixed" ? "feature" : kind;
-      return [id, `layer  ${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`];
+      return [id, `layer  ${counted(count, noun)}`];
     }),
     ...tileSets.map(({ name, tiles }) => [
       name,

@@ -15,7 +15,7 @@ import { createLog } from "./log.js";
 import { createRoutes } from "./routes.js";
 import { followSettings } from "./settings/file.js";
 
-export const DEFAULTS = { queryTimeoutSeconds: 20, maxRequests: 1024, poolSize: 10 };
+const DEFAULTS = { queryTimeoutSeconds: 20, maxRequests: 1024, poolSize: 10 };
 
 export interface AppOptions {
   /** The data folder: tile sets, settings and the embedded database. */

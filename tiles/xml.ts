@@ -43,7 +43,7 @@ function escapeBareAmpersands(text: string): string {
   return text.replace(sections, (found) => (found === "&" ? "&amp;" : found));
 }
 
-function localName(name: string): string {
+export function localName(name: string): string {
   return name.slice(name.indexOf(":") + 1);
 }
 

@@ -2,7 +2,7 @@
 import type { BackupOptions, BackupSummary } from "../../server/backup/backup.js";
 import type { Database } from "../../server/database/database.js";
 import { withDatabase } from "../../server/database/open.js";
-import { counted } from "../../server/layers/import/wording.js";
+import { counted } from "../../tiles/counts.js";
 import { interruption } from "./interruption.js";
 import type { DatabaseFlags } from "./options.js";
 import { startProgress } from "./progress.js";

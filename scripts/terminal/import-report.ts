@@ -1,7 +1,7 @@
 import type { ImportPreview, ImportResult, ImportSummary } from "../../server/layers/import/index.js";
 import { cellText } from "../../server/layers/import/values/text.js";
-import { counted, printable } from "../../server/layers/import/wording.js";
-import { formatCount } from "./progress.js";
+import { printable } from "../../server/layers/import/wording.js";
+import { counted, formatCount } from "../../tiles/counts.js";
 
 const EXAMPLES = 3;
 const EXAMPLE_LENGTH = 24;

@@ -1,3 +1,7 @@
+import { formatCount } from "../../tiles/counts.js";
+
+export { formatCount };
+
 const BAR_WIDTH = 24;
 const REDRAW_MS = 100;
 /** A log file gets a line at this interval in place of a bar. */
@@ -16,10 +20,6 @@ export function formatDuration(seconds: number): string {
   if (whole < 60) return `${whole} s`;
   if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
   return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
-}
-
-export function formatCount(count: number): string {
-  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 export function formatBytes(bytes: number): string {

@@ -1,18 +1,16 @@
 // What `tile` prints.
+
+import { counted, formatCount } from "../../tiles/counts.js";
 import { describeCrs } from "../../tiles/crs/index.js";
 import { countTiles } from "../../tiles/grid/coverage.js";
 import { resolutionAt } from "../../tiles/grid/grid.js";
 import type { Estimate } from "../../tiles/pyramid/estimate.js";
 import type { Plan } from "../../tiles/pyramid/plan.js";
 import type { Tally } from "../../tiles/pyramid/run.js";
-import { formatBytes, formatCount, formatDuration } from "./progress.js";
+import { formatBytes, formatDuration } from "./progress.js";
 
 function zooms({ info: { minZoom, maxZoom } }: Plan): string {
   return minZoom === maxZoom ? `zoom ${minZoom}` : `zooms ${minZoom}-${maxZoom}`;
-}
-
-function tiles(count: number): string {
-  return count === 1 ? "1 tile" : `${formatCount(count)} tiles`;
 }
 
 export function describePlan({ info, coverage, resampling }: Plan): string {
@@ -31,7 +29,7 @@ export function describePlan({ info, coverage, resampling }: Plan): string {
 }
 
 export function describeEstimate(plan: Plan, estimate: Estimate, output: string): string {
-  const count = `${plan.skipBlank ? "up to " : ""}${tiles(estimate.tiles)}`;
+  const count = `${plan.skipBlank ? "up to " : ""}${counted(estimate.tiles, "tile")}`;
   return `Would write ${count} (${zooms(plan)}, about ${formatBytes(estimate.bytes)}) to ${output}.`;
 }
 
@@ -42,5 +40,5 @@ export function describeResult(plan: Plan, written: Tally | undefined, output: s
     written.blanks > written.tiles / 2
       ? ` ${formatCount(written.blanks)} of them are blank: -x leaves those out.`
       : "";
-  return `Wrote ${tiles(written.tiles)} (${zooms(plan)}, ${formatBytes(written.bytes)}) to ${output} in ${time}.${hint}`;
+  return `Wrote ${counted(written.tiles, "tile")} (${zooms(plan)}, ${formatBytes(written.bytes)}) to ${output} in ${time}.${hint}`;
 }

@@ -1,6 +1,7 @@
 // The steps of reading a service that `info`, `capture` and `tile` share, with their terminal output.
 import { rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
+import { counted, formatCount } from "../../tiles/counts.js";
 import { type Crs, datumWarning, describeCrs, isSameCrs } from "../../tiles/crs/index.js";
 import { InputError } from "../../tiles/errors.js";
 import { frameForTiling } from "../../tiles/sources/wms/area.js";
@@ -10,7 +11,7 @@ import { loadServiceDocument, openService } from "../../tiles/sources/wms/open.j
 import { reportService, type ServiceReport } from "../../tiles/sources/wms/report.js";
 import { crsAround, type Frame, overlap, type Service } from "../../tiles/sources/wms/service.js";
 import type { WmsSpec } from "../../tiles/sources/wms/source.js";
-import { formatCount, startProgress } from "./progress.js";
+import { startProgress } from "./progress.js";
 import { toArea, toServiceOptions, type WmsFlags } from "./wms-options.js";
 
 export { isService } from "../../tiles/sources/wms/open.js";
@@ -71,7 +72,7 @@ export async function fetchFrame(service: Service, frame: Frame, options: FetchO
   }
   if (!options.quiet) {
     const via = isSameCrs(crs, frame.crs) ? "" : `, reprojected here from ${describeCrs(crs)}`;
-    const count = requests === 1 ? "1 request" : `${formatCount(requests)} requests`;
+    const count = counted(requests, "request");
     console.error(`${size} in ${describeCrs(frame.crs)}${via}: ${count} to ${service.name}`);
   }
 

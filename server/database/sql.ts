@@ -21,7 +21,7 @@ function isKnexFragment(value: unknown): value is Knex.Raw {
   return typeof (value as Knex.Raw | null)?.toSQL === "function";
 }
 
-export function toSql(statement: Statement): Sql {
+function toSql(statement: Statement): Sql {
   if (statement instanceof Sql) return statement;
   const compiled = statement.toSQL();
   return new Sql(compiled.sql, compiled.bindings);

@@ -38,3 +38,8 @@ export function noSuchField(layer: Layer, name: string): string {
   const more = names.length > MOST_LISTED_FIELDS ? ", …" : ".";
   return `${problem} Its fields are: ${names.slice(0, MOST_LISTED_FIELDS).join(", ")}${more}`;
 }
+
+/** The geometry's name as CQL2 text writes it. */
+export function quotedGeometryName(layer: Layer): string {
+  return `"${geometryNames(layer)[0].replaceAll('"', '""')}"`;
+}

@@ -5,6 +5,9 @@ import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import { createGzip, gzip, gzipSync } from "node:zlib";
 
+/** The Cache-Control of a URL that changes with its content. */
+export const CACHE_FOR_EVER = "public, max-age=31536000, immutable";
+
 const gzipInPool = promisify(gzip);
 const SMALLEST_COMPRESSED_BYTES = 512;
 /** Below this, handing the work to the thread pool costs more than doing it. */

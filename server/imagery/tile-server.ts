@@ -9,7 +9,7 @@ import { TileSetChangedError } from "../../tiles/stores/tile-set.js";
 import { BoundedQueue } from "../http/bounded-queue.js";
 import { busyProblem, sendFailure } from "../http/failures.js";
 import { HttpProblem } from "../http/problem.js";
-import { abandonSignal } from "../http/respond.js";
+import { abandonSignal, CACHE_FOR_EVER } from "../http/respond.js";
 import { quote } from "./ogc-request.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
 import { tileDrawing } from "./render/job.js";
@@ -23,7 +23,6 @@ const MAX_WAITING_TILES = 4096;
 const MOST_ATTEMPTS = 3;
 /** A cache must ask again each time, or after a re-tiling it would show old tiles among the new. */
 const REVALIDATE = "public, max-age=0, must-revalidate";
-const FOR_EVER = "public, max-age=31536000, immutable";
 
 function tileOf({ service, z, x, row }: TileRequest): Tile {
   return { z, x, y: storedRow(service === "tms" ? "tms" : "xyz", z, row) };
@@ -56,7 +55,12 @@ function send(
   tile: ReadyTile | undefined,
   isPinned: boolean,
 ): void {
-  const headers = ["Access-Control-Allow-Origin", "*", "Cache-Control", isPinned ? FOR_EVER : REVALIDATE];
+  const headers = [
+    "Access-Control-Allow-Origin",
+    "*",
+    "Cache-Control",
+    isPinned ? CACHE_FOR_EVER : REVALIDATE,
+  ];
   if (!tile) {
     response.writeHead(204, headers).end();
     return;

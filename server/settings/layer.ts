@@ -2,7 +2,7 @@ import { z } from "zod";
 import { editingFieldShape, editingLayerShape } from "./editing.js";
 import { styleFieldShape, styleLayerShape } from "./map.js";
 
-export const fieldSettingsSchema = z.strictObject({
+const fieldSettingsSchema = z.strictObject({
   label: z.string().optional().describe("The name that visitors see."),
   hidden: z.boolean().optional().describe("Leaves the column out of output, filters, search and sorting."),
   ...styleFieldShape,

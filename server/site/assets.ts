@@ -4,8 +4,7 @@ import { extname } from "node:path";
 import { gunzipSync } from "node:zlib";
 import type { Request, Response } from "express";
 import { builtPath } from "../../tiles/built-path.js";
-
-export const CACHE_FOR_EVER = "public, max-age=31536000, immutable";
+import { CACHE_FOR_EVER } from "../http/respond.js";
 
 /** Paths relative to the page. */
 export interface Bundle {

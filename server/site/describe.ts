@@ -2,7 +2,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { ServerContext } from "../context.js";
 import { DatabaseUnavailableError, QueryTimeoutError } from "../database/database.js";
-import { geometryNames } from "../filter/queryables.js";
+import { quotedGeometryName } from "../filter/queryables.js";
 import type { Field, Layer } from "../layers/layer.js";
 import type { BuiltInBasemap, SiteDescription, SiteField, SiteLayer, SiteRaster } from "./description.js";
 import { layerColor } from "./layer-color.js";
@@ -31,7 +31,7 @@ function describeLayer(layer: Layer): SiteLayer {
     description: layer.description,
     attribution: layer.attribution,
     kind: layer.geometry.kind,
-    geometryName: `"${geometryNames(layer)[0].replaceAll('"', '""')}"`,
+    geometryName: quotedGeometryName(layer),
     color: layerColor(layer),
     extent: layer.extent,
     version: layer.version,

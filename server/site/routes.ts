@@ -1,9 +1,9 @@
 // The map page, its files, and the description of the site that it starts from.
 import { Router } from "express";
 import type { ServerContext } from "../context.js";
-import { queryOf, sendBody } from "../http/respond.js";
+import { CACHE_FOR_EVER, queryOf, sendBody } from "../http/respond.js";
 import type { TileSetRegistry } from "../imagery/index.js";
-import { CACHE_FOR_EVER, loadAssets, sendGzipped } from "./assets.js";
+import { loadAssets, sendGzipped } from "./assets.js";
 import { loadBasemap } from "./basemap.js";
 import { describeSite } from "./describe.js";
 import { contentSecurityPolicy, renderPage } from "./page.js";

@@ -7,7 +7,7 @@ import { CHROMIUM_FLAGS } from "../../scripts/bench/chromium.js";
 import { chromiumPath } from "./needs.js";
 
 export const RENDERERS = ["maplibre", "ol"];
-export const DESKTOP = { viewport: { width: 1200, height: 700 } };
+const DESKTOP = { viewport: { width: 1200, height: 700 } };
 export const PHONE = { viewport: { width: 375, height: 667 }, hasTouch: true, isMobile: true };
 
 /** For `expect.poll`: software rendering on a busy machine is slow. */

@@ -46,6 +46,9 @@ export const WGS84: Crs = {
 /** WGS 84 with longitude first. */
 export const CRS84: Crs = { ...WGS84, name: "WGS 84 (CRS84)", northFirst: false };
 
+/** Where Web Mercator's square ends. The poles themselves are infinitely far. */
+export const MERCATOR_LATITUDE = 85.0511287798066;
+
 export const WEB_MERCATOR: Crs = {
   epsg: 3857,
   name: "WGS 84 / Pseudo-Mercator",

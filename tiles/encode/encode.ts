@@ -1,4 +1,5 @@
 import type { Encoding } from "./formats.js";
+import { MAX_JPEG_SIDE } from "./formats.js";
 import { encodeJpeg } from "./jpeg.js";
 import { encodePng } from "./png.js";
 
@@ -6,7 +7,6 @@ const DEFAULT_QUALITY = 75;
 const WHITE: [number, number, number] = [255, 255, 255];
 /** A larger image goes to sharp, which neither blocks the thread nor keeps the memory. */
 const MAX_OWN_PIXELS = 2 ** 21;
-const MAX_JPEG_SIDE = 65500;
 
 /**
  * Encodes at once, into memory that the next call reuses. Gives undefined for an image that needs

@@ -6,6 +6,9 @@ export const IMAGE_FORMATS: Record<ImageFormat, { extension: string; mediaType: 
   webp: { extension: "webp", mediaType: "image/webp" },
 };
 
+/** In pixels. The format has room for a few more, which libjpeg refuses. */
+export const MAX_JPEG_SIDE = 65_500;
+
 /** From an extension without its dot, or a driver's name, in any case. */
 export function formatNamed(name: string): ImageFormat | undefined {
   const lower = name.toLowerCase().replace(/^jpg$/, "jpeg");

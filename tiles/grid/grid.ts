@@ -9,7 +9,7 @@ export type RowOrder = "tms" | "xyz";
 
 export const MAX_ZOOM = 30;
 export const MAX_TILE_SIZE = 4096;
-export const MERCATOR_HALF_WIDTH = 20037508.342789244;
+const MERCATOR_HALF_WIDTH = 20037508.342789244;
 
 /** Zoom 0 is one row of square tiles, and each further zoom halves them. */
 export interface TileGrid {

@@ -5,6 +5,7 @@ import {
   createTransform,
   describeCrs,
   isSameCrs,
+  MERCATOR_LATITUDE,
   type Point,
   WGS84,
 } from "../crs/index.js";
@@ -13,8 +14,6 @@ import { footprint, groundResolution, type SourceGeometry } from "../grid/footpr
 import { imageBounds, pixelSize } from "../sources/placement.js";
 import type { WarpTarget } from "../warp/projection.js";
 
-/** Where Web Mercator's square ends. The poles themselves are infinitely far. */
-const MERCATOR_LATITUDE = 85.0511287798066;
 /** A frame this many times the pixels of its source has run away, as a pole does in the other pole's projection. */
 const MAX_GROWTH = 400;
 

@@ -1,6 +1,7 @@
 // Sheets of one pixel grid as one picture.
 import { crsToPixel, movedOrigin } from "./placement.js";
 import type { PixelWindow, RasterLevel, RasterSource } from "./source.js";
+import { intersect } from "./source.js";
 
 /** Lays a row of straight-alpha pixels over another. */
 function layOver(top: Uint8Array, from: number, bottom: Uint8Array, to: number, count: number): void {
@@ -17,10 +18,8 @@ function layOver(top: Uint8Array, from: number, bottom: Uint8Array, to: number, 
 }
 
 function overlap(a: PixelWindow, b: PixelWindow): PixelWindow | undefined {
-  const [left, top] = [Math.max(a.left, b.left), Math.max(a.top, b.top)];
-  const width = Math.min(a.left + a.width, b.left + b.width) - left;
-  const height = Math.min(a.top + a.height, b.top + b.height) - top;
-  return width > 0 && height > 0 ? { left, top, width, height } : undefined;
+  const shared = intersect(a, b);
+  return shared.width > 0 && shared.height > 0 ? shared : undefined;
 }
 
 /** Where each sheet lies at each level. An overview is usable only if it still puts them all on one grid. */

@@ -11,6 +11,15 @@ export interface PixelWindow {
   height: number;
 }
 
+/** Where the two do not meet, the width or the height is 0 or less. */
+export function intersect(first: PixelWindow, second: PixelWindow): PixelWindow {
+  const left = Math.max(first.left, second.left);
+  const top = Math.max(first.top, second.top);
+  const width = Math.min(first.left + first.width, second.left + second.width) - left;
+  const height = Math.min(first.top + first.height, second.top + second.height) - top;
+  return { left, top, width, height };
+}
+
 /** The full image or one of its overviews. All levels cover the same ground. */
 export interface RasterLevel {
   width: number;

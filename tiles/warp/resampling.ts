@@ -1,7 +1,7 @@
 /** These blend the pixels around a point, over a wider area when the image shrinks. */
-export const BLENDING = ["bilinear", "cubic", "cubicspline", "lanczos", "average"] as const;
+const BLENDING = ["bilinear", "cubic", "cubicspline", "lanczos", "average"] as const;
 /** These pick among the pixels that a target pixel covers. */
-export const RANKING = ["mode", "min", "max", "med", "q1", "q3"] as const;
+const RANKING = ["mode", "min", "max", "med", "q1", "q3"] as const;
 export const RESAMPLINGS = ["near", ...BLENDING, ...RANKING] as const;
 
 export type Blending = (typeof BLENDING)[number];

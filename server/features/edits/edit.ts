@@ -6,11 +6,11 @@ import { tableSql } from "../../filter/layer-sql.js";
 import { HttpProblem } from "../../http/problem.js";
 import type { Layer } from "../../layers/layer.js";
 import { noteEdit } from "../../layers/published/publisher.js";
-import { hasIdSql, readFeature, type StoredFeature } from "../items/feature.js";
+import { hasIdSql, noSuchFeature, readFeature, type StoredFeature } from "../items/feature.js";
 import { requireLayer } from "../ogc/exchange.js";
 import type { Assignments } from "./assignments.js";
 import { idTextSql } from "./members.js";
-import { explainRefusal, noSuchFeature } from "./refusals.js";
+import { explainRefusal } from "./refusals.js";
 import { columnOf, readTable, type Table } from "./table.js";
 
 export interface Edit {

@@ -37,10 +37,6 @@ export function invalidFeature(errors: FieldError[], status = 400): HttpProblem 
   });
 }
 
-export function noSuchFeature(layer: Layer, id: string): HttpProblem {
-  return new HttpProblem(404, `The layer "${layer.id}" has no feature ${quoted(id)}.`);
-}
-
 async function constrainedColumns(database: Database, error: DatabaseError): Promise<string[]> {
   const rows = await database.query<{ name: string }>(sql`
     with target as (select to_regclass(format('%I.%I', ${error.schema}::text, ${error.table}::text)) as id)

@@ -1,3 +1,4 @@
+import { counted } from "../../../tiles/counts.js";
 import { FIELD_PREFIX, ITEMS_PARAMETERS } from "../../filter/parameter-names.js";
 import { type Markup, markup } from "../../http/markup.js";
 import type { Field } from "../../layers/layer.js";
@@ -9,7 +10,7 @@ import type { Exchange } from "../ogc/exchange.js";
 import { collectionUrl, featureUrl, MEDIA, mapUrl, withQuery } from "../ogc/links.js";
 import { filterForm, readSuggestions } from "./filter-form.js";
 import { type HtmlPage, headings, layerTrail, table } from "./page.js";
-import { formatCount, geometryMarkup, isNumeric, labelOf, valueMarkup } from "./values.js";
+import { geometryMarkup, isNumeric, labelOf, valueMarkup } from "./values.js";
 
 /** This page's URL with some parameters changed. Unless they say otherwise, it starts again from the top. */
 type Relink = (changes: Record<string, string | undefined>) => string;
@@ -67,7 +68,7 @@ ${nextUrl && markup`<a rel="next" href="${nextUrl}">Next</a>`}
 }
 
 function summary({ start, rows, numberMatched }: Page): string {
-  const total = formatCount(numberMatched, "feature");
+  const total = counted(numberMatched, "feature");
   if (numberMatched === 0) return "No features match.";
   if (rows.length === numberMatched || rows.length === 0) return total;
   const [first, last] = [start.passed + 1, start.passed + rows.length].map((n) => n.toLocaleString("en"));

@@ -11,10 +11,6 @@ export function isNumeric({ type }: Field): boolean {
   return type === "integer" || type === "decimal";
 }
 
-export function formatCount(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 export function valueMarkup(field: Field, text: string | null): Markup {
   if (text === null) return markup``;
   if (field.type === "boolean") return markup`${text === "true" ? "yes" : "no"}`;

@@ -1,7 +1,5 @@
 // Answers /items and /items/{featureId} in each of their formats.
 import { buffer } from "node:stream/consumers";
-import { quoted } from "../../filter/refusal.js";
-import { HttpProblem } from "../../http/problem.js";
 import { abandonSignal, answerIfFresh, etagOf, sendBody, sendStream } from "../../http/respond.js";
 import type { Layer } from "../../layers/layer.js";
 import { idOfSlug, photoLinks } from "../edits/members.js";
@@ -13,7 +11,7 @@ import { collectionUrl, featureUrl, type Link, MEDIA, selfLinks, withQuery } fro
 import { countMatches } from "./count.js";
 import { csvChunks, csvEncoding } from "./csv.js";
 import { openExport } from "./export.js";
-import { readFeature, readFeatureValues } from "./feature.js";
+import { noSuchFeature, readFeature, readFeatureValues } from "./feature.js";
 import { featureCollection, featureCollectionChunks, withMembers } from "./geojson.js";
 import {
   DEFAULT_PAGE_SIZE,
@@ -137,11 +135,6 @@ export async function answerItems(exchange: Exchange, layer: Layer): Promise<voi
   if (format === "csv") return sendCsv(exchange, reading, start, limit);
   const page = await countedPage(exchange, reading, start, limit);
   return sendPage(exchange, await itemsPage(exchange, reading, page));
-}
-
-function noSuchFeature(layer: Layer, id: string): HttpProblem {
-  const reason = layer.key ? `has no feature ${quoted(id)}` : "has no key, so its features have no ids";
-  return new HttpProblem(404, `The layer "${layer.id}" ${reason}.`);
 }
 
 export async function answerFeature(exchange: Exchange, layer: Layer, idOrSlug: string): Promise<void> {

@@ -4,6 +4,8 @@ import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { CRS84 } from "../../filter/crs.js";
 import { tableSql } from "../../filter/layer-sql.js";
 import { fitsBigint } from "../../filter/literals.js";
+import { quoted } from "../../filter/refusal.js";
+import { HttpProblem } from "../../http/problem.js";
 import { etagOf } from "../../http/respond.js";
 import type { Layer } from "../../layers/layer.js";
 import { featureColumnsSql, type Row } from "./columns.js";
@@ -62,4 +64,9 @@ export async function readFeature(
 ): Promise<StoredFeature | undefined> {
   const json = (await readRow(session, layer, id, [featureJsonSql(projection)], signal))?.[0];
   return json ? { json, etag: etagOf(json) } : undefined;
+}
+
+export function noSuchFeature(layer: Layer, id: string): HttpProblem {
+  const reason = layer.key ? `has no feature ${quoted(id)}` : "has no key, so its features have no ids";
+  return new HttpProblem(404, `The layer "${layer.id}" ${reason}.`);
 }

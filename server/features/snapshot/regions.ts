@@ -1,6 +1,7 @@
 // Areas that can tell whether a box lies inside or outside them. They only ever settle the clear cases: the
 // few points on an area's very edge are left to PostGIS, which so stays the judge of every spatial term.
 import type { Polygon, Position } from "geojson";
+import { WGS84_RADIUS_METRES } from "../../../tiles/crs/crs.js";
 import { circleAround, contains } from "../../filter/boxes.js";
 import type { NearCondition } from "../../filter/index.js";
 import type { LonLat } from "../../filter/term.js";
@@ -10,7 +11,6 @@ import type { LonLatBounds } from "../../layers/layer.js";
 export type Region = (box: LonLatBounds) => boolean | Region;
 
 const RADIANS = Math.PI / 180;
-const WGS84_RADIUS_METRES = 6_378_137;
 const WGS84_ECCENTRICITY_SQUARED = 0.006_694_379_990_14;
 /** The ellipsoid curves nowhere more tightly than a circle of this radius. */
 const TIGHTEST_RADIUS_METRES = 6_335_000;

@@ -1,4 +1,6 @@
 // What an expression stands for on one layer.
+
+import { counted } from "../../../tiles/counts.js";
 import type { Field, FieldType, Layer } from "../../layers/layer.js";
 import { findField, geometryNames, noSuchField } from "../queryables.js";
 import { quoted } from "../refusal.js";
@@ -85,5 +87,5 @@ export function requireField(layer: Layer, expression: Expression, type: ValueTy
 
 export function argumentsOf({ op, args, at }: Call, count: number): Expression[] {
   if (args.length === count) return args;
-  throw new Cql2Error(`${op.toUpperCase()} takes ${count} argument${count === 1 ? "" : "s"}`, at);
+  throw new Cql2Error(`${op.toUpperCase()} takes ${counted(count, "argument")}`, at);
 }

@@ -1,7 +1,7 @@
 // CQL_FILTER: CQL2 text, one filter for each layer, with the spellings that GeoServer's users are used to.
 import { type Bounds, transformBounds, WGS84 } from "../../../tiles/crs/index.js";
 import { parseFilter, type Term } from "../../filter/index.js";
-import { geometryNames } from "../../filter/queryables.js";
+import { quotedGeometryName } from "../../filter/queryables.js";
 import { HttpProblem } from "../../http/problem.js";
 import type { Layer } from "../../layers/layer.js";
 import { OgcException, type OgcParameters, quote } from "../ogc-request.js";
@@ -48,7 +48,7 @@ function boxInDegrees(numbers: string, code: string | undefined): Bounds {
 function toCql2(layer: Layer, filter: string): string {
   if (/^INCLUDE$/i.test(filter.trim())) return "";
   if (/^EXCLUDE$/i.test(filter.trim())) return "false";
-  const geometry = `"${geometryNames(layer)[0]?.replaceAll('"', '""')}"`;
+  const geometry = quotedGeometryName(layer);
   let boxCount = 0;
   return filter.replace(OLD_SPELLING, (found, ...rest) => {
     const {

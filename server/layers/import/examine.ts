@@ -1,5 +1,6 @@
 // What a preview and an import have in common: opening a file, surveying it and planning its fields.
 import { basename } from "node:path";
+import { counted } from "../../../tiles/counts.js";
 import { describeCrs, parseCrs } from "../../../tiles/crs/index.js";
 import { InputError } from "../../../tiles/errors.js";
 import type { Field, LonLatBounds } from "../layer.js";
@@ -11,7 +12,7 @@ import type { Placer } from "./places/placer.js";
 import { type Plan, planFields, type Target } from "./plan.js";
 import { type Survey, surveyTable } from "./survey.js";
 import type { ReadContext, Table } from "./table.js";
-import { counted, quote } from "./wording.js";
+import { quote } from "./wording.js";
 
 const MAX_LAYER_NAME_BYTES = 63;
 

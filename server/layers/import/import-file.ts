@@ -1,3 +1,4 @@
+import { counted } from "../../../tiles/counts.js";
 import type { Database } from "../../database/database.js";
 import { requireWritable } from "../../database/open.js";
 import { indexStaging, layerDefinition, type Staging, type TablePlan, withStaging } from "../staging.js";
@@ -17,7 +18,6 @@ import { IMPORT_TYPES, ImportError, type ImportOptions, type ImportType } from "
 import type { Target } from "./plan.js";
 import { RejectedFile } from "./rejected-file.js";
 import { tablePlanOf } from "./table-plan.js";
-import { counted } from "./wording.js";
 
 export interface ImportResult extends ImportSummary {
   /** Where skipped rows were saved. */

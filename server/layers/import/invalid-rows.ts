@@ -1,6 +1,6 @@
+import { counted } from "../../../tiles/counts.js";
 import { ImportError } from "./options.js";
 import type { Row, Table } from "./table.js";
-import { counted } from "./wording.js";
 
 const LISTED_ROWS = 10;
 

@@ -1,11 +1,12 @@
 // The first reading of a file, which learns its types and finds its faults before the database is touched.
+
+import { counted } from "../../../tiles/counts.js";
 import { IdSurvey } from "./feature-ids.js";
 import { InvalidRows } from "./invalid-rows.js";
 import { ImportError } from "./options.js";
 import { Placer } from "./places/placer.js";
 import type { ReadContext, Row, Table } from "./table.js";
 import { ColumnSurvey } from "./values/column-survey.js";
-import { counted } from "./wording.js";
 
 export class Survey {
   readonly columns: ColumnSurvey[] = [];

@@ -17,7 +17,3 @@ export function quoteAll(names: readonly unknown[]): string {
   const shown = names.slice(0, LISTED_NAMES).map(quote).join(", ");
   return names.length > LISTED_NAMES ? `${shown} and ${names.length - LISTED_NAMES} more` : shown;
 }
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}

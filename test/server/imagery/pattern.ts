@@ -36,7 +36,7 @@ export function boxIn(epsg, metres = 300) {
   return [x - reach, y - reach * 0.75, x + reach, y + reach * 0.75];
 }
 
-export function drawPattern(epsg, [minX, minY, maxX, maxY], width, height) {
+function drawPattern(epsg, [minX, minY, maxX, maxY], width, height) {
   const toMercator = proj4(DEFINITIONS[epsg], "EPSG:3857");
   const rgb = Buffer.alloc(width * height * 3);
   for (let row = 0; row < height; row++) {

@@ -4,6 +4,7 @@ import {
   type Crs,
   describeCrs,
   isSameCrs,
+  MERCATOR_LATITUDE,
   WEB_MERCATOR,
   WGS84,
   worldWidth,
@@ -12,7 +13,6 @@ import { UsageError } from "../../errors.js";
 import { boundsIn, type Frame, frameAt, overlap, type Service } from "./service.js";
 
 const DEFAULT_LONG_SIDE = 2048;
-const MERCATOR_LATITUDE = 85.0511287798066;
 
 export interface Area {
   /** x first. */

@@ -1,5 +1,6 @@
 // How a picture too large for one request is divided. Pure geometry.
 import type { GeoTransform, PixelWindow } from "../source.js";
+import { intersect } from "../source.js";
 
 export interface BlockGrid {
   /** North up. */
@@ -21,14 +22,6 @@ export interface Block {
   kept: PixelWindow;
   /** What the server is asked for. */
   requested: PixelWindow;
-}
-
-export function intersect(first: PixelWindow, second: PixelWindow): PixelWindow {
-  const left = Math.max(first.left, second.left);
-  const top = Math.max(first.top, second.top);
-  const width = Math.min(first.left + first.width, second.left + second.width) - left;
-  const height = Math.min(first.top + first.height, second.top + second.height) - top;
-  return { left, top, width, height };
 }
 
 function wholePicture(grid: BlockGrid): PixelWindow {

@@ -3,6 +3,7 @@ import { rename, writeFile } from "node:fs/promises";
 import { extname, join } from "node:path";
 import sharp from "sharp";
 import { isSameCrs } from "../../crs/index.js";
+import { MAX_JPEG_SIDE } from "../../encode/formats.js";
 import { InputError, UsageError } from "../../errors.js";
 import { type GeoTiffLayout, writeGeoTiff } from "../../geotiff-writer/write.js";
 import { warpPicture } from "../../reproject/warp-picture.js";
@@ -10,7 +11,6 @@ import type { Resampling } from "../../warp/resampling.js";
 import { crsAround, type Frame, geoTransformOf } from "./service.js";
 import { openWmsSource, type WmsSpec } from "./source.js";
 
-const MAX_JPEG_SIDE = 65_500;
 const JPEG_QUALITY = 90;
 const WORLD_FILE_ENDINGS = { png: ".pgw", jpeg: ".jgw" };
 

@@ -6,7 +6,8 @@ import type { Crs } from "../../crs/index.js";
 import { decodeToRgba } from "../../decode/decode.js";
 import { errorCode } from "../../errors.js";
 import type { RasterSource } from "../source.js";
-import { type BlockGrid, blockFileName, blocksIn, intersect } from "./blocks.js";
+import { intersect } from "../source.js";
+import { type BlockGrid, blockFileName, blocksIn } from "./blocks.js";
 import { MissingPixelsError } from "./missing.js";
 
 const CACHE_BYTES = 128 * 2 ** 20;

@@ -3,11 +3,12 @@ import { readdir } from "node:fs/promises";
 import { join, relative, sep } from "node:path";
 import { crc32 } from "node:zlib";
 import yauzl from "yauzl";
+import { counted } from "../../../../tiles/counts.js";
 import { errorMessage } from "../../../../tiles/errors.js";
 import { FREE_ZIP_BYTES, MAX_ZIP_ENTRIES, MAX_ZIP_RATIO } from "../limits.js";
 import { ImportError } from "../options.js";
 import type { ReadContext } from "../table.js";
-import { counted, printable, quote } from "../wording.js";
+import { printable, quote } from "../wording.js";
 import { type ByteSource, fileSource, onDisk } from "./byte-source.js";
 
 const ENCRYPTED = 1;

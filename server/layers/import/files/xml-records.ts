@@ -1,10 +1,17 @@
 // Streams the chosen elements out of an XML document of any size. No entity is expanded and nothing is fetched.
 import { SaxesParser } from "saxes";
-import { MAX_XML_DEPTH, MAX_XML_ELEMENTS, type XmlElement, xmlEncoding } from "../../../../tiles/xml.js";
+import { counted } from "../../../../tiles/counts.js";
+import {
+  localName,
+  MAX_XML_DEPTH,
+  MAX_XML_ELEMENTS,
+  type XmlElement,
+  xmlEncoding,
+} from "../../../../tiles/xml.js";
 import { MAX_ROW_BYTES, rowTooLarge } from "../limits.js";
 import { ImportError } from "../options.js";
 import type { ReadContext } from "../table.js";
-import { counted, printable, quote } from "../wording.js";
+import { printable, quote } from "../wording.js";
 import { type ByteSource, readHead } from "./byte-source.js";
 import { openText, type TextSource } from "./encoding.js";
 
@@ -22,10 +29,6 @@ const HARMLESS_SLIP = /XML declaration|disallowed character\.|malformed characte
 
 function restore(text: string): string {
   return text.includes(AMPERSAND) ? text.replaceAll(AMPERSAND, "&") : text;
-}
-
-function localName(name: string): string {
-  return name.slice(name.indexOf(":") + 1);
 }
 
 class RecordCollector {

@@ -1,4 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
+import { counted } from "../../../../tiles/counts.js";
 import { memberNamed } from "../files/archive.js";
 import { ByteReader, type ByteSource, onDisk, readHead } from "../files/byte-source.js";
 import { MAX_ROW_BYTES, rowTooLarge } from "../limits.js";
@@ -11,7 +12,7 @@ import {
   type Table,
   type TableChoice,
 } from "../table.js";
-import { counted, quote } from "../wording.js";
+import { quote } from "../wording.js";
 import { type Dbf, openDbf } from "./dbf.js";
 import { parseShape } from "./shape.js";
 

@@ -1,10 +1,12 @@
 // Makes a table of a grid of cells as people lay it out: a title, a header, units, gaps, totals and footnotes.
+
+import { counted } from "../../../../tiles/counts.js";
 import { createLocator, type Locator } from "../places/locator.js";
 import type { Column, ReadContext, Row, Table, TableChoice } from "../table.js";
 import { parseNumber } from "../values/numbers.js";
 import { cellText, isBlank, tidyText } from "../values/text.js";
 import { isMissingMarker } from "../values/words.js";
-import { counted, quote } from "../wording.js";
+import { quote } from "../wording.js";
 import { filledCount, findHeader, type Header, NoPlacesError } from "./header.js";
 
 export interface Sheet extends Pick<Table, "name" | "format" | "unit" | "expectsPoint"> {

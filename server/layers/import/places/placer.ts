@@ -1,5 +1,6 @@
 // Takes each geometry to longitude and latitude, and notices when a whole file is in the wrong place.
 import type { Geometry, Position } from "geojson";
+import { counted } from "../../../../tiles/counts.js";
 import {
   type Crs,
   createTransform,
@@ -17,7 +18,6 @@ import { forEachPosition, GeometryError, geometryBounds } from "../../../geometr
 import type { LonLatBounds } from "../../layer.js";
 import { ImportError } from "../options.js";
 import { type ReadContext, type Row, readGeometryInto } from "../table.js";
-import { counted } from "../wording.js";
 import { SLACK_DEGREES, wrapGeometry } from "./antimeridian.js";
 import { reproject } from "./reproject.js";
 

@@ -1,7 +1,9 @@
 // Chooses a column's type from its survey, and says so wherever the choice may surprise.
+
+import { counted } from "../../../../tiles/counts.js";
 import type { ImportType } from "../options.js";
 import type { Column, ReadContext } from "../table.js";
-import { counted, quote } from "../wording.js";
+import { quote } from "../wording.js";
 import type { ColumnSurvey, Family } from "./column-survey.js";
 import { type Conventions, only } from "./conventions.js";
 import { isSymbol } from "./numbers.js";
