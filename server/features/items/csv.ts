@@ -1,4 +1,6 @@
 // Writes rows as RFC 4180 CSV that spreadsheets and GDAL open as it is.
+
+import { plainCell, textCell } from "../../csv-cell.js";
 import { LON_LAT_SRID } from "../../filter/layer-sql.js";
 import type { Field } from "../../layers/layer.js";
 import { DISTANCE_AT, FIELDS_AT, GEOMETRY_AT, type GeometryEncoding, type Row } from "./columns.js";
@@ -6,23 +8,10 @@ import type { Projection } from "./selection.js";
 
 /** Without it, Excel reads UTF-8 in the machine's own code page. */
 const BYTE_ORDER_MARK = "\uFEFF";
-/** Spreadsheets skip leading spaces, and some take the full-width signs too. */
-const FORMULA = /^[\t\r\n]|^\s*[=+\-@＝＋－＠]/;
-const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
 
 interface CsvColumn {
   headings: string[];
   cell(row: Row): string;
-}
-
-function plainCell(text: string | null): string {
-  if (text === null) return "";
-  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
-/** A leading apostrophe makes a spreadsheet take the cell as text. */
-function textCell(text: string | null): string {
-  return plainCell(text !== null && FORMULA.test(text) ? `'${text}` : text);
 }
 
 function fieldColumn({ name, type }: Field, index: number): CsvColumn {

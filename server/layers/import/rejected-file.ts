@@ -2,6 +2,7 @@
 import { type FileHandle, mkdir, open, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { errorCode } from "../../../tiles/errors.js";
+import { plainCell, textCell } from "../../csv-cell.js";
 import { ImportError } from "./options.js";
 import type { Cell, Row, Table } from "./table.js";
 import { cellText } from "./values/text.js";
@@ -9,12 +10,13 @@ import { cellText } from "./values/text.js";
 /** An import ignores columns of these names. */
 export const REJECTION_COLUMNS = ["rejected_at", "rejected_because"];
 
-const FORMULA = /^(?![-+][\d.,]+$)[=+\-@\t\r]/;
+/** It starts like a formula, but must still be a number when the file is imported. */
+const SIGNED_NUMBER = /^ *[-+][\d.,]+ *$/;
 
 function csvLine(cells: Cell[]): string {
   const texts = Array.from(cells, (cell) => {
-    const text = cellText(cell).replace(FORMULA, "'$&");
-    return /[",;\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+    const text = cellText(cell);
+    return SIGNED_NUMBER.test(text) ? plainCell(text) : textCell(text || null);
   });
   return `${texts.join(",")}\r\n`;
 }

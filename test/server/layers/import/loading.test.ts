@@ -138,6 +138,13 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
     });
   });
 
+  it("saves no skipped cell that a spreadsheet would run", async () => {
+    const path = fileOf("sly.csv", 'a,b,c,lon,lat\nx,y,z,1,2\n"x\t=1+1"," =1+1",＝1+1,-1.5,north\n');
+    const { stdout } = await installation.run(["import", path, "--skip-invalid"]);
+    const saved = readFileSync(/skipped row to (.*)/.exec(stdout)[1], "utf8");
+    expect(saved).toMatch(/,"x\t=1\+1",' ?=1\+1,'＝1\+1,-1\.5,north\r\n$/);
+  });
+
   it("swaps a layer under live traffic, so that each answer is wholly old or wholly new", async () => {
     await importFile(database, listings(300, "n300"), { layer: "live" });
     const seen = new Set();
