@@ -174,6 +174,16 @@ function settleShift({ geodetic, centre }: Definition): { datum?: Crs["datum"]; 
   return chosen ?? { datum: { name: datumName } };
 }
 
+/** A method that swaps the ellipsoid for a sphere can apply no shift. Where one is due, the datum stays, to be warned of. */
+function settleShiftOn(surface: Geodetic, definition: Definition): ReturnType<typeof settleShift> {
+  const { geodetic, projection } = definition;
+  const settled = settleShift(definition);
+  if (surface === geodetic) return settled;
+  const isDue = settled.parameters ? isWorthApplying(settled.parameters, geodetic) : settled.datum;
+  const isWaived = projection?.nadgrids === "@null";
+  return isDue && !isWaived ? { datum: { name: `${geodetic.datumName} (on a sphere)` } } : {};
+}
+
 function checkDefinition({ name, geodetic, projection = {}, unit }: Definition): void {
   const { radiusMetres, inverseFlattening, meridianDegrees, toWgs84 = [0, 0, 0] } = geodetic;
   const numbers = [
@@ -207,7 +217,7 @@ export function toCrs(definition: Definition): Crs {
     return WEB_MERCATOR;
 
   const surface = projection ? surfaceOf(geodetic, projection) : geodetic;
-  const { datum, parameters } = settleShift({ ...definition, geodetic: surface });
+  const { datum, parameters } = settleShiftOn(surface, definition);
   const proj = formatProjString({
     ...(projection ?? { proj: "longlat" }),
     R_A: undefined,

@@ -150,6 +150,13 @@ describe("datum shifts", () => {
     expect(datumWarning(geographic(`"Home made",${BESSEL}`))).toMatch(/Home made.*200 m/);
     expect(datumWarning(crsFromEpsg(3765))).toBeUndefined();
   });
+
+  test("a shift that a spherical method leaves out is warned of", () => {
+    const atlas = crsAt(crsFromEpsg(9311), [-100, 45]);
+    expect(atlas.proj).not.toContain("towgs84");
+    expect(datumWarning(atlas)).toMatch(/1927 \(on a sphere\).*none is applied/);
+    expect(datumWarning(parseCrs("ESRI:54003"))).toBeUndefined();
+  });
 });
 
 describe("transforms", () => {
