@@ -50,26 +50,40 @@ function slugSql(layer: Layer, field: Field): Sql {
   return sql`coalesce(${lookUpSql(layer, kept)}, ${ofTitle})`;
 }
 
+/** The hash of a feature's photo, or null. Undefined where no feature of the layer has one. */
+export function photoHashSql(layer: Layer): Sql | undefined {
+  if (!layer.key || !layer.stored?.photos) return undefined;
+  return lookUpSql(layer, sql`select feature_id, hash from mapsift_meta.photos where layer_id = ${layer.id}`);
+}
+
 /** Pieces of JSON text to follow the member `id`, each null where the feature has no such member. */
 export function editingMembersSql(layer: Layer, fields: readonly Field[]): Sql[] {
   const members: Sql[] = [];
-  if (layer.key && layer.stored?.photos) {
-    const photos = sql`select feature_id, hash from mapsift_meta.photos where layer_id = ${layer.id}`;
-    members.push(sql`',"photo":"' || ${lookUpSql(layer, photos)} || '"'`);
-  }
+  const photo = photoHashSql(layer);
+  if (photo) members.push(sql`',"photo":"' || ${photo} || '"'`);
   const field = slugField(layer);
   if (field && fields.includes(field))
     members.push(sql`',"slug":' || to_json(${slugSql(layer, field)})::text`);
   return members.map((member) => sql`(${member}) collate "C"`);
 }
 
+export function photoUrls(
+  base: string,
+  layer: Layer,
+  id: string,
+  hash: string,
+): Record<"thumbnail" | "large", string> {
+  const url = `${featureUrl(base, layer, id)}/photo/${hash}`;
+  return { thumbnail: `${url}/thumbnail.webp`, large: `${url}/large.webp` };
+}
+
 /** Takes the feature as `readFeature` gives it. */
 export function photoLinks(base: string, layer: Layer, id: string, json: string): Link[] {
   const hash = PHOTO_MEMBER.exec(json)?.[1];
   if (!hash) return [];
-  const url = `${featureUrl(base, layer, id)}/photo/${hash}`;
+  const { thumbnail, large } = photoUrls(base, layer, id, hash);
   return [
-    { rel: "preview", type: "image/webp", title: "Thumbnail", href: `${url}/thumbnail.webp` },
-    { rel: "enclosure", type: "image/webp", title: "Photo", href: `${url}/large.webp` },
+    { rel: "preview", type: "image/webp", title: "Thumbnail", href: thumbnail },
+    { rel: "enclosure", type: "image/webp", title: "Photo", href: large },
   ];
 }

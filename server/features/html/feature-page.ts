@@ -1,5 +1,6 @@
 import { parameterFor } from "../../filter/parameter-names.js";
 import { markup } from "../../http/markup.js";
+import { photoUrls } from "../edits/members.js";
 import { FIELDS_AT, GEOMETRY_AT, type Row } from "../items/columns.js";
 import type { Projection } from "../items/selection.js";
 import type { Exchange } from "../ogc/exchange.js";
@@ -18,15 +19,21 @@ export function featurePage(
     (field, index) =>
       markup`<dt>${labelOf(field)}</dt><dd>${valueMarkup(field, row[FIELDS_AT + index])}</dd>\n`,
   );
+  const title = (titleAt >= 0 && row[FIELDS_AT + titleAt]) || `Feature ${id}`;
+  const hash = row.at(-1);
+  const urls = hash ? photoUrls(base, layer, id, hash) : undefined;
+  const photo =
+    urls &&
+    markup`<p class="photo"><a href="${urls.large}"><img src="${urls.thumbnail}" alt="Photo of ${title}"></a></p>\n`;
   return {
-    title: (titleAt >= 0 && row[FIELDS_AT + titleAt]) || `Feature ${id}`,
+    title,
     trail: [
       ...layerTrail(base, layer),
       { title: "Features", href: `${collectionUrl(base, layer)}/items?f=html` },
     ],
     json: { href: withQuery(featureUrl(base, layer, id), query, { f: "json" }), type: MEDIA.geojson },
     mapHref: mapUrl(base, layer, [[parameterFor(layer.key?.column ?? "id"), id]]),
-    body: markup`<dl class="card">
+    body: markup`${photo}<dl class="card">
 <dt>Id</dt><dd>${id}</dd>
 ${entries}
 <dt>Geometry</dt><dd>${geometryMarkup(row[GEOMETRY_AT])}</dd>

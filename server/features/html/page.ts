@@ -69,7 +69,7 @@ ${page.body}
 `;
   // The public URL may be another origin than the one at which this page was opened.
   const own = `'self' ${new URL(base).origin}`;
-  const policy = `default-src 'none'; style-src ${own}; img-src data:; form-action ${own}; base-uri 'none'`;
+  const policy = `default-src 'none'; style-src ${own}; img-src ${own} data:; form-action ${own}; base-uri 'none'`;
   response.setHeader("Content-Security-Policy", policy);
   return sendBody(request, response, "text/html; charset=utf-8", html.source);
 }

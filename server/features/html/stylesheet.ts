@@ -37,6 +37,7 @@ ul.card { list-style: none; }
 dl.card { display: grid; grid-template-columns: fit-content(35%) minmax(0, 1fr); gap: 0.4rem 1.25rem; }
 dt, legend, .note { color: var(--quiet); overflow-wrap: anywhere; }
 dd { margin: 0; overflow-wrap: anywhere; }
+.photo img { display: block; max-width: 100%; border-radius: 8px; }
 .links, .pager { display: flex; flex-wrap: wrap; gap: 0.5rem; margin: 1rem 0; padding: 0; list-style: none; }
 .links a, .pager a {
   display: block; padding: 0.45rem 0.9rem; background: var(--card); border: 1px solid var(--line);

@@ -8,6 +8,7 @@ import { quoted } from "../../filter/refusal.js";
 import { HttpProblem } from "../../http/problem.js";
 import { etagOf } from "../../http/respond.js";
 import type { Layer } from "../../layers/layer.js";
+import { photoHashSql } from "../edits/members.js";
 import { featureColumnsSql, type Row } from "./columns.js";
 import { featureJsonSql } from "./geojson.js";
 import type { Projection } from "./selection.js";
@@ -45,13 +46,16 @@ async function readRow(
   return row;
 }
 
+/** The row ends with the hash of the feature's photo, or null. */
 export function readFeatureValues(
   session: Session,
   projection: Projection,
   id: string,
   signal: AbortSignal,
 ): Promise<Row | undefined> {
-  return readRow(session, projection.layer, id, featureColumnsSql(projection, "geojson"), signal);
+  const { layer } = projection;
+  const columns = [...featureColumnsSql(projection, "geojson"), photoHashSql(layer) ?? sql`null`];
+  return readRow(session, layer, id, columns, signal);
 }
 
 /** By default the whole feature in CRS84, whose ETag is the one that a plain GET gives. */

@@ -70,6 +70,18 @@ describe.each(ENGINES)("photos on the %s engine", (engine) => {
     await other.stop();
   });
 
+  it("shows a photo on the plain page of its feature alone", async () => {
+    const { body } = await upload(1);
+    const page = await site.fetch(`${ITEMS}/1?f=html`);
+    expect(page.headers.get("Content-Security-Policy")).toContain("img-src 'self'");
+    const [, large, thumbnail] = /<a href="([^"]+)"><img src="([^"]+)" alt="Photo of /.exec(
+      await page.text(),
+    );
+    expect(new URL(large).pathname).toBe(pathOf(body, "large"));
+    expect(new URL(thumbnail).pathname).toBe(pathOf(body));
+    expect(await (await site.fetch(`${ITEMS}/2?f=html`)).text()).toMatch(/<\/h1>\s*<dl/);
+  });
+
   it("takes grey, 16-bit, CMYK and AVIF pictures", async () => {
     const grey = () => picture("#777");
     const images = [
