@@ -1,7 +1,6 @@
 // Sheets of one pixel grid as one picture.
 import { crsToPixel, movedOrigin } from "./placement.js";
-import type { PixelWindow, RasterLevel, RasterSource } from "./source.js";
-import { intersect } from "./source.js";
+import { intersect, type PixelWindow, type RasterLevel, type RasterSource } from "./source.js";
 
 /** Lays a row of straight-alpha pixels over another. */
 function layOver(top: Uint8Array, from: number, bottom: Uint8Array, to: number, count: number): void {

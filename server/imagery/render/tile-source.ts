@@ -1,7 +1,6 @@
 // A stored pyramid as a picture that the warper can read, with each zoom as a level.
 import { rangeBounds, resolutionAt, tileRange } from "../../../tiles/grid/grid.js";
-import type { PixelWindow, RasterSource } from "../../../tiles/sources/source.js";
-import { intersect } from "../../../tiles/sources/source.js";
+import { intersect, type PixelWindow, type RasterSource } from "../../../tiles/sources/source.js";
 import { type CachedSet, withDecodedTile } from "./decoded-tiles.js";
 
 export function tileSetSource(set: CachedSet): RasterSource {
