@@ -1,7 +1,7 @@
 // The key-value requests of WMS and WMTS, and the failures that both report as XML.
-import { HttpProblem } from "../http/problem.js";
 
-const LONGEST_QUOTE = 80;
+import { quoted } from "../filter/refusal.js";
+import { HttpProblem } from "../http/problem.js";
 
 export type ExceptionCode =
   | "MissingParameterValue"
@@ -28,12 +28,12 @@ export class OgcException extends HttpProblem {
   }
 }
 
-export function quote(text: string): string {
-  return `"${text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text}"`;
-}
-
 export function invalidValue(name: string, value: string, expected: string): OgcException {
-  return new OgcException("InvalidParameterValue", name, `${name} must be ${expected}, not ${quote(value)}.`);
+  return new OgcException(
+    "InvalidParameterValue",
+    name,
+    `${name} must be ${expected}, not ${quoted(value)}.`,
+  );
 }
 
 /** Names are given here in upper case, and match in any case. An empty value counts as absent. */

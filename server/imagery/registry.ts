@@ -8,9 +8,9 @@ import { MANIFEST, namesIn } from "../../tiles/stores/folder/layout.js";
 import { openTileSet, revisionOf } from "../../tiles/stores/open.js";
 import { lonLatBounds, storeKindOf, type TileSet } from "../../tiles/stores/tile-set.js";
 import type { ServerContext } from "../context.js";
+import { quoted } from "../filter/refusal.js";
 import { HttpProblem } from "../http/problem.js";
 import type { LonLatBounds } from "../layers/layer.js";
-import { quote } from "./ogc-request.js";
 
 /** Replacing a folder takes two renames, and between them it is not there. */
 const SWAP_WAIT_MS = 100;
@@ -105,7 +105,7 @@ export class TileSetRegistry {
   async require(name: string): Promise<PublishedTileSet> {
     const set = await this.find(name);
     if (set) return set;
-    throw new HttpProblem(404, `There is no tile set ${quote(name)}. /tms/1.0.0/ lists them.`);
+    throw new HttpProblem(404, `There is no tile set ${quoted(name)}. /tms/1.0.0/ lists them.`);
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,6 @@
 // The documents that describe tile sets: those of TMS 1.0.0, and TileJSON.
 import { Router } from "express";
+import { crsIdentifier } from "../../tiles/crs/crs.js";
 import { IMAGE_FORMATS } from "../../tiles/encode/formats.js";
 import { gridBounds, resolutionAt, type TileGrid } from "../../tiles/grid/grid.js";
 import type { ServerContext } from "../context.js";
@@ -8,10 +9,6 @@ import { sendBody } from "../http/respond.js";
 import { serviceTitle, XML_DECLARATION, XML_TYPE } from "./ogc-response.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
 import { tileMapPath, xyzTemplate } from "./tile-url.js";
-
-function srsOf({ crs }: TileGrid): string {
-  return crs.epsg ? `EPSG:${crs.epsg}` : crs.proj;
-}
 
 /** The spec's global-mercator starts at four tiles, but every server and client starts it at one. */
 function profileOf({ profile, tileSize, rootColumns }: TileGrid): string {
@@ -24,7 +21,7 @@ function serviceXml(context: ServerContext, base: string, sets: PublishedTileSet
   const maps = sets.map((set) => {
     const { grid } = set.tiles;
     return markup`
-    <TileMap title="${set.title}" srs="${srsOf(grid)}" profile="${profileOf(grid)}" href="${base}/${tileMapPath(set)}"/>`;
+    <TileMap title="${set.title}" srs="${crsIdentifier(grid.crs)}" profile="${profileOf(grid)}" href="${base}/${tileMapPath(set)}"/>`;
   });
   return markup`<TileMapService version="1.0.0" services="${base}/tms/">
   <Title>${serviceTitle(context)}</Title>
@@ -48,7 +45,7 @@ function tileMapXml(base: string, set: PublishedTileSet): Markup {
   <Title>${set.title}</Title>
   <Abstract/>
   ${set.attribution && markup`<Attribution><Title>${set.attribution}</Title></Attribution>`}
-  <SRS>${srsOf(grid)}</SRS>
+  <SRS>${crsIdentifier(grid.crs)}</SRS>
   <BoundingBox minx="${minX}" miny="${minY}" maxx="${maxX}" maxy="${maxY}"/>
   <Origin x="${minX}" y="${minY}"/>
   <TileFormat width="${grid.tileSize}" height="${grid.tileSize}" mime-type="${mediaType}" extension="${extension}"/>
@@ -73,7 +70,7 @@ function tileJson(base: string, set: PublishedTileSet): object {
     center: bounds && [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, minZoom],
     format: IMAGE_FORMATS[format].extension,
     tileSize: grid.tileSize,
-    crs: grid.profile === "mercator" ? undefined : srsOf(grid),
+    crs: grid.profile === "mercator" ? undefined : crsIdentifier(grid.crs),
   };
 }
 

@@ -6,11 +6,11 @@ import { formatNamed, IMAGE_FORMATS } from "../../tiles/encode/formats.js";
 import { InputError } from "../../tiles/errors.js";
 import { gridSize, storedRow, type Tile, tileBounds, tileRange } from "../../tiles/grid/grid.js";
 import { TileSetChangedError } from "../../tiles/stores/tile-set.js";
+import { quoted } from "../filter/refusal.js";
 import { BoundedQueue } from "../http/bounded-queue.js";
 import { busyProblem, sendFailure } from "../http/failures.js";
 import { HttpProblem } from "../http/problem.js";
 import { abandonSignal, CACHE_FOR_EVER } from "../http/respond.js";
-import { quote } from "./ogc-request.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
 import { tileDrawing } from "./render/job.js";
 import type { Renderers } from "./render/renderers.js";
@@ -46,7 +46,7 @@ function objection(set: PublishedTileSet, wanted: TileRequest): string | undefin
 }
 
 function noSuchTile({ name }: PublishedTileSet, why: string): HttpProblem {
-  return new HttpProblem(404, `${quote(name)} has no such tile. ${why}`);
+  return new HttpProblem(404, `${quoted(name)} has no such tile. ${why}`);
 }
 
 function send(

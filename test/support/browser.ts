@@ -151,3 +151,7 @@ export async function expectAccessible(page) {
   const { violations } = await page.evaluate("axe.run()");
   expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`)).toEqual([]);
 }
+
+export function button(page, name) {
+  return page.getByRole("button", { name, exact: true });
+}

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import {
+  button,
   expectAccessible,
   expectCount,
   openPage,
@@ -16,7 +17,6 @@ import { APARTMENTS, BUFFALO_VIEW, cardTitles, expectDrawn, importLayers, SETTIN
 
 const BUFFALO = APARTMENTS.filter(({ city }) => city === "Buffalo");
 const names = (rows) => rows.map(({ name }) => name);
-const button = (page, name) => page.getByRole("button", { name, exact: true });
 
 describe.skipIf(lacks("chromium"))("filtering", () => {
   let site;

@@ -4,6 +4,7 @@ import proj4 from "proj4";
 import sharp from "sharp";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import {
+  button,
   expectAccessible,
   expectCount,
   mapPicture,
@@ -28,7 +29,6 @@ import {
 
 const [LAND, WATER, INK, REMOTE] = ["#f7f6f1", "#c3dceb", "#14202b", "#ffe000"];
 const CROATIA_VIEW = "#map=9/45.2/16.15";
-const button = (page, name) => page.getByRole("button", { name, exact: true });
 const clickAt = async (page, position) => page.mouse.click(...(await pixelOf(page, position)));
 
 function expectColour(page, position, colour) {

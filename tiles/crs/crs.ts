@@ -88,3 +88,8 @@ export function isSameCrs(a: Crs, b: Crs): boolean {
 export function describeCrs(crs: Crs): string {
   return crs.epsg ? `EPSG:${crs.epsg} (${crs.name})` : crs.name;
 }
+
+/** For documents that programs read: "EPSG:3765", or a PROJ string where there is no code. */
+export function crsIdentifier(crs: Crs): string {
+  return crs.epsg ? `EPSG:${crs.epsg}` : crs.proj;
+}

@@ -2,9 +2,10 @@
 import { type Bounds, transformBounds, WGS84 } from "../../../tiles/crs/index.js";
 import { parseFilter, type Term } from "../../filter/index.js";
 import { quotedGeometryName } from "../../filter/queryables.js";
+import { quoted } from "../../filter/refusal.js";
 import { HttpProblem } from "../../http/problem.js";
 import type { Layer } from "../../layers/layer.js";
-import { OgcException, type OgcParameters, quote } from "../ogc-request.js";
+import { OgcException, type OgcParameters } from "../ogc-request.js";
 import type { WmsLayer } from "./layers.js";
 import { parseCrsCode } from "./parameters.js";
 
@@ -74,7 +75,7 @@ function parseTerms(layer: Layer, filter: string): Term[] {
     return parseFilter(layer, new URLSearchParams({ filter: toCql2(layer, filter) }));
   } catch (error) {
     if (!(error instanceof HttpProblem) || error instanceof OgcException) throw error;
-    throw refusal(`for the layer ${quote(layer.id)}, ${error.message.replace(/^filter: /, "")}`);
+    throw refusal(`for the layer ${quoted(layer.id)}, ${error.message.replace(/^filter: /, "")}`);
   }
 }
 

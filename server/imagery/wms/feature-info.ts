@@ -6,9 +6,10 @@ import { featureJsonSql, withMembers } from "../../features/items/geojson.js";
 import { splitAtAntimeridian } from "../../filter/boxes.js";
 import { CRS84 } from "../../filter/crs.js";
 import { bboxSql, geometrySql, keySql, type Term, tableSql, whereSql } from "../../filter/index.js";
+import { quoted } from "../../filter/refusal.js";
 import { sendBody } from "../../http/respond.js";
 import type { Layer } from "../../layers/layer.js";
-import { OgcException, quote } from "../ogc-request.js";
+import { OgcException } from "../ogc-request.js";
 import type { PublishedTileSet } from "../registry.js";
 import { tileDrawing, type View } from "../render/job.js";
 import { parseCqlFilter } from "./cql-filter.js";
@@ -106,7 +107,7 @@ export async function getFeatureInfo(exchange: WmsExchange): Promise<void> {
     throw new OgcException(
       "LayerNotDefined",
       "QUERY_LAYERS",
-      `The layer ${quote(stranger)} is not among LAYERS.`,
+      `The layer ${quoted(stranger)} is not among LAYERS.`,
     );
   }
   const layers = await exchange.layers.requireAll(names, "QUERY_LAYERS");

@@ -1,8 +1,9 @@
 // The formats of GetFeatureInfo.
 import type { Geometry, Position } from "geojson";
 import { plainLine } from "../../../tiles/sources/wms/refusal.js";
+import { quoted } from "../../filter/refusal.js";
 import { type Markup, markup } from "../../http/markup.js";
-import { OgcException, quote } from "../ogc-request.js";
+import { OgcException } from "../ogc-request.js";
 import { XML_DECLARATION } from "../ogc-response.js";
 
 export interface Hit {
@@ -125,6 +126,6 @@ export function parseInfoFormat(text = "text/plain"): { contentType: string; wri
   const type = text.split(";")[0].trim().toLowerCase().replace(" ", "+");
   const write = WRITERS.get(type);
   if (write) return { contentType: type.includes("json") ? type : `${type}; charset=utf-8`, write };
-  const message = `INFO_FORMAT must be one of ${INFO_FORMATS.join(", ")}, not ${quote(text)}.`;
+  const message = `INFO_FORMAT must be one of ${INFO_FORMATS.join(", ")}, not ${quoted(text)}.`;
   throw new OgcException("InvalidFormat", "INFO_FORMAT", message);
 }

@@ -1,9 +1,10 @@
 // The layers of the WMS: every tile set, and every vector layer under a name that no tile set has.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ServerContext } from "../../context.js";
+import { quoted } from "../../filter/refusal.js";
 import { busyProblem } from "../../http/failures.js";
 import type { Layer, LonLatBounds } from "../../layers/layer.js";
-import { OgcException, quote } from "../ogc-request.js";
+import { OgcException } from "../ogc-request.js";
 import type { PublishedTileSet, TileSetRegistry } from "../registry.js";
 
 /** Reaches a vector layer whose own name a tile set has taken. */
@@ -70,7 +71,7 @@ export class WmsLayers {
     throw new OgcException(
       "LayerNotDefined",
       parameter,
-      `There is no layer ${quote(name)}. GetCapabilities lists them.`,
+      `There is no layer ${quoted(name)}. GetCapabilities lists them.`,
     );
   }
 

@@ -4,7 +4,8 @@ import { formatNamed, IMAGE_FORMATS, type ImageFormat } from "../../../tiles/enc
 import { InputError } from "../../../tiles/errors.js";
 import { swapAxes } from "../../../tiles/sources/wms/capabilities.js";
 import { crsAround } from "../../../tiles/sources/wms/service.js";
-import { invalidValue, OgcException, type OgcParameters, quote } from "../ogc-request.js";
+import { quoted } from "../../filter/refusal.js";
+import { invalidValue, OgcException, type OgcParameters } from "../ogc-request.js";
 import { parseRgb } from "../render/canvas.js";
 import type { Output, View } from "../render/job.js";
 
@@ -43,7 +44,7 @@ export function checkStyles(parameters: OgcParameters, parameter: string): void 
     throw new OgcException(
       "StyleNotDefined",
       parameter,
-      `There is no style ${quote(unknown)}. Leave ${parameter} empty.`,
+      `There is no style ${quoted(unknown)}. Leave ${parameter} empty.`,
     );
   }
   const sld = ["SLD", "SLD_BODY"].find((name) => parameters.get(name));
@@ -58,7 +59,7 @@ export function parseCrsCode(code: string, parameter: string): Crs {
     if (!(error instanceof InputError)) throw error;
     throw new OgcException("InvalidCRS", parameter, error.message);
   }
-  throw new OgcException("InvalidCRS", parameter, `${quote(code)} is not a CRS code such as EPSG:3857.`);
+  throw new OgcException("InvalidCRS", parameter, `${quoted(code)} is not a CRS code such as EPSG:3857.`);
 }
 
 function parseBounds(text: string): Bounds {
@@ -98,7 +99,7 @@ function parseFormat(text: string): ImageFormat {
   throw new OgcException(
     "InvalidFormat",
     "FORMAT",
-    `FORMAT must be one of ${IMAGE_TYPES.join(", ")}, not ${quote(text)}.`,
+    `FORMAT must be one of ${IMAGE_TYPES.join(", ")}, not ${quoted(text)}.`,
   );
 }
 
@@ -135,7 +136,7 @@ export function parsePixel(
     throw new OgcException(
       "InvalidPoint",
       name,
-      `${name} must be a pixel from 0 to ${size - 1}, not ${quote(text)}.`,
+      `${name} must be a pixel from 0 to ${size - 1}, not ${quoted(text)}.`,
     );
   });
   return [column, row];

@@ -1,12 +1,13 @@
 // /wms: hands each request to its operation, and reports failures as the spec has them.
 import { type ErrorRequestHandler, type RequestHandler, Router } from "express";
 import type { ServerContext } from "../../context.js";
+import { quoted } from "../../filter/refusal.js";
 import { BoundedQueue } from "../../http/bounded-queue.js";
 import { retryAfterSwap, sendFailure } from "../../http/failures.js";
 import { markup } from "../../http/markup.js";
 import type { HttpProblem } from "../../http/problem.js";
 import { abandonSignal, queryOf } from "../../http/respond.js";
-import { invalidValue, OgcException, OgcParameters, quote } from "../ogc-request.js";
+import { invalidValue, OgcException, OgcParameters } from "../ogc-request.js";
 import { XML_DECLARATION, XML_TYPE } from "../ogc-response.js";
 import type { TileSetRegistry } from "../registry.js";
 import { MAX_WAITING_MAPS, type Renderers } from "../render/renderers.js";
@@ -64,7 +65,7 @@ async function dispatch(exchange: WmsExchange): Promise<void> {
   throw new OgcException(
     "OperationNotSupported",
     "REQUEST",
-    `REQUEST must be one of ${names.join(", ")}, not ${quote(wanted)}.`,
+    `REQUEST must be one of ${names.join(", ")}, not ${quoted(wanted)}.`,
   );
 }
 

@@ -3,11 +3,12 @@ import { type Request, type Response, Router } from "express";
 import { IMAGE_FORMATS } from "../../../tiles/encode/formats.js";
 import { gridSize } from "../../../tiles/grid/grid.js";
 import type { ServerContext } from "../../context.js";
+import { quoted } from "../../filter/refusal.js";
 import { sendFailure } from "../../http/failures.js";
 import { markup } from "../../http/markup.js";
 import type { HttpProblem } from "../../http/problem.js";
 import { queryOf, sendBody } from "../../http/respond.js";
-import { invalidValue, OgcException, OgcParameters, quote } from "../ogc-request.js";
+import { invalidValue, OgcException, OgcParameters } from "../ogc-request.js";
 import { XML_DECLARATION, XML_TYPE } from "../ogc-response.js";
 import type { TileSetRegistry } from "../registry.js";
 import type { TileServer } from "../tile-server.js";
@@ -39,7 +40,7 @@ function parseIndex(parameters: OgcParameters, name: string, count: number): num
   throw new OgcException(
     "TileOutOfRange",
     name,
-    `${name} must be from 0 to ${count - 1}, not ${quote(text)}.`,
+    `${name} must be from 0 to ${count - 1}, not ${quoted(text)}.`,
   );
 }
 
@@ -79,7 +80,7 @@ export function wmtsRoutes(
       return tileServer.serve(request, response, await parseGetTile(parameters, tileSets));
     }
     if (operation.toLowerCase() !== "getcapabilities") {
-      const message = `REQUEST must be GetCapabilities or GetTile, not ${quote(operation)}.`;
+      const message = `REQUEST must be GetCapabilities or GetTile, not ${quoted(operation)}.`;
       throw new OgcException("OperationNotSupported", operation, message, 501);
     }
     if (parameters.get("ACCEPTVERSIONS")?.split(",").includes(VERSION) === false) {

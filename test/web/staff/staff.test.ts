@@ -10,6 +10,7 @@ import {
   WITH_TOKEN,
 } from "../../server/features/edits/staff.js";
 import {
+  button,
   expectAccessible,
   expectCount,
   openPage,
@@ -25,7 +26,6 @@ import { createInstallation } from "../../support/site.js";
 const VIEW = "map=7/42.8/-78";
 const FIELDS = { name: { required: true }, price: { min: 10, prefix: "$" }, owner: { hidden: true } };
 
-const button = (page, name) => page.getByRole("button", { name, exact: true });
 const input = (page, name) => page.locator(".staff-form").getByLabel(name, { exact: true });
 
 async function save(page) {

@@ -2,9 +2,9 @@
 import { type Bounds, type Crs, WGS84 } from "../../crs/index.js";
 import { InputError } from "../../errors.js";
 import { childAt, type XmlElement } from "../../xml.js";
+import { isUrl } from "../bytes/byte-source.js";
 import { followsAxisOrder, knownCrs } from "./capabilities.js";
 import type { Access } from "./http.js";
-import { isHttpUrl } from "./service-url.js";
 
 const DEFAULT_BLOCK_SIZE = { WMS: 1024, TMS: 256 };
 const LARGEST_BLOCK_SIZE = 8192;
@@ -149,7 +149,7 @@ export function readGdalDescription(root: XmlElement, fileName: string): GdalDes
     throw reader.failure(`${found}. Only WMS and TMS services can be read.`);
   }
   const serverUrl = reader.text("Service", "ServerUrl") ?? "";
-  if (!isHttpUrl(serverUrl) || !URL.canParse(serverUrl)) {
+  if (!isUrl(serverUrl) || !URL.canParse(serverUrl)) {
     throw reader.failure("<ServerUrl> must be a URL that starts with http:// or https://.");
   }
   const list = (name: string): string[] | undefined =>

@@ -3,6 +3,7 @@ import { open, readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { InputError, UsageError } from "../../errors.js";
 import { childAt, childrenNamed, parseXml, type XmlElement } from "../../xml.js";
+import { isUrl } from "../bytes/byte-source.js";
 import { type Capabilities, isWmsCapabilities, readCapabilities } from "./capabilities.js";
 import { type GdalDescription, readGdalDescription } from "./gdal-description.js";
 import { gdalService } from "./gdal-service.js";
@@ -11,7 +12,6 @@ import { type Access, RequestFailure, ServiceClient } from "./http.js";
 import { readException, refusalOf, tryXml } from "./refusal.js";
 import type { Service } from "./service.js";
 import {
-  isHttpUrl,
   parameterOf,
   parseServiceUrl,
   userOf,
@@ -54,7 +54,7 @@ async function startsLikeXml(path: string): Promise<boolean> {
 
 /** Tells a service from an image, with no request: a URL is a service unless its path names an image file. */
 export async function isService(input: string): Promise<boolean> {
-  if (isHttpUrl(input)) return URL.canParse(input) && !IMAGE_NAME.test(new URL(input).pathname);
+  if (isUrl(input)) return URL.canParse(input) && !IMAGE_NAME.test(new URL(input).pathname);
   return startsLikeXml(input).catch(() => /\.xml$/i.test(input));
 }
 
@@ -117,7 +117,7 @@ async function readDocumentFile(path: string): Promise<ServiceDocument> {
 }
 
 export function loadServiceDocument(input: string, options: ServiceOptions): Promise<ServiceDocument> {
-  return isHttpUrl(input) ? fetchDocument(parseServiceUrl(input), options) : readDocumentFile(input);
+  return isUrl(input) ? fetchDocument(parseServiceUrl(input), options) : readDocumentFile(input);
 }
 
 export async function openService(
@@ -140,6 +140,6 @@ export async function openService(
       options,
     );
   }
-  const url = parseServiceUrl(isHttpUrl(input) ? input : (document.capabilities.getMapUrl ?? ""));
+  const url = parseServiceUrl(isUrl(input) ? input : (document.capabilities.getMapUrl ?? ""));
   return wmsService(url, clientFor(url, options.access), document.capabilities, options);
 }

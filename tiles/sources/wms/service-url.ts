@@ -1,5 +1,6 @@
 // A URL as people paste it: often with a query, and sometimes with a password or a key in it.
 import { UsageError } from "../../errors.js";
+import { isUrl } from "../bytes/byte-source.js";
 
 export type Parameters = Iterable<readonly [name: string, value: string]>;
 
@@ -11,12 +12,8 @@ const REQUEST_PARAMETERS = new Set([
   ...["layers", "styles", "srs", "crs", "bbox", "width", "height", "format", "transparent"],
 ]);
 
-export function isHttpUrl(text: string): boolean {
-  return /^https?:\/\//i.test(text);
-}
-
 export function parseServiceUrl(text: string): URL {
-  if (!isHttpUrl(text) || !URL.canParse(text)) {
+  if (!isUrl(text) || !URL.canParse(text)) {
     throw new UsageError("The service's address must be a URL that starts with http:// or https://.");
   }
   const url = new URL(text);

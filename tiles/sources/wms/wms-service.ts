@@ -1,12 +1,13 @@
 // A WMS that is known by its URL, and so by its capabilities.
 import { type Bounds, type Crs, describeCrs, isSameCrs, WGS84, worldWidth } from "../../crs/index.js";
 import { InputError, UsageError } from "../../errors.js";
+import { isUrl } from "../bytes/byte-source.js";
 import { type Capabilities, crsCodesOf, knownCrs, lineage, type WmsLayer } from "./capabilities.js";
 import { type MapOptions, planGetMap } from "./get-map.js";
 import type { ServiceClient } from "./http.js";
 import { plainLine } from "./refusal.js";
 import { boundsIn, type Frame, overlap, reframe, type Service } from "./service.js";
-import { isHttpUrl, parameterOf, withoutSecrets } from "./service-url.js";
+import { parameterOf, withoutSecrets } from "./service-url.js";
 
 const PREFERRED_FORMATS = [/^image\/png$/i, /^image\/png/i, /^image\/jpe?g/i, /^image\/(webp|tiff|gif)/i];
 const WORLD_CODES = ["EPSG:4326", "CRS:84", "EPSG:3857", "EPSG:900913", "EPSG:102100"];
@@ -49,7 +50,7 @@ function chooseFormat(offered: string[], wanted: string | undefined): string {
 
 /** Servers behind a proxy often advertise a host that only they can reach, so another origin is not believed. */
 function chooseAddress(pasted: URL, advertised = ""): URL {
-  if (!isHttpUrl(advertised) || !URL.canParse(advertised)) return pasted;
+  if (!isUrl(advertised) || !URL.canParse(advertised)) return pasted;
   const address = new URL(advertised);
   const isSavedDocument = /\.xml$/i.test(pasted.pathname);
   if (address.origin !== pasted.origin && !isSavedDocument) return pasted;

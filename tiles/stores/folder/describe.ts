@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { builtPath } from "../../built-path.js";
+import { crsIdentifier } from "../../crs/crs.js";
 import { IMAGE_FORMATS } from "../../encode/formats.js";
 import { gridBounds, resolutionAt } from "../../grid/grid.js";
 import { escapeMarkup } from "../escape.js";
@@ -9,10 +10,6 @@ import { FORMAT_VERSION, lonLatBounds, type TileSetInfo } from "../tile-set.js";
 import { writeWhole } from "../write-whole.js";
 import { MANIFEST, PREVIEW, TILE_JSON, TILE_MAP } from "./layout.js";
 import type { PreviewSettings } from "./preview-settings.js";
-
-function crsName({ grid: { crs } }: TileSetInfo): string {
-  return crs.epsg ? `EPSG:${crs.epsg}` : crs.proj;
-}
 
 function tileMapResource(info: TileSetInfo, baseUrl: string): string {
   const { grid, minZoom, maxZoom, bounds } = info;
@@ -28,7 +25,7 @@ function tileMapResource(info: TileSetInfo, baseUrl: string): string {
 <TileMap version="1.0.0" tilemapservice="http://tms.osgeo.org/1.0.0">
   <Title>${escapeMarkup(info.title)}</Title>
   <Abstract>${escapeMarkup(info.attribution ?? "")}</Abstract>
-  <SRS>${escapeMarkup(crsName(info))}</SRS>
+  <SRS>${escapeMarkup(crsIdentifier(grid.crs))}</SRS>
   <BoundingBox minx="${bounds[0]}" miny="${bounds[1]}" maxx="${bounds[2]}" maxy="${bounds[3]}"/>
   <Origin x="${originX}" y="${originY}"/>
   <TileFormat width="${grid.tileSize}" height="${grid.tileSize}" mime-type="${mediaType}" extension="${extension}"/>
@@ -56,7 +53,11 @@ function tileJson(info: TileSetInfo, baseUrl: string): object {
     format: extension,
     tileSize: grid.tileSize,
     // TileJSON itself knows only Web Mercator.
-    ...(grid.profile !== "mercator" && { profile: grid.profile, crs: crsName(info), extent: info.bounds }),
+    ...(grid.profile !== "mercator" && {
+      profile: grid.profile,
+      crs: crsIdentifier(grid.crs),
+      extent: info.bounds,
+    }),
   };
 }
 
