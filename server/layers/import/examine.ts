@@ -7,6 +7,7 @@ import type { Field, LonLatBounds } from "../layer.js";
 import { FeatureReader } from "./features.js";
 import { isKnownEncoding } from "./files/encoding.js";
 import { openTable } from "./formats/open.js";
+import { withKeyColumn } from "./key-column.js";
 import { ImportError, type ImportOptions, type ImportType } from "./options.js";
 import type { Placer } from "./places/placer.js";
 import { type Plan, planFields, type Target } from "./plan.js";
@@ -41,6 +42,12 @@ export interface Examined {
   warn(message: string): void;
   /** `isRead` says that `reader` has run to its end, so that its figures are the final ones. */
   summary(isRead: boolean): ImportSummary;
+}
+
+/** What is known of the layer that the file replaces or extends. */
+interface Destination {
+  target?: Target;
+  keyColumn?: string;
 }
 
 export function layerNameOf(path: string, options: ImportOptions): string {
@@ -84,7 +91,7 @@ function placesOf(placer: Placer): Pick<ImportSummary, "crs" | "geometryTypes" |
 export async function withExamined<Result>(
   path: string,
   options: ImportOptions,
-  target: Target | undefined,
+  { target, keyColumn }: Destination,
   use: (examined: Examined) => Promise<Result>,
 ): Promise<Result> {
   checkOptions(options);
@@ -100,7 +107,7 @@ export async function withExamined<Result>(
     },
   };
   try {
-    const table = await openTable(path, context);
+    const table = withKeyColumn(await openTable(path, context), keyColumn);
     const survey = await surveyTable(table, context);
     const plan = planFields(table, survey, context, target);
     const reader = new FeatureReader(table, survey, plan, context);

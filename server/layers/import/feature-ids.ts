@@ -1,15 +1,22 @@
 import type { Cell } from "./table.js";
 
-/** Tells whether a file's own ids can be the feature ids: every row has one, a whole number, and no two agree. */
+/** Tells whether a file's own ids can be the feature ids: each is a whole number, and no two agree. */
 export class IdSurvey {
   /** Whether any row has an id. */
   isPresent = false;
+  /** How many rows have none. */
+  absentCount = 0;
+  largest = 0;
   private isWhole = true;
   private ids = new Float64Array(0);
   private count = 0;
 
   add(id: Cell): void {
-    this.isPresent ||= id !== undefined && id !== null;
+    if (id === undefined || id === null) {
+      this.absentCount++;
+      return;
+    }
+    this.isPresent = true;
     this.isWhole &&= Number.isSafeInteger(id) && (id as number) >= 0;
     if (!this.isWhole) return;
     if (this.count === this.ids.length) {
@@ -18,6 +25,7 @@ export class IdSurvey {
       this.ids = grown;
     }
     this.ids[this.count++] = id as number;
+    this.largest = Math.max(this.largest, id as number);
   }
 
   areUsable(): boolean {

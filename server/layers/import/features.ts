@@ -57,7 +57,7 @@ export class FeatureReader {
       batch.rejected.push(row);
     } else {
       batch.features.push({
-        id: this.plan.keepsIds ? Number(row.id) : undefined,
+        id: this.plan.keepsIds && row.id !== undefined ? Number(row.id) : undefined,
         values,
         geometry: row.geometry,
       });

@@ -53,9 +53,16 @@ async function install(
   });
 }
 
+/** For the rows that replace a layer's and bring no id of their own. */
+async function firstNewId(database: Database, id: string, { plan, survey }: Examined): Promise<number> {
+  if (!plan.keepsIds) return reserveIds(database, id, survey.validCount);
+  const { absentCount, largest } = survey.ids;
+  return absentCount === 0 ? 1 : Math.max(await reserveIds(database, id, absentCount), largest + 1);
+}
+
 function warnOfLostPhotos(count: number, { warn }: Examined): void {
   if (count === 0) return;
-  const advice = "A file that has the feature ids, such as the layer's GeoJSON download, keeps them.";
+  const advice = "A file that has the feature ids, such as the layer's download, keeps them.";
   warn(`The replaced features took ${counted(count, "photo")} with them. ${advice}`);
 }
 
@@ -85,15 +92,15 @@ export async function importFile(
   if (existing && mode === "create") throw layerExists(id);
   const extended = mode === "append" ? existing : undefined;
 
-  return withExamined(path, options, extended && targetOf(extended), (examined) => {
+  const destination = { target: extended && targetOf(extended), keyColumn: existing?.plan.keyColumn };
+  return withExamined(path, options, destination, (examined) => {
     const { table, plan, survey, reader } = examined;
     const rejected = options.skipInvalid && rejectedPath ? new RejectedFile(rejectedPath, table) : undefined;
     return withStaging(database, async (createStaging) => {
       try {
         const tablePlan = tablePlanOf(plan, survey.placer.types, existing?.plan);
         const staging = await createStaging(layerDefinition(tablePlan));
-        const needsNewIds = mode === "replace" && !plan.keepsIds;
-        const firstId = needsNewIds ? await reserveIds(database, id, survey.validCount) : 1;
+        const firstId = mode === "replace" ? await firstNewId(database, id, examined) : 1;
         await loadFeatures(database, staging.table, examined, { firstId, rejected, options });
         await rejected?.close();
         options.onProgress?.({ phase: "indexing", rows: reader.count, totalRows: reader.count });

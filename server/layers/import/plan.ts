@@ -49,7 +49,7 @@ function namedCandidates(table: Table, survey: Survey, context: ReadContext): Ca
   return table.columns.flatMap((column, index) => {
     const cells = survey.columns[index] ?? new ColumnSurvey();
     const own = storableText(column.name);
-    if (column.role === "geometry" || REJECTION_COLUMNS.includes(own)) return [];
+    if (column.role === "geometry" || column.role === "key" || REJECTION_COLUMNS.includes(own)) return [];
     if (own === "" && cells.values + cells.markers === 0) return [];
     const isTaken = (name: string): boolean => used.has(name) || (name !== own && given.has(name));
     const name = unusedName(own || `column_${index + 1}`, isTaken);
@@ -129,8 +129,19 @@ function axisOf({ role }: Column, survey: Survey, context: ReadContext): Field["
   return (role === "x") !== Boolean(context.options.swapXy) ? "lon" : "lat";
 }
 
+/** In a layer's own download, a row with no id is one that was added to it. */
+function canKeepIds(table: Table, { ids }: Survey): boolean {
+  const key = table.columns.find(({ role }) => role === "key");
+  if (!key) return ids.absentCount === 0 && ids.areUsable();
+  if (!ids.isPresent || ids.areUsable()) return ids.isPresent;
+  const fix = "Leave it empty in new rows, or rename the column to give every row a new id.";
+  throw new ImportError(
+    `${quote(key.name)} holds the feature ids, which must be whole numbers that do not repeat. ${fix}`,
+  );
+}
+
 export function planFields(table: Table, survey: Survey, context: ReadContext, target?: Target): Plan {
-  const keepsIds = !target && survey.ids.areUsable();
+  const keepsIds = !target && canKeepIds(table, survey);
   const named = namedCandidates(table, survey, context);
   const all = [...named, ...extraCandidates(named, survey, keepsIds)];
   const candidates = target ? matchTarget(all, target, context) : all;

@@ -22,7 +22,7 @@ export function previewFile(
   options: ImportOptions = {},
   featureLimit = 10,
 ): Promise<ImportPreview> {
-  return withExamined(path, options, undefined, async ({ plan, reader, summary }) => {
+  return withExamined(path, options, {}, async ({ plan, reader, summary }) => {
     const mustReadAll = Object.keys(options.types ?? {}).length > 0;
     const features: ImportPreview["features"] = [];
     for await (const batch of reader.batches()) {

@@ -14,8 +14,8 @@ export interface Column {
   isSpelled: boolean;
   /** The type that the file states. The values have the last word. */
   declared?: ImportType;
-  /** Marks a column that the geometry is made from. */
-  role?: "x" | "y" | "geometry";
+  /** Marks a column that the geometry is made from, or that holds the feature ids. */
+  role?: "x" | "y" | "geometry" | "key";
 }
 
 export interface Row {

@@ -12,6 +12,8 @@ export function storableText(text: string): string {
 export function tidyText(text: string): string {
   // Exports write ="00501" to keep a spreadsheet from dropping the zeros.
   if (text.startsWith('="') && /^="[^"]*"$/.test(text)) return tidyText(text.slice(2, -1));
+  // Exports, ours too, put an apostrophe before text that a spreadsheet would run as a formula.
+  if (text.startsWith("'") && /^'\s*[=+\-@＝＋－＠]/.test(text)) return tidyText(text.slice(1));
   if (!UNUSUAL.test(text)) return text.trim();
   return storableText(text).replace(/\r\n?/g, "\n").trim();
 }

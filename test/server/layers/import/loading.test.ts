@@ -121,6 +121,22 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
     expect(await state()).toEqual(before);
   });
 
+  it("keeps ids, photos and text through a CSV download that is edited and imported", async () => {
+    const load = (content, mode) => importFile(database, fileOf("sheet.csv", content), { mode });
+    await load("name,phone,lon,lat\ngone,,1,2\n=1+1,+385 23 555,3,4\nlast,,5,6", "create");
+    await database.query(sql`delete from mapsift_data.sheet where fid <> 2`);
+    await database.query(sql`insert into mapsift_meta.photos values ('sheet', '2', 'a', '', '')`);
+    const [before] = (await items("sheet")).features;
+    const download = await (await site.fetch("/api/collections/sheet/items?f=csv")).text();
+
+    await expect(load(`${download}2,copied,,7,8`, "replace")).rejects.toThrow(/"fid" .* do not repeat/);
+    expect((await load(`${download},added,,7,8`, "replace")).warnings).toEqual([]);
+    expect((await items("sheet")).features[0]).toEqual(before);
+    expect(await idsOf("sheet")).toEqual([2, 4]);
+    await load(download, "append");
+    expect(await idsOf("sheet")).toEqual([2, 4, 5]);
+  });
+
   it("saves skipped rows to a file that can be corrected and appended", async () => {
     const path = fileOf("rough.csv", "name;price;lon;lat\ngood;1,5;1;2\n=bad;2,5;-1;north\n");
     const { stdout, stderr } = await installation.run(["import", path, "--skip-invalid"]);
@@ -131,7 +147,7 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
     writeFileSync(saved, readFileSync(saved, "utf8").replace(",north", ",3"));
     await importFile(database, saved, { layer: "rough", mode: "append" });
     expect((await items("rough")).features[1].properties).toEqual({
-      name: "'=bad",
+      name: "=bad",
       price: 2.5,
       lon: -1,
       lat: 3,
