@@ -1,5 +1,6 @@
 import type { Database } from "../database/database.js";
 import { sql } from "../database/sql.js";
+import type { LayerSettings } from "../settings/layer.js";
 import type { Settings } from "../settings/schema.js";
 import { readStoredKinds } from "./attachments.js";
 import { describeLayer, layerSettingsOf, type TableFacts } from "./describe.js";
@@ -44,11 +45,30 @@ async function readChangeDigest(database: Database): Promise<string> {
 
 export function createCatalogue(options: CatalogueOptions): Catalogue {
   const readPublished = createPublisher(options.publish, options.warn);
+  const warnings = new Set<string>();
   let layers = new Map<string, Layer>();
   let surveyed: { at: number; digest: string; settings: Settings } | undefined;
 
+  /** A misspelt name would otherwise leave a column public that was meant to be hidden. */
+  function warnOfUnknownFields(
+    { id, columns, fieldDetails }: TableFacts,
+    { fields = {} }: LayerSettings,
+  ): void {
+    const names = columns.map(
+      ({ name }) => (Object.hasOwn(fieldDetails, name) && fieldDetails[name].name) || name,
+    );
+    for (const name of Object.keys(fields)) {
+      const message = `The settings of the field "${name}" do nothing, as ${id} has no such field. Check its spelling and case.`;
+      if (names.includes(name) || warnings.has(message)) continue;
+      warnings.add(message);
+      options.warn(message);
+    }
+  }
+
   function describe(facts: TableFacts, settings: Settings): [string, Layer] {
-    const layer = describeLayer(facts, layerSettingsOf(settings.layers, facts.id));
+    const layerSettings = layerSettingsOf(settings.layers, facts.id);
+    warnOfUnknownFields(facts, layerSettings);
+    const layer = describeLayer(facts, layerSettings);
     const known = layers.get(layer.id);
     return [layer.id, known?.version === layer.version ? known : layer];
   }
