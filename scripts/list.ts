@@ -49,7 +49,7 @@ async function list(flags: DatabaseFlags & { json?: boolean }): Promise<void> {
     else if (lines.length > 0) console.log(lines.join("\n"));
     else
       console.error(
-        "There is nothing yet. Add a layer with `mapsift import`, or imagery with `mapsift tile`.",
+        `There is nothing yet in ${flags.data}. Add a layer with \`mapsift import\`, or imagery with \`mapsift tile\`.`,
       );
   });
 }

@@ -77,7 +77,7 @@ async function describeFile(input: string): Promise<Raster> {
     const problem =
       bytes.file.size === 0
         ? "is empty"
-        : "is not a GeoTIFF, PNG, JPEG or WebP image. Export it as a GeoTIFF";
+        : "is not a GeoTIFF, PNG, JPEG or WebP image. Export a raster as a GeoTIFF, or give a table of places to `mapsift import`";
     throw new InputError(`${bytes.file.name} ${problem}.`);
   } finally {
     bytes.close();

@@ -90,7 +90,7 @@ test("what is no raster is named, with the fix", async () => {
   writeFileSync(path("text.tif"), "name,lon,lat\n");
   await expect(openInputs([path("absent.tif")])).rejects.toThrow("absent.tif does not exist");
   await expect(openInputs([path("empty.tif")])).rejects.toThrow("empty.tif is empty");
-  await expect(openInputs([path("text.tif")])).rejects.toThrow("text.tif is not a GeoTIFF");
+  await expect(openInputs([path("text.tif")])).rejects.toThrow(/text.tif is not a GeoTIFF.*mapsift import/);
   await expect(openInputs([folder])).rejects.toThrow("/*.tif");
 });
 
