@@ -1,12 +1,6 @@
-// What the XML answers of WMS, WMTS and TMS share.
-import type { ServerContext } from "../context.js";
 import { type Markup, markup } from "../http/markup.js";
 
 export const XML_TYPE = "text/xml; charset=utf-8";
 export const XML_DECLARATION: Markup = markup`<?xml version="1.0" encoding="UTF-8"?>`;
 /** OGC scales assume a pixel of this size. */
 export const STANDARD_PIXEL_METRES = 0.00028;
-
-export function serviceTitle(context: ServerContext): string {
-  return context.settings().title ?? "mapsift";
-}

@@ -6,7 +6,8 @@ import { gridBounds, resolutionAt, type TileGrid } from "../../tiles/grid/grid.j
 import type { ServerContext } from "../context.js";
 import { type Markup, markup } from "../http/markup.js";
 import { sendBody } from "../http/respond.js";
-import { serviceTitle, XML_DECLARATION, XML_TYPE } from "./ogc-response.js";
+import { siteTitle } from "../settings/site-title.js";
+import { XML_DECLARATION, XML_TYPE } from "./ogc-response.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
 import { tileMapPath, xyzTemplate } from "./tile-url.js";
 
@@ -24,7 +25,7 @@ function serviceXml(context: ServerContext, base: string, sets: PublishedTileSet
     <TileMap title="${set.title}" srs="${crsIdentifier(grid.crs)}" profile="${profileOf(grid)}" href="${base}/${tileMapPath(set)}"/>`;
   });
   return markup`<TileMapService version="1.0.0" services="${base}/tms/">
-  <Title>${serviceTitle(context)}</Title>
+  <Title>${siteTitle(context.settings())}</Title>
   <Abstract>${context.settings().description}</Abstract>
   <TileMaps>${maps}
   </TileMaps>
@@ -80,7 +81,7 @@ export function tileDocumentRoutes(context: ServerContext, tileSets: TileSetRegi
 
   router.get("/tms", (request, response) => {
     const href = `${context.baseUrl(request)}/tms/1.0.0/`;
-    const root = markup`<Services><TileMapService title="${serviceTitle(context)}" version="1.0.0" href="${href}"/></Services>`;
+    const root = markup`<Services><TileMapService title="${siteTitle(context.settings())}" version="1.0.0" href="${href}"/></Services>`;
     return sendBody(request, response, XML_TYPE, document(root));
   });
   router.get("/tms/1.0.0", async (request, response) => {

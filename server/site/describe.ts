@@ -4,9 +4,9 @@ import type { ServerContext } from "../context.js";
 import { DatabaseUnavailableError, QueryTimeoutError } from "../database/database.js";
 import { quotedGeometryName } from "../filter/queryables.js";
 import type { Field, Layer } from "../layers/layer.js";
+import { siteTitle } from "../settings/site-title.js";
 import type { BuiltInBasemap, SiteDescription, SiteField, SiteLayer, SiteRaster } from "./description.js";
 import { layerColor } from "./layer-color.js";
-import { DEFAULT_TITLE } from "./page.js";
 import { baseLayersOf, remoteOverlaysOf } from "./remote-rasters.js";
 
 /** The page shows its imagery at once, and asks again for the layers. */
@@ -67,7 +67,7 @@ export async function describeSite(
   return {
     ...{ description, defaultLayer, startView, mapCrs, locale, defaultBaseLayer, imageOrigins },
     ...(await listLayers(context)),
-    title: settings.title ?? DEFAULT_TITLE,
+    title: siteTitle(settings),
     baseUrl,
     writable: context.adminToken !== undefined,
     basemap,

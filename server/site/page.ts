@@ -1,10 +1,9 @@
 // The HTML shell of the map, and the policy that it runs under.
 import { markup } from "../http/markup.js";
 import type { Settings } from "../settings/schema.js";
+import { siteTitle } from "../settings/site-title.js";
 import type { Bundle } from "./assets.js";
 import { baseLayersOf, remoteOverlaysOf } from "./remote-rasters.js";
-
-export const DEFAULT_TITLE = "mapsift";
 
 /** Only the embed view may be framed by other sites. It has no staff controls that a frame could abuse. */
 export function contentSecurityPolicy(settings: Settings, embedded: boolean): string {
@@ -39,7 +38,7 @@ function listingUrl(settings: Settings, query: URLSearchParams): string {
 }
 
 export function renderPage(settings: Settings, bundle: Bundle, query: URLSearchParams): string {
-  const title = settings.title ?? DEFAULT_TITLE;
+  const title = siteTitle(settings);
   return markup`<!doctype html>
 <html lang="en">
 <head>

@@ -2,7 +2,7 @@
 import { type Markup, markup } from "../../http/markup.js";
 import { sendBody } from "../../http/respond.js";
 import type { Layer } from "../../layers/layer.js";
-import { siteTitle } from "../ogc/documents.js";
+import { siteTitle } from "../../settings/site-title.js";
 import type { Exchange } from "../ogc/exchange.js";
 import { collectionUrl } from "../ogc/links.js";
 
@@ -43,7 +43,7 @@ export function headings(...titles: string[]): Markup[] {
 
 export function sendPage(exchange: Exchange, page: HtmlPage): Promise<void> {
   const { request, response, base } = exchange;
-  const site = siteTitle(exchange);
+  const site = siteTitle(exchange.context.settings());
   const trail = [{ title: site, href: `${base}/api?f=html` }, ...page.trail];
   const html = markup`<!doctype html>
 <html lang="en">

@@ -1,6 +1,7 @@
 // The JSON documents that describe the service and its layers.
 import { offeredCrs, storageCrs } from "../../filter/crs.js";
 import type { Layer, LonLatBounds } from "../../layers/layer.js";
+import { siteTitle } from "../../settings/site-title.js";
 import { WRITE_CLASSES } from "../edits/openapi.js";
 import type { Exchange } from "./exchange.js";
 import { collectionUrl, type Link, MEDIA, mapUrl, selfLinks } from "./links.js";
@@ -55,15 +56,11 @@ export interface Collections {
   links: Link[];
 }
 
-export function siteTitle({ context }: Exchange): string {
-  return context.settings().title ?? "mapsift";
-}
-
 export function landing(exchange: Exchange): Landing {
   const { base, context } = exchange;
   const api = `${base}/api`;
   return {
-    title: siteTitle(exchange),
+    title: siteTitle(exchange.context.settings()),
     description: context.settings().description ?? "The layers of this map, as OGC API Features.",
     links: [
       ...selfLinks(api, MEDIA.json),

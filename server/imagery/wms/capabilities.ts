@@ -2,7 +2,8 @@
 import { withQuery } from "../../../tiles/sources/wms/service-url.js";
 import { type Markup, markup } from "../../http/markup.js";
 import { sendBody } from "../../http/respond.js";
-import { serviceTitle, XML_DECLARATION, XML_TYPE } from "../ogc-response.js";
+import { siteTitle } from "../../settings/site-title.js";
+import { XML_DECLARATION, XML_TYPE } from "../ogc-response.js";
 import type { WmsExchange } from "./exchange.js";
 import { INFO_FORMATS } from "./info-formats.js";
 import { onlineResource, rootLayerXml } from "./layer-xml.js";
@@ -65,7 +66,7 @@ export async function getCapabilities(exchange: WmsExchange): Promise<void> {
   const dialect = DIALECTS[version];
   const base = context.baseUrl(request);
   const address = new URL(`${base}/wms`);
-  const title = serviceTitle(context);
+  const title = siteTitle(context.settings());
   const { description } = context.settings();
   const all = await exchange.layers.list();
   const wanted = parameters.get("LAYERS")?.split(",") ?? [];

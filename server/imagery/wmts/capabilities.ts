@@ -1,7 +1,8 @@
 import { IMAGE_FORMATS } from "../../../tiles/encode/formats.js";
 import type { ServerContext } from "../../context.js";
 import { type Markup, markup } from "../../http/markup.js";
-import { serviceTitle, XML_DECLARATION } from "../ogc-response.js";
+import { siteTitle } from "../../settings/site-title.js";
+import { XML_DECLARATION } from "../ogc-response.js";
 import type { PublishedTileSet } from "../registry.js";
 import { wmtsTemplate } from "../tile-url.js";
 import { cornerText, crsUrn, matrixSetId, matrixSetXml } from "./matrix-set.js";
@@ -60,7 +61,7 @@ export function capabilitiesXml(context: ServerContext, base: string, all: Publi
   xmlns:xlink="http://www.w3.org/1999/xlink" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
   xsi:schemaLocation="http://www.opengis.net/wmts/1.0 http://schemas.opengis.net/wmts/1.0/wmtsGetCapabilities_response.xsd">
   <ows:ServiceIdentification>
-    <ows:Title>${serviceTitle(context)}</ows:Title>
+    <ows:Title>${siteTitle(context.settings())}</ows:Title>
     ${description && markup`<ows:Abstract>${description}</ows:Abstract>`}
     <ows:ServiceType>OGC WMTS</ows:ServiceType>
     <ows:ServiceTypeVersion>1.0.0</ows:ServiceTypeVersion>
