@@ -74,7 +74,7 @@ async function measureEngine(bench: Bench, engine: string, root: string, peers: 
   for (const [index, workload] of WORKLOADS.entries()) {
     const peer = peers[index];
     await checkAnswer(items + queryFor(workload, 0), peer);
-    const rate = await pageRate((serial) => items + queryFor(workload, serial));
+    const rate = await pageRate(bench, (serial) => items + queryFor(workload, serial));
     const ratio = rate / peer.rate;
     bench.report({
       name: `${engine}: ${workload.name}`,

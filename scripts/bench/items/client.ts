@@ -1,10 +1,14 @@
 // Asks for items without compression, as pgbench gets its rows.
 import { once } from "node:events";
 import { get } from "node:http";
+import { measure } from "../serving/wrk.js";
+import type { Bench } from "../suite.js";
 
 export const CLIENTS = 2;
 export const SECONDS = 5;
 const WARM_UP_SECONDS = 2;
+/** Enough that a workload of new filters never comes round to one again. */
+const MOST_PAGES_PER_SECOND = 2000;
 const TIMED_PAGES = 21;
 const NEWLINE = 10;
 
@@ -28,15 +32,13 @@ async function download(url: string, onChunk: (chunk: Buffer) => void = () => {}
   return performance.now() - startedAt;
 }
 
-export async function pageRate(urlOf: (serial: number) => string): Promise<number> {
+/** By wrk, which like pgbench takes next to no CPU from the two cores. */
+export async function pageRate(bench: Bench, urlOf: (serial: number) => string): Promise<number> {
   let serial = 0;
   async function rateOver(seconds: number): Promise<number> {
-    const [startedAt, firstSerial] = [performance.now(), serial];
-    async function client(): Promise<void> {
-      while (performance.now() - startedAt < 1000 * seconds) await download(urlOf(++serial));
-    }
-    await Promise.all(Array.from({ length: CLIENTS }, client));
-    return (1000 * (serial - firstSerial)) / (performance.now() - startedAt);
+    const urls = Array.from({ length: seconds * MOST_PAGES_PER_SECOND }, () => new URL(urlOf(++serial)));
+    const paths = urls.map(({ pathname, search }) => pathname + search);
+    return (await measure(bench, urls[0].origin, paths, { connections: CLIENTS, seconds })).perSecond;
   }
   await rateOver(WARM_UP_SECONDS);
   return rateOver(SECONDS);
