@@ -29,7 +29,13 @@ export async function withInventory<Result>(
   const tileSets = await registry.list().finally(() => registry.close());
   if (!url && !hasEmbeddedDatabase(dataDir)) return work({ layers: [], tileSets });
   return withDatabase(options, async (database) => {
-    const catalogue = createCatalogue({ database: async () => database, settings, publish: [], warn });
+    // Without --publish, the settings of published tables would all look misspelt.
+    const catalogue = createCatalogue({
+      database: async () => database,
+      settings,
+      publish: [],
+      warn: () => undefined,
+    });
     return work({ layers: await catalogue.list(), tileSets, database });
   });
 }

@@ -1,7 +1,5 @@
 import { formatCount } from "../../tiles/counts.js";
 
-export { formatCount };
-
 const BAR_WIDTH = 24;
 const REDRAW_MS = 100;
 /** A log file gets a line at this interval in place of a bar. */

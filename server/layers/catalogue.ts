@@ -1,12 +1,12 @@
 import type { Database } from "../database/database.js";
 import { sql } from "../database/sql.js";
-import type { LayerSettings } from "../settings/layer.js";
 import type { Settings } from "../settings/schema.js";
 import { readStoredKinds } from "./attachments.js";
 import { describeLayer, layerSettingsOf, type TableFacts } from "./describe.js";
 import { readImported } from "./imported.js";
 import type { Catalogue, Layer } from "./layer.js";
 import { createPublisher } from "./published/publisher.js";
+import { misspeltSettings } from "./settings-check.js";
 
 /** How often columns and published tables are read again, which no trigger reports. */
 const SURVEY_INTERVAL_MS = 2000;
@@ -44,31 +44,17 @@ async function readChangeDigest(database: Database): Promise<string> {
 }
 
 export function createCatalogue(options: CatalogueOptions): Catalogue {
-  const readPublished = createPublisher(options.publish, options.warn);
   const warnings = new Set<string>();
+  function warnOnce(message: string): void {
+    if (!warnings.has(message)) options.warn(message);
+    warnings.add(message);
+  }
+  const readPublished = createPublisher(options.publish, warnOnce);
   let layers = new Map<string, Layer>();
   let surveyed: { at: number; digest: string; settings: Settings } | undefined;
 
-  /** A misspelt name would otherwise leave a column public that was meant to be hidden. */
-  function warnOfUnknownFields(
-    { id, columns, fieldDetails }: TableFacts,
-    { fields = {} }: LayerSettings,
-  ): void {
-    const names = columns.map(
-      ({ name }) => (Object.hasOwn(fieldDetails, name) && fieldDetails[name].name) || name,
-    );
-    for (const name of Object.keys(fields)) {
-      const message = `The settings of the field "${name}" do nothing, as ${id} has no such field. Check its spelling and case.`;
-      if (names.includes(name) || warnings.has(message)) continue;
-      warnings.add(message);
-      options.warn(message);
-    }
-  }
-
   function describe(facts: TableFacts, settings: Settings): [string, Layer] {
-    const layerSettings = layerSettingsOf(settings.layers, facts.id);
-    warnOfUnknownFields(facts, layerSettings);
-    const layer = describeLayer(facts, layerSettings);
+    const layer = describeLayer(facts, layerSettingsOf(settings.layers, facts.id));
     const known = layers.get(layer.id);
     return [layer.id, known?.version === layer.version ? known : layer];
   }
@@ -83,6 +69,7 @@ export function createCatalogue(options: CatalogueOptions): Catalogue {
     const imported = database.hasCatalogue ? await readImported(database) : [];
     const published = await readPublished(database, settings);
     const tables = [...imported, ...published];
+    for (const message of misspeltSettings(tables, settings)) warnOnce(message);
     const ids = tables.map(({ id }) => id);
     const stored = database.hasCatalogue ? await readStoredKinds(database, ids) : undefined;
     layers = new Map(tables.map((facts) => describe({ ...facts, stored: stored?.get(facts.id) }, settings)));

@@ -1,6 +1,6 @@
 // A range of numbers or dates: a slider over a histogram, and the two ends to type.
 import type { VNode } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { DateFacet, NumberFacet } from "../../server/features/map-formats.js";
 import { formatCount, formatValue } from "../ui/format.js";
 import { TypedInput } from "../ui/typed-input.js";
@@ -42,7 +42,7 @@ export function RangeFilter({ search: { layer, filter }, field, facet }: Props):
   const stops = useMemo(() => stopsOf(facet), [facet]);
   /** What was typed, while its ends are the wrong way round. */
   const [crossed, setCrossed] = useState<Range>();
-  useEffect(() => setCrossed(undefined), [given]);
+  useLayoutEffect(() => setCrossed(undefined), [given]);
 
   const isDate = facet.kind === "date";
   const openStops = [0, stops.length - 1];

@@ -1,13 +1,13 @@
 // The prompt while a spot is being picked or an area drawn. By keyboard, Enter takes the map's centre.
 import type { VNode } from "preact";
-import { useEffect } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 import type { Tool } from "../state/map-link.js";
 import { addToolPosition } from "./pointer.js";
 import type { MapRenderer } from "./renderer.js";
 
 export function ToolBar({ map, tool }: { map: MapRenderer; tool: Tool }): VNode {
   const { kind, prompt, positions, finish } = tool;
-  useEffect(() => {
+  useLayoutEffect(() => {
     function onKey(event: KeyboardEvent): void {
       if (event.key === "Escape") finish([]);
       if (event.key !== "Enter" || !(event.target as HTMLElement).closest(".map-host")) return;

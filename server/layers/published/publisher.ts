@@ -52,14 +52,9 @@ export async function noteEdit(session: Session, layer: Pick<Layer, "id" | "orig
 
 export function createPublisher(
   patterns: readonly string[],
-  warn: (message: string) => void,
+  warnOnce: (message: string) => void,
 ): (database: Database, settings: Settings) => Promise<TableFacts[]> {
   const profiles = new Map<string, KnownProfile>();
-  const warnings = new Set<string>();
-  function warnOnce(message: string): void {
-    if (!warnings.has(message)) warn(message);
-    warnings.add(message);
-  }
 
   async function profileOf(
     database: Database,

@@ -28,7 +28,12 @@ describe.skipIf(lacks("postgis"))("--publish", () => {
     const installation = await createInstallation("server");
     ({ databaseUrl } = installation);
     await runSql(databaseUrl, TABLES);
-    installation.writeSettings({ layers: { "gis.parks": { fields: { secret: { hidden: true } } } } });
+    installation.writeSettings({
+      layers: {
+        parks: { fields: { secret: { hidden: true } } },
+        "gis.parks": { fields: { secret: { hidden: true } } },
+      },
+    });
     site = await installation.serve(["--publish", "gis.pa*"]);
   });
 
@@ -71,11 +76,12 @@ describe.skipIf(lacks("postgis"))("--publish", () => {
     expect((await site.json("/api/collections/gis.parks/items?q=swordfish")).numberMatched).toBe(0);
   });
 
-  test("warns of a missing index, key or SRID", async () => {
+  test("warns of a missing index, key or SRID, and of settings for no layer", async () => {
     await layerIds(site);
     expect(site.output.stderr).toContain("gis.paths has no spatial index");
     expect(site.output.stderr).toContain("gis.paths has no key");
     expect(site.output.stderr).toContain("gis.pa_unplaced cannot be published: its geometry has no SRID");
+    expect(site.output.stderr).toMatch(/hide fields of \\"parks\\", but there is no such layer/);
     expect(site.output.stderr).not.toContain("gis.parks ");
   });
 

@@ -18,6 +18,7 @@ import { LAYER_ID, LayerStack } from "./layers.js";
 import { type MapSpace, mapSpaceOf } from "./projection.js";
 import { markStyle } from "./styles.js";
 
+const DOUBLE_CLICK_PIXELS = 30;
 const TILE_GRID = createXYZ({ tileSize: 512 });
 
 function duration(animate: boolean, milliseconds: number): number {
@@ -88,7 +89,15 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
   map.on("postrender", options.onMove);
   map.on("moveend", options.onRest);
   map.on("rendercomplete", options.onDrawn);
-  map.on("click", ({ pixel }) => options.onClick(pixel as Pixel));
+  let clickGapPixels = 0;
+  let lastClick = [0, 0];
+  map.on("click", ({ pixel }) => {
+    clickGapPixels = Math.hypot(pixel[0] - lastClick[0], pixel[1] - lastClick[1]);
+    lastClick = pixel;
+    options.onClick(pixel as Pixel);
+  });
+  // OpenLayers takes any two quick clicks for a double one, however far apart, and would zoom between corners.
+  map.on("dblclick", () => clickGapPixels <= DOUBLE_CLICK_PIXELS);
   map.on("pointermove", ({ pixel, dragging }) => dragging || options.onHover(pixel as Pixel));
   options.container.addEventListener("pointerleave", () => options.onHover(undefined));
 
