@@ -42,4 +42,14 @@ export async function run(bench: Bench): Promise<void> {
     ratio: `${speedup.toFixed(2)}× as fast`,
     target: { text: `${LEAST_SPEEDUP}× as fast`, met: speedup >= LEAST_SPEEDUP },
   });
+
+  // Two virtual cores may share one real one, and this shows how much a second can give here at best.
+  const oneThread = await runMapsift(bench, input, ["-z", "10-18", "--processes", "1"]);
+  const twoThreads = await runMapsift(bench, input, ["-z", "10-18"]);
+  bench.report({
+    name: "the same with no queue: two threads, against one",
+    ours: `${twoThreads.seconds.toFixed(1)} s`,
+    peer: `${oneThread.seconds.toFixed(1)} s`,
+    ratio: `${(oneThread.seconds / twoThreads.seconds).toFixed(2)}× as fast`,
+  });
 }

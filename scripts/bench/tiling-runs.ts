@@ -22,6 +22,8 @@ export interface Tiled extends Measured {
 export async function runTiler(bench: Bench, command: (folder: string) => string[]): Promise<Tiled> {
   const folder = join(mkdtempSync(join(bench.scratchDir, "run-")), "tiles");
   const [program, ...args] = command(folder);
+  // The tiles of the run before would otherwise be written to disk during this one, on its cores.
+  await timedRun("sync", []);
   const measured = await timedRun(program, args);
   const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
   const tiles = names.filter((name) => /\d\.(png|jpg)$/.test(name)).sort();
