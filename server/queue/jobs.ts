@@ -17,7 +17,7 @@ export const SILENCE_SECONDS = 10;
 const RETRIES = 3;
 const RETRY_DELAY_SECONDS = 1;
 /** Subtrees are sent in batches: large enough to dwarf a fetch, and many enough to share out. */
-const USUAL_TILES_PER_JOB = 256;
+const USUAL_TILES_PER_JOB = 1024;
 const FEWEST_JOBS = 32;
 const MOST_JOBS = 4096;
 

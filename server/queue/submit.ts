@@ -9,7 +9,7 @@ import { isUnavailable } from "../database/failures.js";
 import { cancelWaitingJobs, forgetFailures, type JobGroup, jobGroups, queueNextStage } from "./jobs.js";
 import type { Queue } from "./queue.js";
 
-const POLL_MS = 200;
+const POLL_MS = 100;
 
 /** Queues what is left of a run. Jobs that are already queued stay as they are, and failed ones get a new try. */
 export async function submitRun(queue: Queue, run: Run): Promise<void> {

@@ -30,7 +30,7 @@ import { QUEUE, type Queue } from "./queue.js";
 const HEARTBEAT_MS = (1000 * SILENCE_SECONDS) / 5;
 /** The next stage follows at once, so an empty queue is first asked again soon. */
 const SHORTEST_PAUSE_MS = 20;
-const LONGEST_PAUSE_MS = 500;
+const LONGEST_PAUSE_MS = 200;
 
 export interface WorkerOptions {
   threads: number;
