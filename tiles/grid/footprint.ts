@@ -10,7 +10,7 @@ import {
 import { imageBounds, movedOrigin, pixelToCrs } from "../sources/placement.js";
 import type { PixelWindow, RasterSource } from "../sources/source.js";
 
-export type SourceGeometry = Pick<RasterSource, "crs" | "geoTransform" | "levels">;
+export type SourceGeometry = Pick<RasterSource, "crs" | "geoTransform" | "levels" | "levelSlack">;
 
 const RESOLUTION_SAMPLES = 9;
 

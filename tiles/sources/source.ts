@@ -40,6 +40,8 @@ export interface RasterSource {
   readonly levels: readonly RasterLevel[];
   /** Where the sheets of a mosaic lie in level 0. The rest is empty. */
   readonly pieces?: readonly PixelWindow[];
+  /** How many times coarser than the target a level may be, and still be used. Default: barely any. */
+  readonly levelSlack?: number;
   /** Colours are classes, which must not be blended. */
   readonly categorical: boolean;
   /** Every pixel has alpha 255. */

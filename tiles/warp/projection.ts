@@ -83,11 +83,13 @@ export function projectWindow(source: SourceGeometry, target: WarpTarget, window
 const OVERVIEW_SLACK = 1.05;
 
 /** The coarsest level that still has the detail that a patch shows. */
-export function levelFor({ levels }: SourceGeometry, { scale }: Pick<Patch, "scale">): number {
+export function levelFor(
+  { levels, levelSlack = OVERVIEW_SLACK }: SourceGeometry,
+  { scale }: Pick<Patch, "scale">,
+): number {
   const { width, height } = levels[0];
   const level = levels.findLastIndex(
-    (level) =>
-      width / level.width <= scale[0] * OVERVIEW_SLACK && height / level.height <= scale[1] * OVERVIEW_SLACK,
+    (level) => width / level.width <= scale[0] * levelSlack && height / level.height <= scale[1] * levelSlack,
   );
   return Math.max(level, 0);
 }

@@ -3,6 +3,9 @@ import { rangeBounds, resolutionAt, tileRange } from "../../../tiles/grid/grid.j
 import { intersect, type PixelWindow, type RasterSource } from "../../../tiles/sources/source.js";
 import { type CachedSet, withDecodedTile } from "./decoded-tiles.js";
 
+/** As in MapProxy, a zoom may be enlarged by 15%, which the eye misses, to spare decoding four times the tiles. */
+const LEVEL_SLACK = 1.15;
+
 export function tileSetSource(set: CachedSet): RasterSource {
   const { tiles } = set;
   const { grid, minZoom, maxZoom, bounds } = tiles;
@@ -77,6 +80,7 @@ export function tileSetSource(set: CachedSet): RasterSource {
     crs: grid.crs,
     geoTransform: [originX, finest, 0, originY, 0, -finest],
     levels,
+    levelSlack: LEVEL_SLACK,
     categorical: false,
     opaque: false,
     readRgba,
