@@ -169,6 +169,8 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
     await page.getByRole("searchbox", { name: "Search Apartments" }).fill("LOFT");
     await expectCount(page, "81 of 243");
     await page.getByRole("searchbox", { name: "Find in Street" }).fill("street q");
+    const found = () => page.locator(".choices.long .choice-name").allTextContents();
+    await expect.poll(found, PATIENTLY).toEqual(["Street Q"]);
     await page.getByRole("checkbox", { name: "Street Q" }).check();
     await page.getByRole("textbox", { name: "Listed from" }).fill("2024-06-01");
     const wanted = APARTMENTS.filter(

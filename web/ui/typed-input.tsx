@@ -47,7 +47,8 @@ export function TypedInput({ type, label, placeholder, value, isInvalid, onValue
       aria-invalid={isInvalid}
       placeholder={placeholder}
       onInput={onInput}
-      onBlur={commit}
+      // A search reorders what is below it, which must not happen between the press and the release of a click.
+      onBlur={type === "search" ? undefined : commit}
       onKeyDown={({ key }) => key === "Enter" && commit()}
     />
   );
