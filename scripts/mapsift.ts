@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { builtPath } from "../tiles/built-path.js";
-import { errorCode, errorMessage, InputError, UsageError } from "../tiles/errors.js";
+import { errorCode, errorMessage, InputError, UsageError } from "../core/errors.js";
+import { builtPath } from "../core/io/built-path.js";
 
-/** Each is a file beside this one. Only the one that runs is loaded, which keeps start-up quick. */
+/** Each is a file in commands/. Only the one that runs is loaded, which keeps start-up quick. */
 const SUBCOMMANDS = [
   "serve",
   "demo",
@@ -25,7 +25,7 @@ async function createProgram(wanted: string): Promise<Command> {
   const program = new Command("mapsift").description(description).version(version);
   program.enablePositionalOptions().exitOverride();
   for (const name of SUBCOMMANDS.includes(wanted) ? [wanted] : SUBCOMMANDS) {
-    const subcommand: { register(program: Command): void } = await import(`./${name}.js`);
+    const subcommand: { register(program: Command): void } = await import(`./commands/${name}.js`);
     subcommand.register(program);
   }
   return program;

@@ -1,3 +1,4 @@
 // The package's `mapsift` and `mapsift/server` exports.
-export { type AppOptions, createApp, type MapsiftApp } from "./app.js";
-export type { Settings } from "./settings/schema.js";
+
+export type { Settings } from "../core/settings/schema.js";
+export { type AppOptions, createApp, type MapsiftApp } from "./run/app.js";

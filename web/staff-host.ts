@@ -1,6 +1,6 @@
 // The meeting point of the page and web/staff, a chunk that visitors never download.
 import type { ComponentChildren, FunctionComponent } from "preact";
-import type { SiteLayer } from "../server/site/description.js";
+import type { SiteLayer } from "../core/api/site.js";
 import type { Item } from "./data/api.js";
 import { page } from "./state/page.js";
 import { isSignedIn } from "./state/sign-in.js";

@@ -1,15 +1,14 @@
-// npm run bench [-- NAME... --full]: runs the suites beside this file, one after another.
+// npm run bench [-- NAME... --full]: runs the suites in suites/, one after another.
 import { randomBytes } from "node:crypto";
 import { mkdirSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import pg from "pg";
-import { builtPath } from "../../tiles/built-path.js";
-import { InputError } from "../../tiles/errors.js";
+import { InputError } from "../../core/errors.js";
+import { builtPath } from "../../core/io/built-path.js";
 import type { Figure, Suite } from "./suite.js";
 
-const SUFFIX = ".suite.js";
 const { values: flags, positionals } = parseArgs({
   options: { full: { type: "boolean", default: false } },
   allowPositionals: true,
@@ -35,7 +34,7 @@ function printFigure({ name, ours, peer, ratio, target }: Figure): void {
 }
 
 async function runSuite(name: string): Promise<void> {
-  const { run }: { run: Suite } = await import(`./${name}${SUFFIX}`);
+  const { run }: { run: Suite } = await import(`./suites/${name}.js`);
   const scratchDir = mkdtempSync(join(workDir, "scratch-"));
   const databases: string[] = [];
   async function createDatabase(): Promise<string> {
@@ -61,9 +60,7 @@ async function runSuite(name: string): Promise<void> {
   }
 }
 
-const suites = readdirSync(builtPath("scripts/bench"))
-  .filter((file) => file.endsWith(SUFFIX))
-  .map((file) => file.slice(0, -SUFFIX.length));
+const suites = readdirSync(builtPath("scripts/bench/suites")).map((file) => basename(file, ".js"));
 const unknown = positionals.find((name) => !suites.includes(name));
 if (unknown) {
   console.error(`There is no suite "${unknown}". Choose from: ${suites.join(", ")}.`);

@@ -12,7 +12,7 @@ import {
 import { join } from "node:path";
 import { finished } from "node:stream/promises";
 import sharp, { type Region } from "sharp";
-import { InputError } from "../../tiles/errors.js";
+import { InputError } from "../../core/errors.js";
 import { Dice } from "../demo/dice.js";
 import { timedRun } from "./timed-run.js";
 

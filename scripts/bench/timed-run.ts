@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { errorCode, InputError } from "../../tiles/errors.js";
+import { errorCode, InputError } from "../../core/errors.js";
 
 const SAMPLE_MS = 100;
 

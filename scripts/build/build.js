@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { root, runStep, sourceFiles } from "./step.js";
 
-const nodeFolders = ["scripts", "server", "tiles"];
+const nodeFolders = ["core", "scripts", "server", "tiles"];
 
 await runStep("node", nodeFolders, async () => {
   const entryPoints = sourceFiles(nodeFolders).filter((path) => /(?<!\.d)\.ts$/.test(path));

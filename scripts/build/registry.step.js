@@ -3,7 +3,7 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { root, runStep } from "./step.js";
 
-const folder = "tiles/crs/registry";
+const folder = "core/crs/registry";
 
 await runStep("registry", [folder], async () => {
   cpSync(join(root, folder), join(root, "dist/registry"), { recursive: true });

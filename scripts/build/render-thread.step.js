@@ -4,8 +4,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { root, runStep } from "./step.js";
 
-await runStep("render-thread", ["tiles"], async () => {
-  // One level below dist/, where builtPath expects its own code to lie.
+await runStep("render-thread", ["core", "tiles"], async () => {
   const outdir = join(root, "dist/threads");
   rmSync(outdir, { recursive: true, force: true });
   await build({

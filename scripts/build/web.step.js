@@ -47,7 +47,7 @@ async function compress(path) {
   rmSync(path);
 }
 
-await runStep("web", ["web"], async () => {
+await runStep("web", ["core", "web"], async () => {
   const { build } = await import("vite");
   await build({
     root: join(root, "web"),

@@ -1,12 +1,12 @@
 // Makes the demo's source files, and passes them through the real import and tiler.
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { SETTINGS_FORMAT, type Settings } from "../../core/settings/schema.js";
+import { formatCount } from "../../core/text/counts.js";
 import { withDatabase } from "../../server/database/open.js";
-import { withInventory } from "../../server/inventory.js";
-import { importFile } from "../../server/layers/import/index.js";
+import { importFile } from "../../server/import/index.js";
+import { withInventory } from "../../server/run/inventory.js";
 import { SETTINGS_FILE } from "../../server/settings/file.js";
-import { SETTINGS_FORMAT, type Settings } from "../../server/settings/schema.js";
-import { formatCount } from "../../tiles/counts.js";
 import { tileRaster } from "../../tiles/index.js";
 import { startProgress } from "../terminal/progress.js";
 import { apartmentRows } from "./apartments.js";

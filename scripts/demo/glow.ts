@@ -1,7 +1,7 @@
 // The world's population as light, in an EPSG:4326 GeoTIFF: each city is a soft spot that grows with its people.
-import { WGS84 } from "../../tiles/crs/index.js";
-import { writeGeoTiff } from "../../tiles/geotiff-writer/write.js";
-import type { PixelWindow } from "../../tiles/sources/source.js";
+import { WGS84 } from "../../core/crs/index.js";
+import { writeGeoTiff } from "../../tiles/formats/geotiff-writer/write.js";
+import type { PixelWindow } from "../../tiles/raster/source.js";
 import type { City } from "./cities.js";
 
 const WIDTH = 8192;

@@ -1,8 +1,9 @@
 // What `backup` and `restore` have in common.
-import type { BackupOptions, BackupSummary } from "../../server/backup/backup.js";
+
+import { counted } from "../../core/text/counts.js";
 import type { Database } from "../../server/database/database.js";
 import { withDatabase } from "../../server/database/open.js";
-import { counted } from "../../tiles/counts.js";
+import type { BackupOptions, BackupSummary } from "../../server/jobs/backup/backup.js";
 import { interruption } from "./interruption.js";
 import type { DatabaseFlags } from "./options.js";
 import { startProgress } from "./progress.js";

@@ -1,7 +1,7 @@
-import type { ImportPreview, ImportResult, ImportSummary } from "../../server/layers/import/index.js";
-import { cellText } from "../../server/layers/import/values/text.js";
-import { printable } from "../../server/layers/import/wording.js";
-import { counted, formatCount } from "../../tiles/counts.js";
+import { counted, formatCount } from "../../core/text/counts.js";
+import { printable } from "../../core/text/quoting.js";
+import type { ImportPreview, ImportResult, ImportSummary } from "../../server/import/index.js";
+import { cellText } from "../../server/import/values/text.js";
 
 const EXAMPLES = 3;
 const EXAMPLE_LENGTH = 24;

@@ -1,4 +1,4 @@
-import { InputError } from "../../tiles/errors.js";
+import { InputError } from "../../core/errors.js";
 
 /** Aborts on Ctrl-C or SIGTERM, so that work can tidy up after itself. A second one ends the process at once. */
 export function interruption(): AbortSignal {

@@ -1,4 +1,4 @@
-import { formatCount } from "../../tiles/counts.js";
+import { formatCount } from "../../core/text/counts.js";
 
 const BAR_WIDTH = 24;
 const REDRAW_MS = 100;

@@ -1,6 +1,6 @@
 // What `serve` and `demo` share: their flags, and running until a signal comes.
 import { type Command, Option } from "commander";
-import type { LogLevel } from "../../server/log.js";
+import type { LogLevel } from "../../server/run/log.js";
 import type { RunningServer, ServerOptions } from "../../server/run/server.js";
 import { type DatabaseFlags, databaseOption, dataOption, integerBetween } from "./options.js";
 

@@ -1,12 +1,12 @@
 // The flags that say how raster files are read.
 import { readFileSync, statSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
-import { type Crs, parseCrs } from "../../tiles/crs/index.js";
-import { InputError } from "../../tiles/errors.js";
-import { type Colormap, parseColormap } from "../../tiles/sources/look/colormaps.js";
-import type { Range } from "../../tiles/sources/look/look.js";
+import { type Crs, parseCrs } from "../../core/crs/index.js";
+import { InputError } from "../../core/errors.js";
+import { parseNodata } from "../../tiles/raster/raster.js";
 import type { SourceOptions } from "../../tiles/sources/open.js";
-import { parseNodata } from "../../tiles/sources/raster.js";
+import { type Colormap, parseColormap } from "../../tiles/sources/render-options/colormaps.js";
+import type { Range } from "../../tiles/sources/render-options/render-options.js";
 
 const MAX_CRS_FILE_BYTES = 2 ** 20;
 

@@ -1,7 +1,7 @@
 // Settles what `tile` reads and where it writes.
 import { existsSync } from "node:fs";
 import { join, parse } from "node:path";
-import { UsageError } from "../../tiles/errors.js";
+import { UsageError } from "../../core/errors.js";
 import { resolutionAt } from "../../tiles/grid/grid.js";
 import { type PyramidOptions, worldGrid } from "../../tiles/pyramid/plan.js";
 import { resolveSource, type SourceSpec } from "../../tiles/sources/open.js";
@@ -45,7 +45,7 @@ export async function isServiceInput(inputs: string[], flags: Flags): Promise<bo
   if (inputs.length > 1 || (IMAGE_NAME.test(inputs[0]) && existsSync(inputs[0]))) return false;
   const [{ isService }, { isRaster }] = await Promise.all([
     import("./wms.js"),
-    import("../../tiles/sources/describe.js"),
+    import("../../tiles/formats/describe.js"),
   ]);
   if (!(await isService(inputs[0]))) return false;
   // The URL of a COG need not end in .tif.

@@ -1,7 +1,7 @@
 // The flags of `tile`. Most are those of gdal2tiles.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { formatNamed, type ImageFormat } from "../../tiles/encode/formats.js";
-import { UsageError } from "../../tiles/errors.js";
+import { UsageError } from "../../core/errors.js";
+import { formatNamed, type ImageFormat } from "../../tiles/codecs/encode/formats.js";
 import { PROFILES, type Profile } from "../../tiles/grid/grid.js";
 import type { ZoomRange } from "../../tiles/grid/zooms.js";
 import type { PyramidOptions } from "../../tiles/pyramid/plan.js";

@@ -1,7 +1,7 @@
 // What `tile` prints.
 
-import { counted, formatCount } from "../../tiles/counts.js";
-import { describeCrs } from "../../tiles/crs/index.js";
+import { describeCrs } from "../../core/crs/index.js";
+import { counted, formatCount } from "../../core/text/counts.js";
 import { countTiles } from "../../tiles/grid/coverage.js";
 import { resolutionAt } from "../../tiles/grid/grid.js";
 import type { Estimate } from "../../tiles/pyramid/estimate.js";

@@ -6,7 +6,7 @@ import { preparePyramid, rehearsePyramid } from "../../tiles/pyramid/prepare.js"
 import type { Run, Tally } from "../../tiles/pyramid/run.js";
 import { checkOutput, publishedInfo, withRun, workFolderFor } from "../../tiles/pyramid/start.js";
 import type { RenderThread } from "../../tiles/pyramid/threads.js";
-import { MissingPixelsError } from "../../tiles/sources/wms/missing.js";
+import { MissingPixelsError } from "../../tiles/sources/captured/missing.js";
 import { startProgress } from "./progress.js";
 import {
   type Flags,
@@ -32,8 +32,8 @@ async function throughQueue(
   flags: Flags,
   onProgress?: (done: number, total: number) => void,
 ): Promise<Tally | undefined> {
-  const { openQueue } = await import("../../server/queue/queue.js");
-  const { submitRun, watchRun } = await import("../../server/queue/submit.js");
+  const { openQueue } = await import("../../server/jobs/queue/queue.js");
+  const { submitRun, watchRun } = await import("../../server/jobs/queue/submit.js");
   const queue = await openQueue(flags.database);
   try {
     const submit = (run: Run): Promise<Run> => submitRun(queue, run).then(() => run);
@@ -88,7 +88,7 @@ export async function runTile(paths: string[], flags: Flags, threads: RenderThre
     if (!flags.quiet) console.log(result);
   };
   checkOptions(output, options);
-  if (flags.queue) (await import("../../server/queue/queue.js")).requireServer(flags.database);
+  if (flags.queue) (await import("../../server/jobs/queue/queue.js")).requireServer(flags.database);
   if (!flags.quiet) for (const warning of flagWarnings(flags)) console.error(warning);
 
   const isService = await isServiceInput(inputs, flags);

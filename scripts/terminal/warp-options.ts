@@ -1,8 +1,8 @@
 // The values of `mapsift warp`'s flags, which may also be spelled as for gdalwarp.
 import { InvalidArgumentError } from "commander";
-import type { Bounds, Point } from "../../tiles/crs/index.js";
-import { UsageError } from "../../tiles/errors.js";
-import { parseNodata } from "../../tiles/sources/raster.js";
+import type { Bounds, Point } from "../../core/crs/index.js";
+import { UsageError } from "../../core/errors.js";
+import { parseNodata } from "../../tiles/raster/raster.js";
 
 const ONE_DASH_FLAG = /^-(t_srs|s_srs|te|tr|ts|tap|srcnodata|dstnodata|dstalpha|overwrite|quiet)$/;
 const NUMBER_COUNTS = new Map([

@@ -1,9 +1,9 @@
 // The flags with which `info`, `capture` and `tile` reach a WMS.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type Bounds, parseCrs } from "../../tiles/crs/index.js";
-import { UsageError } from "../../tiles/errors.js";
-import type { Area } from "../../tiles/sources/wms/area.js";
-import type { ServiceOptions } from "../../tiles/sources/wms/open.js";
+import { type Bounds, parseCrs } from "../../core/crs/index.js";
+import { UsageError } from "../../core/errors.js";
+import type { Area } from "../../tiles/capture/area.js";
+import type { ServiceOptions } from "../../tiles/capture/open.js";
 import { integerBetween } from "./options.js";
 
 const HEADING = "WMS options:";

@@ -1,20 +1,20 @@
 // The steps of reading a service that `info`, `capture` and `tile` share, with their terminal output.
 import { rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { counted, formatCount } from "../../tiles/counts.js";
-import { type Crs, datumWarning, describeCrs, isSameCrs } from "../../tiles/crs/index.js";
-import { InputError } from "../../tiles/errors.js";
-import { frameForTiling } from "../../tiles/sources/wms/area.js";
-import { countBlocks } from "../../tiles/sources/wms/blocks.js";
-import { download, incompleteDownloadError } from "../../tiles/sources/wms/download.js";
-import { loadServiceDocument, openService } from "../../tiles/sources/wms/open.js";
-import { reportService, type ServiceReport } from "../../tiles/sources/wms/report.js";
-import { crsAround, type Frame, overlap, type Service } from "../../tiles/sources/wms/service.js";
-import type { WmsSpec } from "../../tiles/sources/wms/source.js";
+import { type Crs, datumWarning, describeCrs, isSameCrs } from "../../core/crs/index.js";
+import { InputError } from "../../core/errors.js";
+import { counted, formatCount } from "../../core/text/counts.js";
+import { frameForTiling } from "../../tiles/capture/area.js";
+import { download, incompleteDownloadError } from "../../tiles/capture/download.js";
+import { loadServiceDocument, openService } from "../../tiles/capture/open.js";
+import { reportService, type ServiceReport } from "../../tiles/capture/report.js";
+import { crsAround, type Frame, overlap, type Service } from "../../tiles/capture/service.js";
+import { countBlocks } from "../../tiles/sources/captured/blocks.js";
+import type { WmsSpec } from "../../tiles/sources/captured/source.js";
 import { startProgress } from "./progress.js";
 import { toArea, toServiceOptions, type WmsFlags } from "./wms-options.js";
 
-export { isService } from "../../tiles/sources/wms/open.js";
+export { isService } from "../../tiles/capture/open.js";
 
 const MAX_REQUESTS = 1_000_000;
 

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 import pg from "pg";
-import { UsageError } from "../../tiles/errors.js";
+import { UsageError } from "../../core/errors.js";
 import type { Database } from "./database.js";
 import { EngineLease } from "./embedded/lease.js";
 

@@ -1,4 +1,4 @@
-import { errorCode, errorMessage } from "../../tiles/errors.js";
+import { errorCode, errorMessage } from "../../core/errors.js";
 import { DatabaseUnavailableError } from "./database.js";
 
 /** Connection failures, shutdown and start-up, too many connections, and their kin in the operating system. */

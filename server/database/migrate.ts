@@ -2,8 +2,8 @@
 import { readdirSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { Knex } from "knex";
-import { builtPath } from "../../tiles/built-path.js";
-import { errorCode, InputError } from "../../tiles/errors.js";
+import { errorCode, InputError } from "../../core/errors.js";
+import { builtPath } from "../../core/io/built-path.js";
 import type { Session } from "./database.js";
 import { sql } from "./sql.js";
 

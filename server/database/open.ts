@@ -1,4 +1,4 @@
-import { errorCode, errorMessage, InputError } from "../../tiles/errors.js";
+import { errorCode, errorMessage, InputError } from "../../core/errors.js";
 import type { Database, Session } from "./database.js";
 import { type Engine, embeddedEngine, serverEngine } from "./engines.js";
 import { isUnavailable, unavailable } from "./failures.js";

@@ -1,7 +1,7 @@
 // Where the site's root is, as the caller sees it through any proxy.
 import type { IncomingMessage } from "node:http";
 import type { TLSSocket } from "node:tls";
-import { UsageError } from "../../tiles/errors.js";
+import { UsageError } from "../../core/errors.js";
 
 const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i;
 const PREFIX = /^(\/[\w.~%@+-]+)+$/;

@@ -1,4 +1,4 @@
-import { TaskQueue } from "../../tiles/task-queue.js";
+import { TaskQueue } from "../../core/io/task-queue.js";
 import { busyProblem } from "./failures.js";
 
 /** Runs a few tasks at once and lets a few more wait their turn. The rest are turned away with a 503. */

@@ -2,7 +2,7 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
 import type { ErrorRequestHandler, RequestHandler } from "express";
 import type { Logger } from "pino";
-import { errorCode, errorMessage, InputError } from "../../tiles/errors.js";
+import { errorCode, errorMessage, InputError } from "../../core/errors.js";
 import { QueryTimeoutError } from "../database/database.js";
 import { isUnavailable } from "../database/failures.js";
 import { HttpProblem } from "./problem.js";

@@ -1,5 +1,5 @@
 // One process of `serve --workers`.
-import { errorMessage, UsageError } from "../../tiles/errors.js";
+import { errorMessage, UsageError } from "../../core/errors.js";
 import type { WorkerReport } from "./cluster.js";
 import { startServer } from "./server.js";
 

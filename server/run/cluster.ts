@@ -2,10 +2,10 @@
 import cluster, { type Worker } from "node:cluster";
 import { once } from "node:events";
 import type { Server } from "node:http";
-import { builtPath } from "../../tiles/built-path.js";
-import { InputError, UsageError } from "../../tiles/errors.js";
-import { createLog } from "../log.js";
+import { InputError, UsageError } from "../../core/errors.js";
+import { builtPath } from "../../core/io/built-path.js";
 import { drainServer } from "./listen.js";
+import { createLog } from "./log.js";
 import type { RunningServer, ServerOptions } from "./server.js";
 
 const RESTART_DELAY_MS = 1000;

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { errorCode, InputError } from "../../tiles/errors.js";
+import { errorCode, InputError } from "../../core/errors.js";
 
 const DRAIN_LIMIT_MS = 25_000;
 

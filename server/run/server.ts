@@ -2,9 +2,9 @@
 import cluster from "node:cluster";
 import { createServer, type Server } from "node:http";
 import type { Logger } from "pino";
-import { type AppOptions, createApp } from "../app.js";
-import { createLog, type LogLevel } from "../log.js";
+import { type AppOptions, createApp } from "./app.js";
 import { drainServer, listen } from "./listen.js";
+import { createLog, type LogLevel } from "./log.js";
 
 /** The URL and the headers together. A drawn area of two thousand vertices fits. */
 const MOST_HEADER_BYTES = 131_072;

@@ -2,8 +2,8 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { errorMessage, InputError } from "../../tiles/errors.js";
-import { SETTINGS_FORMAT, type Settings, settingsSchema } from "./schema.js";
+import { errorMessage, InputError } from "../../core/errors.js";
+import { SETTINGS_FORMAT, type Settings, settingsSchema } from "../../core/settings/schema.js";
 
 export const SETTINGS_FILE = "mapsift.config.json";
 const CHECK_INTERVAL_MS = 500;

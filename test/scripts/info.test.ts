@@ -1,12 +1,12 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { TAG } from "../../tiles/raster/tiff-tags.js";
 import { reportRaster } from "../../tiles/sources/report.js";
-import { TAG } from "../../tiles/sources/tiff/tags.js";
 import { mapsift } from "../support/command.js";
 import { corpusPath, lacks } from "../support/needs.js";
 import { scratchDir } from "../support/scratch.js";
-import { writeTiff } from "../tiles/sources/tiff-bytes.js";
+import { writeTiff } from "../tiles/formats/tiff-bytes.js";
 
 const folder = scratchDir();
 const PIXELS = Buffer.alloc(1000 * 500);

@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { TAG } from "../../tiles/raster/tiff-tags.js";
 import { reportRaster } from "../../tiles/sources/report.js";
-import { TAG } from "../../tiles/sources/tiff/tags.js";
 import { mapsift, startMapsift } from "../support/command.js";
 import { scratchDir } from "../support/scratch.js";
 import { waitFor } from "../support/site.js";
-import { writeTiff } from "../tiles/sources/tiff-bytes.js";
+import { writeTiff } from "../tiles/formats/tiff-bytes.js";
 
 function folderWithInput(changes = []) {
   const cwd = scratchDir();

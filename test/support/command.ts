@@ -1,7 +1,7 @@
 // Runs the built command as a user would.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { builtPath } from "../../tiles/built-path.js";
+import { builtPath } from "../../core/io/built-path.js";
 
 export const CLI = builtPath("scripts/mapsift.js");
 

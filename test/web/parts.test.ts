@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { bboxParameter, circleAround, distanceMetres } from "../../core/geo/geometry.js";
 import { Latest } from "../../web/data/latest.js";
 import { stopsOf } from "../../web/filters/stops.js";
-import { bboxParameter, circleAround, distanceMetres } from "../../web/map/geometry.js";
 
 describe("Latest", () => {
   afterEach(() => vi.useRealTimers());

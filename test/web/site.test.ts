@@ -3,8 +3,8 @@ import { VectorTile } from "@mapbox/vector-tile";
 import express from "express";
 import { PbfReader } from "pbf";
 import { beforeAll, describe, expect, test } from "vitest";
+import { settingsSchema } from "../../core/settings/schema.js";
 import { createApp } from "../../server/index.js";
-import { settingsSchema } from "../../server/settings/schema.js";
 import {
   expectAccessible,
   expectCount,

@@ -1,6 +1,6 @@
 // Which tiles a pyramid holds: those that touch any of its areas.
-import { type Bounds, isSameCrs, worldWidth } from "../crs/index.js";
-import type { RasterSource } from "../sources/source.js";
+import { type Bounds, isSameCrs, worldWidth } from "../../core/crs/index.js";
+import type { RasterSource } from "../raster/source.js";
 import { footprint, nativeBounds } from "./footprint.js";
 import { gridBounds, type Tile, type TileGrid, type TileRange, tileRange } from "./grid.js";
 

@@ -6,9 +6,9 @@ import {
   type Point,
   transformBounds,
   worldWidth,
-} from "../crs/index.js";
-import { imageBounds, movedOrigin, pixelToCrs } from "../sources/placement.js";
-import type { PixelWindow, RasterSource } from "../sources/source.js";
+} from "../../core/crs/index.js";
+import { imageBounds, movedOrigin, pixelToCrs } from "../raster/placement.js";
+import type { PixelWindow, RasterSource } from "../raster/source.js";
 
 export type SourceGeometry = Pick<RasterSource, "crs" | "geoTransform" | "levels" | "levelSlack">;
 

@@ -1,5 +1,5 @@
 // The quadtrees that tiles are cut on. In mapsift's code a tile's y counts from the north, as in XYZ.
-import { type Bounds, type Crs, type Point, WEB_MERCATOR, WGS84 } from "../crs/crs.js";
+import { type Bounds, type Crs, type Point, WEB_MERCATOR, WGS84 } from "../../core/crs/crs.js";
 
 export const PROFILES = ["mercator", "geodetic", "raster"] as const;
 export type Profile = (typeof PROFILES)[number];

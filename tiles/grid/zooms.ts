@@ -1,5 +1,5 @@
-import type { Bounds } from "../crs/index.js";
-import type { RasterSource } from "../sources/source.js";
+import type { Bounds } from "../../core/crs/index.js";
+import type { RasterSource } from "../raster/source.js";
 import { countTiles, coverageOf, coveredAreas } from "./coverage.js";
 import { groundResolution } from "./footprint.js";
 import { MAX_ZOOM, mercatorGrid, resolutionAt, type TileGrid } from "./grid.js";

@@ -1,12 +1,12 @@
 // How large a pyramid will be, from a few tiles that are made and thrown away.
 import { existsSync, statfsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { encodeImage } from "../encode/encode.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../../core/errors.js";
+import { encodeImage } from "../codecs/encode/encode.js";
 import { countTiles } from "../grid/coverage.js";
 import type { Tile } from "../grid/grid.js";
-import type { RasterSource } from "../sources/source.js";
-import { MissingPixelsError } from "../sources/wms/missing.js";
+import type { RasterSource } from "../raster/source.js";
+import { MissingPixelsError } from "../sources/captured/missing.js";
 import type { Plan } from "./plan.js";
 import { warpTile } from "./renderer.js";
 

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import { tilePath } from "../stores/folder/layout.js";
-import type { TileSetInfo } from "../stores/tile-set.js";
+import type { TileSetInfo } from "../stores/tile-set/tile-set.js";
 import type { Plan } from "./plan.js";
 import { type Subtree, subtreeName, subtreesOf, subtreeTiles } from "./run.js";
 

@@ -1,8 +1,8 @@
 // Carries out a run on this machine's threads.
 import { rmSync } from "node:fs";
-import { errorCode, errorMessage, InputError } from "../errors.js";
+import { errorCode, errorMessage, InputError } from "../../core/errors.js";
 import { countTiles } from "../grid/coverage.js";
-import { MissingPixelsError } from "../sources/wms/missing.js";
+import { MissingPixelsError } from "../sources/captured/missing.js";
 import { namesIn } from "../stores/folder/layout.js";
 import {
   pendingTest,

@@ -1,7 +1,7 @@
 // Keeps two commands on one machine from working on the same output.
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { errorCode, InputError } from "../errors.js";
+import { errorCode, InputError } from "../../core/errors.js";
 
 const heldHere = new Set<string>();
 

@@ -1,9 +1,9 @@
 // Decides everything about a pyramid before a pixel is read. A plan is plain data, the same on any machine.
 import { createHash } from "node:crypto";
 import { parse } from "node:path";
-import { isSameCrs } from "../crs/index.js";
-import type { Encoding } from "../encode/formats.js";
-import { InputError, UsageError } from "../errors.js";
+import { isSameCrs } from "../../core/crs/index.js";
+import { InputError, UsageError } from "../../core/errors.js";
+import type { Encoding } from "../codecs/encode/formats.js";
 import { type Coverage, countTiles, coverageOf, coveredAreas } from "../grid/coverage.js";
 import { enclosingBounds, footprint, groundResolution, nativeBounds } from "../grid/footprint.js";
 import {
@@ -17,10 +17,10 @@ import {
   type TileGrid,
 } from "../grid/grid.js";
 import { defaultZooms, type ZoomRange } from "../grid/zooms.js";
+import { pixelSize } from "../raster/placement.js";
+import type { RasterSource } from "../raster/source.js";
 import type { SourceSpec } from "../sources/open.js";
-import { pixelSize } from "../sources/placement.js";
-import type { RasterSource } from "../sources/source.js";
-import { type StoreKind, storeKindOf, type TileSetInfo } from "../stores/tile-set.js";
+import { type StoreKind, storeKindOf, type TileSetInfo } from "../stores/tile-set/tile-set.js";
 import { defaultResampling, type Resampling } from "../warp/resampling.js";
 import { planTiers, type Tier } from "./tiers.js";
 

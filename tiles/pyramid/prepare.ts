@@ -1,5 +1,5 @@
+import type { RasterSource } from "../raster/source.js";
 import { openSource, type SourceSpec } from "../sources/open.js";
-import type { RasterSource } from "../sources/source.js";
 import { type Estimate, estimatePyramid, requireRoom } from "./estimate.js";
 import { type Plan, type PyramidOptions, planPyramid } from "./plan.js";
 

@@ -1,13 +1,13 @@
 // The last step of a run. It can be repeated after a crash at any point.
 import { existsSync, renameSync, rmSync } from "node:fs";
-import { InputError } from "../errors.js";
+import { InputError } from "../../core/errors.js";
+import { temporaryPath } from "../../core/io/write-whole.js";
 import { enclosingBounds } from "../grid/footprint.js";
 import type { Tile } from "../grid/grid.js";
 import { describeFolder } from "../stores/folder/describe.js";
 import { swapFolder } from "../stores/folder/publish.js";
-import { readPack, type StoredTile } from "../stores/pack.js";
-import type { TileSetInfo } from "../stores/tile-set.js";
-import { temporaryPath } from "../stores/write-whole.js";
+import { readPack, type StoredTile } from "../stores/tile-set/pack.js";
+import type { TileSetInfo } from "../stores/tile-set/tile-set.js";
 import { packPath, type Run, runFile, runPath, subtreesOf, tilesFolder } from "./run.js";
 
 function finalInfo({ plan: { info }, fills }: Run): TileSetInfo {

@@ -1,8 +1,8 @@
 // A thread that renders the subtrees that it is sent, and publishes the run after the last.
 import { parentPort } from "node:worker_threads";
-import { errorCode, errorMessage, InputError } from "../errors.js";
+import { errorCode, errorMessage, InputError } from "../../core/errors.js";
+import type { RasterSource } from "../raster/source.js";
 import { openSource } from "../sources/open.js";
-import type { RasterSource } from "../sources/source.js";
 import { Renderer, type SubtreeResult } from "./renderer.js";
 import { type RunHandle, requireRun, type Subtree } from "./run.js";
 

@@ -1,13 +1,13 @@
 // Makes the tiles of subtrees, depth first, so that each overview comes from pixels that are still in memory.
 import { readFileSync } from "node:fs";
-import { encodeImage, encodeInPlace } from "../encode/encode.js";
-import { errorCode } from "../errors.js";
+import { errorCode } from "../../core/errors.js";
+import { writeWhole } from "../../core/io/write-whole.js";
+import { encodeImage, encodeInPlace } from "../codecs/encode/encode.js";
 import { type Coverage, coverageUnder } from "../grid/coverage.js";
 import { childTiles, type Tile, tileBounds } from "../grid/grid.js";
-import type { RasterSource } from "../sources/source.js";
-import { MissingPixelsError } from "../sources/wms/missing.js";
-import { writeWhole } from "../stores/write-whole.js";
-import { halveTile } from "../warp/halve.js";
+import type { RasterSource } from "../raster/source.js";
+import { MissingPixelsError } from "../sources/captured/missing.js";
+import { halveTile } from "../warp/downsample.js";
 import { warp } from "../warp/warp.js";
 import type { Plan } from "./plan.js";
 import { donePath, type Run, runPath, type Subtree, sumTallies, type Tally } from "./run.js";

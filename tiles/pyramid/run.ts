@@ -6,11 +6,11 @@
 //   .NAME.partial/ID/tmp/         files being written
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { errorCode, InputError } from "../errors.js";
+import { errorCode, InputError } from "../../core/errors.js";
 import { coveredTiles } from "../grid/coverage.js";
 import type { Tile } from "../grid/grid.js";
 import { namesIn } from "../stores/folder/layout.js";
-import { requireKnownVersion, type TileSetInfo } from "../stores/tile-set.js";
+import { requireKnownVersion, type TileSetInfo } from "../stores/tile-set/tile-set.js";
 import type { Plan } from "./plan.js";
 import { tilesUnder } from "./tiers.js";
 

@@ -1,11 +1,11 @@
 // Where the tiles of one subtree go.
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { errorCode } from "../errors.js";
+import { errorCode } from "../../core/errors.js";
+import { temporaryPath, writeWhole } from "../../core/io/write-whole.js";
 import type { Tile } from "../grid/grid.js";
 import { tilePath } from "../stores/folder/layout.js";
-import { packRecord } from "../stores/pack.js";
-import { temporaryPath, writeWhole } from "../stores/write-whole.js";
+import { packRecord } from "../stores/tile-set/pack.js";
 import { packPath, type Run, runPath, tilesFolder } from "./run.js";
 
 export interface Sink {

@@ -11,12 +11,12 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { InputError } from "../errors.js";
+import { InputError } from "../../core/errors.js";
+import { writeWhole } from "../../core/io/write-whole.js";
 import { namesIn, zoomsIn } from "../stores/folder/layout.js";
 import { checkReplaceable } from "../stores/folder/publish.js";
 import { openTileSet } from "../stores/open.js";
-import { FORMAT_VERSION, storeKindOf, type TileSetInfo } from "../stores/tile-set.js";
-import { writeWhole } from "../stores/write-whole.js";
+import { FORMAT_VERSION, storeKindOf, type TileSetInfo } from "../stores/tile-set/tile-set.js";
 import { canFill, needlessSubtrees } from "./fill.js";
 import { takeLock } from "./lock.js";
 import type { Plan } from "./plan.js";

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { builtPath } from "../built-path.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../../core/errors.js";
+import { builtPath } from "../../core/io/built-path.js";
 import type { Order, Reply } from "./render-thread.js";
 import type { SubtreeResult } from "./renderer.js";
 import type { RunHandle, Subtree } from "./run.js";

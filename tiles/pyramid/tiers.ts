@@ -4,8 +4,8 @@
 import { type Coverage, countTiles, coverageUnder } from "../grid/coverage.js";
 import { groundResolution } from "../grid/footprint.js";
 import { childTiles, resolutionAt, type Tile } from "../grid/grid.js";
-import type { RasterSource } from "../sources/source.js";
-import type { TileSetInfo } from "../stores/tile-set.js";
+import type { RasterSource } from "../raster/source.js";
+import type { TileSetInfo } from "../stores/tile-set/tile-set.js";
 
 export interface Tier {
   rootZoom: number;

@@ -1,4 +1,4 @@
-import { parseCrs } from "../crs/index.js";
+import { parseCrs } from "../../core/crs/index.js";
 import { resolveSource } from "../sources/open.js";
 import { runLocally, type Watch } from "./local.js";
 import { checkOptions, type PyramidOptions } from "./plan.js";

@@ -8,10 +8,10 @@ import {
   MERCATOR_LATITUDE,
   type Point,
   WGS84,
-} from "../crs/index.js";
-import { InputError } from "../errors.js";
+} from "../../core/crs/index.js";
+import { InputError } from "../../core/errors.js";
 import { footprint, groundResolution, type SourceGeometry } from "../grid/footprint.js";
-import { imageBounds, pixelSize } from "../sources/placement.js";
+import { imageBounds, pixelSize } from "../raster/placement.js";
 import type { WarpTarget } from "../warp/projection.js";
 
 /** A frame this many times the pixels of its source has run away, as a pole does in the other pole's projection. */

@@ -1,9 +1,10 @@
 // One band under a reading, as numbers in which NaN marks what is void.
-import type { Raster } from "../sources/raster.js";
-import { asNumbers, nodataValue, sampleBytes } from "../sources/sample-types.js";
-import type { SampleReader } from "../sources/samples.js";
-import type { PixelWindow } from "../sources/source.js";
-import { workspace } from "../sources/workspace.js";
+
+import { workspace } from "../codecs/blocks/workspace.js";
+import type { SampleReader } from "../formats/samples.js";
+import type { Raster } from "../raster/raster.js";
+import { asNumbers, nodataValue, sampleBytes } from "../raster/sample-types.js";
+import type { PixelWindow } from "../raster/source.js";
 import type { Reading } from "../warp/readings.js";
 
 const MAX_READ_PIXELS = 2 ** 20;

@@ -1,19 +1,19 @@
 // Reprojects a raster file into a GeoTIFF of the same bands and sample type.
-import { crsAt, datumWarning } from "../crs/index.js";
-import { UsageError } from "../errors.js";
-import { type GeoTiffLayout, type WriteOptions, writeGeoTiff } from "../geotiff-writer/write.js";
+import { crsAt, datumWarning } from "../../core/crs/index.js";
+import { UsageError } from "../../core/errors.js";
 import {
   describeRaster,
   lonLatBounds,
   placeRaster,
   type RasterOptions,
   withLocalShifts,
-} from "../sources/describe.js";
-import { SampleReader } from "../sources/samples.js";
-import type { PixelWindow } from "../sources/source.js";
+} from "../formats/describe.js";
+import { type GeoTiffLayout, type WriteOptions, writeGeoTiff } from "../formats/geotiff-writer/write.js";
+import { SampleReader } from "../formats/samples.js";
+import type { PixelWindow } from "../raster/source.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
 import { chooseFrame, type FrameOptions } from "./frame.js";
-import { planVoids, type VoidOptions } from "./voids.js";
+import { planVoids, type VoidOptions } from "./nodata.js";
 import { openAsPicture, warpPicture } from "./warp-picture.js";
 import { type Warped, warpSamples } from "./warp-samples.js";
 

@@ -1,5 +1,5 @@
 // The resampling methods on plain numbers. The warper's own kernels know only 8-bit RGBA.
-import type { Point } from "../crs/index.js";
+import type { Point } from "../../core/crs/index.js";
 import { type Blending, isBlending, type Ranking, type Resampling } from "../warp/resampling.js";
 import { weightsFor } from "../warp/weights.js";
 

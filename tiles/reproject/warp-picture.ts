@@ -1,7 +1,7 @@
 // An ordinary 8-bit picture goes through the RGBA warper, which is several times faster than warp-samples.ts.
-import type { PlacedRaster } from "../sources/raster.js";
-import { openSheet } from "../sources/sheet.js";
-import type { PixelWindow, RasterSource } from "../sources/source.js";
+import type { PlacedRaster } from "../raster/raster.js";
+import type { PixelWindow, RasterSource } from "../raster/source.js";
+import { openSheet } from "../sources/rendered-raster.js";
 import type { WarpTarget } from "../warp/projection.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
 import { warp } from "../warp/warp.js";

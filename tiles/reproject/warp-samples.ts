@@ -1,6 +1,9 @@
 // Warps samples of any type and number, on the same mesh and reading plan as the RGBA warper.
+
+import { workspace } from "../codecs/blocks/workspace.js";
+import type { SampleReader } from "../formats/samples.js";
 import type { SourceGeometry } from "../grid/footprint.js";
-import type { Raster } from "../sources/raster.js";
+import type { Raster } from "../raster/raster.js";
 import {
   isFloat,
   nodataBytes,
@@ -9,10 +12,8 @@ import {
   type SampleType,
   sampleBytes,
   sampleRange,
-} from "../sources/sample-types.js";
-import type { SampleReader } from "../sources/samples.js";
-import type { PixelWindow } from "../sources/source.js";
-import { workspace } from "../sources/workspace.js";
+} from "../raster/sample-types.js";
+import type { PixelWindow } from "../raster/source.js";
 import type { Patch } from "../warp/mesh.js";
 import { projectWindow, sourcePositions, type WarpTarget } from "../warp/projection.js";
 import { planReadings, type Reading } from "../warp/readings.js";

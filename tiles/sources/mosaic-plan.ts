@@ -1,10 +1,10 @@
 // Sheets that lie side by side on one pixel grid are joined before any resampling, which leaves no seam.
-import { overlapOnEarth } from "../crs/area-of-use.js";
-import { type Bounds, isSameCrs, NO_CRS } from "../crs/index.js";
-import { lonLatBounds } from "./describe.js";
-import { crsToPixel, pixelToCrs } from "./placement.js";
-import type { Sheet } from "./sheet.js";
-import type { PixelWindow } from "./source.js";
+import { overlapOnEarth } from "../../core/crs/area-of-use.js";
+import { type Bounds, isSameCrs, NO_CRS } from "../../core/crs/index.js";
+import { lonLatBounds } from "../formats/describe.js";
+import { crsToPixel, pixelToCrs } from "../raster/placement.js";
+import type { PixelWindow } from "../raster/source.js";
+import type { Sheet } from "./rendered-raster.js";
 
 /** How far a corner may lie from the grid, as world files round their numbers. */
 const MAX_OFF_GRID_PIXELS = 0.02;

@@ -1,6 +1,6 @@
 // Sheets of one pixel grid as one picture.
-import { crsToPixel, movedOrigin } from "./placement.js";
-import { intersect, type PixelWindow, type RasterLevel, type RasterSource } from "./source.js";
+import { crsToPixel, movedOrigin } from "../raster/placement.js";
+import { intersect, type PixelWindow, type RasterLevel, type RasterSource } from "../raster/source.js";
 
 /** Lays a row of straight-alpha pixels over another. */
 function layOver(top: Uint8Array, from: number, bottom: Uint8Array, to: number, count: number): void {

@@ -1,8 +1,8 @@
+import type { RasterSource } from "../raster/source.js";
+import type { WmsSpec } from "./captured/source.js";
 import { joinSheets } from "./mosaic.js";
+import { openSheet, type Sheet } from "./rendered-raster.js";
 import type { ResolvedSource, SourceOptions } from "./resolve.js";
-import { openSheet, type Sheet } from "./sheet.js";
-import type { RasterSource } from "./source.js";
-import type { WmsSpec } from "./wms/source.js";
 
 export type { ResolvedSource, SourceOptions };
 
@@ -23,7 +23,7 @@ export async function resolveSource(inputs: string[], options: SourceOptions = {
 
 /** The pictures to draw, bottom first. No file is touched before its pixels are read. */
 export async function openSource(spec: SourceSpec): Promise<RasterSource[]> {
-  if (spec.kind === "wms") return [(await import("./wms/source.js")).openWmsSource(spec)];
+  if (spec.kind === "wms") return [(await import("./captured/source.js")).openWmsSource(spec)];
   return spec.groups.map((sheets) =>
     sheets.length === 1 ? openSheet(sheets[0]) : joinSheets(sheets.map(openSheet)),
   );

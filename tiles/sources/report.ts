@@ -1,19 +1,26 @@
 // What `mapsift info` tells of a raster. Its JSON is a public format: add to it, but rename nothing.
-import { type Bounds, type Crs, createTransform, datumWarning, type Point, WGS84 } from "../crs/index.js";
-import { InputError } from "../errors.js";
-import { defaultZooms } from "../grid/zooms.js";
+import {
+  type Bounds,
+  type Crs,
+  createTransform,
+  datumWarning,
+  type Point,
+  WGS84,
+} from "../../core/crs/index.js";
+import { InputError } from "../../core/errors.js";
 import {
   describeRaster,
   lonLatBounds,
   placeRaster,
   type RasterOptions,
   withLocalShifts,
-} from "./describe.js";
-import { pixelSize, pixelToCrs } from "./placement.js";
-import type { Band, Raster } from "./raster.js";
-import type { SampleType } from "./sample-types.js";
-import { openSheet } from "./sheet.js";
-import type { GeoTransform } from "./source.js";
+} from "../formats/describe.js";
+import { defaultZooms } from "../grid/zooms.js";
+import { pixelSize, pixelToCrs } from "../raster/placement.js";
+import type { Band, Raster } from "../raster/raster.js";
+import type { SampleType } from "../raster/sample-types.js";
+import type { GeoTransform } from "../raster/source.js";
+import { openSheet } from "./rendered-raster.js";
 
 export interface Corner {
   /** In the raster's CRS. */

@@ -1,16 +1,16 @@
 // Settles, once and on the main thread, everything that the pixels of a source depend on.
-import { datumWarning } from "../crs/index.js";
+import { datumWarning } from "../../core/crs/index.js";
 import {
   describeRaster,
   placeAnywhere,
   placeRaster,
   type RasterOptions,
   withLocalShifts,
-} from "./describe.js";
-import { chooseLooks, type LookOptions } from "./look/choose.js";
+} from "../formats/describe.js";
+import type { Raster } from "../raster/raster.js";
 import { groupSheets } from "./mosaic-plan.js";
 import type { FilesSpec } from "./open.js";
-import type { Raster } from "./raster.js";
+import { chooseLooks, type LookOptions } from "./render-options/choose.js";
 
 /** Headers that are read at once, which hides the wait for a server. */
 const HEADERS_AT_ONCE = 6;

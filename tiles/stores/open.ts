@@ -1,7 +1,7 @@
-import { errorMessage, InputError } from "../errors.js";
+import { errorMessage, InputError } from "../../core/errors.js";
 import { gridSize } from "../grid/grid.js";
 import { revisionOf } from "./folder/layout.js";
-import { isSound, storeKindOf, type TileReader, type TileSet } from "./tile-set.js";
+import { isSound, storeKindOf, type TileReader, type TileSet } from "./tile-set/tile-set.js";
 
 export { revisionOf };
 

@@ -1,5 +1,5 @@
 // Sets up the kernel that draws a patch.
-import type { Point } from "../crs/index.js";
+import type { Point } from "../../core/crs/index.js";
 import { Alpha, Kernel, type Workspace } from "./kernels.js";
 import { type Blending, isBlending, type Ranking, type Resampling } from "./resampling.js";
 import { weightsFor } from "./weights.js";

@@ -1,5 +1,5 @@
 // The functions of assembly/index.ts, and the layout of their memory.
-import { loadWasm, type Wasm } from "../wasm.js";
+import { loadWasm, type Wasm } from "../../core/io/wasm.js";
 
 export const Kernel = { nearest: 0, opaque: 1, softEdges: 2, hardEdges: 3, rank: 4 } as const;
 export const Alpha = { transparent: 1, translucent: 2, opaque: 4 } as const;

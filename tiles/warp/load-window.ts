@@ -1,5 +1,5 @@
 // Brings the source pixels of a reading into the kernels' memory.
-import type { PixelWindow, RasterSource } from "../sources/source.js";
+import type { PixelWindow, RasterSource } from "../raster/source.js";
 import { Alpha, type Workspace } from "./kernels.js";
 import type { Lattice, Reading } from "./readings.js";
 

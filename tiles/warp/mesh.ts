@@ -1,6 +1,6 @@
 // Cuts a target into patches, within each of which source positions can be interpolated from the corners.
-import type { Point } from "../crs/index.js";
-import type { PixelWindow } from "../sources/source.js";
+import type { Point } from "../../core/crs/index.js";
+import type { PixelWindow } from "../raster/source.js";
 
 /** From a position in target pixels to one in source pixels. A pixel's centre is at +0.5 in both. */
 export type Locate = (column: number, row: number) => Point | undefined;

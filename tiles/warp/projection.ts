@@ -1,8 +1,8 @@
 // Relates the pixels of a target to those of a source.
-import { type Bounds, type Crs, createTransform, type Transform, worldWidth } from "../crs/index.js";
+import { type Bounds, type Crs, createTransform, type Transform, worldWidth } from "../../core/crs/index.js";
 import { footprint, type SourceGeometry } from "../grid/footprint.js";
-import { crsToPixel, pixelToCrs } from "../sources/placement.js";
-import type { PixelWindow } from "../sources/source.js";
+import { crsToPixel, pixelToCrs } from "../raster/placement.js";
+import type { PixelWindow } from "../raster/source.js";
 import { interpolate, type Locate, meshPatches, type Patch } from "./mesh.js";
 
 /** A north-up picture to be made. */

@@ -1,7 +1,7 @@
 // Plans which source pixels to read for which patches, so that reads are few and none is large.
-import type { Point } from "../crs/index.js";
+import type { Point } from "../../core/crs/index.js";
 import type { SourceGeometry } from "../grid/footprint.js";
-import type { PixelWindow } from "../sources/source.js";
+import type { PixelWindow } from "../raster/source.js";
 import { interpolate, type Patch, splitWindow } from "./mesh.js";
 import { levelFor } from "./projection.js";
 import { isBlending, type Resampling } from "./resampling.js";

@@ -1,5 +1,5 @@
 // The warper: draws sources into a picture in any CRS.
-import type { PixelWindow, RasterSource } from "../sources/source.js";
+import type { PixelWindow, RasterSource } from "../raster/source.js";
 import { prepareKernel } from "./choose-kernel.js";
 import { Alpha, BLOCK_SIDE, createWorkspace, type Workspace } from "./kernels.js";
 import { loadWindow } from "./load-window.js";

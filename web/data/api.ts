@@ -1,6 +1,6 @@
 // The URLs and answers of the feature API. URLs are relative, so that the page works under a path prefix.
 import type { Geometry } from "geojson";
-import type { SiteLayer } from "../../server/site/description.js";
+import type { SiteLayer } from "../../core/api/site.js";
 import { readable } from "../state/address.js";
 
 export interface Item {

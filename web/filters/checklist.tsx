@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { CategoryFacet, Facets } from "../../server/features/map-formats.js";
+import type { CategoryFacet, Facets } from "../../core/api/facets.js";
 import { layerUrl } from "../data/api.js";
-import { useAnswer } from "../data/use-answer.js";
+import { useAnswer } from "../state/use-answer.js";
 import { formatCount } from "../ui/format.js";
 import { TypedInput } from "../ui/typed-input.js";
 import { EMPTY_TEXT, parameterFor, toggled, valuesOf } from "./filter.js";

@@ -1,5 +1,5 @@
 // A filter in words: one chip for each part that can be removed.
-import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import { formatDistance, formatValue } from "../ui/format.js";
 import {
   EMPTY_TEXT,

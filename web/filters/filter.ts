@@ -1,5 +1,5 @@
 // Reads and changes a filter, which is the query string that the API takes.
-import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import { PAGE_PARAMETERS } from "../state/address.js";
 
 const FIELD_PREFIX = "properties.";

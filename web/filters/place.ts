@@ -1,6 +1,6 @@
 // The spatial parts of a filter.
-import type { SiteLayer } from "../../server/site/description.js";
-import type { LonLat } from "../map/renderer.js";
+import type { SiteLayer } from "../../core/api/site.js";
+import type { LonLat } from "../renderers/renderer.js";
 import { valuesOf, withValues } from "./filter.js";
 
 /** Across the antimeridian the polygon is given twice, a turn of the globe apart. */

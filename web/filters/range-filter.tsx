@@ -1,7 +1,7 @@
 // A range of numbers or dates: a slider over a histogram, and the two ends to type.
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
-import type { DateFacet, NumberFacet } from "../../server/features/map-formats.js";
+import type { DateFacet, NumberFacet } from "../../core/api/facets.js";
 import { formatCount, formatValue } from "../ui/format.js";
 import { TypedInput } from "../ui/typed-input.js";
 import { parameterFor, type Range, readRange, valuesOf, withRange } from "./filter.js";

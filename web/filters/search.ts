@@ -1,5 +1,5 @@
 // The active layer's filter, as the sidebar and the results use it.
-import type { SiteLayer } from "../../server/site/description.js";
+import type { SiteLayer } from "../../core/api/site.js";
 import type { PageState } from "../state/address.js";
 import { viewBbox } from "../state/map-link.js";
 import { navigate, page, withEntry } from "../state/page.js";

@@ -1,10 +1,10 @@
 // The controls of the filter, one for each field that the facets describe.
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Facet, Facets } from "../../server/features/map-formats.js";
-import type { SiteField } from "../../server/site/description.js";
-import type { Answer } from "../data/use-answer.js";
+import type { Facet, Facets } from "../../core/api/facets.js";
+import type { SiteField } from "../../core/api/site.js";
 import { isWide } from "../state/layout.js";
+import type { Answer } from "../state/use-answer.js";
 import { Icon } from "../ui/icon.js";
 import { Failure, Skeleton } from "../ui/notice.js";
 import { TypedInput } from "../ui/typed-input.js";

@@ -1,5 +1,5 @@
 // The round values that a slider can rest on. Bins are drawn equally wide, whatever they span.
-import type { DateFacet, NumberFacet } from "../../server/features/map-formats.js";
+import type { DateFacet, NumberFacet } from "../../core/api/facets.js";
 
 const DAY_MS = 86_400_000;
 const STOPS_ALONG_TRACK = 100;

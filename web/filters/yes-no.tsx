@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
-import type { BooleanFacet } from "../../server/features/map-formats.js";
+import type { BooleanFacet } from "../../core/api/facets.js";
 import { formatCount } from "../ui/format.js";
 import { parameterFor, valuesOf, withoutField, withValues } from "./filter.js";
 import { changeFilter } from "./search.js";

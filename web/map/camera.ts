@@ -1,14 +1,15 @@
 // Keeps the map's view and the one in the URL in step.
-import type { LonLatBounds } from "../../server/layers/layer.js";
-import type { SiteDescription } from "../../server/site/description.js";
+
+import type { SiteDescription } from "../../core/api/site.js";
+import { bboxParameter } from "../../core/geo/geometry.js";
+import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
 import { filterOf } from "../filters/search.js";
+import type { MapRenderer, View } from "../renderers/renderer.js";
 import { shownOverlays } from "../state/layers.js";
 import { viewBbox } from "../state/map-link.js";
 import { activeLayer, amend, page } from "../state/page.js";
 import { site } from "../state/site.js";
-import { bboxParameter } from "./geometry.js";
 import { boundsOfMatches } from "./matches.js";
-import type { MapRenderer, View } from "./renderer.js";
 
 export const WORLD_VIEW: View = { center: [10, 30], zoom: 1 };
 

@@ -1,18 +1,18 @@
 // Zoom, full screen, scale and credits, the same over either renderer.
 import type { RefObject, VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { SiteDescription, SiteLayer } from "../../server/site/description.js";
+import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
+import { distanceMetres } from "../../core/geo/geometry.js";
 import { filterOf } from "../filters/search.js";
+import { MAX_ZOOM, MIN_ZOOM } from "../renderers/palette.js";
+import type { MapRenderer } from "../renderers/renderer.js";
 import { baseLayerOf, shownOverlays } from "../state/layers.js";
 import { zoomTo } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
 import { formatDistance } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
-import { distanceMetres } from "./geometry.js";
-import { MAX_ZOOM, MIN_ZOOM } from "./look.js";
 import { boundsOfMatches } from "./matches.js";
-import type { MapRenderer } from "./renderer.js";
 import { moves } from "./use-renderer.js";
 
 const LONGEST_SCALE_PIXELS = 100;

@@ -1,13 +1,13 @@
 // What the colours mean, and the choice of the field that gives them.
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { SiteLayer } from "../../server/site/description.js";
+import type { SiteLayer } from "../../core/api/site.js";
+import type { DataLayer } from "../renderers/renderer.js";
 import { readableFields } from "../results/feature.js";
 import { isPhone } from "../state/layout.js";
 import { navigate, page, withEntry } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
 import { Icon } from "../ui/icon.js";
-import type { DataLayer } from "./renderer.js";
 import { colourField, drawnLayers } from "./scene.js";
 
 function ColourMenu({ layer }: { layer: SiteLayer }): VNode {

@@ -1,9 +1,9 @@
 // The pin that staff drag.
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
+import type { LonLat, MapRenderer, Pixel } from "../renderers/renderer.js";
 import { marker } from "../state/map-link.js";
 import { useStore } from "../state/store.js";
-import type { LonLat, MapRenderer, Pixel } from "./renderer.js";
 import { moves } from "./use-renderer.js";
 
 const NUDGES: Record<string, Pixel> = {

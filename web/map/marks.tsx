@@ -1,14 +1,14 @@
 // Keeps the renderer's marks in step: the outlines of filters, a drawing under way, and highlights.
 import type { Geometry } from "geojson";
 import { useEffect } from "preact/hooks";
-import type { SiteDescription } from "../../server/site/description.js";
+import type { SiteDescription } from "../../core/api/site.js";
+import { circleAround } from "../../core/geo/geometry.js";
 import { areaOf, nearOf } from "../filters/place.js";
 import { filterOf } from "../filters/search.js";
+import type { LonLat, MapRenderer, Mark } from "../renderers/renderer.js";
 import { hovered, preview, tool } from "../state/map-link.js";
 import { activeLayer, page } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
-import { circleAround } from "./geometry.js";
-import type { LonLat, MapRenderer, Mark } from "./renderer.js";
 
 function marksOf(role: Mark["properties"]["role"], geometries: (Geometry | null | undefined)[]): Mark[] {
   return geometries.flatMap((geometry) =>

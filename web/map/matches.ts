@@ -1,9 +1,10 @@
 // Where the features that match a filter lie.
-import type { LonLatBounds } from "../../server/layers/layer.js";
-import type { SiteLayer } from "../../server/site/description.js";
+
+import type { SiteLayer } from "../../core/api/site.js";
+import { boundsOfGeometry } from "../../core/geo/geometry.js";
+import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
 import { type Items, layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
-import { boundsOfGeometry } from "./geometry.js";
 
 const MOST_POINTS = 2000;
 const MOST_SHAPES = 50;

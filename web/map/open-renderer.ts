@@ -1,9 +1,9 @@
 // Chooses a renderer and loads its code, and no other's.
-import type { SiteProjection } from "../../server/site/description.js";
+import type { SiteProjection } from "../../core/api/site.js";
 import { fetchJson } from "../data/request.js";
+import { FONT_FAMILY } from "../renderers/palette.js";
+import type { MapRenderer, RendererOptions } from "../renderers/renderer.js";
 import { toast } from "../ui/toasts.js";
-import { FONT_FAMILY } from "./look.js";
-import type { MapRenderer, RendererOptions } from "./renderer.js";
 
 export interface RendererChoice {
   renderer?: string;
@@ -11,8 +11,8 @@ export interface RendererChoice {
 }
 
 const RENDERERS = {
-  maplibre: () => import("./maplibre/renderer.js"),
-  ol: () => import("./openlayers/renderer.js"),
+  maplibre: () => import("../renderers/maplibre/renderer.js"),
+  ol: () => import("../renderers/openlayers/renderer.js"),
 };
 
 let webGl: boolean | undefined;

@@ -1,12 +1,12 @@
 // What a click or a hover on the map does.
-import type { ClusterProperties } from "../../server/features/map-formats.js";
+import type { ClusterProperties } from "../../core/api/facets.js";
+import { wrapLongitude } from "../../core/geo/geometry.js";
+import { MAX_ZOOM } from "../renderers/palette.js";
+import type { Hit, LonLat, MapRenderer, Pixel } from "../renderers/renderer.js";
 import { hovered, tool } from "../state/map-link.js";
 import { page, select } from "../state/page.js";
 import { site } from "../state/site.js";
 import { Store } from "../state/store.js";
-import { wrapLongitude } from "./geometry.js";
-import { MAX_ZOOM } from "./look.js";
-import type { Hit, LonLat, MapRenderer, Pixel } from "./renderer.js";
 
 const SAME_CORNER_PIXELS = 10;
 /** Keeps the URL of a drawn area within what proxies accept. */

@@ -1,20 +1,20 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { SiteDescription, SiteLayer } from "../../server/site/description.js";
+import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
+import { anchorOf } from "../../core/geo/geometry.js";
 import { type Item, type Items, layerUrl } from "../data/api.js";
-import { type Answer, useAnswer } from "../data/use-answer.js";
 import { withValues } from "../filters/filter.js";
 import { filterOf } from "../filters/search.js";
+import type { LonLat, MapRenderer } from "../renderers/renderer.js";
 import { Card } from "../results/card.js";
 import { linkIdOf } from "../results/feature.js";
 import { addressOf, page, select } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
+import { type Answer, useAnswer } from "../state/use-answer.js";
 import { formatCount } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
 import { Skeleton } from "../ui/notice.js";
-import { anchorOf } from "./geometry.js";
 import { clicked, pile } from "./pointer.js";
-import type { LonLat, MapRenderer } from "./renderer.js";
 import { moves } from "./use-renderer.js";
 
 const GAP_PIXELS = 16;

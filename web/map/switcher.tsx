@@ -1,8 +1,8 @@
 // Chooses the layers, the overlays and the base map.
 import type { ComponentChildren, VNode } from "preact";
 import { useId } from "preact/hooks";
-import type { LonLatBounds } from "../../server/layers/layer.js";
-import type { SiteDescription } from "../../server/site/description.js";
+import type { SiteDescription } from "../../core/api/site.js";
+import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
 import type { SiteProps } from "../panel/top-bar.js";
 import { BUILT_IN_BASE, baseLayerOf, openLayer, shownOverlays } from "../state/layers.js";
 import { zoomTo } from "../state/map-link.js";

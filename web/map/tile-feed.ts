@@ -2,9 +2,9 @@
 // renderer is told afterwards, so the map goes from one whole answer to the next, and never back.
 import { Latest } from "../data/latest.js";
 import { fetchBytes, RequestError } from "../data/request.js";
+import type { TileAddress } from "../renderers/renderer.js";
 import { attempt, tryAgainSoon } from "../state/site.js";
-import type { ColourScale } from "./colour-scale.js";
-import type { TileAddress } from "./renderer.js";
+import type { ColourScale } from "./color-scale.js";
 
 export interface TileQuestion {
   /** A template with {z}, {x} and {y}. */

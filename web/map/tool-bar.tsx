@@ -1,9 +1,9 @@
 // The prompt while a spot is being picked or an area drawn. By keyboard, Enter takes the map's centre.
 import type { VNode } from "preact";
 import { useLayoutEffect } from "preact/hooks";
+import type { MapRenderer } from "../renderers/renderer.js";
 import type { Tool } from "../state/map-link.js";
 import { addToolPosition } from "./pointer.js";
-import type { MapRenderer } from "./renderer.js";
 
 export function ToolBar({ map, tool }: { map: MapRenderer; tool: Tool }): VNode {
   const { kind, prompt, positions, finish } = tool;

@@ -1,6 +1,6 @@
 // What the panel says while it has no layer to show.
 import type { VNode } from "preact";
-import type { SiteDescription } from "../../server/site/description.js";
+import type { SiteDescription } from "../../core/api/site.js";
 import { CopyField } from "../share/copy-field.js";
 import { openLayer } from "../state/layers.js";
 import { page } from "../state/page.js";

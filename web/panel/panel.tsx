@@ -1,10 +1,9 @@
 // The filters and the results: two columns on a wide screen, tabs on a narrower one, a sheet on a phone.
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
-import type { Facets } from "../../server/features/map-formats.js";
-import type { SiteLayer } from "../../server/site/description.js";
+import type { Facets } from "../../core/api/facets.js";
+import type { SiteLayer } from "../../core/api/site.js";
 import { layerUrl } from "../data/api.js";
-import { useAnswer } from "../data/use-answer.js";
 import { splitFilter } from "../filters/filter.js";
 import { useSearch } from "../filters/search.js";
 import { Sidebar } from "../filters/sidebar.js";
@@ -14,6 +13,7 @@ import { staffPanel } from "../staff-host.js";
 import { isPhone, isWide, revealResults, sheet, tab } from "../state/layout.js";
 import { page } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
+import { useAnswer } from "../state/use-answer.js";
 import { Icon } from "../ui/icon.js";
 import { toast } from "../ui/toasts.js";
 import { NoLayer } from "./no-layer.js";

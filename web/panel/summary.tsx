@@ -1,10 +1,10 @@
 // How many features match, and the chips of the filter.
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Facets } from "../../server/features/map-formats.js";
-import type { Answer } from "../data/use-answer.js";
+import type { Facets } from "../../core/api/facets.js";
 import { chipsOf } from "../filters/chips.js";
 import { changeFilter, clearFilter, type Search, setInView } from "../filters/search.js";
+import type { Answer } from "../state/use-answer.js";
 import { formatCount } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
 

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { SiteDescription, SiteLayer } from "../../server/site/description.js";
+import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
 import logo from "../logo.svg";
 import { GisDialog } from "../share/gis-dialog.js";
 import { ShareDialog } from "../share/share-dialog.js";

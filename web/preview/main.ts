@@ -10,7 +10,7 @@ import { toLonLat } from "ol/proj.js";
 import TileImage from "ol/source/TileImage.js";
 import TileGrid from "ol/tilegrid/TileGrid.js";
 import View from "ol/View.js";
-import type { PreviewSettings } from "../../tiles/stores/folder/preview-settings.js";
+import type { PreviewSettings } from "../../core/api/preview-settings.js";
 
 const EXTRA_ZOOMS = 3;
 

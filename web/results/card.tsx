@@ -1,8 +1,8 @@
 // A feature in brief, for the list and for popups.
 import type { VNode } from "preact";
-import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import type { Item } from "../data/api.js";
-import { colourOf } from "../map/colour-scale.js";
+import { colourOf } from "../map/color-scale.js";
 import { drawnLayers } from "../map/scene.js";
 import { usePart } from "../state/store.js";
 import { formatDistance, formatValue } from "../ui/format.js";

@@ -2,7 +2,7 @@
 import type { Point } from "geojson";
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { SiteLayer } from "../../server/site/description.js";
+import type { SiteLayer } from "../../core/api/site.js";
 import type { Item } from "../data/api.js";
 import { RequestError } from "../data/request.js";
 import { copy } from "../share/copy-field.js";

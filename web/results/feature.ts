@@ -1,11 +1,11 @@
 // What the page says of one feature, whatever its fields are.
-import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import { type Item, itemUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
-import { type Answer, useLoaded } from "../data/use-answer.js";
 import type { Selection } from "../state/address.js";
 import { site } from "../state/site.js";
 import { usePart } from "../state/store.js";
+import { type Answer, useLoaded } from "../state/use-answer.js";
 import { formatValue } from "../ui/format.js";
 
 const IMAGE_PATH = /\.(jpe?g|png|webp|avif|gif)$/i;

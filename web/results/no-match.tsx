@@ -1,12 +1,12 @@
 // When nothing matches: which filter stands in the way, and what dropping it would give.
 import type { VNode } from "preact";
-import type { Facets } from "../../server/features/map-formats.js";
+import type { Facets } from "../../core/api/facets.js";
 import { layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
-import { useLoaded } from "../data/use-answer.js";
 import { chipsOf } from "../filters/chips.js";
 import { valuesOf, withValues } from "../filters/filter.js";
 import { changeFilter, clearFilter, type Search, setInView } from "../filters/search.js";
+import { useLoaded } from "../state/use-answer.js";
 import { formatCount } from "../ui/format.js";
 import { Notice } from "../ui/notice.js";
 

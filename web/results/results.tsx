@@ -2,10 +2,10 @@
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import { type Items, layerUrl } from "../data/api.js";
-import { useAnswer } from "../data/use-answer.js";
 import type { Search } from "../filters/search.js";
 import { amend, navigate, page } from "../state/page.js";
 import { usePart } from "../state/store.js";
+import { useAnswer } from "../state/use-answer.js";
 import { formatCount } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
 import { Failure, Notice, Skeleton } from "../ui/notice.js";

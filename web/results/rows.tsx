@@ -1,6 +1,6 @@
 // A page of results as cards or as a table. Each row and its feature on the map light each other up.
 import type { VNode } from "preact";
-import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import type { Item } from "../data/api.js";
 import { hovered, zoomToGeometry } from "../state/map-link.js";
 import { page, select } from "../state/page.js";

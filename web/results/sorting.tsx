@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { SiteField } from "../../server/site/description.js";
+import type { SiteField } from "../../core/api/site.js";
 import { nearOf } from "../filters/place.js";
 import type { Search } from "../filters/search.js";
 import { navigate } from "../state/page.js";

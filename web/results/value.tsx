@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { SiteField } from "../../server/site/description.js";
+import type { SiteField } from "../../core/api/site.js";
 import { formatValue } from "../ui/format.js";
 import { linkOf } from "./feature.js";
 

@@ -1,8 +1,8 @@
 // A filter as CQL2 text, which is the only form that WMS takes.
-import type { SiteField, SiteLayer } from "../../server/site/description.js";
+import type { SiteField, SiteLayer } from "../../core/api/site.js";
+import { circleAround } from "../../core/geo/geometry.js";
 import { EMPTY_TEXT, parameterFor, readRange, takesRanges, valuesOf } from "../filters/filter.js";
 import { nearOf } from "../filters/place.js";
-import { circleAround } from "../map/geometry.js";
 
 export interface Cql {
   text: string;

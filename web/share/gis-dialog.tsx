@@ -1,6 +1,6 @@
 // The addresses of the standard services, for QGIS and its kind.
 import type { VNode } from "preact";
-import type { SiteDescription, SiteLayer, SiteRaster } from "../../server/site/description.js";
+import type { SiteDescription, SiteLayer, SiteRaster } from "../../core/api/site.js";
 import { layerUrl } from "../data/api.js";
 import { useSearch } from "../filters/search.js";
 import { readable } from "../state/address.js";

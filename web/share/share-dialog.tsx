@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { SiteDescription } from "../../server/site/description.js";
+import type { SiteDescription } from "../../core/api/site.js";
 import { writeAddress } from "../state/address.js";
 import { renderer } from "../state/map-link.js";
 import { activeLayer, page } from "../state/page.js";

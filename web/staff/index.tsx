@@ -1,6 +1,6 @@
 // What staff get on top of the visitor's page.
 import type { VNode } from "preact";
-import type { SiteLayer } from "../../server/site/description.js";
+import type { SiteLayer } from "../../core/api/site.js";
 import type { Item } from "../data/api.js";
 import { type StaffSlots, staffPanel } from "../staff-host.js";
 import { useStore } from "../state/store.js";

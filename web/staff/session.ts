@@ -1,5 +1,5 @@
 // The admin token, and the requests that carry it. It is kept for this tab alone, and never in a cookie.
-import type { FieldError, StaffLimits } from "../../server/features/edits/formats.js";
+import type { FieldError, StaffLimits } from "../../core/api/edits.js";
 import { RequestError } from "../data/request.js";
 import { STAFF_STORAGE_KEY } from "../state/sign-in.js";
 import { Store } from "../state/store.js";

@@ -1,6 +1,6 @@
 // The page's state as a URL. The query holds the layer and its filter, just as the API takes it. All else is
 // in the fragment, where no name can clash with a field's.
-import type { View } from "../map/renderer.js";
+import type { View } from "../renderers/renderer.js";
 
 export interface Selection {
   layer: string;

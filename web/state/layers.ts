@@ -1,5 +1,5 @@
 // Which layers and overlays are on the map.
-import type { SiteDescription, SiteRaster } from "../../server/site/description.js";
+import type { SiteDescription, SiteRaster } from "../../core/api/site.js";
 import type { PageState } from "./address.js";
 import { zoomTo } from "./map-link.js";
 import { navigate, page, shownLayers } from "./page.js";

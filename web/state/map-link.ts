@@ -1,8 +1,8 @@
 // What passes between the map and the rest of the page, and is not worth a place in the URL.
 import type { Feature, Geometry } from "geojson";
-import type { LonLatBounds } from "../../server/layers/layer.js";
-import { boundsOfGeometry } from "../map/geometry.js";
-import type { LonLat, MapRenderer } from "../map/renderer.js";
+import { boundsOfGeometry } from "../../core/geo/geometry.js";
+import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
+import type { LonLat, MapRenderer } from "../renderers/renderer.js";
 import { sheet } from "./layout.js";
 import { Store } from "./store.js";
 

@@ -1,5 +1,5 @@
 // The state of the page, kept in step with the address bar and the browser's history.
-import type { SiteDescription, SiteLayer } from "../../server/site/description.js";
+import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
 import { type PageState, readAddress, type Selection, writeAddress } from "./address.js";
 import { takeTokenFromAddress } from "./sign-in.js";
 import { site } from "./site.js";

@@ -1,5 +1,5 @@
 // The description of the site, kept current while the page is open.
-import type { SiteDescription } from "../../server/site/description.js";
+import type { SiteDescription } from "../../core/api/site.js";
 import { fetchJson } from "../data/request.js";
 import { Store } from "./store.js";
 

@@ -1,5 +1,5 @@
 // Values in the visitor's locale, or in the one that the settings name.
-import type { SiteField } from "../../server/site/description.js";
+import type { SiteField } from "../../core/api/site.js";
 import { site } from "../state/site.js";
 
 /** Numbers that name something read wrongly with a thousands separator. */

@@ -2,7 +2,7 @@
 import type { Agent } from "node:http";
 import { VectorTile } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
-import { eastwardOf, southwardOf, type TileAddress } from "../../../server/features/vector-tiles/space.js";
+import { eastwardOf, southwardOf, type TileAddress } from "../../../server/query/rows/space.js";
 import { Dice } from "../../demo/dice.js";
 import type { Answer, Site } from "./site.js";
 

@@ -1,7 +1,7 @@
 // The peer: one filter change as a careful developer would write it in SQL, a query for each facet and tile.
 import pg from "pg";
-import type { Facets } from "../../../server/features/map-formats.js";
-import type { TileAddress } from "../../../server/features/vector-tiles/space.js";
+import type { Facets } from "../../../core/api/facets.js";
+import type { TileAddress } from "../../../server/query/rows/space.js";
 import { type Choice, countInTile, LAYER, type View } from "./changes.js";
 import { type Answer, BROWSER_CONNECTIONS } from "./site.js";
 

@@ -5,7 +5,7 @@ import { writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../../../tiles/errors.js";
+import { InputError } from "../../../core/errors.js";
 import type { Bench } from "../suite.js";
 
 export const MAPPROXY_WORKERS = 2;

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { errorCode, InputError } from "../../../tiles/errors.js";
+import { errorCode, InputError } from "../../../core/errors.js";
 import type { Bench } from "../suite.js";
 
 export interface Load {

@@ -1,16 +1,16 @@
-// Rewrites tiles/crs/registry/*.tsv from PROJ's database: node dist/scripts/build/registry/extract.js proj.db
+// Rewrites core/crs/registry/*.tsv from PROJ's database: node dist/scripts/build/registry/extract.js proj.db
 import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { builtPath } from "../../../tiles/built-path.js";
 import {
   formatNumber,
   type MethodValues,
   projectionOf,
   roleOf,
   simplifyName,
-} from "../../../tiles/crs/methods.js";
-import { formatProjString } from "../../../tiles/crs/proj-string.js";
+} from "../../../core/crs/methods.js";
+import { formatProjString } from "../../../core/crs/proj-string.js";
+import { builtPath } from "../../../core/io/built-path.js";
 import { type Cell, keyOf, ProjDatabase, type Row } from "./proj-db.js";
 import { shiftRows } from "./shifts.js";
 
@@ -21,7 +21,7 @@ const database = new ProjDatabase(join(folder, "proj.db"));
 
 function write(table: string, header: string, rows: Cell[][]): void {
   const lines = [header.split(" "), ...rows].map((cells) => `${cells.join("\t").trimEnd()}\n`);
-  writeFileSync(builtPath("../tiles/crs/registry", `${table}.tsv`), lines.join(""));
+  writeFileSync(builtPath("../core/crs/registry", `${table}.tsv`), lines.join(""));
 }
 
 /** The unit, and the first letters of the directions of the two axes. */

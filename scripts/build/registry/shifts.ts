@@ -1,5 +1,5 @@
 // Every published way from a datum to WGS 84, as the seven numbers of +towgs84.
-import { WGS84_DATUM } from "../../../tiles/crs/datums.js";
+import { WGS84_DATUM } from "../../../core/crs/datums.js";
 import { type Cell, keyOf, type ProjDatabase, type Row } from "./proj-db.js";
 
 const STATIC_METHODS = "method_code IN (1031, 1032, 1033, 9603, 9606, 9607, 9636, 1063)";

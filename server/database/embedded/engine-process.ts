@@ -1,7 +1,7 @@
 // The one process that has the embedded database open. It serves PostgreSQL's protocol on a socket in the
 // folder, so that `serve`, its workers and `import` all reach it through pg, and it ends with its last lease.
 import { createServer, type Socket } from "node:net";
-import { errorMessage } from "../../../tiles/errors.js";
+import { errorMessage } from "../../../core/errors.js";
 import { Scheduler } from "./scheduler.js";
 import { claimFolder } from "./socket.js";
 import { Supervisor } from "./supervisor.js";

@@ -9,7 +9,7 @@ import { linkSync, mkdtempSync, readdirSync, renameSync, rmSync, symlinkSync, wr
 import { connect, type Server, type Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { errorCode } from "../../../tiles/errors.js";
+import { errorCode } from "../../../core/errors.js";
 
 /** A socket's path may have 104 bytes on macOS. This leaves room for the name. */
 const LONGEST_FOLDER_BYTES = 76;

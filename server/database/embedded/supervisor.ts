@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { builtPath } from "../../../tiles/built-path.js";
+import { builtPath } from "../../../core/io/built-path.js";
 import type { ThreadRequest } from "./pglite-thread.js";
 
 interface Thread {

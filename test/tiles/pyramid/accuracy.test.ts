@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { WEB_MERCATOR } from "../../../tiles/crs/index.js";
+import { WEB_MERCATOR } from "../../../core/crs/index.js";
 import { coverageOf, coveredTiles } from "../../../tiles/grid/coverage.js";
 import { childTiles, rangeBounds, resolutionAt, tileBounds, tileRange } from "../../../tiles/grid/grid.js";
 import { openTileSet, tileRaster } from "../../../tiles/index.js";

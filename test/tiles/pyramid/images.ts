@@ -3,8 +3,8 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
-import { crsFromEpsg } from "../../../tiles/crs/index.js";
-import { writeGeoTiff } from "../../../tiles/geotiff-writer/write.js";
+import { crsFromEpsg } from "../../../core/crs/index.js";
+import { writeGeoTiff } from "../../../tiles/formats/geotiff-writer/write.js";
 import { scratchDir } from "../../support/scratch.js";
 
 /** Two-metre pixels near Zadar, in UTM zone 33. */

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { crsFromEpsg, parseCrs, WEB_MERCATOR, WGS84 } from "../../../tiles/crs/index.js";
+import { crsFromEpsg, parseCrs, WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
 import { reprojectRaster } from "../../../tiles/reproject/reproject.js";
 import { reportRaster } from "../../../tiles/sources/report.js";
 import { lacks } from "../../support/needs.js";
 import { scratchDir } from "../../support/scratch.js";
-import { readSamples, withGdal } from "../sources/gdal.js";
+import { readSamples, withGdal } from "../formats/gdal.js";
 
 const folder = scratchDir();
 const path = (name) => join(folder, `${name}.tif`);

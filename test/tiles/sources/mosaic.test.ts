@@ -2,12 +2,12 @@ import { existsSync, readdirSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { WEB_MERCATOR, WGS84 } from "../../../tiles/crs/index.js";
-import { TAG } from "../../../tiles/sources/tiff/tags.js";
+import { WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
+import { TAG } from "../../../tiles/raster/tiff-tags.js";
 import { warp } from "../../../tiles/warp/warp.js";
 import { scratchDir } from "../../support/scratch.js";
-import { openInputs, pictureOf } from "./gdal.js";
-import { writeTiff } from "./tiff-bytes.js";
+import { openInputs, pictureOf } from "../formats/gdal.js";
+import { writeTiff } from "../formats/tiff-bytes.js";
 
 const folder = scratchDir();
 let count = 0;

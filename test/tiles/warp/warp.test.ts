@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { createTransform, crsFromEpsg, WEB_MERCATOR } from "../../../tiles/crs/index.js";
+import { createTransform, crsFromEpsg, WEB_MERCATOR } from "../../../core/crs/index.js";
 import { footprint } from "../../../tiles/grid/footprint.js";
 import { gridBounds, mercatorGrid } from "../../../tiles/grid/grid.js";
-import { halveTile } from "../../../tiles/warp/halve.js";
+import { halveTile } from "../../../tiles/warp/downsample.js";
 import { interpolate, meshPatches } from "../../../tiles/warp/mesh.js";
 import { RESAMPLINGS } from "../../../tiles/warp/resampling.js";
 import { warp } from "../../../tiles/warp/warp.js";

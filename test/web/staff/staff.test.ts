@@ -8,7 +8,7 @@ import {
   send,
   TOKEN,
   WITH_TOKEN,
-} from "../../server/features/edits/staff.js";
+} from "../../server/routes/edits/staff.js";
 import {
   button,
   expectAccessible,

@@ -1,15 +1,15 @@
 // The files that describe a folder of tiles to mapsift, to TMS and TileJSON clients, and to people.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { builtPath } from "../../built-path.js";
-import { crsIdentifier } from "../../crs/crs.js";
-import { IMAGE_FORMATS } from "../../encode/formats.js";
+import type { PreviewSettings } from "../../../core/api/preview-settings.js";
+import { crsIdentifier } from "../../../core/crs/crs.js";
+import { builtPath } from "../../../core/io/built-path.js";
+import { writeWhole } from "../../../core/io/write-whole.js";
+import { escapeMarkup } from "../../../core/text/escape.js";
+import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
 import { gridBounds, resolutionAt } from "../../grid/grid.js";
-import { escapeMarkup } from "../escape.js";
-import { FORMAT_VERSION, lonLatBounds, type TileSetInfo } from "../tile-set.js";
-import { writeWhole } from "../write-whole.js";
+import { FORMAT_VERSION, lonLatBounds, type TileSetInfo } from "../tile-set/tile-set.js";
 import { MANIFEST, PREVIEW, TILE_JSON, TILE_MAP } from "./layout.js";
-import type { PreviewSettings } from "./preview-settings.js";
 
 function tileMapResource(info: TileSetInfo, baseUrl: string): string {
   const { grid, minZoom, maxZoom, bounds } = info;

@@ -1,8 +1,9 @@
 // Works out what a folder from gdal2tiles or another tiler holds.
 import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { type Bounds, parseCrs } from "../../crs/index.js";
-import { InputError } from "../../errors.js";
+import { type Bounds, parseCrs } from "../../../core/crs/index.js";
+import { InputError } from "../../../core/errors.js";
+import { childAt, childrenNamed, parseXml, type XmlElement } from "../../../core/io/xml.js";
 import { clampToGrid } from "../../grid/coverage.js";
 import {
   geodeticGrid,
@@ -15,9 +16,8 @@ import {
   type TileRange,
   tileRange,
 } from "../../grid/grid.js";
-import { childAt, childrenNamed, parseXml, type XmlElement } from "../../xml.js";
-import { describeTile, mercatorBounds } from "../archive-info.js";
-import type { TileSetInfo } from "../tile-set.js";
+import { describeTile, mercatorBounds } from "../tile-set/archive-info.js";
+import type { TileSetInfo } from "../tile-set/tile-set.js";
 import { numberedIn, PREVIEW, TILE_JSON, TILE_MAP, tilesIn, zoomsIn } from "./layout.js";
 
 /** The extent is taken from the deepest zoom that has no more columns than this. */

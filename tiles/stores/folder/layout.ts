@@ -1,10 +1,10 @@
 // The names in a folder of tiles.
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { IMAGE_FORMATS } from "../../encode/formats.js";
-import { errorCode } from "../../errors.js";
+import { errorCode } from "../../../core/errors.js";
+import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
 import { MAX_ZOOM, storedRow, type Tile } from "../../grid/grid.js";
-import type { TileSetInfo } from "../tile-set.js";
+import type { TileSetInfo } from "../tile-set/tile-set.js";
 
 export const MANIFEST = "mapsift.json";
 export const TILE_MAP = "tilemapresource.xml";

@@ -1,8 +1,8 @@
 // mapsift.json: what a folder of mapsift's says of itself.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../../errors.js";
-import { isSound, requireKnownVersion, type TileSetInfo } from "../tile-set.js";
+import { InputError } from "../../../core/errors.js";
+import { isSound, requireKnownVersion, type TileSetInfo } from "../tile-set/tile-set.js";
 import { MANIFEST } from "./layout.js";
 
 export interface Manifest extends TileSetInfo {

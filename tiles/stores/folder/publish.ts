@@ -1,7 +1,7 @@
 // Puts a finished folder in the place of the output. Nothing is removed that a tiler did not write.
 import { existsSync, mkdirSync, renameSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
-import { InputError } from "../../errors.js";
+import { InputError } from "../../../core/errors.js";
 import { MAX_ZOOM } from "../../grid/grid.js";
 import { MANIFEST, namesIn, PREVIEW, TILE_JSON, TILE_MAP } from "./layout.js";
 import { readManifest } from "./manifest.js";

@@ -1,10 +1,10 @@
 import { readFile } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { IMAGE_FORMATS } from "../../encode/formats.js";
-import { errorCode } from "../../errors.js";
+import { errorCode } from "../../../core/errors.js";
+import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
 import { storedRow } from "../../grid/grid.js";
-import { type TileReader, TileSetChangedError, type TileSetInfo } from "../tile-set.js";
+import { type TileReader, TileSetChangedError, type TileSetInfo } from "../tile-set/tile-set.js";
 import { describeForeignFolder } from "./foreign.js";
 import { revisionOf } from "./layout.js";
 import { readManifest } from "./manifest.js";

@@ -3,8 +3,8 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import sqlite from "node-sqlite3-wasm";
 import { flipRow, mercatorGrid } from "../../grid/grid.js";
-import { describeTile, mercatorBounds, readArchiveMetadata } from "../archive-info.js";
-import type { TileReader } from "../tile-set.js";
+import { describeTile, mercatorBounds, readArchiveMetadata } from "../tile-set/archive-info.js";
+import type { TileReader } from "../tile-set/tile-set.js";
 
 /**
  * This SQLite locks even a reader, by making a folder beside the file. That fails on a read-only disk, shuts

@@ -1,10 +1,10 @@
 // Writes MBTiles 1.3.
 import sqlite from "node-sqlite3-wasm";
-import { IMAGE_FORMATS } from "../../encode/formats.js";
+import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
 import { flipRow, type Tile } from "../../grid/grid.js";
-import { archiveBounds, archiveMetadata } from "../archive-info.js";
-import type { StoredTile } from "../pack.js";
-import type { TileSetInfo } from "../tile-set.js";
+import { archiveBounds, archiveMetadata } from "../tile-set/archive-info.js";
+import type { StoredTile } from "../tile-set/pack.js";
+import type { TileSetInfo } from "../tile-set/tile-set.js";
 
 /** The file is renamed into place when it is whole, so it needs no journal. 0x4d504258 is "MPBX". */
 const SCHEMA = `

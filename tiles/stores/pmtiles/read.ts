@@ -1,10 +1,10 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { Compression, PMTiles, type Source, tileIdToZxy } from "pmtiles";
-import { InputError } from "../../errors.js";
+import { InputError } from "../../../core/errors.js";
 import { mercatorGrid } from "../../grid/grid.js";
-import { describeTile, mercatorBounds, readArchiveMetadata } from "../archive-info.js";
-import type { TileReader } from "../tile-set.js";
+import { describeTile, mercatorBounds, readArchiveMetadata } from "../tile-set/archive-info.js";
+import type { TileReader } from "../tile-set/tile-set.js";
 
 /** Of a tile, a directory or the metadata. */
 const MAX_PART_BYTES = 64 * 2 ** 20;

@@ -2,11 +2,11 @@
 import { closeSync, fsyncSync, openSync, writeFileSync, writeSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { Compression, TileType, zxyToTileId } from "pmtiles";
-import { IMAGE_FORMATS } from "../../encode/formats.js";
+import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
 import type { Tile } from "../../grid/grid.js";
-import { archiveBounds, archiveMetadata } from "../archive-info.js";
-import type { StoredTile } from "../pack.js";
-import type { TileSetInfo } from "../tile-set.js";
+import { archiveBounds, archiveMetadata } from "../tile-set/archive-info.js";
+import type { StoredTile } from "../tile-set/pack.js";
+import type { TileSetInfo } from "../tile-set/tile-set.js";
 import { DirectoryBuilder } from "./directory.js";
 
 const HEADER_BYTES = 127;

@@ -1,7 +1,7 @@
 // Adding, editing and deleting a feature.
-import type { FieldRules } from "../../../server/features/edits/formats.js";
-import type { Facets } from "../../../server/features/map-formats.js";
-import type { SiteLayer } from "../../../server/site/description.js";
+import type { FieldRules } from "../../../core/api/edits.js";
+import type { Facets } from "../../../core/api/facets.js";
+import type { SiteLayer } from "../../../core/api/site.js";
 import { type Item, itemUrl, layerUrl } from "../../data/api.js";
 import { fetchJson } from "../../data/request.js";
 import { titleOf } from "../../results/feature.js";

@@ -1,5 +1,5 @@
 // A feature while it is being edited. It lives outside the form, which a change of layer draws anew.
-import type { SiteLayer } from "../../../server/site/description.js";
+import type { SiteLayer } from "../../../core/api/site.js";
 import type { Item } from "../../data/api.js";
 import { propertyOf } from "../../results/feature.js";
 import type { Store } from "../../state/store.js";

@@ -1,5 +1,5 @@
 // Saves a draft. Whatever goes wrong, what was typed stays in it.
-import type { SiteLayer } from "../../../server/site/description.js";
+import type { SiteLayer } from "../../../core/api/site.js";
 import { type Item, itemUrl, layerUrl } from "../../data/api.js";
 import { titleOf } from "../../results/feature.js";
 import { select } from "../../state/page.js";

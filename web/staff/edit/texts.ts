@@ -1,6 +1,6 @@
 // Between a property's value and the text in its input. Numbers stay text, so that no digit is lost.
-import type { FieldRules } from "../../../server/features/edits/formats.js";
-import type { SiteField } from "../../../server/site/description.js";
+import type { FieldRules } from "../../../core/api/edits.js";
+import type { SiteField } from "../../../core/api/site.js";
 
 export type FormField = SiteField & { rules: FieldRules };
 

@@ -1,7 +1,7 @@
 // The inferred fields of a file, each with its first values.
 import type { VNode } from "preact";
-import type { ImportType } from "../../../server/layers/import/options.js";
-import type { ImportPreview } from "../../../server/layers/import/preview.js";
+import type { ImportPreview } from "../../../server/import/preview.js";
+import type { ImportType } from "../../../server/import/table/options.js";
 import { useStore } from "../../state/store.js";
 import { formatCount } from "../../ui/format.js";
 import { Choice } from "../control.js";

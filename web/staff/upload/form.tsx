@@ -1,6 +1,6 @@
 // Shows what a data file holds, and imports it.
 import type { VNode } from "preact";
-import type { ImportPreview } from "../../../server/layers/import/preview.js";
+import type { ImportPreview } from "../../../server/import/preview.js";
 import { preview as previewShapes } from "../../state/map-link.js";
 import { site } from "../../state/site.js";
 import { Store, useStore } from "../../state/store.js";

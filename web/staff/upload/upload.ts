@@ -1,6 +1,6 @@
 // A data file on its way to becoming a layer. The server keeps nothing, so each step sends the file again.
 import type { Feature } from "geojson";
-import type { ImportPreview } from "../../../server/layers/import/preview.js";
+import type { ImportPreview } from "../../../server/import/preview.js";
 import { openLayer } from "../../state/layers.js";
 import { preview as previewShapes, zoomTo } from "../../state/map-link.js";
 import { refreshSite } from "../../state/site.js";

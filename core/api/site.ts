@@ -1,0 +1,79 @@
+// What /api/site tells the page. The page and the server ship together, so this is not a public format.
+import type { Field, FieldType, GeometryKind, LonLatBounds } from "../../server/catalogue/layers/layer.js";
+import type { FieldSettings, LayerSettings } from "../settings/layer.js";
+import type { Settings } from "../settings/schema.js";
+
+export interface SiteField {
+  name: string;
+  label: string;
+  type: FieldType;
+  axis?: Field["axis"];
+  settings: FieldSettings;
+}
+
+export interface SiteLayer {
+  id: string;
+  title: string;
+  description?: string;
+  attribution?: string;
+  kind: GeometryKind;
+  /** What CQL2 calls the geometry. */
+  geometryName: string;
+  color: string;
+  extent?: LonLatBounds;
+  version: string;
+  editable: boolean;
+  /** False for a published view with no key, whose features cannot be asked for one by one. */
+  hasIds: boolean;
+  titleField?: string;
+  fields: SiteField[];
+  settings: Omit<LayerSettings, "fields" | "key">;
+}
+
+export interface SiteRaster {
+  id: string;
+  title: string;
+  attribution?: string;
+  /** Templates with {z}, {x} and {y}, or for WMS {bbox-epsg-3857}. Ours are relative to the page. */
+  urls: string[];
+  rowsFromSouth: boolean;
+  tileSize: number;
+  minZoom: number;
+  maxZoom: number;
+  bounds?: LonLatBounds;
+  /** Present for a tile set of this server. */
+  tileSet?: { extension: string };
+}
+
+export interface BuiltInBasemap {
+  url: string;
+  maxZoom: number;
+}
+
+export interface SiteDescription
+  extends Pick<
+    Settings,
+    "description" | "defaultLayer" | "startView" | "mapCrs" | "locale" | "defaultBaseLayer" | "imageOrigins"
+  > {
+  title: string;
+  /** The public address, for the URLs that visitors copy. */
+  baseUrl: string;
+  /** `layers` is empty unless this is `ready`. */
+  database: "ready" | "opening" | "unavailable";
+  writable: boolean;
+  layers: SiteLayer[];
+  basemap: BuiltInBasemap;
+  baseLayers: SiteRaster[];
+  overlays: SiteRaster[];
+  defaultOverlays: { id: string; opacity?: number }[];
+}
+
+/** What /api/site/crs answers. */
+export interface SiteProjection {
+  code: string;
+  proj: string;
+  geographic: boolean;
+
+  /** Where the projection is meant to be used. */
+  bounds?: LonLatBounds;
+}

@@ -1,0 +1,33 @@
+import type { Command } from "commander";
+import { isRaster } from "../../tiles/formats/describe.js";
+import { reportRaster } from "../../tiles/sources/report.js";
+import { dataOption } from "../terminal/options.js";
+import { formatRasterReport } from "../terminal/raster-report.js";
+import { addRasterOptions, type SourceFlags, toSourceOptions } from "../terminal/source-options.js";
+import { describeService, isService } from "../terminal/wms.js";
+import { addWmsAccessOptions, type WmsFlags } from "../terminal/wms-options.js";
+
+interface InfoFlags extends SourceFlags, WmsFlags {
+  json?: boolean;
+}
+
+async function describeInput(input: string, flags: InfoFlags): Promise<{ json: unknown; text: string }> {
+  if ((await isService(input)) && !(await isRaster(input))) return describeService(input, flags);
+  const report = await reportRaster(input, toSourceOptions(flags));
+  for (const warning of report.warnings) console.error(`warning: ${warning}`);
+  return { json: report, text: formatRasterReport(report) };
+}
+
+async function info(input: string, flags: InfoFlags): Promise<void> {
+  const { json, text } = await describeInput(input, flags);
+  console.log(flags.json ? JSON.stringify(json, null, 2) : text);
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("info")
+    .description("describe a raster file, a COG or a map service")
+    .argument("<file|url>")
+    .option("--json", "print JSON");
+  addWmsAccessOptions(addRasterOptions(command)).addOption(dataOption()).action(info);
+}

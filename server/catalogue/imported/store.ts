@@ -1,0 +1,239 @@
+// Installs, extends and drops the tables of imported layers.
+import { InputError } from "../../../core/errors.js";
+import type { Database, Session } from "../../database/database.js";
+import { requireWritable } from "../../database/open.js";
+import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
+import { type Column, columnsSql } from "../layers/columns.js";
+import type { Field, LonLatBounds } from "../layers/layer.js";
+import { dropAttachments } from "./attachments.js";
+import { DATA_SCHEMA } from "./imported.js";
+import { PATIENT, type Staging, type TablePlan } from "./staging.js";
+import { lockPolitely, passOnGrants } from "./table-swap.js";
+
+export interface LayerTexts {
+  title?: string;
+  description?: string;
+  attribution?: string;
+}
+
+/** An imported layer as it is stored, whatever the settings hide. */
+export interface StoredLayer extends LayerTexts {
+  id: string;
+  plan: TablePlan;
+  featureCount: number;
+  extent?: LonLatBounds;
+  /** As PostGIS's `GeometryType` gives them. */
+  geometryTypes: string[];
+}
+
+interface LayerRow {
+  title: string | null;
+  description: string | null;
+  attribution: string | null;
+  key_column: string;
+  geometry_column: string;
+  field_details: Record<string, Pick<Field, "name" | "axis">>;
+  geometry_types: string[];
+  extent: LonLatBounds | null[];
+  feature_count: string;
+  columns: Column[];
+}
+
+export function checkLayerId(id: string): void {
+  if (/^[\p{L}\p{N}][\p{L}\p{N}_-]*$/u.test(id) && Buffer.byteLength(id) <= 63) return;
+  throw new InputError(`"${id}" cannot name a layer. Give --layer with up to 63 letters, digits, - and _.`);
+}
+
+export async function readStoredLayer(session: Session, id: string): Promise<StoredLayer | undefined> {
+  const [row] = await session.query<LayerRow>(sql`
+    select layers.*, array[west, south, east, north] as extent, ${columnsSql(sql`c.oid`)} as columns
+    from mapsift_meta.layers
+    join pg_class c on c.relname = layers.id and c.relnamespace = to_regnamespace(${DATA_SCHEMA})
+    where layers.id = ${id}`);
+  const geometry = row?.columns.find(({ name }) => name === row.geometry_column);
+  if (!geometry) return undefined;
+  const details = new Map(Object.entries(row.field_details));
+  const fields = row.columns
+    .filter(({ name }) => name !== row.key_column && name !== geometry.name)
+    .map(({ name, sqlType }) => ({ name, column: name, sqlType, ...details.get(name) }));
+  return {
+    id,
+    title: row.title ?? undefined,
+    description: row.description ?? undefined,
+    attribution: row.attribution ?? undefined,
+    plan: {
+      keyColumn: row.key_column,
+      geometryColumn: geometry.name,
+      geometryType: geometry.sqlType,
+      fields,
+    },
+    featureCount: Number(row.feature_count),
+    extent: row.extent[0] === null ? undefined : (row.extent as LonLatBounds),
+    geometryTypes: row.geometry_types,
+  };
+}
+
+/** Serialises changes to one layer until the transaction ends, and gives the layer if it exists. */
+export async function lockLayer(session: Session, id: string): Promise<StoredLayer | undefined> {
+  await session.query(
+    sql`select pg_advisory_xact_lock(hashtext('mapsift_meta.layers'), hashtext(${id}))`,
+    PATIENT,
+  );
+  return readStoredLayer(session, id);
+}
+
+function sequenceOf({ id, plan }: StoredLayer): Sql {
+  return sql`pg_get_serial_sequence(format('%I.%I', ${DATA_SCHEMA}::text, ${id}::text), ${plan.keyColumn})`;
+}
+
+/** Above every id that the layer has ever had. */
+export async function nextFeatureId(session: Session, layer: StoredLayer): Promise<number> {
+  const [{ id }] = await session.query<{ id: string }>(sql`
+    select greatest(pg_sequence_last_value(${sequenceOf(layer)}::regclass),
+      (select max(${identifier(layer.plan.keyColumn)}) from ${identifier(DATA_SCHEMA, layer.id)}), 0) + 1 as id`);
+  return Number(id);
+}
+
+async function continueIdsAt(session: Session, layer: StoredLayer, nextId: number): Promise<void> {
+  if (nextId > 1) await session.query(sql`select setval(${sequenceOf(layer)}, ${nextId - 1})`);
+}
+
+/** Sets aside ids for the rows that will replace a layer's own, and gives the first. */
+export function reserveIds(database: Database, id: string, count: number): Promise<number> {
+  return database.transaction(async (session) => {
+    const layer = await lockLayer(session, id);
+    if (!layer) return 1;
+    await session.query(sql`lock table ${identifier(DATA_SCHEMA, id)} in share mode`, PATIENT);
+    const firstId = await nextFeatureId(session, layer);
+    await continueIdsAt(session, layer, firstId + count);
+    return firstId;
+  });
+}
+
+async function watchChanges(session: Session, table: Sql, geometryColumn: string): Promise<void> {
+  const action = sql`for each statement execute function mapsift_meta.note_change(${identifier(geometryColumn)})`;
+  await session.query(sql`
+    create trigger note_insert after insert on ${table} referencing new table as changed ${action};
+    create trigger note_update after update on ${table} referencing new table as changed ${action};
+    create trigger note_delete after delete on ${table} referencing old table as changed ${action};
+    create trigger note_truncate after truncate on ${table} ${action}`);
+}
+
+function catalogueRow(layer: StoredLayer, former?: LayerTexts): Record<string, unknown> {
+  const { plan, extent: [west, south, east, north] = [] } = layer;
+  const fieldDetails = plan.fields
+    .filter((field) => field.name !== field.column || field.axis)
+    .map(({ column, name, axis }) => [column, { name, axis }]);
+  return {
+    id: layer.id,
+    title: layer.title ?? former?.title,
+    description: layer.description ?? former?.description,
+    attribution: layer.attribution ?? former?.attribution,
+    key_column: plan.keyColumn,
+    geometry_column: plan.geometryColumn,
+    field_details: JSON.stringify(Object.fromEntries(fieldDetails)),
+    geometry_types: layer.geometryTypes,
+    feature_count: layer.featureCount,
+    ...{ west, south, east, north },
+  };
+}
+
+/**
+ * Makes an indexed staging table the layer, inside the caller's transaction. A layer of that name is replaced,
+ * but passes on its texts, its id sequence, and the photos and slugs of ids that stay. Gives the number of photos
+ * that went with their features.
+ */
+export async function installLayer(
+  session: Session,
+  staging: Staging,
+  layer: StoredLayer,
+  leastNextId = 1,
+): Promise<number> {
+  const table = identifier(DATA_SCHEMA, layer.id);
+  const former = await lockLayer(session, layer.id);
+  if (former) await lockPolitely(session, table);
+  const formerNextId = former ? await nextFeatureId(session, former) : 1;
+  await passOnGrants(session, layer.id, staging.table);
+  await dropLayer(session, layer.id);
+  await watchChanges(session, staging.table, layer.plan.geometryColumn);
+  await session.query(sql`alter table ${staging.table} set schema ${identifier(DATA_SCHEMA)}`);
+  await session.query(
+    sql`alter table ${identifier(DATA_SCHEMA, staging.name)} rename to ${identifier(layer.id)}`,
+  );
+  await continueIdsAt(
+    session,
+    layer,
+    Math.max(await nextFeatureId(session, layer), formerNextId, leastNextId),
+  );
+  await session.knex("mapsift_meta.layers").insert(catalogueRow(layer, former));
+  return dropAttachments(
+    session,
+    layer.id,
+    sql`select ${identifier(layer.plan.keyColumn)}::text from ${table}`,
+  );
+}
+
+/** Each column of the layer that the staged rows can fill, and the expression that fills it. */
+function appendedColumns(staged: TablePlan, plan: TablePlan): [Sql, Sql][] {
+  const geometry = identifier(staged.geometryColumn);
+  const columns = plan.fields.flatMap(({ name, column, sqlType, axis }): [Sql, Sql][] => {
+    const coordinate = axis === "lon" ? sql`st_x(${geometry})` : sql`st_y(${geometry})`;
+    if (axis)
+      return [
+        [identifier(column), sql`case when geometrytype(${geometry}) = 'POINT' then ${coordinate} end`],
+      ];
+    const source = staged.fields.find((field) => field.name === name);
+    return source ? [[identifier(column), sql`${identifier(source.column)}::${new Sql(sqlType)}`]] : [];
+  });
+  return [...columns, [identifier(plan.geometryColumn), geometry]];
+}
+
+/** Adds the staged rows, with new ids, to the layer of the same name. */
+export async function appendToLayer(database: Database, staging: Staging, added: StoredLayer): Promise<void> {
+  const table = identifier(DATA_SCHEMA, added.id);
+  await database.transaction(async (session) => {
+    const layer = await lockLayer(session, added.id);
+    const hasField = (name: string): boolean =>
+      layer?.plan.fields.some((field) => field.name === name) ?? false;
+    if (!layer || !added.plan.fields.every(({ name }) => hasField(name))) {
+      throw new InputError(
+        `The layer "${added.id}" was removed or replaced meanwhile. Import the file again.`,
+      );
+    }
+    if (/Point/.test(layer.plan.geometryType) && added.geometryTypes.some((type) => type !== "POINT")) {
+      const geometry = identifier(layer.plan.geometryColumn);
+      await session.query(sql`alter table ${table} alter ${geometry} type geometry(Geometry, 4326)`, PATIENT);
+    }
+    const columns = appendedColumns(added.plan, layer.plan);
+    await session.query(
+      sql`insert into ${table} (${joinSql(columns.map(([name]) => name))})
+        select ${joinSql(columns.map(([, value]) => value))} from ${staging.table}`,
+      PATIENT,
+    );
+    const { title, description, attribution } = catalogueRow(added, layer);
+    await session
+      .knex("mapsift_meta.layers")
+      .where({ id: added.id })
+      .update({ id: added.id, title, description, attribution });
+  });
+  await database.query(sql`analyze ${table}`, PATIENT);
+}
+
+/** Inside a transaction that has locked the layer. Gives false where there is no such layer. */
+async function dropLayer(session: Session, id: string): Promise<boolean> {
+  if ((await session.query(sql`select from mapsift_meta.layers where id = ${id}`)).length === 0) return false;
+  await session.query(sql`drop table if exists ${identifier(DATA_SCHEMA, id)}`, PATIENT);
+  await session.knex("mapsift_meta.layers").where({ id }).delete();
+  return true;
+}
+
+/** Gives false where there is no such layer. */
+export function removeLayer(database: Database, id: string): Promise<boolean> {
+  requireWritable(database);
+  return database.transaction(async (session) => {
+    await lockLayer(session, id);
+    const existed = await dropLayer(session, id);
+    if (existed) await dropAttachments(session, id);
+    return existed;
+  });
+}

@@ -1,0 +1,109 @@
+// Turns what the database says of a table, and the settings, into a Layer.
+import { createHash } from "node:crypto";
+import type { LayerSettings } from "../../../core/settings/layer.js";
+import { type Column, fieldTypeOf } from "./columns.js";
+import type { Field, GeometryKind, Layer, LonLatBounds } from "./layer.js";
+
+export interface TableFacts {
+  id: string;
+  origin: Layer["origin"];
+  schema: string;
+  table: string;
+  title?: string;
+  description?: string;
+  attribution?: string;
+  columns: Column[];
+  /** By column: what PostgreSQL cannot hold of a field. */
+  fieldDetails: Record<string, Partial<Pick<Field, "name" | "axis">>>;
+  keyColumn?: string;
+  geometry: Layer["geometry"];
+  extent?: LonLatBounds;
+  count: number;
+  /** Changes with the rows. */
+  stamp: string;
+  /** Where changes are logged. PostgreSQL gives a table a new file when it is replaced or rewritten. */
+  history?: { file: number; revision: number };
+  stored?: Layer["stored"];
+  writable: boolean;
+}
+
+const TITLE_NAMES = [
+  /^(name|title|label)$/i,
+  /^(naziv|ime|nom|nombre|nome|navn|naam|nazwa|titel)$/i,
+  /name|title/i,
+];
+
+/** From PostGIS's type names, such as MULTIPOLYGON. A layer with no geometry yet takes points. */
+export function geometryKindOf(typeNames: string[]): GeometryKind {
+  const kinds = new Set(
+    typeNames.map((name): GeometryKind => {
+      if (/^point/i.test(name)) return "point";
+      if (/linestring|curve$|circularstring/i.test(name)) return "line";
+      return /polygon|surface/i.test(name) ? "polygon" : "mixed";
+    }),
+  );
+  return kinds.size > 1 ? "mixed" : ([...kinds][0] ?? "point");
+}
+
+function entryOf<Value>(record: Record<string, Value> | undefined, name: string): Value | undefined {
+  return record && Object.hasOwn(record, name) ? record[name] : undefined;
+}
+
+export function layerSettingsOf(all: Record<string, LayerSettings> | undefined, id: string): LayerSettings {
+  return entryOf(all, id) ?? {};
+}
+
+function fieldsOf(facts: TableFacts, settings: LayerSettings): Field[] {
+  return facts.columns.flatMap((column) => {
+    const type = fieldTypeOf(column);
+    const { name = column.name, axis } = entryOf(facts.fieldDetails, column.name) ?? {};
+    const fieldSettings = entryOf(settings.fields, name) ?? {};
+    // An imported layer's key is ours; a published table's is the owner's data, and stays a property.
+    const isOurKey = facts.origin === "imported" && column.name === facts.keyColumn;
+    if (!type || isOurKey || fieldSettings.hidden) return [];
+    return [{ name, column: column.name, type, sqlType: column.sqlType, axis, settings: fieldSettings }];
+  });
+}
+
+function titleFieldOf(fields: Field[], settings: LayerSettings): string | undefined {
+  const texts = fields.filter((field) => field.type === "text");
+  const candidates = [
+    fields.find((field) => field.name === settings.titleField),
+    ...TITLE_NAMES.map((pattern) => texts.find((field) => pattern.test(field.name))),
+    texts[0],
+  ];
+  return candidates.find(Boolean)?.name;
+}
+
+function digestOf(...parts: unknown[]): string {
+  return createHash("sha1").update(JSON.stringify(parts)).digest("hex").slice(0, 16);
+}
+
+export function describeLayer(facts: TableFacts, settings: LayerSettings): Layer {
+  const fields = fieldsOf(facts, settings);
+  const key = facts.columns.find((column) => column.name === facts.keyColumn);
+  const { count, writable, ...versioned } = facts;
+  return {
+    id: facts.id,
+    title: settings.title ?? facts.title ?? facts.table,
+    description: settings.description ?? facts.description,
+    attribution: settings.attribution ?? facts.attribution,
+    origin: facts.origin,
+    schema: facts.schema,
+    table: facts.table,
+    key: key && { column: key.name, sqlType: key.sqlType, integer: fieldTypeOf(key) === "integer" },
+    geometry: facts.geometry,
+    fields,
+    titleField: titleFieldOf(fields, settings),
+    extent: facts.extent,
+    estimatedCount: count,
+    version: digestOf(versioned, settings),
+    history: facts.history && {
+      lineage: digestOf(facts.history.file, facts.columns, facts.geometry, fields, settings.titleField),
+      revision: facts.history.revision,
+    },
+    stored: facts.stored,
+    editable: writable && key !== undefined && (settings.editable ?? facts.origin === "imported"),
+    settings,
+  };
+}

@@ -1,0 +1,66 @@
+import type { FieldSettings, LayerSettings } from "../../../core/settings/layer.js";
+
+/** `other` is any further PostgreSQL type (uuid, time, interval), which is read and compared as text. */
+export type FieldType =
+  "text" | "integer" | "decimal" | "boolean" | "date" | "timestamp" | "json" | "array" | "other";
+
+export interface Field {
+  /** As users see it in properties and filters. */
+  name: string;
+  /** In the table. It differs from the name only where PostgreSQL cannot hold that. */
+  column: string;
+  type: FieldType;
+  /** As `format_type` gives it, such as `bigint` or `timestamp with time zone`. An enum is a `text` field. */
+  sqlType: string;
+  /** The column that an import took this coordinate from. The page leaves it out, and edits keep it in step. */
+  axis?: "lon" | "lat";
+  settings: FieldSettings;
+}
+
+export type GeometryKind = "point" | "line" | "polygon" | "mixed";
+
+/** West, south, east and north in degrees. */
+export type LonLatBounds = [number, number, number, number];
+
+/** A table or view of features, as it stood when the catalogue was asked. */
+export interface Layer {
+  id: string;
+  title: string;
+  description?: string;
+  attribution?: string;
+  origin: "imported" | "published";
+  schema: string;
+  table: string;
+  /** The unique, never null column that gives feature ids. A published view may have none. */
+  key?: { column: string; sqlType: string; integer: boolean };
+  geometry: {
+    column: string;
+    /** Imported layers are always in 4326. */
+    srid: number;
+    geography: boolean;
+    /** `point` means single points alone; multipoints make a layer `mixed`. */
+    kind: GeometryKind;
+  };
+  /** Without hidden columns, the key and the geometry. */
+  fields: readonly Field[];
+  /** The field that names a feature: the one in the settings, or else a guess. */
+  titleField?: string;
+  /** Absent while the layer has no geometry. */
+  extent?: LonLatBounds;
+  /** Exact after an import; later an estimate. */
+  estimatedCount: number;
+  /** Changes whenever rows, columns or settings do, and is the same in every server process. */
+  version: string;
+  /** For imported layers. Within one lineage only rows change, and each statement that changes them is a revision. */
+  history?: { lineage: string; revision: number };
+  /** Whether any of its features has a photo, or a slug that outlived its title. */
+  stored?: { photos: boolean; slugs: boolean };
+  editable: boolean;
+  settings: LayerSettings;
+}
+
+export interface Catalogue {
+  list(): Promise<Layer[]>;
+  /** Reflects every change that mapsift committed before the call. An unchanged layer is the same object. */
+  find(id: string): Promise<Layer | undefined>;
+}

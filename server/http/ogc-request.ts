@@ -1,0 +1,66 @@
+// The key-value requests of WMS and WMTS, and the failures that both report as XML.
+
+import { quoted } from "../../core/filter/refusal.js";
+import { HttpProblem } from "./problem.js";
+
+export type ExceptionCode =
+  | "MissingParameterValue"
+  | "InvalidParameterValue"
+  | "OperationNotSupported"
+  | "VersionNegotiationFailed"
+  | "TileOutOfRange"
+  | "InvalidFormat"
+  | "InvalidCRS"
+  | "InvalidPoint"
+  | "LayerNotDefined"
+  | "LayerNotQueryable"
+  | "StyleNotDefined";
+
+export class OgcException extends HttpProblem {
+  constructor(
+    readonly code: ExceptionCode,
+    /** The parameter at fault. */
+    readonly locator: string,
+    message: string,
+    status = 400,
+  ) {
+    super(status, message);
+  }
+}
+
+export function invalidValue(name: string, value: string, expected: string): OgcException {
+  return new OgcException(
+    "InvalidParameterValue",
+    name,
+    `${name} must be ${expected}, not ${quoted(value)}.`,
+  );
+}
+
+/** Names are given here in upper case, and match in any case. An empty value counts as absent. */
+export class OgcParameters {
+  readonly #values = new Map<string, string>();
+
+  /** Clients add their parameters after those of the URL that they were given, so the last value counts. */
+  constructor(query: Iterable<[string, string]>) {
+    for (const [name, value] of query) if (value !== "") this.#values.set(name.toUpperCase(), value);
+  }
+
+  get(name: string): string | undefined {
+    return this.#values.get(name);
+  }
+
+  require(name: string): string {
+    const value = this.get(name);
+    if (value !== undefined) return value;
+    throw new OgcException("MissingParameterValue", name, `The parameter ${name} is missing.`);
+  }
+
+  /** Without a fallback, the parameter is required. */
+  integer(name: string, least: number, most: number, fallback?: number): number {
+    if (fallback !== undefined && this.get(name) === undefined) return fallback;
+    const text = this.require(name);
+    const value = /^-?\d+(\.0*)?$/.test(text.trim()) ? Number(text) : Number.NaN;
+    if (value >= least && value <= most) return value;
+    throw invalidValue(name, text, `a whole number from ${least} to ${most}`);
+  }
+}

@@ -1,0 +1,83 @@
+// The second reading of a file, which turns its rows into features.
+import type { Geometry } from "geojson";
+import { quote } from "../../core/text/quoting.js";
+import { Placer } from "./geometry/geometry-reader.js";
+import { InvalidRows } from "./invalid-rows.js";
+import type { Plan } from "./plan.js";
+import type { Survey } from "./survey.js";
+import type { ReadContext, Row, Table } from "./table/table.js";
+import { readCell, type Value } from "./values/read-cell.js";
+
+export interface Feature {
+  /** The file's own, where the plan keeps it. */
+  id?: number;
+  /** In the order of the plan's fields. */
+  values: Value[];
+  geometry?: Geometry;
+}
+
+export interface FeatureBatch {
+  features: Feature[];
+  rejected: Row[];
+}
+
+export class FeatureReader {
+  readonly placer: Placer;
+  readonly invalid: InvalidRows;
+  count = 0;
+
+  constructor(
+    private readonly table: Table,
+    survey: Survey,
+    private readonly plan: Plan,
+    private readonly context: ReadContext,
+  ) {
+    this.placer = new Placer(survey.crs, context);
+    this.invalid = new InvalidRows(table);
+  }
+
+  /** A type that the user named can make more rows invalid, so at its end this may throw as the survey does. */
+  async *batches(): AsyncGenerator<FeatureBatch> {
+    const { options } = this.context;
+    for await (const rows of this.table.rows()) {
+      options.signal?.throwIfAborted();
+      const batch: FeatureBatch = { features: [], rejected: [] };
+      for (const row of rows) this.take(row, batch);
+      this.count += batch.features.length;
+      yield batch;
+    }
+    this.invalid.check(this.count, options.skipInvalid);
+  }
+
+  private take(row: Row, batch: FeatureBatch): void {
+    const values = row.problem ? [] : this.valuesOf(row);
+    this.placer.place(row);
+    if (row.problem) {
+      this.invalid.add(row);
+      batch.rejected.push(row);
+    } else {
+      batch.features.push({
+        id: this.plan.keepsIds && row.id !== undefined ? Number(row.id) : undefined,
+        values,
+        geometry: row.geometry,
+      });
+    }
+  }
+
+  private valuesOf(row: Row): Value[] {
+    const values: Value[] = [];
+    for (const field of this.plan.fields) {
+      const { source } = field;
+      const cell = typeof source === "number" ? row.cells[source] : source === "id" ? row.id : heightOf(row);
+      const value = readCell(cell, field);
+      if (value === undefined)
+        row.problem ??= `${quote(field.name)} holds ${quote(cell)}, which is no ${field.type}.`;
+      values.push(value ?? null);
+    }
+    return values;
+  }
+}
+
+function heightOf({ geometry }: Row): number | undefined {
+  return geometry?.type === "Point" ? geometry.coordinates[2] : undefined;
+}

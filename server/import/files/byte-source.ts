@@ -1,0 +1,78 @@
+import { createReadStream } from "node:fs";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { ReadContext } from "../table/table.js";
+
+const CHUNK_BYTES = 64 * 1024;
+
+/** A file, or a member of an archive. It can be read from its start any number of times. */
+export interface ByteSource {
+  readonly name: string;
+  /** Where it is a file on disk. */
+  readonly path?: string;
+  chunks(): AsyncIterable<Buffer>;
+}
+
+export function fileSource(path: string, name: string): ByteSource {
+  return { name, path, chunks: () => createReadStream(path, { highWaterMark: CHUNK_BYTES }) };
+}
+
+/** Gives the path of a copy that is removed when the import ends. */
+export async function temporaryCopy(source: ByteSource, context: ReadContext): Promise<string> {
+  const folder = await mkdtemp(join(tmpdir(), "mapsift-import-"));
+  context.defer(() => rm(folder, { recursive: true, force: true }));
+  const path = join(folder, "copy");
+  await writeFile(path, source.chunks());
+  return path;
+}
+
+/** For formats that are not read from start to end. */
+export async function onDisk(source: ByteSource, context: ReadContext): Promise<string> {
+  return source.path ?? temporaryCopy(source, context);
+}
+
+/** The first `length` bytes, or all there are. */
+export async function readHead(source: ByteSource, length: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of source.chunks()) {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size >= length) break;
+  }
+  return Buffer.concat(chunks, Math.min(size, length));
+}
+
+/** Takes a source's bytes in pieces of chosen lengths. */
+export class ByteReader {
+  private readonly chunks: AsyncIterator<Buffer>;
+  private held: Buffer = Buffer.alloc(0);
+
+  constructor(chunks: AsyncIterable<Buffer>) {
+    this.chunks = chunks[Symbol.asyncIterator]();
+  }
+
+  /** Gives fewer bytes only at the end. */
+  async read(length: number): Promise<Buffer> {
+    if (this.held.length < length) await this.fill(length);
+    const bytes = this.held.subarray(0, length);
+    this.held = this.held.subarray(bytes.length);
+    return bytes;
+  }
+
+  async close(): Promise<void> {
+    await this.chunks.return?.();
+  }
+
+  private async fill(length: number): Promise<void> {
+    const parts = [this.held];
+    for (let size = this.held.length; size < length; ) {
+      const next = await this.chunks.next();
+      if (next.done) break;
+      parts.push(next.value);
+      size += next.value.length;
+    }
+    this.held = Buffer.concat(parts);
+  }
+}

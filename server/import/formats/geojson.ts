@@ -1,0 +1,154 @@
+import { errorMessage } from "../../../core/errors.js";
+import { validateGeometry } from "../../../core/geo/validate.js";
+import { printable, quote } from "../../../core/text/quoting.js";
+import type { ByteSource } from "../files/byte-source.js";
+import { openText, readTextHead, type TextSource } from "../files/encoding.js";
+import { MAX_DEPTH } from "../table/limits.js";
+import { ImportError } from "../table/options.js";
+import {
+  type Cell,
+  type Column,
+  MEND,
+  NamedColumns,
+  type ReadContext,
+  type Row,
+  readGeometryInto,
+  type Table,
+  type TableChoice,
+} from "../table/table.js";
+import { isTooDeep } from "../values/text.js";
+import { DocumentSplitter, type JsonPiece, type JsonSplitter, LineSplitter } from "./json-splitter.js";
+
+type JsonObject = Record<string, unknown>;
+
+const SAMPLE_CHARACTERS = 256 * 1024;
+const GEOMETRY_TYPE = /^(?:(?:Multi)?(?:Point|LineString|Polygon)|GeometryCollection)$/;
+const MAY_NEED_MENDING = /[:,[]\s*-?(?:\d{16,19}\s*[,}\]]|NaN|Infinity)/;
+const TOKENS = /\\.|"|-?Infinity|NaN|-?\d[\d.eE+-]*/g;
+
+/** Python writes NaN and Infinity, which JSON lacks. An integer that a double would round is kept as text. */
+function parseJson(text: string): unknown {
+  if (!MAY_NEED_MENDING.test(text)) return JSON.parse(text);
+  let mended = "";
+  let copied = 0;
+  let isInString = false;
+  for (const { 0: found, index } of text.matchAll(TOKENS)) {
+    if (found === '"') isInString = !isInString;
+    const isRounded = /^-?\d{16,19}$/.test(found) && !Number.isSafeInteger(Number(found));
+    if (isInString || !(isRounded || /^-?[IN]/.test(found))) continue;
+    mended += text.slice(copied, index) + (isRounded ? `"${found}"` : "1e999");
+    copied = index + found.length;
+  }
+  return JSON.parse(mended + text.slice(copied));
+}
+
+function isObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** The `crs` member of GeoJSON's first edition. */
+function crsName(crs: unknown): string | undefined {
+  if (!isObject(crs) || !isObject(crs.properties)) return undefined;
+  const { name, code, href } = crs.properties;
+  return [name, href, typeof code === "number" && `EPSG:${code}`].find((text) => typeof text === "string");
+}
+
+/** GDAL and Python write a whole decimal as `12.0`, which JSON.parse does not tell from `12`. */
+function isWrittenAsDecimal(text: string, name: string): boolean {
+  const key = JSON.stringify(name);
+  const start = text.indexOf(key) + key.length;
+  return /^\s*:\s*-?\d+\./.test(text.slice(start, start + 40));
+}
+
+class GeoJsonTable implements Table {
+  readonly format = "GeoJSON";
+  readonly expectsPoint = true;
+  /** A minified file has one line, so there the features are counted. */
+  readonly unit: "line" | "feature";
+  crs?: string;
+  private readonly named = new NamedColumns(false);
+  readonly columns: Column[] = this.named.columns;
+
+  constructor(
+    readonly name: string,
+    private readonly text: TextSource,
+    private readonly head: string,
+  ) {
+    this.unit = /\n.*\n/s.test(head.trim()) || this.isLineDelimited() ? "line" : "feature";
+  }
+
+  async *rows(): AsyncGenerator<Row[]> {
+    const splitter: JsonSplitter = this.isLineDelimited()
+      ? new LineSplitter(this.head.includes("\n") ? "\n" : "\r")
+      : new DocumentSplitter();
+    let count = 0;
+    const toRows = (pieces: JsonPiece[]): Row[] =>
+      pieces.flatMap(({ line, text }) => this.read(text, this.unit === "line" ? line : ++count) ?? []);
+    for await (const chunk of this.text()) yield toRows(splitter.write(chunk));
+    yield toRows(splitter.end());
+  }
+
+  private isLineDelimited(): boolean {
+    const [first, second = ""] = this.head.trim().split(/[\r\n]\s*/, 2);
+    const startsValue = (line: string): boolean => line.replace("\x1e", "").startsWith("{");
+    return startsValue(first) && startsValue(second) && first.length > 2 && !first.includes('"features"');
+  }
+
+  private read(text: string, line: number): Row | undefined {
+    const row: Row = { line, cells: [], geometry: undefined };
+    let value: unknown;
+    try {
+      value = parseJson(text);
+    } catch (error) {
+      const problem = `It is not valid JSON: ${printable(errorMessage(error))}.`;
+      if (/"features"\s*:\s*\[\]/.test(text)) throw new ImportError(`The collection is damaged. ${problem}`);
+      return { ...row, problem, source: text };
+    }
+    if (isObject(value) && Array.isArray(value.features) && value.features.length === 0) {
+      this.crs = crsName(value.crs) ?? this.crs;
+      return undefined;
+    }
+    this.readFeature(value, text, row);
+    if (row.problem) row.source = isObject(value) && row.cells.length > 0 ? geometryText(value) : text;
+    return row;
+  }
+
+  private readFeature(value: unknown, text: string, row: Row): void {
+    const feature = isObject(value) ? value : {};
+    const { type, geometry, properties, id, crs } = feature;
+    if (type === "Topology") throw new ImportError("The file is TopoJSON. Convert it to GeoJSON first.");
+    if (crs) this.crs = crsName(crs) ?? this.crs;
+    if (typeof type === "string" && GEOMETRY_TYPE.test(type)) {
+      readGeometryInto(row, () => validateGeometry(feature, MEND));
+    } else if (type !== "Feature" && !("geometry" in feature && "properties" in feature)) {
+      row.problem = `It is no GeoJSON feature: ${quote(text)}.`;
+    } else if (isTooDeep(properties) || isTooDeep(id)) {
+      row.problem = `Its properties are nested more than ${MAX_DEPTH} deep.`;
+    } else {
+      row.id = id as Cell;
+      if (isObject(properties)) this.readProperties(properties, text, row);
+      if (geometry) readGeometryInto(row, () => validateGeometry(geometry, MEND));
+    }
+  }
+
+  private readProperties(properties: JsonObject, text: string, row: Row): void {
+    for (const name in properties) {
+      const index = this.named.indexOf(name);
+      const cell = properties[name] as Cell;
+      row.cells[index] = cell;
+      if (typeof cell !== "number") continue;
+      this.columns[index].declared ??= isWrittenAsDecimal(text, name) ? "decimal" : "integer";
+    }
+  }
+}
+
+function geometryText({ geometry }: JsonObject): string {
+  return isTooDeep(geometry) ? "" : JSON.stringify(geometry);
+}
+
+export async function geoJsonTables(source: ByteSource, context: ReadContext): Promise<TableChoice[]> {
+  const text = await openText(source, context);
+  const { head } = await readTextHead(text, SAMPLE_CHARACTERS);
+  const hasPlaces = /"(?:geometry|coordinates|features)"/.test(head);
+  return [{ name: source.name, hasPlaces, open: async () => new GeoJsonTable(source.name, text, head) }];
+}

@@ -1,0 +1,114 @@
+import { validateGeometry } from "../../../core/geo/validate.js";
+import { childAt, childrenNamed, type XmlElement } from "../../../core/io/xml.js";
+import type { ByteSource } from "../files/byte-source.js";
+import { openXml, type XmlDocument, type XmlRecord } from "../files/xml-records.js";
+import type { ImportType } from "../table/options.js";
+import {
+  MEND,
+  NamedColumns,
+  type ReadContext,
+  type Row,
+  readGeometryInto,
+  type Table,
+  type TableChoice,
+} from "../table/table.js";
+import { isGeometryElement, placemarkGeometry } from "./kml-geometry.js";
+
+/** Styles are records only so that they are let go. */
+const RECORDS = ["Placemark", "Schema", "NetworkLink", "GroundOverlay", "Style", "StyleMap"];
+/** Of a placemark's plain children, these say how to draw it. The others are fields. */
+const PRESENTATION = new Set(["styleUrl", "visibility", "open", "balloonVisibility", "drawOrder"]);
+const TEXT_ELEMENTS = new Set(["name", "description", "address", "phoneNumber", "Snippet", "snippet"]);
+const TIMES = [
+  ["time", "TimeStamp", "when"],
+  ["begin", "TimeSpan", "begin"],
+  ["end", "TimeSpan", "end"],
+];
+const SCHEMA_TYPES = new Map<string, ImportType>([
+  ["string", "text"],
+  ["float", "decimal"],
+  ["double", "decimal"],
+  ["bool", "boolean"],
+]);
+
+/** Descriptions may hold HTML as elements, and not as text. */
+function allText(element: XmlElement): string {
+  return [element.text, ...element.children.map(allText)].join(" ").trim();
+}
+
+class KmlTable implements Table {
+  readonly format = "KML";
+  readonly unit = "line";
+  readonly expectsPoint = true;
+  private readonly named = new NamedColumns(true);
+  readonly columns = this.named.columns;
+  private readonly schemaTypes = new Map<string | undefined, ImportType | undefined>();
+
+  constructor(
+    readonly name: string,
+    private readonly document: XmlDocument,
+    private readonly context: ReadContext,
+  ) {}
+
+  async *rows(): AsyncGenerator<Row[]> {
+    for await (const records of this.document.records(RECORDS)) {
+      yield records.flatMap((record) => this.read(record) ?? []);
+    }
+  }
+
+  private read(record: XmlRecord): Row | undefined {
+    if (record.name === "Placemark") return this.readPlacemark(record);
+    if (record.name === "NetworkLink" || record.name === "GroundOverlay") {
+      this.context.warn(
+        `The file has a ${record.name}, which is left out: only its own placemarks are imported.`,
+      );
+    }
+    for (const { attributes } of childrenNamed(record, "SimpleField")) {
+      this.schemaTypes.set(attributes.name, SCHEMA_TYPES.get(attributes.type ?? ""));
+    }
+    return undefined;
+  }
+
+  private set(row: Row, name: string, text: string | undefined, declared?: ImportType): void {
+    if (text === undefined) return;
+    const index = this.named.indexOf(name, declared);
+    const isTaken = row.cells[index] !== undefined && row.cells[index] !== "" && row.cells[index] !== text;
+    if (isTaken) this.set(row, `${name}_2`, text, declared);
+    else row.cells[index] = declared === "boolean" && /^[01]$/.test(text) ? text === "1" : text;
+  }
+
+  private readPlacemark(placemark: XmlRecord): Row {
+    const row: Row = { line: placemark.line, cells: [], id: placemark.attributes.id };
+    for (const child of placemark.children) {
+      if (TEXT_ELEMENTS.has(child.name)) this.set(row, child.name, allText(child), "text");
+      else if (child.children.length === 0 && child.text.trim() !== "" && !PRESENTATION.has(child.name)) {
+        this.set(row, child.name, child.text);
+      }
+    }
+    for (const [name, ...path] of TIMES) this.set(row, name, childAt(placemark, ...path)?.text);
+    for (const data of childAt(placemark, "ExtendedData")?.children ?? []) this.readData(row, data);
+    if (placemark.parent?.name === "Folder") {
+      this.set(row, "folder", childAt(placemark.parent, "name")?.text.trim(), "text");
+    }
+    readGeometryInto(row, () => {
+      const geometry = placemarkGeometry(placemark);
+      return geometry && validateGeometry(geometry, MEND);
+    });
+    if (row.problem) row.source = placemark.children.filter(isGeometryElement).map(allText).join(" ");
+    return row;
+  }
+
+  private readData(row: Row, data: XmlElement): void {
+    if (data.name === "Data") this.set(row, data.attributes.name ?? "", childAt(data, "value")?.text.trim());
+    else if (data.name !== "SchemaData") this.set(row, data.name, allText(data));
+    for (const { attributes, text } of childrenNamed(data, "SimpleData")) {
+      this.set(row, attributes.name ?? "", text.trim(), this.schemaTypes.get(attributes.name));
+    }
+  }
+}
+
+export async function kmlTables(source: ByteSource, context: ReadContext): Promise<TableChoice[]> {
+  const document = await openXml(source, context);
+  const hasPlaces = (await document.findElements(["Placemark"])).size > 0;
+  return [{ name: source.name, hasPlaces, open: async () => new KmlTable(source.name, document, context) }];
+}

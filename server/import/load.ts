@@ -1,0 +1,53 @@
+import { errorCode } from "../../core/errors.js";
+import type { Database } from "../database/database.js";
+import { type Sql, sql } from "../database/sql.js";
+import { CopyBuffer } from "./binary-copy.js";
+import type { Examined } from "./examine.js";
+import type { RejectedFile } from "./rejected-file.js";
+import { ImportError, type ImportOptions } from "./table/options.js";
+
+/** Each batch is a statement of its own, so that the embedded engine answers others in between. */
+const BATCH_BYTES = 2 * 2 ** 20;
+const ROW_TOO_BIG = "54000";
+
+async function copyBatch(database: Database, table: Sql, bytes: Buffer): Promise<void> {
+  try {
+    await database.copyIn(sql`copy ${table} from stdin (format binary)`, [bytes]);
+  } catch (error) {
+    if (errorCode(error) !== ROW_TOO_BIG) throw error;
+    throw new ImportError("A row has more filled cells than PostgreSQL can hold. Remove some columns.");
+  }
+}
+
+/** Fills the staging table. The database takes each batch while the next is being read. */
+export async function loadFeatures(
+  database: Database,
+  table: Sql,
+  { plan, survey, reader }: Examined,
+  { firstId, rejected, options }: { firstId: number; rejected?: RejectedFile; options: ImportOptions },
+): Promise<void> {
+  const buffer = new CopyBuffer(
+    plan.fields.map(({ type }) => type),
+    BATCH_BYTES,
+  );
+  let sending = Promise.resolve();
+  let nextId = firstId;
+  try {
+    for await (const batch of reader.batches()) {
+      for (const feature of batch.features) buffer.add(feature.id ?? nextId++, feature);
+      await rejected?.write(batch.rejected);
+      options.onProgress?.({ phase: "loading", rows: reader.count, totalRows: survey.validCount });
+      if (buffer.length < BATCH_BYTES) continue;
+      await sending;
+      sending = copyBatch(database, table, buffer.take());
+      // A failure is thrown where `sending` is awaited; until then it must not count as unhandled.
+      sending.catch(() => undefined);
+    }
+  } finally {
+    await sending;
+  }
+  if (buffer.length > 0) await copyBatch(database, table, buffer.take());
+  if (reader.count + reader.invalid.count !== survey.validCount + survey.invalid.count) {
+    throw new ImportError("The file changed while it was being read. Import it again once it is complete.");
+  }
+}

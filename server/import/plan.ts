@@ -1,0 +1,160 @@
+// Decides the fields of a layer from the survey of its file.
+import { isSameCrs, WGS84 } from "../../core/crs/index.js";
+import { quote, quoteAll } from "../../core/text/quoting.js";
+import type { Field } from "../catalogue/layers/layer.js";
+import { indexOfName } from "./geometry/geometry-columns.js";
+import { REJECTION_COLUMNS } from "./rejected-file.js";
+import type { Survey } from "./survey.js";
+import { ImportError, type ImportType } from "./table/options.js";
+import type { Column, ReadContext, Table } from "./table/table.js";
+import { ColumnSurvey } from "./values/column-survey.js";
+import { Conventions } from "./values/conventions.js";
+import { ColumnInference } from "./values/inference.js";
+import type { Reading } from "./values/read-cell.js";
+import { storableText } from "./values/text.js";
+
+export interface PlannedField extends Reading {
+  name: string;
+  /** The index of a cell, or what else of the row the field holds. */
+  source: number | "id" | "height";
+  axis?: Field["axis"];
+  /** How many rows have no value. */
+  emptyCount: number;
+}
+
+export interface Plan {
+  fields: PlannedField[];
+  /** Whether the file's own ids become the feature ids. */
+  keepsIds: boolean;
+}
+
+/** The fields of the layer that the file is appended to. */
+export type Target = Map<string, ImportType>;
+
+interface Candidate {
+  column: Column;
+  cells: ColumnSurvey;
+  source: PlannedField["source"];
+}
+
+export function unusedName(wanted: string, isTaken: (name: string) => boolean): string {
+  let name = wanted;
+  for (let number = 2; isTaken(name); number++) name = `${wanted}_${number}`;
+  return name;
+}
+
+function namedCandidates(table: Table, survey: Survey, context: ReadContext): Candidate[] {
+  const given = new Set(table.columns.map(({ name }) => storableText(name)));
+  const used = new Set<string>();
+  return table.columns.flatMap((column, index) => {
+    const cells = survey.columns[index] ?? new ColumnSurvey();
+    const own = storableText(column.name);
+    if (column.role === "geometry" || column.role === "key" || REJECTION_COLUMNS.includes(own)) return [];
+    if (own === "" && cells.values + cells.markers === 0) return [];
+    const isTaken = (name: string): boolean => used.has(name) || (name !== own && given.has(name));
+    const name = unusedName(own || `column_${index + 1}`, isTaken);
+    used.add(name);
+    if (name !== own) {
+      context.warn(
+        `Column ${index + 1} has ${own ? "another's" : "no"} name, so it is called ${quote(name)}.`,
+      );
+    }
+    return { column: { ...column, name }, cells, source: index };
+  });
+}
+
+/** Ids that cannot be feature ids, and the heights of points, are kept in fields of their own. */
+function extraCandidates(named: Candidate[], survey: Survey, keepsIds: boolean): Candidate[] {
+  const isTaken = (name: string): boolean => named.some(({ column }) => column.name === name);
+  const extras: Candidate[] = [];
+  if (survey.ids.isPresent && !keepsIds) {
+    const name = isTaken("id") ? unusedName("source_id", isTaken) : "id";
+    const declared = survey.idCells.families.number.count < survey.idCells.values ? "text" : undefined;
+    extras.push({ column: { name, isSpelled: false, declared }, cells: survey.idCells, source: "id" });
+  }
+  if (survey.placer.hasPointHeights) {
+    const column: Column = { name: unusedName("elevation", isTaken), isSpelled: false, declared: "decimal" };
+    extras.push({ column, cells: new ColumnSurvey(), source: "height" });
+  }
+  return extras;
+}
+
+/** Gives each candidate the name of the layer's field, whatever its case. */
+function matchTarget(candidates: Candidate[], target: Target, context: ReadContext): Candidate[] {
+  const names = [...target.keys()];
+  const exact = new Set(candidates.map(({ column }) => column.name));
+  const unknown: string[] = [];
+  const matched = candidates.flatMap((candidate) => {
+    const { column, cells, source } = candidate;
+    const name = names[indexOfName(names, column.name)];
+    if (name === column.name) return candidate;
+    if (name !== undefined && !exact.has(name)) {
+      exact.add(name);
+      return { ...candidate, column: { ...column, name } };
+    }
+    if (source === "id") context.warn("Appended features get new ids; the file's own are left out.");
+    else if (source === "height") context.warn("The layer has no field for heights, so they are left out.");
+    else if (cells.values > 0 && !column.role) unknown.push(column.name);
+    return [];
+  });
+  if (unknown.length > 0) {
+    const fix = "Rename or remove those columns, or import the whole table with --replace.";
+    throw new ImportError(
+      `The layer has no field ${quoteAll(unknown)}. It has ${quoteAll(names)}. ${fix}`,
+      "mode",
+    );
+  }
+  const absent = names.filter((name) => !exact.has(name));
+  if (absent.length > 0)
+    context.warn(`The file has no column ${quoteAll(absent)}, which the new rows leave empty.`);
+  return matched;
+}
+
+function namedTypes(candidates: Candidate[], context: ReadContext): Target {
+  const names = candidates.map(({ column }) => column.name);
+  const entries = Object.entries(context.options.types ?? {}).map(([wanted, type]): [string, ImportType] => {
+    const index = indexOfName(names, wanted);
+    if (index >= 0) return [names[index], type];
+    throw new ImportError(
+      `--type names ${quote(wanted)}, but the columns are ${quoteAll(names)}.`,
+      "types",
+      names,
+    );
+  });
+  return new Map(entries);
+}
+
+function axisOf({ role }: Column, survey: Survey, context: ReadContext): Field["axis"] {
+  if ((role !== "x" && role !== "y") || !isSameCrs(survey.placer.crs, WGS84)) return undefined;
+  return (role === "x") !== Boolean(context.options.swapXy) ? "lon" : "lat";
+}
+
+/** In a layer's own download, a row with no id is one that was added to it. */
+function canKeepIds(table: Table, { ids }: Survey): boolean {
+  const key = table.columns.find(({ role }) => role === "key");
+  if (!key) return ids.absentCount === 0 && ids.areUsable();
+  if (!ids.isPresent || ids.areUsable()) return ids.isPresent;
+  const fix = "Leave it empty in new rows, or rename the column to give every row a new id.";
+  throw new ImportError(
+    `${quote(key.name)} holds the feature ids, which must be whole numbers that do not repeat. ${fix}`,
+  );
+}
+
+export function planFields(table: Table, survey: Survey, context: ReadContext, target?: Target): Plan {
+  const keepsIds = !target && canKeepIds(table, survey);
+  const named = namedCandidates(table, survey, context);
+  const all = [...named, ...extraCandidates(named, survey, keepsIds)];
+  const candidates = target ? matchTarget(all, target, context) : all;
+  const types = target ?? namedTypes(candidates, context);
+  const conventions = new Conventions(table, survey.columns, context);
+  const fields = candidates.map(({ column, cells, source }): PlannedField => {
+    const reading = new ColumnInference(column, cells, conventions, context).reading(types.get(column.name));
+    const filled = cells.values + (reading.type === "text" ? cells.markers : 0);
+    const emptyCount = source === "height" ? 0 : survey.validCount - filled;
+    const axis = reading.type === "decimal" ? axisOf(column, survey, context) : undefined;
+    const { type, isSpelled, decimal, dateOrder, unit } = reading;
+    // Fields of one shape keep the loop over cells quick.
+    return { name: column.name, type, isSpelled, decimal, dateOrder, unit, source, axis, emptyCount };
+  });
+  return { fields, keepsIds };
+}

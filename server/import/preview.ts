@@ -1,0 +1,36 @@
+import type { Feature as GeoJsonFeature, Geometry } from "geojson";
+import { type ImportSummary, withExamined } from "./examine.js";
+import type { Feature } from "./features.js";
+import type { Plan } from "./plan.js";
+import type { ImportOptions } from "./table/options.js";
+
+export interface ImportPreview extends ImportSummary {
+  /** The first features, as they would be stored. An integer that a double cannot hold is text. */
+  features: GeoJsonFeature<Geometry | null>[];
+}
+
+function toGeoJson({ id, values, geometry }: Feature, plan: Plan): GeoJsonFeature<Geometry | null> {
+  const entries = plan.fields.map(({ name }, index) => {
+    return [name, typeof values[index] === "bigint" ? String(values[index]) : values[index]];
+  });
+  return { type: "Feature", id, properties: Object.fromEntries(entries), geometry: geometry ?? null };
+}
+
+/** Reads the whole file and says what `importFile` would make of it, or throws as that would. */
+export function previewFile(
+  path: string,
+  options: ImportOptions = {},
+  featureLimit = 10,
+): Promise<ImportPreview> {
+  return withExamined(path, options, {}, async ({ plan, reader, summary }) => {
+    const mustReadAll = Object.keys(options.types ?? {}).length > 0;
+    const features: ImportPreview["features"] = [];
+    for await (const batch of reader.batches()) {
+      for (const feature of batch.features.slice(0, featureLimit - features.length)) {
+        features.push(toGeoJson(feature, plan));
+      }
+      if (features.length >= featureLimit && !mustReadAll) break;
+    }
+    return { ...summary(mustReadAll), features };
+  });
+}

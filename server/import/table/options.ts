@@ -1,0 +1,68 @@
+import { InputError } from "../../../core/errors.js";
+
+export const IMPORT_TYPES = ["text", "integer", "decimal", "boolean", "date", "timestamp", "json"] as const;
+export type ImportType = (typeof IMPORT_TYPES)[number];
+export type DecimalMark = "point" | "comma";
+export type DateOrder = "dmy" | "mdy";
+
+/** How a file is read. Each option is the flag of the same name, and is detected where it is left out. */
+export interface ReadOptions {
+  /** The name that the file had, where the path is that of a temporary copy. */
+  fileName?: string;
+  /** The sheet, table or archive member, where a file has several with places. */
+  table?: string;
+  /** An EPSG code, PROJ string or WKT. It overrides the file's own CRS. */
+  crs?: string;
+  x?: string;
+  y?: string;
+  /** A column that holds whole geometries. */
+  geometry?: string;
+  swapXy?: boolean;
+  encoding?: string;
+  delimiter?: string;
+  /** The line or row of the column names, from 1. */
+  headerRow?: number;
+  decimal?: DecimalMark;
+  dateOrder?: DateOrder;
+  /** Types by column name, in place of the inferred ones. */
+  types?: Record<string, ImportType>;
+  skipInvalid?: boolean;
+  signal?: AbortSignal;
+  /** Called once for each guess, and for everything that is left out or changed. */
+  onWarning?(message: string): void;
+  onProgress?(progress: ImportProgress): void;
+}
+
+export interface ImportOptions extends ReadOptions {
+  /** Default: the file's name. */
+  layer?: string;
+  /** Default: `create`, which refuses a layer that exists. */
+  mode?: "create" | "replace" | "append";
+  title?: string;
+  description?: string;
+  attribution?: string;
+  /** Where `skipInvalid` saves the rows that it skips, as CSV. */
+  rejectedPath?: string;
+}
+
+export interface ImportProgress {
+  phase: "checking" | "loading" | "indexing";
+  rows: number;
+  /** Known once the file has been checked. */
+  totalRows?: number;
+}
+
+/** A file that cannot be imported as it stands. Nothing has changed. */
+export class ImportError extends InputError {
+  override name = "ImportError";
+
+  constructor(
+    message: string,
+    /** The option that resolves it, where one does. `x` stands for `x` and `y`, or `geometry`. */
+    readonly option?: keyof ImportOptions,
+    /** The values that the option can take. */
+    readonly choices?: string[],
+  ) {
+    super(message);
+  }
+}

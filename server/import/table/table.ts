@@ -1,0 +1,95 @@
+// What every format's reader gives: rows of loose cells, which can be read more than once.
+import type { Geometry } from "geojson";
+import { GeometryError, type GeometryOptions } from "../../../core/geo/validate.js";
+import { MAX_COLUMNS, tooManyColumns } from "./limits.js";
+import type { DecimalMark, ImportType, ReadOptions } from "./options.js";
+
+/** An object is a JSON value. Dates come as text. */
+export type Cell = string | number | bigint | boolean | object | null | undefined;
+
+export interface Column {
+  /** Empty where the file gives none. */
+  name: string;
+  /** Whether the format has only text, so that `12` may mean a number. In JSON, `"12"` is meant as text. */
+  isSpelled: boolean;
+  /** The type that the file states. The values have the last word. */
+  declared?: ImportType;
+  /** Marks a column that the geometry is made from, or that holds the feature ids. */
+  role?: "x" | "y" | "geometry" | "key";
+}
+
+export interface Row {
+  /** Where the row is, in the table's `unit`. */
+  line: number;
+  cells: Cell[];
+  /** Validated, in the file's CRS. */
+  geometry?: Geometry;
+  id?: Cell;
+  /** Why the row cannot be imported. */
+  problem?: string;
+  /** The text that could not be read, where the cells do not hold it. */
+  source?: string;
+}
+
+export interface Table {
+  /** As `--table` takes it. */
+  readonly name: string;
+  readonly format: string;
+  readonly unit: "line" | "row" | "feature";
+  /** Formats with no header add to it as they are read. */
+  readonly columns: readonly Column[];
+  /** As the file states it, which GeoJSON may do after its last feature. */
+  readonly crs?: string;
+  /** The decimal mark that the coordinates, or else the format, suggest. */
+  readonly decimal?: DecimalMark;
+  /** Whether a decimal point is the format's norm, so that 1.234 needs no remark. */
+  readonly expectsPoint?: boolean;
+  rows(): AsyncIterable<Row[]>;
+}
+
+/** One of the tables in a file. */
+export interface TableChoice {
+  readonly name: string;
+  /** Whether it is a candidate when `--table` is not given. */
+  readonly hasPlaces: boolean;
+  open(): Promise<Table>;
+}
+
+export interface ReadContext {
+  readonly options: ReadOptions;
+  /** Whether `--crs` names a CRS whose coordinates are not degrees. */
+  readonly isProjected: boolean;
+  /** Reports a message once, however often the file is read. */
+  warn(message: string): void;
+  /** Registers what to close or remove when the import ends. */
+  defer(cleanUp: () => void | Promise<void>): void;
+}
+
+/** Readers forgive the slips that GIS programs do. */
+export const MEND: GeometryOptions = { mend: true };
+
+/** Sets the row's geometry, or else its problem. */
+export function readGeometryInto(row: Row, read: () => Geometry | undefined): void {
+  try {
+    row.geometry = read();
+  } catch (error) {
+    if (!(error instanceof GeometryError)) throw error;
+    row.problem = error.message;
+  }
+}
+
+/** The columns of a format that names them in each row. */
+export class NamedColumns {
+  readonly columns: Column[] = [];
+  private readonly indexes = new Map<string, number>();
+
+  constructor(private readonly isSpelled: boolean) {}
+
+  indexOf(name: string, declared?: ImportType): number {
+    const known = this.indexes.get(name);
+    if (known !== undefined) return known;
+    if (this.columns.length >= MAX_COLUMNS) throw tooManyColumns();
+    this.indexes.set(name, this.columns.length);
+    return this.columns.push({ name, isSpelled: this.isSpelled && declared !== "text", declared }) - 1;
+  }
+}

@@ -1,0 +1,54 @@
+// Lets a backup read the database as it stood at one moment, while others go on using it.
+import { errorCode, InputError } from "../../../core/errors.js";
+import { DATA_SCHEMA } from "../../catalogue/imported/imported.js";
+import { PATIENT } from "../../catalogue/imported/staging.js";
+import type { Database, Session } from "../../database/database.js";
+import { identifier, joinSql, sql } from "../../database/sql.js";
+
+const ATTEMPTS = 5;
+const UNDEFINED_TABLE = "42P01";
+
+type Read<Result> = (session: Session, layerIds: string[]) => Promise<Result>;
+
+async function layerIds(session: Session): Promise<string[]> {
+  const rows = await session.query<{ id: string }>(sql`
+    select id from mapsift_meta.layers
+    where to_regclass(format('%I.%I', ${DATA_SCHEMA}::text, id)) is not null order by id collate "C"`);
+  return rows.map(({ id }) => id);
+}
+
+/** A table that is replaced after a snapshot looks empty in it, so the tables are locked before it is taken. */
+async function inTransaction<Result>(database: Database, read: Read<Result>): Promise<Result | undefined> {
+  const ids = await layerIds(database);
+  return database.transaction(async (session) => {
+    await session.query(sql`set transaction isolation level repeatable read read only`);
+    const tables = [identifier("mapsift_meta", "layers"), ...ids.map((id) => identifier(DATA_SCHEMA, id))];
+    await session.query(sql`lock table ${joinSql(tables)} in access share mode`, PATIENT);
+    await session.query(sql`set local extra_float_digits = 3; set local statement_timeout = 0`);
+    return (await layerIds(session)).join() === ids.join() ? read(session, ids) : undefined;
+  });
+}
+
+/** A transaction would keep the embedded engine from answering the site. Mostly nobody writes, and none is needed. */
+async function whileUnchanged<Result>(database: Database, read: Read<Result>): Promise<Result | undefined> {
+  const lastWrite = async (): Promise<unknown> =>
+    (await database.query(sql`select pg_current_snapshot()::text as at`))[0].at;
+  const before = await lastWrite();
+  const result = await read(database, await layerIds(database));
+  return (await lastWrite()) === before ? result : undefined;
+}
+
+/** `read` may be called again, and must then start afresh. */
+export async function readConsistently<Result extends object>(
+  database: Database,
+  read: Read<Result>,
+): Promise<Result> {
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const method = attempt === 0 && database.engine === "embedded" ? whileUnchanged : inTransaction;
+    const result = await method(database, read).catch((error) => {
+      if (errorCode(error) !== UNDEFINED_TABLE && method === inTransaction) throw error;
+    });
+    if (result) return result;
+  }
+  throw new InputError("Layers keep being added or removed. Make the backup when those imports have ended.");
+}

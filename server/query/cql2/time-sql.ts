@@ -1,0 +1,119 @@
+// Every time is a span with an inclusive start and end. Beside a timestamp, a date spans its whole day in UTC.
+
+import { endOfDay, isDate, startOfDay } from "../../../core/filter/literals.js";
+import type { Field, Layer } from "../../catalogue/layers/layer.js";
+import { type Sql, sql } from "../../database/sql.js";
+import { columnSql, hasTimeZone } from "../sql/layer-sql.js";
+import { type Call, Cql2Error, type Expression, timestampLiteral } from "../terms/expression.js";
+import { argumentsOf, noSuchFunction, requireField } from "./types.js";
+
+interface Span {
+  start: Sql;
+  end: Sql;
+}
+
+/** A field, a date, a timestamp, or one of PostgreSQL's infinities for the open end of an interval. */
+type Moment = Field | string;
+
+/** The one type in which all operands are compared, so that the session's time zone plays no part. */
+type Scale = "date" | "timestamp" | "timestamptz";
+
+type Relation = (one: Span, other: Span) => Sql;
+
+function converse(relation: Relation): Relation {
+  return (one, other) => relation(other, one);
+}
+
+const before: Relation = (a, b) => sql`${a.end} < ${b.start}`;
+const disjoint: Relation = (a, b) => sql`${a.end} < ${b.start} or ${a.start} > ${b.end}`;
+const intersects: Relation = (a, b) => sql`${a.end} >= ${b.start} and ${a.start} <= ${b.end}`;
+const during: Relation = (a, b) => sql`${a.start} > ${b.start} and ${a.end} < ${b.end}`;
+const meets: Relation = (a, b) => sql`${a.end} = ${b.start}`;
+const starts: Relation = (a, b) => sql`${a.start} = ${b.start} and ${a.end} < ${b.end}`;
+const finishes: Relation = (a, b) => sql`${a.end} = ${b.end} and ${a.start} > ${b.start}`;
+const overlaps: Relation = (a, b) =>
+  sql`${a.start} < ${b.start} and ${a.end} > ${b.start} and ${a.end} < ${b.end}`;
+const notAfter: Relation = (a, b) => sql`${a.start} <= ${b.end}`;
+
+const RELATIONS: Record<string, Relation | undefined> = {
+  "=": intersects,
+  "<>": disjoint,
+  "<": before,
+  ">": converse(before),
+  "<=": notAfter,
+  ">=": converse(notAfter),
+  t_before: before,
+  t_after: converse(before),
+  t_disjoint: disjoint,
+  t_intersects: intersects,
+  t_equals: (a, b) => sql`${a.start} = ${b.start} and ${a.end} = ${b.end}`,
+  t_during: during,
+  t_contains: converse(during),
+  t_meets: meets,
+  t_metby: converse(meets),
+  t_starts: starts,
+  t_startedby: converse(starts),
+  t_finishes: finishes,
+  t_finishedby: converse(finishes),
+  t_overlaps: overlaps,
+  t_overlappedby: converse(overlaps),
+};
+
+function momentOf(layer: Layer, expression: Expression): Moment {
+  if (expression.kind === "date" || expression.kind === "timestamp") return expression.value;
+  if (expression.kind !== "text") return requireField(layer, expression, "time");
+  const { value, at } = expression;
+  return isDate(value) ? value : momentOf(layer, timestampLiteral(value, at));
+}
+
+function isOpenEnd(expression: Expression): boolean {
+  return expression.kind === "text" && expression.value === "..";
+}
+
+function endsOf(layer: Layer, expression: Expression): Moment[] {
+  if (expression.kind !== "call" || expression.op !== "interval") {
+    const moment = momentOf(layer, expression);
+    return [moment, moment];
+  }
+  const [from, to] = argumentsOf(expression, 2);
+  const start = isOpenEnd(from) ? "-infinity" : momentOf(layer, from);
+  const end = isOpenEnd(to) ? "infinity" : momentOf(layer, to);
+  if (typeof start === "string" && typeof end === "string" && start > (isDate(end) ? endOfDay(end) : end)) {
+    throw new Cql2Error("the interval ends before it starts", expression.at);
+  }
+  return [start, end];
+}
+
+function scaleOf(moments: readonly Moment[]): Scale {
+  if (moments.some((moment) => typeof moment !== "string" && hasTimeZone(moment))) return "timestamptz";
+  const hasClock = moments.some((moment) =>
+    typeof moment === "string" ? moment.endsWith("Z") : moment.type === "timestamp",
+  );
+  return hasClock ? "timestamp" : "date";
+}
+
+function momentSql(moment: Moment, side: keyof Span, scale: Scale): Sql {
+  if (typeof moment === "string") {
+    if (scale === "date") return sql`${moment}::date`;
+    const edgeOfDay = side === "start" ? startOfDay : endOfDay;
+    const instant = isDate(moment) ? edgeOfDay(moment) : moment;
+    return scale === "timestamp" ? sql`${instant}::timestamp` : sql`${instant}::timestamptz`;
+  }
+  let value = columnSql(moment);
+  if (scale === "date" || hasTimeZone(moment)) return value;
+  if (moment.type === "date" && side === "end") value = sql`(${value} + time '23:59:59.999999')`;
+  return scale === "timestamp" ? value : sql`(${value}::timestamp at time zone 'UTC')`;
+}
+
+/** A temporal function, or a comparison of two times. */
+export function temporalSql(layer: Layer, predicate: Call): Sql {
+  const relation = RELATIONS[predicate.op];
+  if (!relation) throw noSuchFunction(predicate);
+  const operands = argumentsOf(predicate, 2).map((arg) => endsOf(layer, arg));
+  const scale = scaleOf(operands.flat());
+  const [one, other] = operands.map(([start, end]) => ({
+    start: momentSql(start, "start", scale),
+    end: momentSql(end, "end", scale),
+  }));
+  return sql`(${relation(one, other)})`;
+}

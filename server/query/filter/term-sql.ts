@@ -1,0 +1,29 @@
+import type { Layer } from "../../catalogue/layers/layer.js";
+import { joinSql, type Sql, sql } from "../../database/sql.js";
+import { predicateSql } from "../cql2/predicate-sql.js";
+import { fieldConditionSql } from "../sql/field-sql.js";
+import { bboxSql, nearSql } from "../sql/spatial-sql.js";
+import { wordsSql } from "../sql/words.js";
+import type { Condition } from "../terms/term.js";
+
+/** A condition in brackets. It is null, not false, for some rows that do not match. */
+export function termSql(layer: Layer, term: Condition): Sql {
+  switch (term.kind) {
+    case "field":
+      return fieldConditionSql(term);
+    case "bbox":
+      return bboxSql(layer, term.boxes);
+    case "near":
+      return sql`(${nearSql(layer, term)})`;
+    case "words":
+      return sql`(${wordsSql(layer, term.words)})`;
+    case "cql2":
+      return predicateSql({ layer, srid: term.srid }, term.expression);
+  }
+}
+
+/** What follows WHERE: all of the terms, or `true` where there are none. */
+export function whereSql(layer: Layer, terms: readonly Condition[]): Sql {
+  const conditions = terms.map((term) => termSql(layer, term));
+  return conditions.length === 0 ? sql`true` : joinSql(conditions, " and ");
+}

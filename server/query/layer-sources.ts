@@ -1,0 +1,52 @@
+// Chooses what answers for a layer: its snapshot where that is current, and otherwise PostGIS.
+
+import type { Layer } from "../catalogue/layers/layer.js";
+import type { ServerContext } from "../http/context.js";
+import { sqlSource } from "./postgis/source.js";
+import type { RowSource } from "./rows/row-source.js";
+import { SharedCache } from "./rows/shared-cache.js";
+import { snapshotBudgetBytes } from "./snapshot/budget.js";
+import { SnapshotSource } from "./snapshot/source.js";
+import { SnapshotStore } from "./snapshot/store.js";
+import type { Term } from "./terms/term.js";
+
+/** For bitmaps, counts, cells and the tiles of lines and polygons. */
+const CACHE_BYTES = 64 * 2 ** 20;
+
+export interface LayerSources {
+  cache: SharedCache;
+  snapshots: SnapshotStore;
+}
+
+const byServer = new WeakMap<ServerContext, LayerSources>();
+
+export function sourcesOf(context: ServerContext): LayerSources {
+  const known = byServer.get(context);
+  if (known) return known;
+  const snapshots = new SnapshotStore(context, snapshotBudgetBytes());
+  context.onClose(() => snapshots.close());
+  // Where the database cannot be opened, the start of the server reports that.
+  snapshots.warmUp().catch(() => undefined);
+  const sources = { cache: new SharedCache(CACHE_BYTES), snapshots };
+  byServer.set(context, sources);
+  return sources;
+}
+
+export async function bestSource(context: ServerContext, layer: Layer): Promise<RowSource> {
+  const { cache, snapshots } = sourcesOf(context);
+  const database = await context.database();
+  const snapshot = await snapshots.current(layer);
+  const sql = sqlSource(database, layer, cache);
+  return snapshot ? new SnapshotSource(snapshot, database, cache, sql) : sql;
+}
+
+/** The number of matching rows from the layer's snapshot. Nothing where it has none in use; none is begun. */
+export async function quickCount(
+  context: ServerContext,
+  layer: Layer,
+  terms: readonly Term[],
+  signal: AbortSignal = new AbortController().signal,
+): Promise<number | undefined> {
+  if (!sourcesOf(context).snapshots.has(layer)) return undefined;
+  return (await bestSource(context, layer)).count(terms, signal);
+}

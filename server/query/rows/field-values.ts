@@ -1,0 +1,32 @@
+// Facets, tiles and the snapshot read every field in one of two forms, so that they agree on every value: as a
+// double, dates being seconds since 1970, or as text of bounded length, booleans being "true" and "false".
+
+import type { Field } from "../../catalogue/layers/layer.js";
+import { type Sql, sql } from "../../database/sql.js";
+import { columnSql, fieldSql } from "../sql/layer-sql.js";
+
+const LONGEST_READING = 200;
+
+export type Reading = number | string | null;
+
+export function isTemporal({ type }: Field): boolean {
+  return type === "date" || type === "timestamp";
+}
+
+export function readsAsNumber(field: Field): boolean {
+  return field.type === "integer" || field.type === "decimal" || isTemporal(field);
+}
+
+export function readingSql(field: Field): Sql {
+  const column = columnSql(field);
+  if (isTemporal(field)) return sql`date_part('epoch', ${column})`;
+  // Widening a real would turn 4.3 into 4.300000190734863.
+  if (field.sqlType === "real") return sql`${column}::text::float8`;
+  if (readsAsNumber(field)) return sql`${column}::float8`;
+  return sql`(left(${fieldSql(field)}::text, ${LONGEST_READING}::int) collate "C")`;
+}
+
+/** Whether a text may be only the start of its value. PostgreSQL counts code points. */
+export function mayBeCut(text: string): boolean {
+  return text.length >= LONGEST_READING && [...text].length >= LONGEST_READING;
+}

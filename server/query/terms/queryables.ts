@@ -1,0 +1,46 @@
+// The names by which filters and sorting reach a layer's columns.
+
+import { quoted } from "../../../core/filter/refusal.js";
+import type { Field, Layer } from "../../catalogue/layers/layer.js";
+
+const MOST_LISTED_FIELDS = 30;
+
+export function keyField(layer: Layer): Field | undefined {
+  if (!layer.key) return undefined;
+  const { column, sqlType, integer } = layer.key;
+  return { name: column, column, sqlType, type: integer ? "integer" : "other", settings: {} };
+}
+
+/** A field by its name; failing that, the key by its column's name or as `id`. */
+export function findField(layer: Layer, name: string): Field | undefined {
+  const field = layer.fields.find((candidate) => candidate.name === name);
+  if (field) return field;
+  return name === "id" || name === layer.key?.column ? keyField(layer) : undefined;
+}
+
+/** The names that mean the geometry, the preferred one first. */
+export function geometryNames(layer: Layer): string[] {
+  const names = new Set([layer.geometry.column, "geom", "geometry"]);
+  return [...names].filter((name) => !findField(layer, name));
+}
+
+/** The field that `datetime` filters. */
+export function timeField(layer: Layer): Field | undefined {
+  const temporal = layer.fields.filter(({ type }) => type === "date" || type === "timestamp");
+  return temporal.find(({ name }) => name === layer.settings.timeField) ?? temporal[0];
+}
+
+export function noSuchField(layer: Layer, name: string): string {
+  const names = layer.fields.map((field) => field.name);
+  const problem = `the layer has no field ${quoted(name)}.`;
+  const alike = names.find((candidate) => candidate.toLowerCase() === name.trim().toLowerCase());
+  if (alike) return `${problem} Did you mean "${alike}"?`;
+  if (names.length === 0) return problem;
+  const more = names.length > MOST_LISTED_FIELDS ? ", …" : ".";
+  return `${problem} Its fields are: ${names.slice(0, MOST_LISTED_FIELDS).join(", ")}${more}`;
+}
+
+/** The geometry's name as CQL2 text writes it. */
+export function quotedGeometryName(layer: Layer): string {
+  return `"${geometryNames(layer)[0].replaceAll('"', '""')}"`;
+}

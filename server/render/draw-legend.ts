@@ -1,0 +1,46 @@
+// A legend is one symbol, with the layer's title beside it where there is room.
+import sharp from "sharp";
+import { markup } from "../../core/text/markup.js";
+import type { GeometryKind } from "../catalogue/layers/layer.js";
+import { Canvas, type Rgb } from "./canvas.js";
+import { drawTiles } from "./draw-tiles.js";
+import type { LegendJob, Style } from "./job.js";
+import { Painter } from "./painter.js";
+
+const TEXT_COLOUR: Rgb = [31, 41, 55];
+const LARGEST_SYMBOL = 256;
+
+function drawSample(canvas: Canvas, geometry: GeometryKind, style: Style): void {
+  const painter = new Painter(canvas, style);
+  const inPixels = (shares: number[]): number[] => shares.map((share) => share * canvas.width);
+  if (geometry === "polygon" || geometry === "mixed") {
+    painter.addRing(inPixels([0.15, 0.15, 0.85, 0.15, 0.85, 0.85, 0.15, 0.85, 0.15, 0.15]), false);
+  }
+  if (geometry === "line") painter.addLine(inPixels([0.12, 0.75, 0.4, 0.3, 0.6, 0.7, 0.88, 0.25]));
+  if (geometry === "point" || geometry === "mixed") painter.addPoint(canvas.width / 2, canvas.height / 2);
+  painter.paint();
+}
+
+/** On a machine with no fonts this draws nothing, and the symbol stands alone. */
+async function drawTitle(canvas: Canvas, title: string, side: number): Promise<void> {
+  const { width, height } = canvas;
+  const svg = markup`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">
+    <text x="${side * 1.15}" y="${height / 2 + side * 0.18}" font-family="sans-serif" font-size="${side / 2}">${title}</text>
+  </svg>`;
+  canvas.drawCoverage(
+    await sharp(Buffer.from(svg.source)).extractChannel("alpha").raw().toBuffer(),
+    TEXT_COLOUR,
+  );
+}
+
+export async function drawLegend({ width, height, title, symbol }: LegendJob): Promise<Canvas> {
+  const side = Math.min(width, height, LARGEST_SYMBOL);
+  const sample = new Canvas(side, side);
+  if ("style" in symbol) drawSample(sample, symbol.geometry, symbol.style);
+  else await drawTiles(sample, { ...symbol.view, width: side, height: side }, symbol.tiles);
+
+  const canvas = new Canvas(width, height);
+  canvas.drawImage(sample, 0, Math.floor((height - side) / 2));
+  if (width >= 2 * side) await drawTitle(canvas, title, side);
+  return canvas;
+}

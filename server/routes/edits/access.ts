@@ -1,0 +1,81 @@
+// Who may write. The token counts only in the Authorization header, which a browser never adds by itself and
+// which another site cannot send without a preflight that we refuse.
+import { createHash, timingSafeEqual } from "node:crypto";
+import { setTimeout } from "node:timers/promises";
+import type { NextFunction, Request, RequestHandler, Response } from "express";
+import { LRUCache } from "lru-cache";
+import type { ServerContext } from "../../http/context.js";
+import { HttpProblem } from "../../http/problem.js";
+
+const FREE_FAILURES = 10;
+const WINDOW_MS = 60_000;
+/** A throttled address has each guess answered after this long, and only so many guesses waiting. */
+const DELAY_MS = 1000;
+const MOST_WAITING = 8;
+/** A token of this length is past guessing, so it need never wait behind a stranger at the same proxy. */
+const STRONG_TOKEN_LENGTH = 20;
+
+interface Failures {
+  count: number;
+  waiting: number;
+}
+
+function digestOf(token: Buffer): Buffer {
+  return createHash("sha256").update(token).digest();
+}
+
+/** Not X-Forwarded-For, which the guesser writes. One IPv6 subscriber has a whole /64. */
+function addressOf(request: Request): string {
+  const address = request.socket.remoteAddress ?? "";
+  return address.includes(".") ? address : address.split("::")[0].split(":", 4).join(":");
+}
+
+function unauthorized(detail: string): HttpProblem {
+  return new HttpProblem(401, detail, {}, { "WWW-Authenticate": 'Bearer realm="mapsift"' });
+}
+
+function throttled(): HttpProblem {
+  const detail =
+    "The token is wrong, or too many wrong ones came from this address. Check it, and try again.";
+  return new HttpProblem(429, detail, {}, { "Retry-After": String(WINDOW_MS / 1000) });
+}
+
+function refuseAll(): never {
+  throw new HttpProblem(403, "Writing is off. Start the server with MAPSIFT_ADMIN_TOKEN to turn it on.");
+}
+
+export function requireToken({ adminToken, log }: ServerContext): RequestHandler {
+  // A token read from a file often ends with a line break, which no header can carry.
+  const token = adminToken?.trim();
+  if (!token) return refuseAll;
+  const isStrong = token.length >= STRONG_TOKEN_LENGTH;
+  if (!isStrong)
+    log.warn(`MAPSIFT_ADMIN_TOKEN is short. Use ${STRONG_TOKEN_LENGTH} or more random characters.`);
+  const expected = digestOf(Buffer.from(token));
+  const failuresByAddress = new LRUCache<string, Failures>({ max: 10_000, ttl: WINDOW_MS });
+
+  async function waitInLine(failures: Failures): Promise<void> {
+    if (failures.waiting >= MOST_WAITING) throw throttled();
+    failures.waiting++;
+    await setTimeout(DELAY_MS);
+    failures.waiting--;
+  }
+
+  return async (request: Request, response: Response, next: NextFunction): Promise<void> => {
+    response.setHeader("Cache-Control", "no-store");
+    const given = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1];
+    if (!given) throw unauthorized("Send the admin token as the header Authorization: Bearer TOKEN.");
+    // Node gives a header's bytes as Latin-1.
+    const isRight = timingSafeEqual(digestOf(Buffer.from(given, "latin1")), expected);
+    const address = addressOf(request);
+    const failures = failuresByAddress.get(address) ?? { count: 0, waiting: 0 };
+    const isThrottled = failures.count >= FREE_FAILURES;
+    if (!isRight) {
+      if (++failures.count === FREE_FAILURES) log.warn({ address }, "throttling wrong admin tokens");
+      failuresByAddress.set(address, failures);
+    }
+    if (isThrottled && !(isRight && isStrong)) await waitInLine(failures);
+    if (!isRight) throw isThrottled ? throttled() : unauthorized("That is not the admin token.");
+    next();
+  };
+}

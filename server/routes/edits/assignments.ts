@@ -1,0 +1,136 @@
+// Works out which columns a write sets, and gathers everything that is wrong with it.
+import { isDeepStrictEqual } from "node:util";
+import type { FieldError, FieldRules } from "../../../core/api/edits.js";
+import { InputError } from "../../../core/errors.js";
+import type { Field, Layer } from "../../catalogue/layers/layer.js";
+import { type Sql, sql } from "../../database/sql.js";
+import { CRS84, type OfferedCrs } from "../../query/sql/crs.js";
+import { submittedGeometrySql } from "./geometry.js";
+import { fieldError, invalidFeature } from "./refusals.js";
+import { isObject, type JsonValue, mergePatch, type Submission } from "./submission.js";
+import { columnOf, rulesOf, type Table } from "./table.js";
+import { isBlank, toBinding } from "./values.js";
+
+export interface Write {
+  /** A `patch` sets the fields that it names. A `merge` also merges into JSON values and the geometry. */
+  kind: "create" | "replace" | "patch" | "merge";
+  submission: Submission;
+  crs: OfferedCrs;
+}
+
+/** By column. The fields come first, with at most one binding each. */
+export type Assignments = Map<string, Sql>;
+
+interface Plan extends Write {
+  layer: Layer;
+  table: Table;
+  /** Absent for `create`. */
+  current?: Submission;
+}
+
+const isWhole = ({ kind }: Write): boolean => kind === "create" || kind === "replace";
+
+/** A number is also compared as written, since two long ones may parse alike. */
+function isUnchanged(given: JsonValue, stored: JsonValue | undefined, rules: FieldRules): boolean {
+  if (!stored || !isDeepStrictEqual(given.value, stored.value)) return false;
+  return (
+    rules.access !== "always" || given.source === stored.source || !/\d{16}|[\d.]{17}/.test(given.source)
+  );
+}
+
+function givenValue({ kind, layer, submission, current }: Plan, field: Field): JsonValue | undefined {
+  const given = submission.properties.get(field.name);
+  if (kind === "merge" && field.type === "json" && isObject(given?.value)) {
+    const value = mergePatch(current?.properties.get(field.name)?.value, given.value);
+    return { value, source: JSON.stringify(value) };
+  }
+  const takesId = kind === "create" && field.column === layer.key?.column && !isBlank(submission.id);
+  return !given && takesId ? { value: submission.id, source: JSON.stringify(submission.id) } : given;
+}
+
+/** Undefined leaves the column alone. */
+function fieldValueSql(plan: Plan, field: Field, isMoved: boolean): Sql | undefined {
+  const { layer, table, current } = plan;
+  const rules = rulesOf(layer, table, field);
+  const given = givenValue(plan, field);
+  if (!given && !isWhole(plan)) return undefined;
+  // Values from before a rule was made must not stand in the way of other corrections.
+  if (given && isUnchanged(given, current?.properties.get(field.name), rules)) return undefined;
+  if (field.axis) {
+    if (isMoved || isBlank(given?.value)) return undefined;
+    throw new InputError("Follows the geometry. Change that instead.");
+  }
+  if (rules.access === "never" || (rules.access === "once" && current)) {
+    if (!given || !current) return undefined;
+    throw new InputError("Cannot be changed.");
+  }
+  const isNull = given ? given.value === null : !rules.hasDefault;
+  if ((rules.required && isBlank(given?.value)) || (rules.refusesNull && isNull)) {
+    throw new InputError("A value is required.");
+  }
+  if (given) return sql`${toBinding(given, field, rules)}`;
+  return current && sql`default`;
+}
+
+/** Undefined where the geometry stays, which also spares its curves, heights and stored CRS a round trip. */
+function geometryValueSql(plan: Plan): Sql | undefined {
+  const { layer, table, submission, current, crs, kind } = plan;
+  const column = columnOf(table, layer.geometry.column);
+  const given = submission.geometry;
+  if (given === undefined) {
+    if (isWhole(plan)) throw new InputError("A Feature needs a geometry, or null where it has no place.");
+    return undefined;
+  }
+  const geometry = kind === "merge" ? mergePatch(current?.geometry, given) : given;
+  if (current && crs === CRS84 && isDeepStrictEqual(geometry, current.geometry)) return undefined;
+  if (!column.maySet) {
+    if (current) throw new InputError("The database works out this layer's geometry from its other fields.");
+    return undefined;
+  }
+  if (geometry !== null) return submittedGeometrySql(layer, column.sqlType, geometry, crs);
+  if (column.refusesNull) throw new InputError("This layer needs a geometry.");
+  return sql`null::geometry`;
+}
+
+function geometryAssignments({ layer, table }: Plan, shape: Sql): [string, Sql][] {
+  const coordinates = [...table.values()]
+    .filter(({ axis }) => axis)
+    .map(({ name, axis }): [string, Sql] => [
+      name,
+      sql`(select ${axis === "lon" ? sql`ST_X` : sql`ST_Y`}(shape) from (select ${shape} as shape) as given
+        where GeometryType(shape) = 'POINT')`,
+    ]);
+  return [
+    [layer.geometry.column, layer.geometry.geography ? sql`${shape}::geography` : shape],
+    ...coordinates,
+  ];
+}
+
+/** Throws a problem with an error for each field at fault. Hidden columns are neither named nor touched. */
+export function planAssignments(layer: Layer, table: Table, write: Write, current?: Submission): Assignments {
+  const plan = { ...write, layer, table, current };
+  const errors: FieldError[] = [];
+  function attempt(field: string | undefined, work: () => Sql | undefined): Sql | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      errors.push(fieldError(field, error.message));
+      return undefined;
+    }
+  }
+
+  const shape = attempt(undefined, () => geometryValueSql(plan));
+  const isMoved = errors.length > 0 || (shape !== undefined && write.submission.geometry !== null);
+  const assignments: Assignments = new Map();
+  for (const field of layer.fields) {
+    const value = attempt(field.name, () => fieldValueSql(plan, field, isMoved));
+    if (value) assignments.set(field.column, value);
+  }
+  const known = new Set(layer.fields.map(({ name }) => name));
+  for (const name of write.submission.properties.keys()) {
+    if (!known.has(name)) errors.push(fieldError(name, "The layer has no such field."));
+  }
+  if (errors.length > 0) throw invalidFeature(errors);
+  return new Map([...assignments, ...(shape ? geometryAssignments(plan, shape) : [])]);
+}

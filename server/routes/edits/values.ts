@@ -1,0 +1,93 @@
+// Checks one property against its field's type and rules.
+
+import type { FieldRules } from "../../../core/api/edits.js";
+import { InputError } from "../../../core/errors.js";
+import { fitsBigint, isDate, isNumber, parseInstant } from "../../../core/filter/literals.js";
+import type { Field, FieldType } from "../../catalogue/layers/layer.js";
+import type { JsonValue } from "./submission.js";
+
+/** Bound with no type, so that PostgreSQL reads it as its column's. */
+export type Binding = string | unknown[] | null;
+
+const INTEGER_BITS: Record<string, number> = { smallint: 16, integer: 32 };
+const MOST_LISTED_CHOICES = 20;
+
+function refuse(detail: string): never {
+  throw new InputError(detail);
+}
+
+function toText({ value }: JsonValue): string {
+  if (typeof value !== "string") refuse("Must be text.");
+  if (/[\0\p{Surrogate}]/u.test(value)) refuse("Holds a character that cannot be stored.");
+  return value;
+}
+
+function toInteger({ value, source }: JsonValue, { sqlType }: Field): string {
+  const digits = Number.isSafeInteger(value) ? String(value) : source;
+  if (!/^-?\d+$/.test(digits)) refuse("Must be a whole number.");
+  const bits = INTEGER_BITS[sqlType] ?? 64;
+  if (fitsBigint(digits) && BigInt.asIntN(bits, BigInt(digits)) === BigInt(digits)) return digits;
+  const end = 2n ** BigInt(bits - 1);
+  return refuse(`Must be from ${-end} to ${end - 1n}.`);
+}
+
+function toList({ value }: JsonValue): unknown[] {
+  if (!Array.isArray(value)) refuse("Must be a list.");
+  const isRounded = (item: unknown): boolean => Number.isInteger(item) && !Number.isSafeInteger(item);
+  if (value.flat(Infinity).some(isRounded)) refuse("Give whole numbers above 2^53 as text.");
+  return value;
+}
+
+const CONVERSIONS: Record<FieldType, (given: JsonValue, field: Field) => Binding> = {
+  text: toText,
+  other: toText,
+  integer: toInteger,
+  array: toList,
+  json: ({ source }) => source,
+  decimal: ({ source }) => (isNumber(source) ? source : refuse("Must be a number.")),
+  boolean: ({ value }) => (typeof value === "boolean" ? String(value) : refuse("Must be true or false.")),
+  date: ({ value }) =>
+    typeof value === "string" && isDate(value) ? value : refuse("Must be a date such as 2024-06-30."),
+  timestamp: ({ value }) =>
+    (typeof value === "string" && parseInstant(value)) ||
+    refuse("Must be a time such as 2024-06-30T14:05:00Z."),
+};
+
+function checkRange(binding: string, { type }: Field, { min, max }: FieldRules): void {
+  const isTime = type === "date" || type === "timestamp";
+  if (!isTime && type !== "integer" && type !== "decimal") return;
+  // A date as the bound of a time takes in that whole day.
+  const pastBound = (bound: string | number): number =>
+    typeof bound === "string" && isTime
+      ? Date.parse(isDate(bound) ? binding.slice(0, 10) : binding) - Date.parse(bound)
+      : Number(binding) - Number(bound);
+  if (min !== undefined && pastBound(min) < 0) refuse(`Must be ${min} or ${isTime ? "later" : "more"}.`);
+  if (max !== undefined && pastBound(max) > 0) refuse(`Must be ${max} or ${isTime ? "earlier" : "less"}.`);
+}
+
+function checkLength(text: string, { minLength = 0, maxLength = Infinity }: FieldRules): void {
+  const length = text.length - (text.match(/[\u{10000}-\u{10ffff}]/gu)?.length ?? 0);
+  if (length < minLength) refuse(`Must have at least ${minLength} characters.`);
+  if (length > maxLength) refuse(`Must have at most ${maxLength} characters, not ${length}.`);
+}
+
+function checkChoices(value: unknown, { choices }: FieldRules): void {
+  const isOffered = (item: unknown): boolean => choices?.map(String).includes(String(item)) ?? true;
+  if (!choices || [value].flat().every(isOffered)) return;
+  const more = choices.length > MOST_LISTED_CHOICES ? ", …" : ".";
+  refuse(`Must be one of: ${choices.slice(0, MOST_LISTED_CHOICES).join(", ")}${more}`);
+}
+
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
+}
+
+/** Throws an InputError whose message can stand beside the field in a form. */
+export function toBinding(given: JsonValue, field: Field, rules: FieldRules): Binding {
+  if (given.value === null) return null;
+  const binding = CONVERSIONS[field.type](given, field);
+  checkChoices(given.value, rules);
+  if (typeof binding === "string") checkRange(binding, field, rules);
+  if (typeof given.value === "string") checkLength(given.value, rules);
+  return binding;
+}

@@ -1,0 +1,103 @@
+// Creates, changes, deletes and restores one feature.
+
+import { quoted } from "../../../core/filter/refusal.js";
+import { ATTACHMENT_TABLES } from "../../catalogue/imported/attachments.js";
+import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
+import { HttpProblem } from "../../http/problem.js";
+import { tableSql } from "../../query/sql/layer-sql.js";
+import { hasIdSql } from "../features/items/feature.js";
+import { slugField, slugOfTitleSql } from "../features/items/members.js";
+import { planAssignments, type Write } from "./assignments.js";
+import { type Edit, type Feature, insertRow, readEdited, touchOneRow, updateRow } from "./edit.js";
+import { UNDO_HOURS } from "./limits.js";
+import { fieldError, invalidFeature } from "./refusals.js";
+import { parseStored } from "./submission.js";
+
+/** Picks a feature's rows in the tables of mapsift_meta. */
+export function attachedToSql({ layer }: Edit, id: string): Sql {
+  return sql`layer_id = ${layer.id} and feature_id = ${id}`;
+}
+
+export async function createFeature(edit: Edit, write: Write): Promise<Feature> {
+  const id = await insertRow(edit, planAssignments(edit.layer, edit.table, write));
+  // The owner of a published table may use a key again, and the new feature must not inherit a photo.
+  if (edit.layer.origin === "published") {
+    for (const table of ATTACHMENT_TABLES) {
+      await edit.session.query(sql`delete from ${table} where ${attachedToSql(edit, id)}`);
+    }
+  }
+  return readEdited(edit, id);
+}
+
+/** Stores the slug that the title gives now, unless the feature has kept an earlier one or has no title yet. */
+async function keepSlug({ session, layer }: Edit, id: string, changedColumns: string[]): Promise<void> {
+  const field = slugField(layer);
+  if (!field || !changedColumns.includes(field.column)) return;
+  await session.query(sql`
+    insert into mapsift_meta.slugs (layer_id, feature_id, field, slug)
+    select ${layer.id}, ${id}, ${field.name}, slug
+    from (select ${slugOfTitleSql(layer, field)} from ${tableSql(layer)} where ${hasIdSql(layer, id)} limit 1)
+      as former (slug)
+    where slug <> ${id}
+    on conflict (layer_id, feature_id) do update set field = excluded.field, slug = excluded.slug
+    where slugs.field <> excluded.field`);
+}
+
+export async function changeFeature(edit: Edit, feature: Feature, write: Write): Promise<Feature> {
+  const { id } = write.submission;
+  if (id !== undefined && id !== null && !(typeof id !== "object" && String(id) === feature.id)) {
+    const error = {
+      ...fieldError(undefined, "The id differs from the URL's, and ids never change."),
+      pointer: "#/id",
+    };
+    throw invalidFeature([error]);
+  }
+  const assignments = planAssignments(edit.layer, edit.table, write, parseStored(feature.json));
+  if (assignments.size === 0) return feature;
+  await keepSlug(edit, feature.id, [...assignments.keys()]);
+  await updateRow(edit, feature.id, assignments);
+  return readEdited(edit, feature.id);
+}
+
+async function markAttachments(edit: Edit, id: string, goneAt: Sql): Promise<void> {
+  for (const table of ATTACHMENT_TABLES) {
+    await edit.session.query(sql`update ${table} set gone_at = ${goneAt} where ${attachedToSql(edit, id)}`);
+  }
+}
+
+/** Keeps every column as text, hidden ones too, which PostgreSQL reads back exactly. */
+export async function deleteFeature(edit: Edit, { id }: Feature): Promise<void> {
+  const { session, layer, table } = edit;
+  const names = [...table.values()].filter(({ mayRead }) => mayRead).map(({ name }) => name);
+  const texts = names.map((name) => sql`${identifier(name)}::text collate "C"`);
+  const { values } = await touchOneRow<{ values: (string | null)[] }>(
+    edit,
+    sql`delete from ${tableSql(layer)} where ${hasIdSql(layer, id)} returning array[${joinSql(texts)}] as "values"`,
+  );
+  await session.query(sql`
+    insert into mapsift_meta.deleted_features (layer_id, feature_id, columns)
+    values (${layer.id}, ${id}, jsonb_object(${names}::text[], ${values}::text[]))
+    on conflict (layer_id, feature_id) do update set columns = excluded.columns`);
+  await markAttachments(edit, id, sql`now()`);
+}
+
+export async function restoreFeature(edit: Edit, id: string): Promise<Feature> {
+  const { session, table } = edit;
+  const [deleted] = await session.query<{ columns: Record<string, string | null> }>(sql`
+    delete from mapsift_meta.deleted_features
+    where ${attachedToSql(edit, id.replaceAll("\0", "?"))} and gone_at > now() - make_interval(hours => ${UNDO_HOURS})
+    returning columns`);
+  if (!deleted) {
+    throw new HttpProblem(
+      404,
+      `No feature ${quoted(id)} was deleted from this layer in the last ${UNDO_HOURS} hours.`,
+    );
+  }
+  const kept = Object.entries(deleted.columns).filter(([name]) => {
+    const column = table.get(name);
+    return column && !column.isComputed && (column.maySet || column.hasDefault);
+  });
+  await insertRow(edit, new Map(kept.map(([name, text]) => [name, sql`${text}`])), true);
+  await markAttachments(edit, id, sql`null`);
+  return readEdited(edit, id);
+}

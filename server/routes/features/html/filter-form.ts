@@ -1,0 +1,134 @@
+// The filter form of the items page. A form cannot join two boxes into `50..100` by itself, so it is sent to
+// a route that does, and that redirects to the same URL as a caller would have written.
+
+import { FIELD_PREFIX, parameterFor } from "../../../../core/filter/parameter-names.js";
+import { type Markup, markup } from "../../../../core/text/markup.js";
+import type { Field, Layer } from "../../../catalogue/layers/layer.js";
+import { joinSql, sql } from "../../../database/sql.js";
+import { takesRanges } from "../../../query/filter/field-values.js";
+import { fieldSql, tableSql } from "../../../query/sql/layer-sql.js";
+import type { Reading } from "../items/read.js";
+import type { Exchange } from "../ogc/exchange.js";
+import { collectionUrl, withQuery } from "../ogc/links.js";
+import { isNumeric, labelOf } from "./values.js";
+
+/** Field parameters are sent with their prefix, so that none can be taken for one of these. */
+const FROM = "from.";
+const TO = "to.";
+const SAMPLE_ROWS = 1_000;
+const MOST_SUGGESTIONS = 60;
+const LONGEST_SUGGESTION = 100;
+
+/** The values of the text fields that have few, as far as the first rows show. */
+export async function readSuggestions({
+  session,
+  selection,
+  signal,
+}: Reading): Promise<Map<Field, string[]>> {
+  const fields = selection.layer.fields.filter(({ type }) => type === "text");
+  const columns = fields.map((field) => sql`left(${fieldSql(field)}, ${LONGEST_SUGGESTION})`);
+  const rows = await session.query<(string | null)[]>(
+    sql`select ${joinSql(columns)} from ${tableSql(selection.layer)} limit ${SAMPLE_ROWS}`,
+    { signal, arrays: true },
+  );
+  return new Map(
+    fields.map((field, index) => {
+      const values = [...new Set(rows.map((row) => row[index] ?? ""))];
+      const whole = values.filter((value) => value !== "" && value.length < LONGEST_SUGGESTION);
+      return [field, values.length <= MOST_SUGGESTIONS ? whole.sort() : []];
+    }),
+  );
+}
+
+function rangeInputs(field: Field, value: string): Markup {
+  const [from, to = from] = value.split("..");
+  const isPlainDate = [from, to].every((end) => /^(\d{4}-\d\d-\d\d)?$/.test(end));
+  const dateKind = isPlainDate ? markup`type="date"` : markup`type="text"`;
+  const kind = isNumeric(field) ? markup`type="number" step="any"` : dateKind;
+  const label = labelOf(field);
+  return markup`<div class="pair">
+<input ${kind} name="${FROM}${field.name}" value="${from}" placeholder="from" aria-label="${label} from">
+<input ${kind} name="${TO}${field.name}" value="${to}" placeholder="to" aria-label="${label} to">
+</div>`;
+}
+
+function booleanInput(field: Field, values: string[]): Markup {
+  const chosen = new Set(values.map((value) => String(/^(true|1)$/i.test(value))));
+  const options = Object.entries({ true: "yes", false: "no" }).map(([value, text]) => {
+    const isSelected = chosen.size === 1 && chosen.has(value);
+    return markup`<option value="${value}"${isSelected && " selected"}>${text}</option>`;
+  });
+  return markup`<select name="${FIELD_PREFIX}${field.name}" aria-label="${labelOf(field)}"><option value="">any</option>${options}</select>`;
+}
+
+function fieldControl(field: Field, index: number, given: string[], suggestions: string[] = []): Markup {
+  const values = given.length > 0 ? given : [""];
+  const label = labelOf(field);
+  let inputs: Markup[];
+  if (field.type === "boolean") inputs = [booleanInput(field, given)];
+  else if (takesRanges(field)) inputs = values.map((value) => rangeInputs(field, value));
+  else {
+    const name = FIELD_PREFIX + field.name;
+    const options = suggestions.map((value) => markup`<option value="${value}"></option>`);
+    inputs = values.map(
+      (value) => markup`<input name="${name}" value="${value}" list="values-${index}" aria-label="${label}">`,
+    );
+    inputs.push(markup`<datalist id="values-${index}">${options}</datalist>`);
+  }
+  return markup`<fieldset><legend>${label}</legend>${inputs}</fieldset>\n`;
+}
+
+export function filterForm(
+  { base, query }: Exchange,
+  layer: Layer,
+  suggestions: Map<Field, string[]>,
+): Markup {
+  const rest = new URLSearchParams(query);
+  function take(...names: string[]): string[] {
+    const values = [...new Set(names)].flatMap((name) => rest.getAll(name));
+    for (const name of names) rest.delete(name);
+    return values.filter((value) => value !== "");
+  }
+  take("f", "cursor", "offset");
+  const words = take("q").join(" ");
+  const [expression = "", ...moreExpressions] = take("filter");
+  const controls = layer.fields
+    .filter(({ axis, type }) => !axis && type !== "json")
+    .map((field, index) => {
+      const given = take(parameterFor(field.name), FIELD_PREFIX + field.name);
+      return fieldControl(field, index, given, suggestions.get(field));
+    });
+  const kept = [...rest, ...moreExpressions.map((text) => ["filter", text])].map(([name, value]) => {
+    const sentAs = name.startsWith(FROM) || name.startsWith(TO) ? FIELD_PREFIX + name : name;
+    return markup`<input type="hidden" name="${sentAs}" value="${value}">`;
+  });
+
+  const url = collectionUrl(base, layer);
+  return markup`<form class="card" action="${url}/items-form" role="search">
+<fieldset><legend>Search</legend><input type="search" name="q" value="${words}" aria-label="Search"></fieldset>
+${controls}
+<fieldset><legend>CQL2 filter</legend><input name="filter" value="${expression}" aria-label="CQL2 filter"></fieldset>
+${kept}
+<p class="actions"><button>Apply filters</button> <a href="${url}/items?f=html">Clear</a></p>
+</form>`;
+}
+
+/** The items page that a submitted form asks for. */
+export function urlOfSubmission({ base, query }: Exchange, layer: Layer): string {
+  const tidy = new URLSearchParams();
+  const ends = new Map<string, string[]>();
+  for (const [name, value] of query) {
+    if (name.startsWith(FROM)) {
+      const field = name.slice(FROM.length);
+      if (!ends.has(field)) ends.set(field, query.getAll(TO + field));
+      const to = ends.get(field)?.shift() ?? "";
+      if (value || to) tidy.append(parameterFor(field), value === to ? value : `${value}..${to}`);
+    } else if (value !== "" && !name.startsWith(TO)) {
+      tidy.append(
+        name.startsWith(FIELD_PREFIX) ? parameterFor(name.slice(FIELD_PREFIX.length)) : name,
+        value,
+      );
+    }
+  }
+  return withQuery(`${collectionUrl(base, layer)}/items`, tidy, { f: "html" });
+}

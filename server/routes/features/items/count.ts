@@ -1,0 +1,48 @@
+import { createHash } from "node:crypto";
+import { LRUCache } from "lru-cache";
+import type { Layer } from "../../../catalogue/layers/layer.js";
+import { type Sql, sql } from "../../../database/sql.js";
+import type { ServerContext } from "../../../http/context.js";
+import { whereSql } from "../../../query/filter/term-sql.js";
+import { quickCount } from "../../../query/layer-sources.js";
+import { filterKey } from "../../../query/rows/row-source.js";
+import { tableSql } from "../../../query/sql/layer-sql.js";
+import type { Reading } from "./read.js";
+import type { Selection } from "./selection.js";
+
+const COUNTS_PER_LAYER = 500;
+/** A published table's version follows its rows by some seconds, so its quick counts are taken afresh. */
+const QUICK_COUNT_MS = 20;
+const QUICK_COUNT_ROWS = 100_000;
+
+/** A changed layer is another object, and its old counts go with the old one. */
+const countsByLayer = new WeakMap<Layer, LRUCache<string, number>>();
+
+export function countSql({ layer, terms }: Selection): Sql {
+  return sql`select count(*) as count from ${tableSql(layer)} where ${whereSql(layer, terms)}`;
+}
+
+/** Counting reads every match while a page reads few, so the pages of one filter share a count. */
+export async function countMatches(
+  context: ServerContext,
+  { session, selection, signal }: Reading,
+): Promise<number> {
+  const { layer, terms } = selection;
+  if (layer.origin === "imported" || layer.estimatedCount > QUICK_COUNT_ROWS) {
+    const fromSnapshot = await quickCount(context, layer, terms, signal);
+    if (fromSnapshot !== undefined) return fromSnapshot;
+  }
+
+  const counts = countsByLayer.get(layer) ?? new LRUCache<string, number>({ max: COUNTS_PER_LAYER });
+  countsByLayer.set(layer, counts);
+  const key = createHash("sha1").update(filterKey(terms)).digest("base64");
+  const known = counts.get(key);
+  if (known !== undefined) return known;
+
+  const startedAt = performance.now();
+  const [{ count }] = await session.query<{ count: string }>(countSql(selection), { signal });
+  if (layer.origin === "imported" || performance.now() - startedAt > QUICK_COUNT_MS) {
+    counts.set(key, Number(count));
+  }
+  return Number(count);
+}

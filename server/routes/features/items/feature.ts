@@ -1,0 +1,77 @@
+// Reads one feature by its id.
+
+import { fitsBigint } from "../../../../core/filter/literals.js";
+import { quoted } from "../../../../core/filter/refusal.js";
+import type { Layer } from "../../../catalogue/layers/layer.js";
+import type { Session } from "../../../database/database.js";
+import { identifier, joinSql, type Sql, sql } from "../../../database/sql.js";
+import { HttpProblem } from "../../../http/problem.js";
+import { etagOf } from "../../../http/respond.js";
+import { CRS84 } from "../../../query/sql/crs.js";
+import { tableSql } from "../../../query/sql/layer-sql.js";
+import { featureColumnsSql, type Row } from "./columns.js";
+import { featureJsonSql } from "./geojson.js";
+import { photoHashSql } from "./members.js";
+import type { Projection } from "./selection.js";
+
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+export interface StoredFeature {
+  /** A GeoJSON Feature without links. It stays text, as parsing it would round bigint and numeric values. */
+  json: string;
+  /** Changes with this feature alone. */
+  etag: string;
+}
+
+/** Picks the row with an id from a URL. An id that the key's type cannot hold picks none, and is no error. */
+export function hasIdSql({ key }: Layer, id: string): Sql {
+  if (!key || id.includes("\0")) return sql`false`;
+  const column = identifier(key.column);
+  if (key.integer) return fitsBigint(id) ? sql`${column} = ${id}::bigint` : sql`false`;
+  if (key.sqlType === "uuid") return UUID.test(id) ? sql`${column} = ${id}::uuid` : sql`false`;
+  if (key.sqlType.startsWith("numeric") && fitsBigint(id)) return sql`${column} = ${id}::numeric`;
+  return sql`${column}::text = ${id}`;
+}
+
+async function readRow(
+  session: Session,
+  layer: Layer,
+  id: string,
+  columns: Sql[],
+  signal?: AbortSignal,
+): Promise<Row | undefined> {
+  const [row] = await session.query<Row>(
+    sql`select ${joinSql(columns)} from ${tableSql(layer)} where ${hasIdSql(layer, id)} limit 1`,
+    { arrays: true, signal },
+  );
+  return row;
+}
+
+/** The row ends with the hash of the feature's photo, or null. */
+export function readFeatureValues(
+  session: Session,
+  projection: Projection,
+  id: string,
+  signal: AbortSignal,
+): Promise<Row | undefined> {
+  const { layer } = projection;
+  const columns = [...featureColumnsSql(projection, "geojson"), photoHashSql(layer) ?? sql`null`];
+  return readRow(session, layer, id, columns, signal);
+}
+
+/** By default the whole feature in CRS84, whose ETag is the one that a plain GET gives. */
+export async function readFeature(
+  session: Session,
+  layer: Layer,
+  id: string,
+  projection: Projection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false },
+  signal?: AbortSignal,
+): Promise<StoredFeature | undefined> {
+  const json = (await readRow(session, layer, id, [featureJsonSql(projection)], signal))?.[0];
+  return json ? { json, etag: etagOf(json) } : undefined;
+}
+
+export function noSuchFeature(layer: Layer, id: string): HttpProblem {
+  const reason = layer.key ? `has no feature ${quoted(id)}` : "has no key, so its features have no ids";
+  return new HttpProblem(404, `The layer "${layer.id}" ${reason}.`);
+}

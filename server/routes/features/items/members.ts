@@ -1,0 +1,90 @@
+// What editing adds to a feature's GeoJSON: the members `slug` and `photo`.
+
+import type { Field, Layer } from "../../../catalogue/layers/layer.js";
+import { identifier, type Sql, sql } from "../../../database/sql.js";
+import { foldSql } from "../../../query/sql/folding.js";
+import { columnSql } from "../../../query/sql/layer-sql.js";
+import { featureUrl, type Link } from "../ogc/links.js";
+
+const SLUG_TITLE_CHARACTERS = 60;
+/** Spelt out because `[:alnum:]` follows the database's locale: ASCII and Latin-1 signs, symbols, CJK stops, emoji. */
+const BETWEEN_WORDS =
+  "[\\u0001-/:-`{-\\u00bf\\u00d7\\u00f7\\u2000-\\u2bff\\u3000-\\u3004\\ufe00-\\ufe0f\\U0001f000-\\U0001faff]+";
+const INTEGER_SLUG = /[^-]-(-?\d+)$/;
+const UUID_SLUG = /-([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
+const PHOTO_MEMBER = /^\{"type":"Feature","id":(?:-?\d+|"(?:[^"\\]|\\.)*"),"photo":"([\w-]+)"/;
+
+/** The field that a layer's slugs are made from, where it has them. A key of free text needs none. */
+export function slugField({ settings, key, fields, titleField }: Layer): Field | undefined {
+  if (!settings.slugs || !(key?.integer || key?.sqlType === "uuid")) return undefined;
+  return fields.find(({ name }) => name === titleField);
+}
+
+/** The feature id that an id or a slug names. A slug ends with the id, so an outdated one still works. */
+export function idOfSlug(layer: Layer, text: string): string {
+  if (!slugField(layer)) return text;
+  return (layer.key?.integer ? INTEGER_SLUG : UUID_SLUG).exec(text)?.[1] ?? text;
+}
+
+/** As a feature's id is kept in the tables of mapsift_meta. */
+export function idTextSql(layer: Layer): Sql {
+  return sql`${identifier(layer.key?.column ?? "")}::text collate "default"`;
+}
+
+/** The key is not qualified, so the columns in its scope get names that no table has. */
+function lookUpSql(layer: Layer, rows: Sql): Sql {
+  return sql`(select "mapsift value" from (${rows}) as kept ("mapsift id", "mapsift value")
+    where "mapsift id" = ${idTextSql(layer)})`;
+}
+
+/** The words of the title and then the id, which makes it unique with no lock and no stored row. */
+export function slugOfTitleSql(layer: Layer, field: Field): Sql {
+  const title = foldSql(sql`left(${columnSql(field)}::text, ${SLUG_TITLE_CHARACTERS})`);
+  const words = sql`trim(both '-' from regexp_replace(translate(${title}, '''’', ''), ${BETWEEN_WORDS}, '-', 'g'))`;
+  return sql`concat_ws('-', nullif(${words}, '') collate "default", ${idTextSql(layer)})`;
+}
+
+function slugSql(layer: Layer, field: Field): Sql {
+  const ofTitle = slugOfTitleSql(layer, field);
+  if (!layer.stored?.slugs) return ofTitle;
+  const kept = sql`select feature_id, slug from mapsift_meta.slugs where layer_id = ${layer.id} and field = ${field.name}`;
+  return sql`coalesce(${lookUpSql(layer, kept)}, ${ofTitle})`;
+}
+
+/** The hash of a feature's photo, or null. Undefined where no feature of the layer has one. */
+export function photoHashSql(layer: Layer): Sql | undefined {
+  if (!layer.key || !layer.stored?.photos) return undefined;
+  return lookUpSql(layer, sql`select feature_id, hash from mapsift_meta.photos where layer_id = ${layer.id}`);
+}
+
+/** Pieces of JSON text to follow the member `id`, each null where the feature has no such member. */
+export function editingMembersSql(layer: Layer, fields: readonly Field[]): Sql[] {
+  const members: Sql[] = [];
+  const photo = photoHashSql(layer);
+  if (photo) members.push(sql`',"photo":"' || ${photo} || '"'`);
+  const field = slugField(layer);
+  if (field && fields.includes(field))
+    members.push(sql`',"slug":' || to_json(${slugSql(layer, field)})::text`);
+  return members.map((member) => sql`(${member}) collate "C"`);
+}
+
+export function photoUrls(
+  base: string,
+  layer: Layer,
+  id: string,
+  hash: string,
+): Record<"thumbnail" | "large", string> {
+  const url = `${featureUrl(base, layer, id)}/photo/${hash}`;
+  return { thumbnail: `${url}/thumbnail.webp`, large: `${url}/large.webp` };
+}
+
+/** Takes the feature as `readFeature` gives it. */
+export function photoLinks(base: string, layer: Layer, id: string, json: string): Link[] {
+  const hash = PHOTO_MEMBER.exec(json)?.[1];
+  if (!hash) return [];
+  const { thumbnail, large } = photoUrls(base, layer, id, hash);
+  return [
+    { rel: "preview", type: "image/webp", title: "Thumbnail", href: thumbnail },
+    { rel: "enclosure", type: "image/webp", title: "Photo", href: large },
+  ];
+}

@@ -1,0 +1,155 @@
+// Reads a selection in batches of bounded size, each of which continues from the last row of the one before.
+import { errorCode } from "../../../../core/errors.js";
+import type { Session } from "../../../database/database.js";
+import { identifier, joinSql, Sql, sql } from "../../../database/sql.js";
+import { whereSql } from "../../../query/filter/term-sql.js";
+import { tableSql } from "../../../query/sql/layer-sql.js";
+import { featureColumnsSql, type GeometryEncoding, type Row } from "./columns.js";
+import { featureJsonSql } from "./geojson.js";
+import { type OrderKey, orderKeys, stagesSql } from "./order.js";
+import { badCursor, type Position } from "./paging.js";
+import type { Selection } from "./selection.js";
+
+/** Until the size of its rows is known, a batch is short. One polygon may weigh as much as all of the points. */
+const FIRST_BATCH_ROWS = { points: 2_000, shapes: 100 };
+const MOST_BATCH_ROWS = 20_000;
+const BATCH_CHARACTERS = 4_000_000;
+const FASTEST_GROWTH = 10;
+/** An offset cannot be spread over stages. Reading this many points again beats measuring a whole layer. */
+const MOST_REREAD_ROWS = 2_000;
+/** A page ends early once it holds this much text. Its `next` link leads on. */
+const MAX_PAGE_CHARACTERS = 32_000_000;
+
+/** A `feature` is written whole as GeoJSON. The others keep their values apart, with the geometry so encoded. */
+export type Encoding = "feature" | GeometryEncoding;
+
+export interface Reading {
+  session: Session;
+  selection: Selection;
+  encoding: Encoding;
+  signal?: AbortSignal;
+}
+
+export interface Batch {
+  rows: Row[];
+  /** Absent after the last row of the selection. */
+  next?: Position;
+}
+
+interface Slice {
+  /** One of `stagesSql`. Without one, the slice is cut from all rows. */
+  stage?: Sql;
+  offset: number;
+  count: number;
+}
+
+/** The rows are chosen first and printed afterwards, so that a sort does not print those that it drops. */
+export function sliceSql(selection: Selection, encoding: Encoding, slice: Slice): Sql {
+  const { layer, fields, terms } = selection;
+  const keys = orderKeys(selection);
+  const aliases = keys.map((_key, index) => identifier(`mapsift order ${index}`));
+  const order = keys.map(({ descending, nullable }, index) => {
+    const nullsLast = descending && nullable && (index > 0 || !slice.stage);
+    return sql`${aliases[index]}${new Sql(descending ? " desc" : "")}${new Sql(nullsLast ? " nulls last" : "")}`;
+  });
+  const columns = [layer.geometry, ...(layer.key ? [layer.key] : []), ...fields].map(({ column }) => column);
+  const stored = [...new Set(columns)].map((name) => identifier(name));
+  const chosen = [...stored, ...keys.map(({ value }, index) => sql`${value} as ${aliases[index]}`)];
+  const values =
+    encoding === "feature" ? [featureJsonSql(selection)] : featureColumnsSql(selection, encoding);
+  const printed = aliases.map((alias) => sql`${alias}::text as printed`);
+  return sql`
+    select ${joinSql([...values, ...printed])}
+    from (
+      select ${joinSql(chosen)} from ${tableSql(layer)}
+      where ${whereSql(layer, terms)} and ${slice.stage ?? sql`true`}
+      order by ${joinSql(order)} limit ${slice.count} offset ${slice.offset}
+    ) as chosen
+    order by ${joinSql(order)}`;
+}
+
+async function readRows(reading: Reading, keys: OrderKey[], from: Position, count: number): Promise<Row[]> {
+  const { session, selection, encoding, signal } = reading;
+  async function read(slice: Slice): Promise<Row[]> {
+    const rows = await session.query<Row>(sliceSql(selection, encoding, slice), { signal, arrays: true });
+    // The driver's own array stays reachable until a full collection, and every young one would copy its rows.
+    return rows.splice(0);
+  }
+  if (!from.after && from.passed > 0) {
+    const isNearestPoints = keys[0].from && selection.layer.geometry.kind === "point";
+    if (!isNearestPoints || from.passed > MOST_REREAD_ROWS) return read({ offset: from.passed, count });
+    return (await readRows(reading, keys, { passed: 0, repeats: 0 }, from.passed + count)).slice(from.passed);
+  }
+
+  let rows: Row[] = [];
+  let offset = from.repeats;
+  for (const stage of stagesSql(selection.layer, keys, from.after)) {
+    rows = rows.concat(await read({ stage, offset, count: count - rows.length }));
+    if (rows.length === count) break;
+    offset = 0;
+  }
+  return rows;
+}
+
+function positionAfter(selection: Selection, keys: OrderKey[], from: Position, rows: Row[]): Position {
+  const passed = from.passed + rows.length;
+  const last = rows[rows.length - 1];
+  const after = last.slice(-keys.length);
+  if (selection.layer.key) return { passed, after, repeats: 0 };
+
+  const digest = last.at(-1);
+  const repeats = rows.length - 1 - rows.findLastIndex((row) => row.at(-1) !== digest);
+  if (repeats < rows.length || from.passed === 0) return { passed, after, repeats };
+  // The run of equal rows may have begun before this batch, and after an offset nothing says where.
+  if (!from.after) return { passed, repeats: 0 };
+  return { passed, after, repeats: repeats + (from.after.at(-1) === digest ? from.repeats : 0) };
+}
+
+function charactersOf(rows: readonly Row[]): number {
+  let characters = 0;
+  for (const row of rows) for (const text of row) characters += text === null ? 1 : text.length;
+  return characters;
+}
+
+/** Gives at least one batch, which is empty where no row follows `start`. `limit` is 1 or more. */
+export async function* readBatches(
+  reading: Reading,
+  start: Position,
+  limit: number,
+): AsyncGenerator<Batch & { characters: number }> {
+  const { selection } = reading;
+  const keys = orderKeys(selection);
+  const isLight = selection.skipGeometry || selection.layer.geometry.kind === "point";
+  let size = isLight ? FIRST_BATCH_ROWS.points : FIRST_BATCH_ROWS.shapes;
+  let from: Position | undefined = start;
+  for (let left = limit; from && left > 0; ) {
+    const count = Math.min(size, left);
+    // One row more tells whether there is a next page.
+    const rows: Row[] = await readRows(reading, keys, from, count + 1).catch((error) => {
+      // Class 22 is a value that does not suit its type, and only a cursor's values come unchecked.
+      throw from === start && start.after && errorCode(error)?.startsWith("22") ? badCursor() : error;
+    });
+    const hasMore = rows.splice(count).length > 0;
+    const characters = charactersOf(rows);
+    from = hasMore ? positionAfter(selection, keys, from, rows) : undefined;
+    yield { rows, next: from, characters };
+    left -= count;
+    size = Math.min(
+      MOST_BATCH_ROWS,
+      size * FASTEST_GROWTH,
+      Math.ceil((count * BATCH_CHARACTERS) / characters),
+    );
+  }
+}
+
+export async function readPage(reading: Reading, start: Position, limit: number): Promise<Batch> {
+  let page: Batch = { rows: [] };
+  let characters = 0;
+  if (limit === 0) return page;
+  for await (const batch of readBatches(reading, start, limit)) {
+    page = { rows: page.rows.concat(batch.rows), next: batch.next };
+    characters += batch.characters;
+    if (characters >= MAX_PAGE_CHARACTERS) break;
+  }
+  return page;
+}

@@ -1,0 +1,132 @@
+// The JSON documents that describe the service and its layers.
+
+import { siteTitle } from "../../../../core/settings/site-title.js";
+import type { Layer, LonLatBounds } from "../../../catalogue/layers/layer.js";
+import { offeredCrs, storageCrs } from "../../../query/sql/crs.js";
+import { WRITE_CLASSES } from "../openapi/write-paths.js";
+import type { Exchange } from "./exchange.js";
+import { collectionUrl, type Link, MEDIA, mapUrl, selfLinks } from "./links.js";
+
+const OGC_RELATION = "http://www.opengis.net/def/rel/ogc/1.0";
+
+const CLASSES = {
+  "ogcapi-features-1": ["core", "oas30", "geojson", "html"],
+  "ogcapi-features-2": ["crs"],
+  "ogcapi-features-3": ["queryables", "queryables-query-parameters", "filter", "features-filter"],
+  cql2: [
+    "cql2-text",
+    "cql2-json",
+    "basic-cql2",
+    "advanced-comparison-operators",
+    "case-insensitive-comparison",
+    "accent-insensitive-comparison",
+    "basic-spatial-functions",
+    "basic-spatial-functions-plus",
+    "spatial-functions",
+    "temporal-functions",
+    "property-property",
+    "arithmetic",
+  ],
+};
+
+export interface Landing {
+  title: string;
+  description: string;
+  links: Link[];
+}
+
+export interface Conformance {
+  conformsTo: string[];
+  links: Link[];
+}
+
+export interface Collection {
+  id: string;
+  title: string;
+  description?: string;
+  attribution?: string;
+  itemType: "feature";
+  extent?: { spatial: { bbox: LonLatBounds[]; crs: string } };
+  crs: string[];
+  storageCrs?: string;
+  links: Link[];
+}
+
+export interface Collections {
+  collections: Collection[];
+  links: Link[];
+}
+
+export function landing(exchange: Exchange): Landing {
+  const { base, context } = exchange;
+  const api = `${base}/api`;
+  return {
+    title: siteTitle(exchange.context.settings()),
+    description: context.settings().description ?? "The layers of this map, as OGC API Features.",
+    links: [
+      ...selfLinks(api, MEDIA.json),
+      { rel: "data", type: MEDIA.json, title: "Layers", href: `${api}/collections` },
+      { rel: "service-doc", type: MEDIA.html, title: "API reference", href: `${api}/openapi.html` },
+      { rel: "service-desc", type: MEDIA.openapi, title: "OpenAPI definition", href: `${api}/openapi.json` },
+      { rel: "conformance", type: MEDIA.json, title: "Conformance", href: `${api}/conformance` },
+      { rel: "related", type: MEDIA.html, title: "Map", href: `${base}/` },
+    ],
+  };
+}
+
+export function conformance({ base, context }: Exchange): Conformance {
+  const conformsTo = Object.entries(CLASSES).flatMap(([standard, names]) =>
+    names.map((name) => `http://www.opengis.net/spec/${standard}/1.0/conf/${name}`),
+  );
+  if (context.adminToken) conformsTo.push(...WRITE_CLASSES);
+  return { conformsTo, links: selfLinks(`${base}/api/conformance`, MEDIA.json) };
+}
+
+function onEarth([west, south, east, north]: LonLatBounds): LonLatBounds {
+  const [from, to] = west < -180.001 || east > 180.001 ? [-180, 180] : [west, east];
+  return [Math.max(from, -180), Math.max(south, -90), Math.min(to, 180), Math.min(north, 90)];
+}
+
+export function collection({ base }: Exchange, layer: Layer): Collection {
+  const url = collectionUrl(base, layer);
+  const crs = offeredCrs(layer).map(({ uri }) => uri);
+  return {
+    id: layer.id,
+    title: layer.title,
+    description: layer.description,
+    attribution: layer.attribution,
+    itemType: "feature",
+    extent: layer.extent && { spatial: { bbox: [onEarth(layer.extent)], crs: crs[0] } },
+    crs,
+    storageCrs: storageCrs(layer)?.uri,
+    links: [
+      ...selfLinks(url, MEDIA.json),
+      { rel: "items", type: MEDIA.geojson, title: "Features", href: `${url}/items` },
+      { rel: "items", type: MEDIA.html, title: "Features as a table", href: `${url}/items?f=html` },
+      {
+        rel: "enclosure",
+        type: MEDIA.geojson,
+        title: "Download GeoJSON",
+        href: `${url}/items?f=json&limit=all`,
+      },
+      { rel: "enclosure", type: MEDIA.csv, title: "Download CSV", href: `${url}/items?f=csv` },
+      {
+        rel: `${OGC_RELATION}/queryables`,
+        type: MEDIA.schema,
+        title: "Queryables",
+        href: `${url}/queryables`,
+      },
+      { rel: `${OGC_RELATION}/schema`, type: MEDIA.schema, title: "Schema", href: `${url}/schema` },
+      { rel: "related", type: MEDIA.json, title: "Facets", href: `${url}/facets` },
+      { rel: "related", type: MEDIA.json, title: "Vector tiles (TileJSON)", href: `${url}/tiles.json` },
+      { rel: "related", type: MEDIA.html, title: "Map", href: mapUrl(base, layer) },
+    ],
+  };
+}
+
+export function collections(exchange: Exchange, layers: readonly Layer[]): Collections {
+  return {
+    collections: layers.map((layer) => collection(exchange, layer)),
+    links: selfLinks(`${exchange.base}/api/collections`, MEDIA.json),
+  };
+}

@@ -1,0 +1,94 @@
+// A layer's fields as JSON Schema.
+
+import type { Field, FieldType, GeometryKind, Layer } from "../../../catalogue/layers/layer.js";
+import { geometryNames, keyField, timeField } from "../../../query/terms/queryables.js";
+import { collectionUrl } from "./links.js";
+
+export interface PropertySchema {
+  title?: string;
+  type?: string;
+  format?: string;
+  items?: PropertySchema;
+  "x-ogc-role"?: string;
+  "x-ogc-propertySeq"?: number;
+}
+
+export interface LayerSchema {
+  $schema: string;
+  $id: string;
+  type: "object";
+  title: string;
+  properties: Record<string, PropertySchema>;
+  additionalProperties: false;
+}
+
+const SCHEMAS: Record<FieldType, PropertySchema> = {
+  text: { type: "string" },
+  other: { type: "string" },
+  integer: { type: "integer" },
+  decimal: { type: "number" },
+  boolean: { type: "boolean" },
+  date: { type: "string", format: "date" },
+  timestamp: { type: "string", format: "date-time" },
+  json: {},
+  array: { type: "array" },
+};
+
+const GEOMETRY_FORMATS: Record<GeometryKind, string> = {
+  point: "geometry-point",
+  line: "geometry-linestring-or-multilinestring",
+  polygon: "geometry-polygon-or-multipolygon",
+  mixed: "geometry-any",
+};
+
+const ELEMENT_TYPES: [RegExp, string][] = [
+  [/^(smallint|integer|bigint)\[/, "integer"],
+  [/^(real|double precision|numeric)[[(]/, "number"],
+  [/^boolean\[/, "boolean"],
+  [/^(text|character)\b/, "string"],
+];
+
+function fieldSchema({ name, type, sqlType, settings }: Field): PropertySchema {
+  const schema = { title: settings.label ?? name, ...SCHEMAS[type] };
+  if (sqlType === "bigint") schema.format = "int64";
+  if (type === "array")
+    schema.items = { type: ELEMENT_TYPES.find(([pattern]) => pattern.test(sqlType))?.[1] };
+  return schema;
+}
+
+function layerSchema(url: string, layer: Layer, fields: [string, PropertySchema][]): LayerSchema {
+  const geometry = { format: GEOMETRY_FORMATS[layer.geometry.kind], "x-ogc-role": "primary-geometry" };
+  return {
+    $schema: "https://json-schema.org/draft/2020-12/schema",
+    $id: url,
+    type: "object",
+    title: layer.title,
+    properties: Object.fromEntries([...fields, [geometryNames(layer)[0], geometry]]),
+    additionalProperties: false,
+  };
+}
+
+/** The fields that filters and sorting can name, which include the key. */
+export function queryableFields(layer: Layer): Field[] {
+  const key = keyField(layer);
+  const isListed = !key || layer.fields.some(({ name }) => name === key.name);
+  return isListed ? [...layer.fields] : [key, ...layer.fields];
+}
+
+export function queryables(base: string, layer: Layer): LayerSchema {
+  const fields = queryableFields(layer).map((field): [string, PropertySchema] => [
+    field.name,
+    // Filters compare JSON as text.
+    { type: "string", ...fieldSchema(field) },
+  ]);
+  return layerSchema(`${collectionUrl(base, layer)}/queryables`, layer, fields);
+}
+
+/** The properties that features have. Clients that read it need not guess types from the first page. */
+export function featureSchema(base: string, layer: Layer): LayerSchema {
+  const fields = layer.fields.map((field, index): [string, PropertySchema] => {
+    const role = field === timeField(layer) ? "primary-instant" : undefined;
+    return [field.name, { ...fieldSchema(field), "x-ogc-role": role, "x-ogc-propertySeq": index }];
+  });
+  return layerSchema(`${collectionUrl(base, layer)}/schema`, layer, fields);
+}

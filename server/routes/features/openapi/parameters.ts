@@ -1,0 +1,115 @@
+// The parameters of the API, in OpenAPI 3.0's terms.
+
+import { MAX_FILTER_LENGTH, MAX_SEARCH_LENGTH } from "../../../../core/filter/limits.js";
+import { parameterFor } from "../../../../core/filter/parameter-names.js";
+import type { Field } from "../../../catalogue/layers/layer.js";
+import { takesRanges } from "../../../query/filter/field-values.js";
+import { MAX_ZOOM } from "../../../query/rows/space.js";
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from "../items/paging.js";
+
+export interface Parameter {
+  name: string;
+  in: "query" | "path" | "header";
+  description: string;
+  required: boolean;
+  style?: "form";
+  explode?: boolean;
+  schema: object;
+}
+
+const TEXT = { type: "string" };
+const NUMBER = { type: "number" };
+const COUNT = { type: "integer", minimum: 0 };
+const CRS = { type: "string", format: "uri" };
+const NAMES = { type: "array", items: TEXT };
+
+/** A list is joined by commas, unless the parameter is `repeated`. */
+function query(name: string, description: string, schema: object, repeated = false): Parameter {
+  return { name, in: "query", description, required: false, style: "form", explode: repeated, schema };
+}
+
+function path(name: string, description: string, schema: object): Parameter {
+  return { name, in: "path", description, required: true, schema };
+}
+
+function format(...formats: string[]): Parameter {
+  return query("f", "The format. Default: by the Accept header.", { type: "string", enum: formats });
+}
+
+export const PARAMETERS = {
+  collectionId: path("collectionId", "The name of a layer.", TEXT),
+  featureId: path("featureId", "The id of a feature.", TEXT),
+  z: path("z", "The zoom.", { ...COUNT, maximum: MAX_ZOOM }),
+  x: path("x", "The column, from the west.", COUNT),
+  y: path("y", "The row, from the north.", COUNT),
+  f: format("json", "html"),
+  itemsFormat: format("json", "html", "csv"),
+
+  fields: query(
+    "fields",
+    "Any field's name is a parameter: city=Buffalo&city=Syracuse, wifi=true, price=50..100.",
+    { type: "object", additionalProperties: true },
+    true,
+  ),
+  q: query("q", "Words that text fields must hold, ignoring case and accents.", {
+    ...TEXT,
+    maxLength: MAX_SEARCH_LENGTH,
+  }),
+  bbox: query("bbox", "West, south, east and north of a box that the geometry must meet.", {
+    type: "array",
+    items: NUMBER,
+    minItems: 4,
+    maxItems: 6,
+    oneOf: [
+      { minItems: 4, maxItems: 4 },
+      { minItems: 6, maxItems: 6 },
+    ],
+  }),
+  "bbox-crs": query("bbox-crs", "The CRS of bbox, one of the layer's. Default: CRS84.", CRS),
+  near: query("near", "Longitude and latitude of a point, for radius and for distances.", {
+    type: "array",
+    items: NUMBER,
+    minItems: 2,
+    maxItems: 2,
+  }),
+  radius: query("radius", "Metres around near.", { ...NUMBER, minimum: 0 }),
+  datetime: query("datetime", "An instant, or start/end with .. for an open end, in the time field.", TEXT),
+  missing: query("missing", "A field that has no value, or else one of those asked for.", NAMES, true),
+  filter: query("filter", "A CQL2 expression.", { ...TEXT, maxLength: MAX_FILTER_LENGTH }),
+  "filter-lang": query("filter-lang", "The encoding of filter.", {
+    type: "string",
+    enum: ["cql2-text", "cql2-json"],
+    default: "cql2-text",
+  }),
+  "filter-crs": query("filter-crs", "The CRS of geometries in filter. Default: CRS84.", {
+    type: "string",
+    format: "uri-reference",
+  }),
+
+  sortby: query("sortby", "Fields to sort by, with - for descending. With near, also distance.", NAMES),
+  limit: query("limit", "The most features on a page. Also 0 for the count alone, and all for a download.", {
+    type: "integer",
+    minimum: 1,
+    maximum: MAX_PAGE_SIZE,
+    default: DEFAULT_PAGE_SIZE,
+  }),
+  offset: query("offset", "Features to skip. Following the next link is quicker.", { ...COUNT, default: 0 }),
+  cursor: query("cursor", "Where a page starts. It comes from a next link.", TEXT),
+  properties: query("properties", "The fields to give.", NAMES),
+  skipGeometry: query("skipGeometry", "Gives every geometry as null.", { type: "boolean", default: false }),
+  crs: query("crs", "The CRS of the answer, one of the layer's. Default: CRS84.", CRS),
+
+  facetLimit: query("limit", "The most values that a category lists.", COUNT),
+  "facet-search": query("facet-search", "Lists only the category values that hold this text.", TEXT),
+  "cluster-property": query("cluster-property", "A field whose typical value clusters carry.", TEXT),
+} satisfies Record<string, Parameter>;
+
+export type ParameterName = keyof typeof PARAMETERS;
+
+export function fieldParameter(field: Field): Parameter {
+  const name = parameterFor(field.name);
+  const label = field.settings.label ?? field.name;
+  if (field.type === "boolean") return query(name, `${label}: true or false.`, { type: "boolean" });
+  const what = takesRanges(field) ? "a value, or a range as from..to" : "a value";
+  return query(name, `${label}: ${what}. Repeat it for any of several.`, TEXT);
+}

@@ -1,0 +1,90 @@
+import { FILTER_PARAMETERS } from "../../../../core/filter/parameter-names.js";
+import type { Layer } from "../../../catalogue/layers/layer.js";
+import { MEDIA } from "../ogc/links.js";
+import { queryableFields } from "../ogc/schemas.js";
+import { contentOf, failures, type Operation, type Paths, parameterRefs } from "./operation.js";
+import { fieldParameter, type ParameterName } from "./parameters.js";
+import { schemaRef } from "./schemas.js";
+
+const FILTER = FILTER_PARAMETERS as ParameterName[];
+const FEATURE: ParameterName[] = ["properties", "skipGeometry", "crs"];
+const PAGE: ParameterName[] = ["sortby", "limit", "offset", "cursor", ...FEATURE, "itemsFormat"];
+const LAYER_FILTER: ParameterName[] = ["collectionId", "fields", ...FILTER];
+const TILES: ParameterName[] = [...LAYER_FILTER, "properties", "cluster-property"];
+
+const TEXT = { type: "string" };
+const ANY_OBJECT = { type: "object" };
+const ITEMS = { [MEDIA.geojson]: schemaRef("featureCollection"), [MEDIA.html]: TEXT, [MEDIA.csv]: TEXT };
+
+function read(
+  operationId: string,
+  summary: string,
+  parameters: ParameterName[],
+  schemas: Record<string, object>,
+): { get: Operation } {
+  const responses = {
+    200: { description: summary, content: contentOf(schemas) },
+    304: { description: "It is as the caller's If-None-Match has it." },
+    ...failures(400, 404, 503),
+  };
+  return { get: { operationId, summary, parameters: parameterRefs(parameters), responses } };
+}
+
+function document(schema: object, type = MEDIA.json): Record<string, object> {
+  return { [type]: schema, [MEDIA.html]: TEXT };
+}
+
+export function readPaths(): Paths {
+  const layer = "/collections/{collectionId}";
+  const ofLayer: ParameterName[] = ["collectionId", "f"];
+  const jsonSchema = document(ANY_OBJECT, MEDIA.schema);
+  const tile = read("getTile", "A vector tile of the features that match", ["z", "x", "y", ...TILES], {
+    "application/vnd.mapbox-vector-tile": { type: "string", format: "binary" },
+  });
+  tile.get.responses[204] = { description: "The tile is empty." };
+  return {
+    "/": read("getLandingPage", "Links to the rest of the API", ["f"], document(schemaRef("landingPage"))),
+    "/conformance": read(
+      "getConformance",
+      "The standards that are met",
+      ["f"],
+      document(schemaRef("conformance")),
+    ),
+    "/collections": read("getCollections", "The layers", ["f"], document(schemaRef("collections"))),
+    [layer]: read("describeCollection", "One layer", ofLayer, document(schemaRef("collection"))),
+    [`${layer}/queryables`]: read("getQueryables", "The fields that filters can name", ofLayer, jsonSchema),
+    [`${layer}/schema`]: read("getSchema", "The properties of the features", ofLayer, jsonSchema),
+    [`${layer}/items`]: read("getFeatures", "The features that match", [...LAYER_FILTER, ...PAGE], ITEMS),
+    [`${layer}/items/{featureId}`]: read(
+      "getFeature",
+      "One feature",
+      [...ofLayer, "featureId", ...FEATURE],
+      document(schemaRef("feature"), MEDIA.geojson),
+    ),
+    [`${layer}/facets`]: read(
+      "getFacets",
+      "Counts and histograms, each under every filter but its own field's",
+      [...LAYER_FILTER, "properties", "facetLimit", "facet-search"],
+      { [MEDIA.json]: schemaRef("facets") },
+    ),
+    [`${layer}/tiles.json`]: read("getTileJson", "TileJSON for the vector tiles", TILES, {
+      [MEDIA.json]: ANY_OBJECT,
+    }),
+    [`${layer}/tiles/{z}/{x}/{y}.mvt`]: tile,
+  };
+}
+
+/** Each layer's items again, with its fields spelt out. GDAL sends only the filters that it finds here. */
+export function layerPaths(layers: readonly Layer[]): Paths {
+  const entries = layers.map((layer) => {
+    const item = read(
+      `getFeatures.${layer.id}`,
+      `The features of ${layer.title}`,
+      [...FILTER, ...PAGE],
+      ITEMS,
+    );
+    item.get.parameters.push(...queryableFields(layer).map(fieldParameter));
+    return [`/collections/${encodeURIComponent(layer.id)}/items`, item];
+  });
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,84 @@
+// Describes the layers, overlays and settings to the page.
+import { setTimeout as delay } from "node:timers/promises";
+import type {
+  BuiltInBasemap,
+  SiteDescription,
+  SiteField,
+  SiteLayer,
+  SiteRaster,
+} from "../../../core/api/site.js";
+import { siteTitle } from "../../../core/settings/site-title.js";
+import { layerColor } from "../../../core/style/layer-color.js";
+import type { Field, Layer } from "../../catalogue/layers/layer.js";
+import { DatabaseUnavailableError, QueryTimeoutError } from "../../database/database.js";
+import type { ServerContext } from "../../http/context.js";
+import { quotedGeometryName } from "../../query/terms/queryables.js";
+import { baseLayersOf, remoteOverlaysOf } from "./remote-rasters.js";
+
+/** The page shows its imagery at once, and asks again for the layers. */
+const DATABASE_PATIENCE_MS = 1500;
+
+/** `floor_area` becomes "Floor area". A name with capitals is as its author wanted it. */
+function readableName(name: string): string {
+  const spaced = name.replaceAll("_", " ").trim() || name;
+  return /\p{Lu}/u.test(spaced) ? spaced : spaced.replace(/^./u, (first) => first.toUpperCase());
+}
+
+function describeField({ name, type, axis, settings }: Field): SiteField {
+  return { name, type, axis, settings, label: settings.label ?? readableName(name) };
+}
+
+function describeLayer(layer: Layer): SiteLayer {
+  // The settings of hidden fields would give their names away.
+  const { fields: _fields, key: _key, ...settings } = layer.settings;
+  return {
+    id: layer.id,
+    title: layer.title === layer.id ? readableName(layer.id) : layer.title,
+    description: layer.description,
+    attribution: layer.attribution,
+    kind: layer.geometry.kind,
+    geometryName: quotedGeometryName(layer),
+    color: layerColor(layer),
+    extent: layer.extent,
+    version: layer.version,
+    editable: layer.editable,
+    hasIds: layer.key !== undefined,
+    titleField: layer.titleField,
+    fields: layer.fields.map(describeField),
+    settings,
+  };
+}
+
+async function listLayers(context: ServerContext): Promise<Pick<SiteDescription, "database" | "layers">> {
+  const listing = context.catalogue.list().then(
+    (layers) => ({ database: "ready" as const, layers: layers.map(describeLayer) }),
+    (error) => {
+      if (!(error instanceof DatabaseUnavailableError || error instanceof QueryTimeoutError)) throw error;
+      return { database: "unavailable" as const, layers: [] };
+    },
+  );
+  const patienceMs = context.databaseIsOpen() ? DATABASE_PATIENCE_MS : 0;
+  const waiting = delay(patienceMs, { database: "opening" as const, layers: [] }, { ref: false });
+  return Promise.race([listing, waiting]);
+}
+
+export async function describeSite(
+  context: ServerContext,
+  baseUrl: string,
+  basemap: BuiltInBasemap,
+  tileSets: SiteRaster[],
+): Promise<SiteDescription> {
+  const settings = context.settings();
+  const { description, defaultLayer, startView, mapCrs, locale, defaultBaseLayer, imageOrigins } = settings;
+  return {
+    ...{ description, defaultLayer, startView, mapCrs, locale, defaultBaseLayer, imageOrigins },
+    ...(await listLayers(context)),
+    title: siteTitle(settings),
+    baseUrl,
+    writable: context.adminToken !== undefined,
+    basemap,
+    baseLayers: baseLayersOf(settings),
+    overlays: [...tileSets, ...remoteOverlaysOf(settings)],
+    defaultOverlays: settings.defaultOverlays ?? tileSets.map(({ id }) => ({ id })),
+  };
+}

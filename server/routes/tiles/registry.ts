@@ -1,0 +1,164 @@
+// The tile sets in DATA/tiles, followed as they come, change and go. Nothing is watched: a set is checked when it
+// is used, which also works on a network drive. A name in a request is only ever compared with the listing.
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { errorMessage } from "../../../core/errors.js";
+import { quoted } from "../../../core/filter/refusal.js";
+import { MANIFEST, namesIn } from "../../../tiles/stores/folder/layout.js";
+import { openTileSet, revisionOf } from "../../../tiles/stores/open.js";
+import { lonLatBounds, storeKindOf, type TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
+import type { LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { ServerContext } from "../../http/context.js";
+import { HttpProblem } from "../../http/problem.js";
+
+/** Replacing a folder takes two renames, and between them it is not there. */
+const SWAP_WAIT_MS = 100;
+/** Reads of a replaced archive may still be under way. */
+const CLOSE_DELAY_MS = 30_000;
+const RETRY_OPEN_MS = 1000;
+
+export interface PublishedTileSet {
+  readonly name: string;
+  readonly path: string;
+  readonly tiles: TileSet;
+  /** As the settings have them now, or else the set's own. */
+  readonly title: string;
+  readonly attribution?: string;
+  /** Absent for a plain scan, which has no place on the Earth. */
+  readonly lonLatBounds?: LonLatBounds;
+  /** Changes when the set is tiled again, and is the same on every server that shares the files. */
+  readonly version: string;
+  /** mapsift replaces a set whole, but other tilers overwrite its tiles one by one. */
+  readonly changesInPlace: boolean;
+  isCurrent(): boolean;
+}
+
+interface Entry {
+  path: string;
+  version: string;
+  opening: Promise<PublishedTileSet | undefined>;
+  opened?: PublishedTileSet;
+  failure?: { at: number; message: string };
+}
+
+/** The folder's own time shows a zoom that gdal2tiles has added since it wrote its description. */
+function versionOf(path: string): string | undefined {
+  try {
+    return `${revisionOf(path)}-${Math.round(statSync(path).mtimeMs).toString(36)}`;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Requests that arrive together share one look at the disk. */
+function oncePerTurn<Result>(look: () => Result): () => Result {
+  let known: { result: Result } | undefined;
+  return () => {
+    if (!known) {
+      known = { result: look() };
+      setImmediate(() => {
+        known = undefined;
+      });
+    }
+    return known.result;
+  };
+}
+
+/** An archive goes by its name without the ending, unless another set has that name. */
+function scan(folder: string): Map<string, string> {
+  const fileNames = namesIn(folder).filter((fileName) => !fileName.startsWith("."));
+  const paths = new Map<string, string>();
+  for (const fileName of fileNames.sort()) {
+    const stem = storeKindOf(fileName) === "folder" ? fileName : fileName.replace(/\.\w+$/, "");
+    paths.set(paths.has(stem) ? fileName : stem, join(folder, fileName));
+  }
+  return paths;
+}
+
+export class TileSetRegistry {
+  readonly #entries = new Map<string, Entry>();
+  readonly #folder: string;
+
+  constructor(private readonly context: Pick<ServerContext, "dataDir" | "log" | "settings">) {
+    this.#folder = join(context.dataDir, "tiles");
+  }
+
+  /** In the order of their names. */
+  async list(): Promise<PublishedTileSet[]> {
+    const paths = scan(this.#folder);
+    const names = [...new Set([...paths.keys(), ...this.#entries.keys()])].sort();
+    const sets = await Promise.all(names.map((name) => this.#refresh(name, paths.get(name))));
+    return sets.filter((set) => set !== undefined);
+  }
+
+  /** The set, if it is open already and unchanged. */
+  findOpen(name: string): PublishedTileSet | undefined {
+    const opened = this.#entries.get(name)?.opened;
+    return opened?.isCurrent() ? opened : undefined;
+  }
+
+  async find(name: string): Promise<PublishedTileSet | undefined> {
+    return this.findOpen(name) ?? this.#refresh(name, scan(this.#folder).get(name));
+  }
+
+  async require(name: string): Promise<PublishedTileSet> {
+    const set = await this.find(name);
+    if (set) return set;
+    throw new HttpProblem(404, `There is no tile set ${quoted(name)}. /tms/1.0.0/ lists them.`);
+  }
+
+  async close(): Promise<void> {
+    const entries = [...this.#entries.values()];
+    this.#entries.clear();
+    for (const { opening } of entries) await (await opening)?.tiles.close();
+  }
+
+  async #refresh(name: string, listedPath: string | undefined): Promise<PublishedTileSet | undefined> {
+    let path = listedPath;
+    if (this.#entries.get(name)?.opened && !(path && existsSync(path))) {
+      await sleep(SWAP_WAIT_MS);
+      path = scan(this.#folder).get(name);
+    }
+    const version = path && versionOf(path);
+    const known = this.#entries.get(name);
+    const isDueAgain = known?.failure && performance.now() - known.failure.at > RETRY_OPEN_MS;
+    if (known && known.path === path && known.version === version && !isDueAgain) return known.opening;
+
+    this.#entries.delete(name);
+    const closeOld = (): unknown => known?.opening.then((old) => old?.tiles.close()).catch(() => undefined);
+    if (known && !known.failure) setTimeout(closeOld, CLOSE_DELAY_MS).unref();
+    if (!path || !version) return undefined;
+    const entry: Entry = { path, version, opening: Promise.resolve(undefined) };
+    entry.opening = this.#open(name, entry, known?.failure?.message);
+    this.#entries.set(name, entry);
+    return entry.opening;
+  }
+
+  async #open(name: string, entry: Entry, earlierFailure?: string): Promise<PublishedTileSet | undefined> {
+    const { path, version } = entry;
+    const { log, settings } = this.context;
+    try {
+      const tiles = await openTileSet(path);
+      entry.opened = {
+        name,
+        path,
+        tiles,
+        version,
+        get title() {
+          return settings().tileSets?.[name]?.title ?? (tiles.title || name);
+        },
+        get attribution() {
+          return settings().tileSets?.[name]?.attribution ?? tiles.attribution;
+        },
+        lonLatBounds: tiles.grid.crs.proj === "" ? undefined : lonLatBounds(tiles),
+        changesInPlace: tiles.kind === "folder" && !existsSync(join(path, MANIFEST)),
+        isCurrent: oncePerTurn(() => versionOf(path) === version),
+      };
+    } catch (error) {
+      entry.failure = { at: performance.now(), message: errorMessage(error) };
+      if (entry.failure.message !== earlierFailure) log.warn(`Not published: ${entry.failure.message}`);
+    }
+    return entry.opened;
+  }
+}

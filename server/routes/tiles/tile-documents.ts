@@ -1,0 +1,100 @@
+// The documents that describe tile sets: those of TMS 1.0.0, and TileJSON.
+import { Router } from "express";
+import { crsIdentifier } from "../../../core/crs/crs.js";
+import { siteTitle } from "../../../core/settings/site-title.js";
+import { type Markup, markup } from "../../../core/text/markup.js";
+import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
+import { gridBounds, resolutionAt, type TileGrid } from "../../../tiles/grid/grid.js";
+import type { ServerContext } from "../../http/context.js";
+import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
+import { sendBody } from "../../http/respond.js";
+import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
+import { tileMapPath, xyzTemplate } from "./tile-url.js";
+
+/** The spec's global-mercator starts at four tiles, but every server and client starts it at one. */
+function profileOf({ profile, tileSize, rootColumns }: TileGrid): string {
+  if (tileSize !== 256 || profile === "raster") return "none";
+  if (profile === "mercator") return "global-mercator";
+  return rootColumns === 2 ? "global-geodetic" : "none";
+}
+
+function serviceXml(context: ServerContext, base: string, sets: PublishedTileSet[]): Markup {
+  const maps = sets.map((set) => {
+    const { grid } = set.tiles;
+    return markup`
+    <TileMap title="${set.title}" srs="${crsIdentifier(grid.crs)}" profile="${profileOf(grid)}" href="${base}/${tileMapPath(set)}"/>`;
+  });
+  return markup`<TileMapService version="1.0.0" services="${base}/tms/">
+  <Title>${siteTitle(context.settings())}</Title>
+  <Abstract>${context.settings().description}</Abstract>
+  <TileMaps>${maps}
+  </TileMaps>
+</TileMapService>`;
+}
+
+/** GDAL ignores Origin: it counts tiles from the corner of BoundingBox, and needs every order from 0. */
+function tileMapXml(base: string, set: PublishedTileSet): Markup {
+  const { grid, format, maxZoom } = set.tiles;
+  const { extension, mediaType } = IMAGE_FORMATS[format];
+  const [minX, minY, maxX, maxY] = gridBounds(grid);
+  const levels = Array.from(
+    { length: maxZoom + 1 },
+    (_, zoom) => markup`
+    <TileSet href="${base}/${tileMapPath(set)}/${zoom}" units-per-pixel="${resolutionAt(grid, zoom)}" order="${zoom}"/>`,
+  );
+  return markup`<TileMap version="1.0.0" tilemapservice="${base}/tms/1.0.0/">
+  <Title>${set.title}</Title>
+  <Abstract/>
+  ${set.attribution && markup`<Attribution><Title>${set.attribution}</Title></Attribution>`}
+  <SRS>${crsIdentifier(grid.crs)}</SRS>
+  <BoundingBox minx="${minX}" miny="${minY}" maxx="${maxX}" maxy="${maxY}"/>
+  <Origin x="${minX}" y="${minY}"/>
+  <TileFormat width="${grid.tileSize}" height="${grid.tileSize}" mime-type="${mediaType}" extension="${extension}"/>
+  <TileSets profile="${profileOf(grid)}">${levels}
+  </TileSets>
+</TileMap>`;
+}
+
+function tileJson(base: string, set: PublishedTileSet): object {
+  const { grid, format, minZoom, maxZoom } = set.tiles;
+  const bounds = set.lonLatBounds;
+  return {
+    tilejson: "3.0.0",
+    name: set.title,
+    // Clients insert this into their page as HTML.
+    attribution: set.attribution && markup`${set.attribution}`.source,
+    scheme: "xyz",
+    tiles: [`${base}/${xyzTemplate(set)}`],
+    minzoom: minZoom,
+    maxzoom: maxZoom,
+    bounds,
+    center: bounds && [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, minZoom],
+    format: IMAGE_FORMATS[format].extension,
+    tileSize: grid.tileSize,
+    crs: grid.profile === "mercator" ? undefined : crsIdentifier(grid.crs),
+  };
+}
+
+export function tileDocumentRoutes(context: ServerContext, tileSets: TileSetRegistry): Router {
+  const router = Router();
+  const document = (root: Markup): string => `${XML_DECLARATION}\n${root}\n`;
+
+  router.get("/tms", (request, response) => {
+    const href = `${context.baseUrl(request)}/tms/1.0.0/`;
+    const root = markup`<Services><TileMapService title="${siteTitle(context.settings())}" version="1.0.0" href="${href}"/></Services>`;
+    return sendBody(request, response, XML_TYPE, document(root));
+  });
+  router.get("/tms/1.0.0", async (request, response) => {
+    const root = serviceXml(context, context.baseUrl(request), await tileSets.list());
+    await sendBody(request, response, XML_TYPE, document(root));
+  });
+  router.get("/tms/1.0.0/:name{/tilemapresource.xml}", async (request, response) => {
+    const root = tileMapXml(context.baseUrl(request), await tileSets.require(request.params.name));
+    await sendBody(request, response, XML_TYPE, document(root));
+  });
+  router.get("/xyz/:name.json", async (request, response) => {
+    const description = tileJson(context.baseUrl(request), await tileSets.require(request.params.name));
+    await sendBody(request, response, "application/json", JSON.stringify(description));
+  });
+  return router;
+}

@@ -1,0 +1,76 @@
+// The URLs of single tiles, as they are read and as they are advertised.
+import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
+import type { PublishedTileSet } from "./registry.js";
+
+const TILE = String.raw`/(\d{1,2})/(\d{1,10})/(\d{1,10})\.(\w+)(?:\?(?:v=([\w-]+))?.*)?$`;
+const TMS_OR_XYZ = new RegExp(String.raw`^/(xyz|tms/1\.0\.0)/([^/?]+)${TILE}`);
+const WMTS = new RegExp(String.raw`^/wmts/1\.0\.0/([^/?]+)/default/([^/?]+)${TILE}`);
+
+export interface TileRequest {
+  service: "tms" | "xyz" | "wmts";
+  name: string;
+  z: number;
+  x: number;
+  /** From the south in TMS, and otherwise from the north. */
+  row: number;
+  extension: string;
+  matrixSet?: string;
+  /** With the set's current version in its URL, a tile may be cached for ever. */
+  version?: string;
+}
+
+/** A malformed escape is left as it is, and then names nothing. */
+function decodeSegment(segment: string): string {
+  try {
+    return segment.includes("%") ? decodeURIComponent(segment) : segment;
+  } catch {
+    return segment;
+  }
+}
+
+export function parseTileUrl(url: string): TileRequest | undefined {
+  const plain = TMS_OR_XYZ.exec(url);
+  if (plain) {
+    const [, root, name, z, x, row, extension, version] = plain;
+    const service = root === "xyz" ? "xyz" : "tms";
+    return {
+      service,
+      name: decodeSegment(name),
+      z: Number(z),
+      x: Number(x),
+      row: Number(row),
+      extension,
+      version,
+    };
+  }
+  const wmts = WMTS.exec(url);
+  if (!wmts) return undefined;
+  const [, name, matrixSet, z, row, x, extension, version] = wmts;
+  const place = { z: Number(z), x: Number(x), row: Number(row) };
+  return {
+    service: "wmts",
+    name: decodeSegment(name),
+    matrixSet: decodeSegment(matrixSet),
+    ...place,
+    extension,
+    version,
+  };
+}
+
+function extensionOf(set: PublishedTileSet): string {
+  return IMAGE_FORMATS[set.tiles.format].extension;
+}
+
+/** These three are relative to the site's root. */
+export function tileMapPath(set: PublishedTileSet): string {
+  return `tms/1.0.0/${encodeURIComponent(set.name)}`;
+}
+
+export function xyzTemplate(set: PublishedTileSet): string {
+  return `xyz/${encodeURIComponent(set.name)}/{z}/{x}/{y}.${extensionOf(set)}`;
+}
+
+export function wmtsTemplate(set: PublishedTileSet): string {
+  const tile = "{Style}/{TileMatrixSet}/{TileMatrix}/{TileRow}/{TileCol}";
+  return `wmts/1.0.0/${encodeURIComponent(set.name)}/${tile}.${extensionOf(set)}`;
+}

@@ -1,0 +1,75 @@
+// Reads the two-dimensional Tiny WKB of ST_AsTWKB straight into tile units. It is a third the size of WKB.
+import { PbfReader } from "pbf";
+import { eastwardOf, southwardOf, TILE_UNITS, type TileAddress } from "../../query/rows/space.js";
+import type { ShapeKind } from "./encode.js";
+
+/** One point, line or polygon. Each path is x, y, x, y, and a polygon's first is its outer ring. */
+export interface Part {
+  kind: ShapeKind;
+  paths: number[][];
+}
+
+const KINDS: ShapeKind[] = ["point", "line", "polygon"];
+const FIRST_MULTI_TYPE = 4;
+const COLLECTION_TYPE = 7;
+const IS_EMPTY = 0x10;
+
+/** Takes geometries in degrees one after another, with none of the format's optional boxes, sizes and ids. */
+export class TwkbReader {
+  private readonly reader: PbfReader;
+  private parts: Part[] = [];
+  private readonly worldSize: number;
+  private scale = 1;
+  /** Each position is a difference from the last, all through one geometry. */
+  private longitude = 0;
+  private latitude = 0;
+
+  constructor(
+    bytes: Uint8Array,
+    private readonly tile: TileAddress,
+  ) {
+    this.reader = new PbfReader(bytes);
+    this.worldSize = TILE_UNITS * 2 ** tile.z;
+  }
+
+  next(): Part[] {
+    this.parts = [];
+    this.geometry();
+    return this.parts;
+  }
+
+  private geometry(): void {
+    const { reader } = this;
+    const header = reader.buf[reader.pos++];
+    if (reader.buf[reader.pos++] & IS_EMPTY) return;
+    const type = header & 0x0f;
+    // The number of decimals is zigzag-coded, and never negative here.
+    this.scale = 10 ** (header >> 5);
+    this.longitude = 0;
+    this.latitude = 0;
+    for (let left = type < FIRST_MULTI_TYPE ? 1 : reader.readVarint(); left > 0; left--) {
+      if (type === COLLECTION_TYPE) this.geometry();
+      else this.part(KINDS[(type - 1) % KINDS.length]);
+    }
+  }
+
+  private part(kind: ShapeKind): void {
+    const paths: number[][] = [];
+    for (let left = kind === "polygon" ? this.reader.readVarint() : 1; left > 0; left--) {
+      paths.push(this.path(kind === "point" ? 1 : this.reader.readVarint()));
+    }
+    if (paths[0]?.length) this.parts.push({ kind, paths });
+  }
+
+  private path(length: number): number[] {
+    const { reader, scale, worldSize, tile } = this;
+    const path = new Array<number>(2 * length);
+    for (let at = 0; at < path.length; at += 2) {
+      this.longitude += reader.readSVarint();
+      this.latitude += reader.readSVarint();
+      path[at] = eastwardOf(this.longitude / scale) * worldSize - tile.x * TILE_UNITS;
+      path[at + 1] = southwardOf(this.latitude / scale) * worldSize - tile.y * TILE_UNITS;
+    }
+    return path;
+  }
+}

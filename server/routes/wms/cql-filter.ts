@@ -1,0 +1,100 @@
+// CQL_FILTER: CQL2 text, one filter for each layer, with the spellings that GeoServer's users are used to.
+import { type Bounds, transformBounds, WGS84 } from "../../../core/crs/index.js";
+import { quoted } from "../../../core/filter/refusal.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
+import { OgcException, type OgcParameters } from "../../http/ogc-request.js";
+import { HttpProblem } from "../../http/problem.js";
+import { parseFilter } from "../../query/filter/parameters.js";
+import { quotedGeometryName } from "../../query/terms/queryables.js";
+import type { Term } from "../../query/terms/term.js";
+import type { WmsLayer } from "./layers.js";
+import { parseCrsCode } from "./parameters.js";
+
+const MAX_PROJECTED_BOXES = 16;
+/** A doubled quote reads as two texts in a row, which serves just as well. */
+const QUOTED = `'[^']*'|"[^"]*"`;
+const NAME = String.raw`(?:[\p{L}_][\p{L}\d_]*|"[^"]*")`;
+const NUMBER = String.raw`[-+]?[\d.]+(?:e[-+]?\d+)?`;
+const PIECE = new RegExp(`${QUOTED}|[^;'"]+|.`, "gs");
+const OLD_SPELLING = new RegExp(
+  [
+    String.raw`\bBBOX\s*\(\s*${NAME}(?<numbers>(?:\s*,\s*${NUMBER}){4})\s*(?:,\s*'(?<crs>[^']*)'\s*)?\)`,
+    String.raw`\b(?<predicate>INTERSECTS|DISJOINT|CONTAINS|WITHIN|TOUCHES|CROSSES|OVERLAPS|EQUALS)\s*\((?<old>\s*the_geom\b)?`,
+    String.raw`(?<![\p{L}\d_])(?<field>${NAME})\s+(?<not>NOT\s+)?ILIKE\s*(?<pattern>(?:'[^']*')+)`,
+    QUOTED,
+  ].join("|"),
+  "giu",
+);
+
+function refusal(message: string): OgcException {
+  return new OgcException("InvalidParameterValue", "CQL_FILTER", `CQL_FILTER: ${message}`);
+}
+
+function splitFilters(text: string): string[] {
+  const filters = [""];
+  for (const [piece] of text.matchAll(PIECE)) {
+    if (piece === ";") filters.push("");
+    else filters[filters.length - 1] += piece;
+  }
+  return filters;
+}
+
+function boxInDegrees(numbers: string, code: string | undefined): Bounds {
+  const box = numbers.split(",").slice(1).map(Number) as Bounds;
+  if (code === undefined) return box;
+  const bounds = transformBounds(box, parseCrsCode(code, "CQL_FILTER"), WGS84);
+  if (!bounds) throw refusal("the BBOX lies off the Earth.");
+  return bounds;
+}
+
+function toCql2(layer: Layer, filter: string): string {
+  if (/^INCLUDE$/i.test(filter.trim())) return "";
+  if (/^EXCLUDE$/i.test(filter.trim())) return "false";
+  const geometry = quotedGeometryName(layer);
+  let boxCount = 0;
+  return filter.replace(OLD_SPELLING, (found, ...rest) => {
+    const {
+      numbers,
+      crs,
+      predicate,
+      old,
+      field,
+      not = "",
+      pattern,
+    }: Record<string, string | undefined> = rest.at(-1);
+    if (crs !== undefined && ++boxCount > MAX_PROJECTED_BOXES) {
+      throw refusal(`use at most ${MAX_PROJECTED_BOXES} boxes that name a CRS.`);
+    }
+    if (numbers) return `S_INTERSECTS(${geometry}, BBOX(${boxInDegrees(numbers, crs).join(",")}))`;
+    if (predicate) return `S_${predicate}(${old ? geometry : ""}`;
+    return field ? `CASEI(${field}) ${not}LIKE CASEI(${pattern})` : found;
+  });
+}
+
+function parseTerms(layer: Layer, filter: string): Term[] {
+  try {
+    return parseFilter(layer, new URLSearchParams({ filter: toCql2(layer, filter) }));
+  } catch (error) {
+    if (!(error instanceof HttpProblem) || error instanceof OgcException) throw error;
+    throw refusal(`for the layer ${quoted(layer.id)}, ${error.message.replace(/^filter: /, "")}`);
+  }
+}
+
+/**
+ * The filter of each of `layers`. One filter holds for every vector layer. Several belong, in order, to the
+ * layers of LAYERS, or to those of CQL_LAYERS where a client asks for only some of them.
+ */
+export function parseCqlFilter(parameters: OgcParameters, layers: readonly WmsLayer[]): Term[][] {
+  const filters = splitFilters(parameters.get("CQL_FILTER") ?? "");
+  const owners = (parameters.get("CQL_LAYERS") ?? parameters.get("LAYERS"))?.split(",") ?? [];
+  if (filters.length > 1 && filters.length !== owners.length) {
+    throw refusal(
+      `there are ${filters.length} filters for ${owners.length} layers. Give one for each, with INCLUDE for no filter.`,
+    );
+  }
+  return layers.map((each, index) => {
+    if (each.kind !== "features") return [];
+    const position = owners[index] === each.name ? index : owners.indexOf(each.name);
+    return parseTerms(each.layer, filters.length === 1 ? filters[0] : (filters[position] ?? ""));
+  });
+}

@@ -1,0 +1,132 @@
+// GetFeatureInfo: the features under a pixel, or the colour of a tile set there.
+import { type Bounds, createTransform, WGS84 } from "../../../core/crs/index.js";
+import { quoted } from "../../../core/filter/refusal.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
+import { joinSql, sql } from "../../database/sql.js";
+import { OgcException } from "../../http/ogc-request.js";
+import { sendBody } from "../../http/respond.js";
+import { whereSql } from "../../query/filter/term-sql.js";
+import { CRS84 } from "../../query/sql/crs.js";
+import { geometrySql, keySql, tableSql } from "../../query/sql/layer-sql.js";
+import { bboxSql } from "../../query/sql/spatial-sql.js";
+import { splitAtAntimeridian } from "../../query/terms/boxes.js";
+import type { Term } from "../../query/terms/term.js";
+import { tileDrawing, type View } from "../../render/job.js";
+import { fieldTextSql, type Row } from "../features/items/columns.js";
+import { featureJsonSql, withMembers } from "../features/items/geojson.js";
+import type { PublishedTileSet } from "../tiles/registry.js";
+import { parseCqlFilter } from "./cql-filter.js";
+import type { WmsExchange } from "./exchange.js";
+import { POINT_RADIUS, regionOf } from "./features.js";
+import { type Hit, type LayerHits, parseInfoFormat } from "./info-formats.js";
+import { parseLayerNames, parsePixel, parseSymbolScale, parseView } from "./parameters.js";
+
+const MAX_FEATURE_COUNT = 1000;
+const MAX_BUFFER_PIXELS = 100;
+const BANDS = ["red", "green", "blue", "alpha"];
+
+interface Probe {
+  layerName: string;
+  /** The one pixel that was picked. */
+  pixel: View;
+  reachPixels: number;
+  terms: Term[];
+  count: number;
+}
+
+function pixelView({ crs, bounds, width, height }: View, [column, row]: number[]): View {
+  const x = (at: number): number => bounds[0] + ((bounds[2] - bounds[0]) * at) / width;
+  const y = (at: number): number => bounds[3] - ((bounds[3] - bounds[1]) * at) / height;
+  return { crs, bounds: [x(column), y(row + 1), x(column + 1), y(row)], width: 1, height: 1 };
+}
+
+function centreOf([minX, minY, maxX, maxY]: Bounds): [number, number] {
+  return [(minX + maxX) / 2, (minY + maxY) / 2];
+}
+
+async function probeTiles(
+  exchange: WmsExchange,
+  published: PublishedTileSet,
+  { pixel, layerName }: Probe,
+): Promise<Hit[]> {
+  const drawings = [{ ...tileDrawing(published), resampling: "near" as const }];
+  const rgba = await exchange.renderers.render(
+    { kind: "map", view: pixel, drawings, format: "rgba" },
+    exchange.signal,
+  );
+  const coordinates = createTransform(pixel.crs, WGS84)(...centreOf(pixel.bounds));
+  if (rgba[3] === 0 || !coordinates) return [];
+  const properties = Object.fromEntries(BANDS.map((band, index) => [band, rgba[index]]));
+  const json = JSON.stringify({
+    type: "Feature",
+    geometry: { type: "Point", coordinates },
+    properties,
+    layer: layerName,
+  });
+  return [
+    { json, values: BANDS.map((band, index) => ({ name: band, label: band, text: String(rgba[index]) })) },
+  ];
+}
+
+/** Nearest first. */
+async function probeFeatures(exchange: WmsExchange, layer: Layer, probe: Probe): Promise<Hit[]> {
+  const region = regionOf(probe.pixel, probe.reachPixels);
+  if (!region) return [];
+  const [lon, lat] = centreOf(region);
+  const centre = sql`ST_SetSRID(ST_MakePoint(${lon > 180 ? lon - 360 : lon}::float8, ${lat}::float8), 4326)`;
+  const projection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false };
+  const key = keySql(layer) ?? sql`null::text`;
+  const columns = [featureJsonSql(projection), sql`${key}::text`, ...layer.fields.map(fieldTextSql)];
+  // The inner query keeps the printing of large geometries to the few rows that are chosen.
+  const statement = sql`select ${joinSql(columns)} from (
+      select * from ${tableSql(layer)}
+      where ${bboxSql(layer, splitAtAntimeridian(region))} and ${whereSql(layer, probe.terms)}
+      order by ST_Distance(${geometrySql(layer)}, ${centre}), ${key} limit ${probe.count}
+    ) as nearest`;
+  const database = await exchange.context.database();
+  const rows = await database.query<Row>(statement, { signal: exchange.signal, arrays: true });
+  return rows.map(([json, id, ...texts]) => ({
+    id: id ?? undefined,
+    json: withMembers(String(json), { layer: probe.layerName }),
+    values: layer.fields.map((field, index) => ({
+      name: field.name,
+      label: field.settings.label ?? field.name,
+      text: texts[index],
+    })),
+  }));
+}
+
+export async function getFeatureInfo(exchange: WmsExchange): Promise<void> {
+  const { request, response, parameters, version, signal } = exchange;
+  const names = parseLayerNames(parameters, "QUERY_LAYERS");
+  const view = parseView(parameters, version);
+  const pixel = pixelView(view, parsePixel(parameters, version, view));
+  const format = parseInfoFormat(parameters.get("INFO_FORMAT"));
+  const count = Math.min(MAX_FEATURE_COUNT, parameters.integer("FEATURE_COUNT", 0, 2 ** 31, 1) || 1);
+  const symbolReach = Math.round((POINT_RADIUS + 1) * parseSymbolScale(parameters));
+  const shown = parameters.get("LAYERS")?.split(",") ?? names;
+  const stranger = names.find((name) => !shown.includes(name));
+  if (stranger !== undefined) {
+    throw new OgcException(
+      "LayerNotDefined",
+      "QUERY_LAYERS",
+      `The layer ${quoted(stranger)} is not among LAYERS.`,
+    );
+  }
+  const layers = await exchange.layers.requireAll(names, "QUERY_LAYERS");
+  const filters = parseCqlFilter(parameters, layers);
+
+  const results: LayerHits[] = [];
+  for (const [index, each] of layers.entries()) {
+    // A polygon is hit only where it is, and a point or a line wherever its symbol is.
+    const isArea = each.kind === "features" && each.layer.geometry.kind === "polygon";
+    const reachPixels = parameters.integer("BUFFER", 0, MAX_BUFFER_PIXELS, isArea ? 0 : symbolReach);
+    const probe = { layerName: each.name, pixel, reachPixels, terms: filters[index], count };
+    const hits = await (each.kind === "tiles"
+      ? probeTiles(exchange, each.published, probe)
+      : exchange.featureQueue.run(() => probeFeatures(exchange, each.layer, probe), signal));
+    results.push({ name: each.name, title: each.title, hits });
+  }
+  response.setHeader("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'");
+  await sendBody(request, response, format.contentType, format.write(results));
+}

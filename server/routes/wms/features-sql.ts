@@ -1,0 +1,83 @@
+// Each query gives one byte string, in the layout that `FeatureDrawing` states. They call nothing in GEOS,
+// which an invalid geometry would make fail.
+
+import type { Layer, LonLatBounds } from "../../catalogue/layers/layer.js";
+import { type Sql, sql } from "../../database/sql.js";
+import { whereSql } from "../../query/filter/term-sql.js";
+import { anyOf } from "../../query/sql/field-sql.js";
+import { geometrySql, tableSql } from "../../query/sql/layer-sql.js";
+import { mayMeetBoxSql } from "../../query/sql/spatial-sql.js";
+import type { Term } from "../../query/terms/term.js";
+
+/** Past either of these, the smallest shapes are left out. */
+const MAX_SHAPES = 200_000;
+const MAX_SHAPE_BYTES = 24 * 2 ** 20;
+
+/** A region, divided into cells of a pixel or two. */
+export interface Lattice {
+  /** East may lie past 180. */
+  region: LonLatBounds;
+  /** The region, cut at the antimeridian. */
+  boxes: LonLatBounds[];
+  columns: number;
+  rows: number;
+}
+
+function cellDegrees({ region: [west, south, east, north], columns, rows }: Lattice): [number, number] {
+  return [(east - west) / columns, (north - south) / rows];
+}
+
+function inViewSql({ boxes }: Lattice, west: Sql, south: Sql, east: Sql, north: Sql): Sql {
+  const meets = (box: LonLatBounds): Sql => sql`(${east} >= ${box[0]}::float8 and ${west} <= ${box[2]}::float8
+    and ${north} >= ${box[1]}::float8 and ${south} <= ${box[3]}::float8)`;
+  return anyOf(boxes.map(meets));
+}
+
+/** Each single point, line and polygon in view, with its centre and its size in cells. */
+function partsSql(layer: Layer, terms: readonly Term[], lattice: Lattice): Sql {
+  const near = anyOf(lattice.boxes.map((box) => mayMeetBoxSql(layer, box)));
+  const rows = sql`${tableSql(layer)} where ${near} and ${whereSql(layer, terms)}`;
+  const geometry = geometrySql(layer);
+  if (layer.geometry.kind === "point") {
+    return sql`select x, y, true as is_point, 0 as size
+      from (select ST_X(${geometry}) as x, ST_Y(${geometry}) as y from ${rows} offset 0) as placed
+      where ${inViewSql(lattice, sql`x`, sql`y`, sql`x`, sql`y`)}`;
+  }
+  // A published table may hold heights, curves and surfaces.
+  const flat = layer.origin === "published" ? sql`ST_ForceSFS(ST_Force2D(${geometry}))` : geometry;
+  const [cellWidth, cellHeight] = cellDegrees(lattice);
+  return sql`select part, (west + east) / 2 as x, (south + north) / 2 as y, GeometryType(part) = 'POINT' as is_point,
+      greatest((east - west) / ${cellWidth}::float8, (north - south) / ${cellHeight}::float8) as size
+    from (
+      select part, ST_XMin(part) as west, ST_YMin(part) as south, ST_XMax(part) as east, ST_YMax(part) as north
+      from (select (ST_Dump(${flat})).geom as part from ${rows}) as dumped offset 0
+    ) as boxed
+    where ${inViewSql(lattice, sql`west`, sql`south`, sql`east`, sql`north`)}`;
+}
+
+export function marksSql(layer: Layer, terms: readonly Term[], lattice: Lattice): Sql {
+  const [cellWidth, cellHeight] = cellDegrees(lattice);
+  return sql`select string_agg(float8send(x) || float8send(y) || boolsend(is_point), '' order by y desc, x)
+    from (
+      select avg(x) as x, avg(y) as y, is_point from (${partsSql(layer, terms, lattice)}) as parts where size < 1
+      group by floor(x / ${cellWidth}::float8), floor(y / ${cellHeight}::float8), is_point
+    ) as cells`;
+}
+
+export function shapesSql(
+  layer: Layer,
+  terms: readonly Term[],
+  lattice: Lattice,
+  toleranceCells: number,
+): Sql {
+  const tolerance = Math.min(...cellDegrees(lattice)) * toleranceCells;
+  return sql`select string_agg(wkb, '') from (
+      select wkb, sum(length(wkb)) over (order by size desc rows unbounded preceding) - length(wkb) as bytes_before
+      from (
+        select ST_AsBinary(ST_Simplify(part, ${tolerance}::float8, true), 'NDR') as wkb, size
+        from (${partsSql(layer, terms, lattice)}) as parts
+        where size >= 1 and GeometryType(part) in ('LINESTRING', 'POLYGON')
+        order by size desc limit ${MAX_SHAPES}
+      ) as largest
+    ) as summed where bytes_before < ${MAX_SHAPE_BYTES}`;
+}

@@ -1,0 +1,119 @@
+// The Layer elements of the capabilities. The schemas fix the order of their children.
+import {
+  type Bounds,
+  CRS84,
+  type Crs,
+  transformBounds,
+  WEB_MERCATOR,
+  WGS84,
+} from "../../../core/crs/index.js";
+import { type Markup, markup } from "../../../core/text/markup.js";
+import { swapAxes } from "../../../tiles/capture/capabilities.js";
+import { overlap } from "../../../tiles/capture/service.js";
+import { withQuery } from "../../../tiles/capture/service-url.js";
+import { gridBounds, mercatorGrid } from "../../../tiles/grid/grid.js";
+import type { TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
+import type { LonLatBounds } from "../../catalogue/layers/layer.js";
+import { STANDARD_PIXEL_METRES } from "../../http/ogc-response.js";
+import { coarsestResolution } from "../../render/tile-levels.js";
+import { advertisedCrsCodes } from "./crs-list.js";
+import type { WmsLayer } from "./layers.js";
+import { legendSize } from "./legend.js";
+import { DEFAULT_STYLE, type WmsVersion } from "./parameters.js";
+
+const WORLD: LonLatBounds = [-180, -90, 180, 90];
+/** Clients cannot zoom to a box with no area, as that of a single point would be. */
+const LEAST_EXTENT_DEGREES = 0.001;
+const CRS_TAGS = { "1.1.1": "SRS", "1.3.0": "CRS" };
+
+/** The DTD of 1.1.1 wants the namespace on each element that uses it. */
+export function onlineResource(href: string): Markup {
+  return markup`<OnlineResource xmlns:xlink="http://www.w3.org/1999/xlink" xlink:type="simple" xlink:href="${href}"/>`;
+}
+
+function extentOf(layers: readonly WmsLayer[]): LonLatBounds {
+  const boxes = layers.flatMap(({ extent }) => (extent ? [extent] : []));
+  if (boxes.length === 0) return WORLD;
+  const [west, east, south, north] = [0, 1].flatMap((axis) => {
+    const low = Math.min(...boxes.map((box) => box[axis]));
+    const high = Math.max(...boxes.map((box) => box[axis + 2]));
+    return high > low ? [low, high] : [low - LEAST_EXTENT_DEGREES, high + LEAST_EXTENT_DEGREES];
+  });
+  const crossesAntimeridian = east > 180 + LEAST_EXTENT_DEGREES || boxes.some((box) => box[0] > box[2]);
+  return (
+    overlap(crossesAntimeridian ? [-180, south, 180, north] : [west, south, east, north], WORLD) ?? WORLD
+  );
+}
+
+function corners([minX, minY, maxX, maxY]: Bounds): Markup {
+  return markup`minx="${minX}" miny="${minY}" maxx="${maxX}" maxy="${maxY}"`;
+}
+
+function boxesXml(version: WmsVersion, extent: LonLatBounds, tiles?: TileSet): Markup {
+  const boxes = new Map<string, Markup>();
+  function add(crs: Crs, bounds: Bounds | undefined, code = `EPSG:${crs.epsg}`): void {
+    if (!bounds || !crs.epsg || boxes.has(code)) return;
+    const ordered = version === "1.3.0" && crs.northFirst ? swapAxes(bounds) : bounds;
+    boxes.set(code, markup`\n      <BoundingBox ${CRS_TAGS[version]}="${code}" ${corners(ordered)}/>`);
+  }
+  // A tile set's own CRS comes first, which clients take for the one that needs no reprojection.
+  if (tiles) add(tiles.grid.crs, tiles.bounds);
+  add(WGS84, extent);
+  const projected = transformBounds(extent, WGS84, WEB_MERCATOR);
+  add(WEB_MERCATOR, projected && overlap(projected, gridBounds(mercatorGrid())));
+  if (version === "1.1.1") return markup`<LatLonBoundingBox ${corners(extent)}/>${[...boxes.values()]}`;
+  add(CRS84, extent, "CRS:84");
+  const [west, south, east, north] = extent;
+  return markup`<EX_GeographicBoundingBox>
+        <westBoundLongitude>${west}</westBoundLongitude><eastBoundLongitude>${east}</eastBoundLongitude>
+        <southBoundLatitude>${south}</southBoundLatitude><northBoundLatitude>${north}</northBoundLatitude>
+      </EX_GeographicBoundingBox>${[...boxes.values()]}`;
+}
+
+function scaleXml(version: WmsVersion, tiles: TileSet): Markup | false {
+  const pixelMetres = coarsestResolution(tiles) * tiles.grid.crs.metresPerUnit;
+  if (pixelMetres === Infinity) return false;
+  if (version === "1.1.1") return markup`<ScaleHint min="0" max="${pixelMetres * Math.SQRT2}"/>`;
+  return markup`<MaxScaleDenominator>${pixelMetres / STANDARD_PIXEL_METRES}</MaxScaleDenominator>`;
+}
+
+function layerXml(version: WmsVersion, address: URL, layer: WmsLayer): Markup {
+  const { name, title, attribution } = layer;
+  const description = layer.kind === "features" && layer.layer.description;
+  const tiles = layer.kind === "tiles" ? layer.published.tiles : undefined;
+  const { width, height } = legendSize(layer);
+  const query = {
+    SERVICE: "WMS",
+    VERSION: version,
+    REQUEST: "GetLegendGraphic",
+    FORMAT: "image/png",
+    LAYER: name,
+  };
+  const legend = onlineResource(withQuery(address, Object.entries(query)).href);
+  return markup`
+    <Layer queryable="1">
+      <Name>${name}</Name>
+      <Title>${title}</Title>${description && markup`<Abstract>${description}</Abstract>`}
+      ${boxesXml(version, extentOf([layer]), tiles)}
+      ${attribution && markup`<Attribution><Title>${attribution}</Title></Attribution>`}<Style>
+        <Name>${DEFAULT_STYLE}</Name>
+        <Title>Default</Title>
+        <LegendURL width="${width}" height="${height}"><Format>image/png</Format>${legend}</LegendURL>
+      </Style>${tiles && scaleXml(version, tiles)}
+    </Layer>`;
+}
+
+export function rootLayerXml(
+  version: WmsVersion,
+  address: URL,
+  title: string,
+  layers: readonly WmsLayer[],
+): Markup {
+  const tag = CRS_TAGS[version];
+  const codes = advertisedCrsCodes(layers, extentOf(layers)).map((code) => markup`<${tag}>${code}</${tag}>`);
+  return markup`<Layer>
+    <Title>${title}</Title>
+    ${codes}
+    ${boxesXml(version, extentOf(layers))}${layers.map((layer) => layerXml(version, address, layer))}
+  </Layer>`;
+}

@@ -1,0 +1,59 @@
+// The marks of a large point layer from its snapshot in memory: the first matching point in each cell.
+
+import type { Layer } from "../../catalogue/layers/layer.js";
+import type { ServerContext } from "../../http/context.js";
+import { bestSource } from "../../query/layer-sources.js";
+import { createPause, inSlices } from "../../query/rows/slices.js";
+import { eastwardOf, latitudeAt, longitudeAt, southwardOf, WORLD_UNITS } from "../../query/rows/space.js";
+import { SnapshotSource } from "../../query/snapshot/source.js";
+import { firstRowAt, NOWHERE } from "../../query/snapshot/z-order.js";
+import type { Term } from "../../query/terms/term.js";
+import { MARK_BYTES } from "../../render/job.js";
+import type { Lattice } from "./features-sql.js";
+
+/** PostGIS is quick enough below this. */
+const FEWEST_ROWS = 20_000;
+/** A snapshot is in Web Mercator, and has moved what lies nearer a pole. */
+const LAST_LATITUDE = 85;
+
+function suits({ geometry, estimatedCount, extent }: Layer): boolean {
+  const isInMercator = extent !== undefined && Math.max(-extent[1], extent[3]) <= LAST_LATITUDE;
+  return geometry.kind === "point" && estimatedCount >= FEWEST_ROWS && isInMercator;
+}
+
+/** Gives nothing where the layer has no snapshot, or none yet. */
+export async function marksFromSnapshot(
+  context: ServerContext,
+  layer: Layer,
+  terms: readonly Term[],
+  { region, columns, rows }: Lattice,
+  signal: AbortSignal,
+): Promise<Uint8Array | undefined> {
+  const source = suits(layer) && (await bestSource(context, layer));
+  if (!(source instanceof SnapshotSource)) return undefined;
+  const matches = await source.rows(terms, signal);
+  const { xs, ys, places } = source.snapshot;
+
+  const [left, right] = [region[0], region[2]].map((lon) => eastwardOf(lon) * WORLD_UNITS);
+  const [top, bottom] = [region[3], region[1]].map((lat) => southwardOf(lat) * WORLD_UNITS);
+  const stride = Math.ceil(columns) + 1;
+  const taken = new Uint8Array(stride * (Math.ceil(rows) + 1));
+  const marks = new DataView(new ArrayBuffer(taken.length * MARK_BYTES));
+  let length = 0;
+  await inSlices(firstRowAt(places, NOWHERE), createPause(signal), (start, end) => {
+    for (let row = start; row < end; row++) {
+      const x = xs[row] < left ? xs[row] + WORLD_UNITS : xs[row];
+      const y = ys[row];
+      if (x >= right || y < top || y >= bottom || (matches[row >>> 5] & (1 << row)) === 0) continue;
+      const column = Math.floor(((x - left) / (right - left)) * columns);
+      const cell = Math.floor(((y - top) / (bottom - top)) * rows) * stride + column;
+      if (taken[cell] === 1) continue;
+      taken[cell] = 1;
+      marks.setFloat64(length, longitudeAt(xs[row] / WORLD_UNITS));
+      marks.setFloat64(length + 8, latitudeAt(y / WORLD_UNITS));
+      marks.setUint8(length + 16, 1);
+      length += MARK_BYTES;
+    }
+  });
+  return new Uint8Array(marks.buffer, 0, length);
+}

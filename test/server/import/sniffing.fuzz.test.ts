@@ -1,0 +1,158 @@
+// Whatever a file holds, it is either read or refused with a message, and what is read can be stored.
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { InputError } from "../../../core/errors.js";
+import { validateGeometry } from "../../../core/geo/validate.js";
+import { CopyBuffer } from "../../../server/import/binary-copy.js";
+import { previewFile } from "../../../server/import/index.js";
+import { fuzzOptions } from "../../support/fuzz.js";
+import { lacks } from "../../support/needs.js";
+import { collection, feature, fileOf, workbookParts, zipOf } from "./files.js";
+
+const SQUARE = {
+  type: "Polygon",
+  coordinates: [
+    [
+      [170, 1],
+      [170, 5],
+      [190, 5],
+      [190, 1],
+      [170, 1],
+    ],
+  ],
+};
+const GEOJSON = collection(
+  feature({ name: "Žal", day: "2024-01-31", n: 1.5, tags: [{}] }, SQUARE, 1),
+  feature({ n: 2 }, SQUARE, 2),
+);
+const TOKENS = [
+  ...'",;\t\n\r{}[]<>&()\0\\-.',
+  "1e999",
+  "NaN",
+  "null",
+  "true",
+  "180",
+  "-360",
+  "31/12/99",
+  "\xff",
+  "__proto__",
+  "\xff\xff\xff\x7f",
+  "EMPTY",
+];
+
+/** Each is the members of an archive, or with the one name "" a plain file. */
+function samples() {
+  const plain = [
+    'Title\nname;price;day;wifi;lon;lat\n"Žal; b";1.250,50;13.06.2026 10:00;yes;15,5;44°15\'N\nc;$2;1 Jan 2024;no;;\nTotal;3',
+    'name,wkt\na,"SRID=4326;MULTIPOLYGON (((170 1, 190 1, 190 5, 170 1)))"\nb,0101000000000000000000f03f0000000000000040',
+    GEOJSON,
+    `${JSON.stringify(feature({ a: 1 }))}\n`.repeat(2),
+    '<kml><Folder><name>f</name><Placemark id="1"><ExtendedData><Data name="a"><value>1</value></Data></ExtendedData><MultiGeometry><Point><coordinates>1,2,3</coordinates></Point><Polygon><outerBoundaryIs><LinearRing><coordinates>1,1 2,1 2,2</coordinates></LinearRing></outerBoundaryIs></Polygon></MultiGeometry></Placemark></Folder></kml>',
+    '<gpx version="1.1"><trk><name>a</name><trkseg><trkpt lat="1" lon="2"><time>2024-01-31T10:00:00Z</time></trkpt></trkseg></trk></gpx>',
+    zipOf({ "a.csv": "lon,lat\n1,2" }),
+  ].map((content) => ({ "": content }));
+  const workbook = workbookParts({
+    a: [
+      ["name", "day", "lon", "lat"],
+      ['<c r="A2" t="s"><v>0</v></c>', '<c s="1"><v>46186.5</v></c>', 1, 2],
+    ],
+  });
+  if (lacks("gdal")) return [...plain, workbook];
+
+  const source = fileOf("a.geojson", GEOJSON);
+  const beside = (name) => join(dirname(source), name);
+  for (const name of ["a.shp", "a.gpkg"]) execFileSync("ogr2ogr", [beside(name), source], { stdio: "pipe" });
+  const shapefile = Object.fromEntries(
+    ["a.shp", "a.shx", "a.dbf", "a.prj"].map((name) => [name, readFileSync(beside(name))]),
+  );
+  return [...plain, workbook, shapefile, shapefile, { "": readFileSync(beside("a.gpkg")) }];
+}
+
+function damage(members, edits) {
+  const damaged = { ...members };
+  for (const { member, at, cut, token, keepsLength } of edits) {
+    const name = Object.keys(members)[member % Object.keys(members).length];
+    const bytes = Buffer.from(damaged[name]);
+    const [start, added] = [at % (bytes.length + 1), Buffer.from(token, "latin1")];
+    damaged[name] = Buffer.concat([
+      bytes.subarray(0, start),
+      added,
+      bytes.subarray(start + (keepsLength ? added.length : cut)),
+    ]);
+  }
+  return damaged[""] ?? zipOf(damaged);
+}
+
+it("reads or refuses any damaged file", async () => {
+  const path = fileOf("upload", "");
+  const edit = fc.record({
+    member: fc.nat(9),
+    at: fc.noBias(fc.nat()),
+    cut: fc.nat(8),
+    token: fc.oneof(fc.constantFrom(...TOKENS), fc.string({ maxLength: 3 })),
+    keepsLength: fc.boolean(),
+  });
+  const options = fc.record(
+    { skipInvalid: fc.constant(true), swapXy: fc.boolean(), crs: fc.constantFrom(undefined, "EPSG:3031") },
+    { requiredKeys: [] },
+  );
+  const all = samples();
+  await fc.assert(
+    fc.asyncProperty(
+      fc.noBias(fc.nat(all.length - 1)),
+      fc.array(edit, { maxLength: 4 }),
+      options,
+      async (sample, edits, chosen) => {
+        writeFileSync(path, damage(all[sample], edits));
+        const preview = await previewFile(path, chosen).catch((error) => {
+          if (!(error instanceof InputError)) throw error;
+        });
+        for (const { properties, geometry } of preview?.features ?? []) {
+          if (geometry) validateGeometry(geometry);
+          const values = preview.fields.map(({ name }) => properties[name]);
+          new CopyBuffer(
+            preview.fields.map(({ type }) => type),
+            100,
+          ).add(1, { values, geometry });
+        }
+        for (const degrees of preview?.extent ?? []) expect(Math.abs(degrees)).toBeLessThan(180.001);
+      },
+    ),
+    fuzzOptions(600),
+  );
+});
+
+it("infers only types that every cell of the column fits", async () => {
+  const path = fileOf("column.csv", "");
+  const pieces = [
+    "1",
+    "12",
+    "250",
+    "2024",
+    "0",
+    ".",
+    ",",
+    "/",
+    "-",
+    " ",
+    "$",
+    "e3",
+    " 10:00",
+    "n/a",
+    "yes",
+    "Jan",
+  ];
+  const cell = fc.array(fc.constantFrom(...pieces), { maxLength: 6 }).map((parts) => parts.join(""));
+  await fc.assert(
+    fc.asyncProperty(fc.array(cell, { minLength: 1, maxLength: 3 }), async (cells) => {
+      writeFileSync(path, `v;lon;lat\n${cells.map((text) => `${text};1;2\n`).join("")}`);
+      const outcome = await previewFile(path).catch((error) => error);
+      if (outcome instanceof Error) expect(["decimal", "dateOrder"]).toContain(outcome.option);
+      else expect(outcome.features).toHaveLength(cells.length);
+    }),
+    fuzzOptions(),
+  );
+});

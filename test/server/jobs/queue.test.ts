@@ -1,0 +1,113 @@
+import { copyFileSync, existsSync, readdirSync, renameSync } from "node:fs";
+import { dirname } from "node:path";
+import pg from "pg";
+import { afterEach, beforeAll, describe, expect, test } from "vitest";
+import { JOB_TABLE } from "../../../server/jobs/queue/queue.js";
+import { mapsift, startMapsift } from "../../support/command.js";
+import { lacks } from "../../support/needs.js";
+import { createServerDatabase, waitFor } from "../../support/site.js";
+import { contents, outputPath, writeImage } from "../../tiles/pyramid/images.js";
+
+const FLAGS = ["-z", "14-21", "--tilesize", "32"];
+
+test("a worker explains that it needs a server", async () => {
+  expect(await mapsift(["worker"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/needs a PostgreSQL server/),
+  });
+});
+
+describe.skipIf(lacks("postgis"))("tile --queue", () => {
+  const running = [];
+  let database;
+  let input;
+
+  function start(...args) {
+    running.push(startMapsift([...args, "--database", database]));
+    return running.at(-1);
+  }
+
+  const startWorker = () => start("worker", "--processes", "1");
+
+  async function countJobs(state) {
+    const client = new pg.Client(database);
+    await client.connect();
+    const counting = client.query(`select count(*)::int from ${JOB_TABLE} where state = $1`, [state]);
+    return (await counting.finally(() => client.end())).rows[0].count;
+  }
+
+  beforeAll(async () => {
+    database = await createServerDatabase({ postgis: false });
+    input = await writeImage();
+  });
+
+  afterEach(async () => {
+    for (const { child } of running) child.kill("SIGKILL");
+    await Promise.all(running.splice(0).map(({ finished }) => finished));
+  });
+
+  test("three workers, one killed and one added, and a submitter that reattaches, give the bytes of a local run", async () => {
+    const [local, output] = [outputPath(), outputPath()];
+    await mapsift(["tile", input, local, ...FLAGS]);
+    const submit = () => start("tile", input, output, ...FLAGS, "--queue");
+    const first = submit();
+    await waitFor(() => first.output.stderr.includes("Queued"));
+    first.child.kill("SIGINT");
+
+    // The worker is frozen until it is caught in the middle of a job.
+    const doomed = startWorker();
+    await waitFor(() => doomed.output.stderr.includes("Working on"));
+    await waitFor(async () => {
+      doomed.child.kill("SIGSTOP");
+      if ((await countJobs("active")) === 1) return true;
+      doomed.child.kill("SIGCONT");
+    });
+    const second = startWorker();
+    doomed.child.kill("SIGKILL");
+    await waitFor(() => second.output.stderr.includes("Working on"));
+    startWorker();
+    expect(existsSync(output)).toBe(false);
+
+    expect(await submit().finished).toMatchObject({ status: 0, stdout: expect.stringMatching(/^Wrote/) });
+    expect(contents(output)).toEqual(contents(local));
+    expect(readdirSync(dirname(output))).toEqual(["out"]);
+    expect((await submit().finished).stdout).toContain("already complete");
+
+    second.child.kill("SIGTERM");
+    expect(await second.finished).toMatchObject({ status: 0 });
+  });
+
+  test("workers finish and publish an archive with no submitter", async () => {
+    const [local, output] = [outputPath("a.pmtiles"), outputPath("a.pmtiles")];
+    await mapsift(["tile", input, local]);
+    const submitter = start("tile", input, output, "--queue");
+    await waitFor(() => submitter.output.stderr.includes("Queued"));
+    submitter.child.kill("SIGKILL");
+    const worker = startWorker();
+    await waitFor(() => worker.output.stderr.includes("Published"));
+    expect(contents(output)).toBe(contents(local));
+  });
+
+  test("a job that always fails ends the run with its cause, and the same command goes on once that is mended", async () => {
+    const [moved, output] = [outputPath("moved.tif"), outputPath()];
+    copyFileSync(input, moved);
+    const submit = () => start("tile", moved, output, "-z", "15-16", "--queue");
+    const submitter = submit();
+    await waitFor(() => submitter.output.stderr.includes("Queued"));
+    renameSync(moved, `${moved}.away`);
+    startWorker();
+    expect(await submitter.finished).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/failed on every try.*moved\.tif/),
+    });
+    expect(existsSync(output)).toBe(false);
+    await waitFor(
+      async () =>
+        (await countJobs("created")) + (await countJobs("retry")) + (await countJobs("active")) === 0,
+    );
+
+    renameSync(`${moved}.away`, moved);
+    expect(await submit().finished).toMatchObject({ status: 0 });
+    expect(existsSync(output)).toBe(true);
+  });
+});

@@ -1,0 +1,201 @@
+// Two servers over one database, one with snapshots and one without, must give the same bytes.
+import fc from "fast-check";
+import { beforeAll, describe, expect, it } from "vitest";
+import { Dice } from "../../../../scripts/demo/dice.js";
+import { Sql } from "../../../../server/database/sql.js";
+import { createInstallation, ENGINES, waitFor } from "../../../support/site.js";
+import { answerOf, importFeatures, point, SQL_ONLY, tileAt } from "../../routes/map-client.js";
+
+const TOWNS = [
+  [16, 45],
+  [16.4, 45.2],
+  [179.9, -17],
+  [-179.95, -17],
+];
+const LONG = "é".repeat(200);
+const KINDS = ["flat", "Flat", "hüt", "", "a'b", "😀", `${LONG}1`, `${LONG}2`];
+const DAYS = ["1969-12-31", "2020-02-29", "2020-03-01", "2024-12-31"];
+const INSTANTS = ["2024-01-01T00:00:00Z", "2024-01-01T00:00:00.000001Z", "2024-01-01T23:59:59.999999Z"];
+
+function makeSpots() {
+  const dice = new Dice();
+  const orNull = (value) => (dice.uniform() < 0.1 ? null : value);
+  const places = Array.from({ length: 1500 }, () => {
+    const [lon, lat] = dice.pick(TOWNS, 2);
+    const digits = dice.pick([2, 6]);
+    const near = [Math.max(-180, Math.min(180, dice.normal(lon, 0.1))), dice.normal(lat, 0.1)];
+    return near.map((degrees) => Number(degrees.toFixed(digits)));
+  });
+  places.push([0, 90], [10, -89], [180, 0], [-180, 0], [0, 0]);
+  return places.map(([lon, lat], index) => ({
+    ...point(lon, lat, {
+      name: orNull(`Spot ${index}`),
+      kind: orNull(dice.pick(KINDS, 2)),
+      rooms: orNull(Math.floor(dice.uniform() * 8) - 2),
+      score: orNull(Math.round(dice.uniform() * 50) / 10),
+      open: orNull(dice.uniform() < 0.7),
+      day: orNull(dice.pick(DAYS)),
+      seen: orNull(dice.pick(INSTANTS)),
+    }),
+    ...(index % 100 === 99 && { geometry: null }),
+  }));
+}
+
+// The same rows with the types that only a published table has.
+const ODD_TABLE = `
+  create table public.odd as select md5(fid::text)::uuid as id, name, kind::varchar(300), rooms::smallint,
+    case fid % 40 when 0 then 'NaN' when 1 then '-Infinity' else score end::real as score, open,
+    case when fid % 50 = 0 then 'infinity' else day end as day, seen::timestamp, score::numeric as cost,
+    score::numeric + (fid % 2) * 1e-20 as fine, 9007199254740990 + rooms as big, array[kind] as tags,
+    ST_Transform(geom, 3857)::geometry(Point, 3857) as geom
+  from mapsift_data.spots where geom is null or abs(ST_Y(geom)) < 80;
+  alter table public.odd add primary key (id);
+  create index on public.odd using gist (geom)`;
+
+const valuesOf = (name, values) =>
+  fc.subarray(values, { minLength: 1 }).map((chosen) => chosen.map((value) => [name, value || '""']));
+
+/** `values` rise. */
+function rangeOf(name, values) {
+  const end = fc.integer({ min: -1, max: values.length - 1 });
+  return fc.tuple(end, end).map((ends) => {
+    const [from, to] = ends.includes(-1) ? ends : ends.toSorted((a, b) => a - b);
+    return [[name, `${values[from] ?? ""}..${values[to] ?? ""}`]];
+  });
+}
+
+const place = fc
+  .tuple(fc.constantFrom(...TOWNS), fc.integer({ min: -9, max: 9 }), fc.integer({ min: -9, max: 9 }))
+  .map(([[lon, lat], east, north]) =>
+    [lon + east / 200, lat + north / 100].map((value) => +value.toFixed(3)),
+  );
+const SCORES = ["-1", "0", "0.1", "2.5", "4.3", "4.30000000000000000001", "5"];
+const CONDITIONS = [
+  valuesOf("kind", [...KINDS, "absent"]),
+  valuesOf("open", ["true", "false"]),
+  valuesOf("name", ["Spot 1", "Spot 2"]),
+  valuesOf("missing", ["kind", "rooms", "day", "open"]),
+  rangeOf("rooms", ["-2", "0", "0.5", "3", "99999999999999999999"]),
+  rangeOf("score", SCORES),
+  rangeOf("day", DAYS),
+  rangeOf("seen", ["0001-01-01", ...INSTANTS, "9999-01-01"]),
+  fc.constantFrom("spot 1", "HUT").map((words) => [["q", words]]),
+  fc
+    .constantFrom("rooms > score", "NOT (rooms = 1)", "kind LIKE 'f%' OR open = true")
+    .map((text) => [["filter", text]]),
+  fc
+    .tuple(place, place)
+    .map(([a, b]) => [["bbox", [a[0], Math.min(a[1], b[1]), b[0], Math.max(a[1], b[1])].join()]]),
+  fc.constantFrom("-180,-90,180,90", "-1,86,1,90", "0,0,0,0").map((box) => [["bbox", box]]),
+  fc.tuple(place, fc.constantFrom(1, 900, 9000, 6e6)).map(([centre, metres]) => [
+    ["near", centre.join()],
+    ["radius", String(metres)],
+  ]),
+  fc.array(place, { minLength: 3, maxLength: 4 }).map((corners) => {
+    const ring = [...corners, corners[0]].map((corner) => corner.join(" "));
+    return [["filter", `S_INTERSECTS(geom, POLYGON((${ring})))`]];
+  }),
+];
+const ODD_CONDITIONS = [
+  rangeOf("cost", SCORES),
+  rangeOf("fine", SCORES),
+  rangeOf("big", ["9007199254740990", "9007199254740992", "9007199254740993"]),
+  valuesOf("tags", ["flat"]),
+];
+
+function filters(conditions) {
+  return fc
+    .uniqueArray(fc.oneof(...conditions), { minLength: 1, maxLength: 3, selector: (pairs) => pairs[0][0] })
+    .map((chosen) => new URLSearchParams(chosen.flat()).toString());
+}
+
+const tiles = fc.tuple(fc.constantFrom(0, 3, 8, 10, 12), place).map(([z, [lon, lat]]) => tileAt(z, lon, lat));
+const styles = fc.constantFrom(
+  "",
+  "cluster-property=kind&properties=kind,open,seen",
+  "cluster-property=score&properties=score,day",
+);
+
+describe.each(ENGINES)("the snapshot on the %s engine", (engine) => {
+  let database;
+  let fast;
+  let plain;
+  const run = (text) => database.query(new Sql(text));
+
+  beforeAll(async () => {
+    const installation = await createInstallation(engine);
+    database = await installation.open();
+    await importFeatures(database, "spots", makeSpots());
+    await run(ODD_TABLE);
+    const flags = ["--publish", "public.odd"];
+    [fast, plain] = await Promise.all([installation.serve(flags), installation.serve(flags, SQL_ONLY)]);
+  });
+
+  async function expectAgreement(path) {
+    // A published table's version moves when PostgreSQL's counters catch up, which costs it its snapshot.
+    const [ours, truth] = await waitFor(async () => {
+      const answers = [await answerOf(fast, path), await answerOf(plain, path)];
+      return (path.startsWith("spots") || answers[0].source === "snapshot") && answers;
+    });
+    expect([ours.source, truth.source]).toEqual(["snapshot", "sql"]);
+    expect(ours.bytes.toString("latin1")).toBe(truth.bytes.toString("latin1"));
+    if (path.startsWith("spots")) expect(ours.etag).toBe(truth.etag);
+    return ours.bytes;
+  }
+
+  it.each([
+    ["spots", CONDITIONS],
+    ["public.odd", [...CONDITIONS, ...ODD_CONDITIONS]],
+  ])("answers for %s as plain SQL does", async (layer, conditions) => {
+    const matches = new Set();
+    const property = fc.asyncProperty(filters(conditions), tiles, styles, async (filter, tile, style) => {
+      const { matched } = JSON.parse(await expectAgreement(`${layer}/facets?${filter}`));
+      const items = `/api/collections/${layer}/items?limit=1&${filter}`;
+      expect((await plain.json(items)).numberMatched).toBe(matched);
+      expect((await fast.json(items)).numberMatched).toBe(matched);
+      await expectAgreement(`${layer}/tiles/${tile}.mvt?${filter}&${style}`);
+      matches.add(matched);
+    });
+    const numRuns = Number(process.env.MAPSIFT_PROPERTY_RUNS ?? (engine === "server" ? 70 : 20));
+    await fc.assert(property, { seed: 6, numRuns, endOnFailure: true });
+    expect(matches.size).toBeGreaterThan(8);
+  });
+
+  it("gets the fields that it does not hold from PostGIS", async () => {
+    const bytes = await expectAgreement(`public.odd/tiles/${tileAt(12, 16, 45)}.mvt?properties=tags,name`);
+    expect(bytes.toString()).toContain("{flat}");
+  });
+
+  it.each([
+    "insert into spots (name, kind, rooms, geom) values ('New', 'castle', 9000, ST_Point(16, 45, 4326))",
+    "update spots set geom = ST_Point(16.01, 45.01, 4326), name = 'Moved', score = null where fid % 7 = 0",
+    "update spots set geom = null where fid < 20; insert into spots (name) values ('Nowhere')",
+    "delete from spots where kind = 'hüt' or rooms = 9000",
+    "update spots set rooms = 1 where false",
+    "update spots set fid = 99999 where fid = (select min(fid) from spots where geom is not null)",
+    "insert into spots (kind, geom) select 'bulk', ST_Point(16, 45 + n / 1e5, 4326) from generate_series(1, 2001) n",
+    "truncate spots",
+  ])("is right on the very next request after: %s", async (statement) => {
+    const before = await answerOf(fast, "spots/facets");
+    await run(statement.replaceAll(" spots", " mapsift_data.spots"));
+    const facets = JSON.parse(await expectAgreement("spots/facets"));
+    expect(facets.total).toBe(Number((await run("select count(*) from mapsift_data.spots"))[0].count));
+    expect((await answerOf(fast, "spots/facets")).etag).not.toBe(before.etag);
+    await expectAgreement("spots/facets?q=moved");
+    await expectAgreement(`spots/tiles/${tileAt(12, 16, 45)}.mvt?cluster-property=rooms`);
+  });
+
+  it("is right on the very next request after an import replaces the layer", async () => {
+    await importFeatures(database, "spots", [point(1, 2, { size: 3 })], { mode: "replace" });
+    expect(JSON.parse(await expectAgreement("spots/facets"))).toMatchObject({
+      total: 1,
+      fields: { size: { min: 3 } },
+    });
+  });
+
+  it("follows plain SQL on a published table", async () => {
+    await run("delete from public.odd where kind = 'flat'");
+    const matched = async () => (await fast.json("/api/collections/public.odd/facets?kind=flat")).matched;
+    await waitFor(async () => (await matched()) === 0);
+  });
+});

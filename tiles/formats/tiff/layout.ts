@@ -1,0 +1,195 @@
+// How one image of a TIFF file is stored, checked so that reading it can trust every number.
+import { InputError } from "../../../core/errors.js";
+import { type ByteSource, type FileRef, isUrl } from "../../bytes/byte-source.js";
+import { SAMPLE_ARRAYS, type SampleType, sampleBytes } from "../../raster/sample-types.js";
+import type { RasterLevel } from "../../raster/source.js";
+import { COMPRESSION, type Compression, PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "../../raster/tiff-tags.js";
+import { type Directory, damagedError } from "./directories.js";
+import { type NumberList, NumberTable, truncatedError } from "./number-table.js";
+
+export const MAX_BLOCK_BYTES = 2 ** 30;
+const MAX_BLOCKS = 2 ** 26;
+/** Uncompressed strips are read as if they were tiles of this size, so that a window never costs whole rows. */
+const PLAIN_BLOCK = { width: 2048, height: 32 };
+/** Of a file on a server only the last blocks are checked, to spare a download of all its offsets. */
+const REMOTE_BLOCKS_CHECKED = 4096;
+const OLD_DEFLATE = 32946;
+const OTHER_COMPRESSIONS: Record<number, string> = {
+  6: "old-style JPEG",
+  34712: "JPEG 2000",
+  34925: "LZMA",
+  50002: "JPEG XL",
+  52546: "JPEG XL",
+};
+
+export interface TiffLayout extends RasterLevel {
+  format: "GeoTIFF";
+  file: FileRef;
+  littleEndian: boolean;
+  bandCount: number;
+  /** As stored. `sampleType` is the next type that holds them. */
+  bits: number;
+  sampleType: SampleType;
+  planar: boolean;
+  photometric: number;
+  compression: Compression;
+  predictor: number;
+  /** Absent for tiles. */
+  rowsPerStrip?: number;
+  offsets: NumberList;
+  byteCounts: NumberList;
+  /** Tags that only the codec needs, by number. */
+  codecTags: Record<number, number[]>;
+}
+
+function unsupported(bytes: ByteSource, what: string): InputError {
+  return new InputError(
+    `${bytes.file.name} has ${what}, which mapsift does not read. Export it as a plain GeoTIFF, with Deflate or LZW compression.`,
+  );
+}
+
+function readCompression(bytes: ByteSource, code: number): Compression {
+  const known = Object.entries(COMPRESSION).find(
+    ([, value]) => value === (code === OLD_DEFLATE ? COMPRESSION.Deflate : code),
+  );
+  if (!known) throw unsupported(bytes, `${OTHER_COMPRESSIONS[code] ?? `type ${code}`} compression`);
+  return known[0] as Compression;
+}
+
+function readSampleType(bytes: ByteSource, directory: Directory): [bits: number, type: SampleType] {
+  const [bits = 1, ...otherBits] = directory.numbers(TAG.bitsPerSample);
+  const [format = SAMPLE_FORMAT.uint] = directory.numbers(TAG.sampleFormat);
+  if (otherBits.some((other) => other !== bits)) throw unsupported(bytes, "bands of different depths");
+  if (format === 5 || format === 6) throw unsupported(bytes, "complex numbers");
+  const isFloat = format === SAMPLE_FORMAT.float;
+  const width = Math.max(isFloat ? 32 : 8, 2 ** Math.ceil(Math.log2(bits)));
+  const type = `${isFloat ? "float" : format === SAMPLE_FORMAT.int ? "int" : "uint"}${width}`;
+  const isReadable = isFloat ? [16, 24, 32, 64].includes(bits) : Number.isInteger(bits) && bits >= 1;
+  if (!isReadable || !(type in SAMPLE_ARRAYS)) throw unsupported(bytes, `${bits}-bit samples`);
+  return [bits, type as SampleType];
+}
+
+/** Whether rows of samples lie in the file as they are, so that any part of them can be read. */
+export function hasPlainStrips(layout: TiffLayout): boolean {
+  return (
+    layout.compression === "none" &&
+    layout.rowsPerStrip !== undefined &&
+    layout.photometric !== PHOTOMETRIC.yCbCr
+  );
+}
+
+/** The bytes that so many pixels of a row take before decoding. */
+export function storedRowBytes(layout: TiffLayout, pixels: number): number {
+  return Math.ceil((pixels * (layout.planar ? 1 : layout.bandCount) * layout.bits) / 8);
+}
+
+function storedBlockCount(layout: TiffLayout): number {
+  const across = layout.rowsPerStrip ? 1 : Math.ceil(layout.width / layout.blockWidth);
+  const down = Math.ceil(layout.height / (layout.rowsPerStrip ?? layout.blockHeight));
+  return across * down * (layout.planar ? layout.bandCount : 1);
+}
+
+function checkLayout(bytes: ByteSource, layout: TiffLayout): void {
+  const { blockWidth, blockHeight, bandCount, bits, compression, predictor } = layout;
+  const blockBytes =
+    blockWidth * blockHeight * (layout.planar ? 1 : bandCount) * sampleBytes(layout.sampleType);
+  if (blockBytes > MAX_BLOCK_BYTES) {
+    throw new InputError(
+      `${bytes.file.name} is stored in blocks of ${blockWidth} x ${blockHeight} pixels, each over the limit of 1 GiB. Export it as a tiled GeoTIFF.`,
+    );
+  }
+  const blocks = storedBlockCount(layout);
+  if (Math.max(blocks, (layout.width / blockWidth) * (layout.height / blockHeight)) > MAX_BLOCKS)
+    throw new InputError(
+      `${bytes.file.name} has more than ${MAX_BLOCKS} blocks. Export it with larger tiles.`,
+    );
+  const listed = Math.min(
+    layout.offsets.length,
+    hasPlainStrips(layout) ? Infinity : layout.byteCounts.length,
+  );
+  if (listed < blocks) throw damagedError(bytes, `it lists ${listed} of its ${blocks} blocks`);
+  if ((compression === "JPEG" || compression === "WebP") && bits !== 8)
+    throw unsupported(bytes, `${bits}-bit ${compression}`);
+  const fitsPredictor = predictor === 3 ? bits % 8 === 0 : predictor === 2 && [8, 16, 32, 64].includes(bits);
+  if (predictor !== 1 && !fitsPredictor)
+    throw unsupported(bytes, `predictor ${predictor} on ${bits}-bit samples`);
+}
+
+/** A truncated file is refused before any work is done on it. */
+async function checkBlocksPresent(bytes: ByteSource, layout: TiffLayout): Promise<void> {
+  const count = storedBlockCount(layout);
+  const first = isUrl(bytes.file.location) ? Math.max(0, count - REMOTE_BLOCKS_CHECKED) : 0;
+  const offsets = new NumberTable(bytes, layout.offsets, layout.littleEndian);
+  const byteCounts = new NumberTable(bytes, layout.byteCounts, layout.littleEndian);
+  const isPlain = hasPlainStrips(layout);
+  await offsets.load(first, count);
+  if (!isPlain) await byteCounts.load(first, count);
+  const { height, rowsPerStrip = height } = layout;
+  let end = 0;
+  for (let block = first; block < count; block++) {
+    const rows = Math.min(rowsPerStrip, height - (block % Math.ceil(height / rowsPerStrip)) * rowsPerStrip);
+    const length = isPlain ? rows * storedRowBytes(layout, layout.width) : byteCounts.at(block);
+    if (offsets.at(block) !== 0) end = Math.max(end, offsets.at(block) + length);
+  }
+  if (!(end <= bytes.file.size)) throw truncatedError(bytes, end);
+}
+
+export async function readLayout(bytes: ByteSource, directory: Directory): Promise<TiffLayout> {
+  const count = (tag: number, fallback = 0, most = 2 ** 31 - 1): number => {
+    const [value = fallback] = directory.numbers(tag);
+    if (Number.isInteger(value) && value >= 1 && value <= most) return value;
+    throw damagedError(bytes, `TIFF tag ${tag} is missing or out of range, or the file is truncated`);
+  };
+  const table = (tileTag: number, stripTag: number): NumberList => {
+    const list = directory.blockTable(directory.blockTable(tileTag).length > 0 ? tileTag : stripTag);
+    if (Array.isArray(list) && !list.every((item) => Number.isInteger(item) && item >= 0))
+      throw damagedError(bytes, "its block offsets are not whole numbers");
+    return list;
+  };
+  const [width, height, bandCount] = [
+    count(TAG.width),
+    count(TAG.height),
+    count(TAG.samplesPerPixel, 1, 65535),
+  ];
+  const [bits, sampleType] = readSampleType(bytes, directory);
+  const compression = readCompression(bytes, count(TAG.compression, COMPRESSION.none));
+  const isTiled = directory.numbers(TAG.tileWidth).length > 0;
+  const rowsPerStrip = isTiled ? undefined : Math.min(height, count(TAG.rowsPerStrip, height, Infinity));
+  const codecTags = [TAG.fillOrder, TAG.faxOptions, TAG.jpegTables, TAG.subsampling, TAG.lercParameters];
+  const layout: TiffLayout = {
+    format: "GeoTIFF",
+    file: bytes.file,
+    littleEndian: directory.littleEndian,
+    width,
+    height,
+    blockWidth: isTiled ? count(TAG.tileWidth) : width,
+    blockHeight: rowsPerStrip ?? count(TAG.tileHeight),
+    rowsPerStrip,
+    bandCount,
+    bits,
+    sampleType,
+    planar: bandCount > 1 && directory.numbers(TAG.planarConfiguration)[0] === 2,
+    photometric:
+      directory.numbers(TAG.photometric)[0] ?? (bandCount >= 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.grey),
+    compression,
+    // Other codecs ignore the tag, and some writers set it all the same.
+    predictor: ["LZW", "Deflate", "ZSTD"].includes(compression)
+      ? directory.numbers(TAG.predictor)[0] || 1
+      : 1,
+    offsets: table(TAG.tileOffsets, TAG.stripOffsets),
+    byteCounts: table(TAG.tileByteCounts, TAG.stripByteCounts),
+    codecTags: Object.fromEntries(
+      codecTags
+        .map((tag) => [tag, directory.numbers(tag)])
+        .filter(([, values]) => (values as number[]).length > 0),
+    ),
+  };
+  if (layout.photometric > PHOTOMETRIC.yCbCr) throw unsupported(bytes, `colour model ${layout.photometric}`);
+  if (hasPlainStrips(layout)) {
+    layout.blockHeight = Math.min(height, PLAIN_BLOCK.height);
+    if (width > 2 * PLAIN_BLOCK.width && !isUrl(bytes.file.location)) layout.blockWidth = PLAIN_BLOCK.width;
+  }
+  checkLayout(bytes, layout);
+  await checkBlocksPresent(bytes, layout);
+  return layout;
+}

@@ -1,0 +1,108 @@
+// Blocks that sharp decodes, once they are dressed as files of their own.
+import sharp, { type Sharp } from "sharp";
+import { COMPRESSION, PHOTOMETRIC, TAG } from "../../raster/tiff-tags.js";
+import type { LibraryCodec } from "./blocks.js";
+import { directoryBytes, type Field, headerBytes } from "./directory-bytes.js";
+import { storedRowBytes, type TiffLayout } from "./layout.js";
+
+const START_OF_IMAGE = Buffer.from("ffd8", "hex");
+
+/** Tells the decoder whether the samples are YCbCr, which a JPEG stream inside a TIFF does not say. */
+function adobeMarker(isYCbCr: boolean): Buffer {
+  return Buffer.from(
+    `ffee000e${Buffer.from("Adobe").toString("hex")}006400000000${isYCbCr ? "01" : "00"}`,
+    "hex",
+  );
+}
+
+function open(layout: TiffLayout, file: Uint8Array): Sharp {
+  // JPEG pads a block to whole units of up to 16 rows.
+  const limitInputPixels = layout.blockWidth * (layout.blockHeight + 16);
+  return sharp(file, { limitInputPixels, ignoreIcc: true, failOn: "error" });
+}
+
+async function toSamples(layout: TiffLayout, image: Sharp, bands: number): Promise<Uint8Array> {
+  const { data, info } = await image.raw().toBuffer({ resolveWithObject: true });
+  if (info.width !== layout.blockWidth || info.channels !== bands)
+    throw new Error(`its ${layout.compression} data has the wrong size`);
+  return data;
+}
+
+function jpegCodec(layout: TiffLayout): LibraryCodec {
+  const bands = layout.planar ? 1 : layout.bandCount;
+  // The shared tables are a JPEG stream of their own, between a start and an end marker.
+  const tables = Buffer.from(layout.codecTags[TAG.jpegTables]?.slice(2, -2) ?? []);
+  const head = Buffer.concat([START_OF_IMAGE, adobeMarker(layout.photometric === PHOTOMETRIC.yCbCr), tables]);
+  return async (compressed) => {
+    const image = open(layout, Buffer.concat([head, compressed.subarray(START_OF_IMAGE.length)]));
+    if (bands === 3) return toSamples(layout, image, bands);
+    if (bands === 1) return toSamples(layout, image.toColourspace("b-w"), bands);
+    // Any four bands pass for CMYK, which is inverted after an Adobe marker.
+    const samples = await toSamples(layout, image.pipelineColourspace("cmyk").toColourspace("cmyk"), bands);
+    for (let index = 0; index < samples.length; index++) samples[index] ^= 255;
+    return samples;
+  };
+}
+
+/** A block that is wholly opaque is stored without its alpha. */
+function webpCodec(layout: TiffLayout): LibraryCodec {
+  return (compressed) => {
+    const image = open(layout, compressed);
+    return toSamples(
+      layout,
+      layout.bandCount === 4 ? image.ensureAlpha() : image.removeAlpha(),
+      layout.bandCount,
+    );
+  };
+}
+
+/** A TIFF file whose one strip is the block. */
+function asTiff(layout: TiffLayout, compressed: Uint8Array, rows: number): Buffer {
+  const header = headerBytes(false);
+  const isYCbCr = layout.photometric === PHOTOMETRIC.yCbCr;
+  const fields = (offset: number): Field[] => [
+    [TAG.width, "long", [layout.blockWidth]],
+    [TAG.height, "long", [rows]],
+    [TAG.bitsPerSample, "short", new Array(layout.bandCount).fill(layout.bits)],
+    [TAG.samplesPerPixel, "short", [layout.bandCount]],
+    [TAG.compression, "short", [COMPRESSION[layout.compression]]],
+    [TAG.photometric, "short", [isYCbCr ? PHOTOMETRIC.yCbCr : PHOTOMETRIC.grey]],
+    [TAG.fillOrder, "short", layout.codecTags[TAG.fillOrder] ?? [1]],
+    isYCbCr
+      ? [TAG.subsampling, "short", layout.codecTags[TAG.subsampling] ?? [2, 2]]
+      : [TAG.faxOptions, "long", layout.codecTags[TAG.faxOptions] ?? [0]],
+    [TAG.predictor, "short", [1]],
+    [TAG.stripOffsets, "long", [offset]],
+    [TAG.stripByteCounts, "long", [compressed.length]],
+  ];
+  const directory = (offset: number): Buffer => directoryBytes(fields(offset), header.length, false, true);
+  return Buffer.concat([header, directory(header.length + directory(0).length), compressed]);
+}
+
+/** The fax codings of scanned maps, packed back to the one bit a pixel that the layout states. */
+function faxCodec(layout: TiffLayout): LibraryCodec {
+  const { blockWidth } = layout;
+  const rowBytes = storedRowBytes(layout, blockWidth);
+  return async (compressed, rows) => {
+    const grey = await toSamples(
+      layout,
+      open(layout, asTiff(layout, compressed, rows)).toColourspace("b-w"),
+      1,
+    );
+    const packed = new Uint8Array(rowBytes * rows);
+    for (let row = 0; row < rows; row++) {
+      for (let column = 0; column < blockWidth; column++) {
+        packed[row * rowBytes + (column >> 3)] |= (grey[row * blockWidth + column] & 0x80) >> (column & 7);
+      }
+    }
+    return packed;
+  };
+}
+
+export function pictureCodec(layout: TiffLayout): LibraryCodec {
+  if (layout.compression === "JPEG") return jpegCodec(layout);
+  if (layout.compression === "WebP") return webpCodec(layout);
+  if (layout.compression.startsWith("CCITT")) return faxCodec(layout);
+  return (compressed, rows) =>
+    toSamples(layout, open(layout, asTiff(layout, compressed, rows)).removeAlpha(), 3);
+}

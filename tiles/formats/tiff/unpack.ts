@@ -1,0 +1,90 @@
+// From a block's decompressed bytes to samples of its `sampleType`.
+
+import { workspace } from "../../codecs/blocks/workspace.js";
+import { isFloat, sampleBytes } from "../../raster/sample-types.js";
+import { storedRowBytes, type TiffLayout } from "./layout.js";
+
+/** Floats of 16 and 24 bits: a sign, an exponent of 5 or 7 bits, and the rest. */
+function smallFloat(stored: number, bits: number): number {
+  const exponentBits = bits === 16 ? 5 : 7;
+  const fractionBits = bits - 1 - exponentBits;
+  const highest = (1 << exponentBits) - 1;
+  const exponent = (stored >> fractionBits) & highest;
+  const fraction = (stored & ((1 << fractionBits) - 1)) / (1 << fractionBits);
+  const sign = stored >> (bits - 1) ? -1 : 1;
+  if (exponent === highest) return fraction ? Number.NaN : sign * Infinity;
+  return sign * (exponent ? 1 + fraction : fraction) * 2 ** (Math.max(exponent, 1) - (highest >> 1));
+}
+
+function widenFloats(stored: Buffer, output: Buffer, bits: number, littleEndian: boolean): void {
+  const size = bits / 8;
+  for (let index = 0; index < output.length / 4; index++) {
+    const value = littleEndian
+      ? stored.readUIntLE(index * size, size)
+      : stored.readUIntBE(index * size, size);
+    output.writeFloatLE(smallFloat(value, bits), index * 4);
+  }
+}
+
+function widenLongIntegers(stored: Buffer, output: Buffer, layout: TiffLayout, rowSamples: number): void {
+  const { bits } = layout;
+  const rowBytes = storedRowBytes(layout, layout.blockWidth);
+  for (let index = 0; index < output.length / 8; index++) {
+    const bit = (index % rowSamples) * bits;
+    const start = Math.floor(index / rowSamples) * rowBytes + Math.floor(bit / 8);
+    const window = (stored.readBigUInt64BE(start) << 8n) | BigInt(stored[start + 8]);
+    const value = window >> BigInt(72 - (bit % 8) - bits);
+    output.writeBigInt64LE(
+      layout.sampleType === "int64" ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value),
+      index * 8,
+    );
+  }
+}
+
+function bufferAt(address: number, length: number): Buffer {
+  return Buffer.from(workspace().view(address, 0).buffer, address, length);
+}
+
+function widen(layout: TiffLayout, stored: number, address: number, rows: number): void {
+  const { bits, sampleType } = layout;
+  const rowSamples = layout.blockWidth * (layout.planar ? 1 : layout.bandCount);
+  const input = bufferAt(stored, rows * storedRowBytes(layout, layout.blockWidth) + 9);
+  const output = bufferAt(address, rows * rowSamples * sampleBytes(sampleType));
+  if (isFloat(sampleType)) widenFloats(input, output, bits, layout.littleEndian || layout.predictor === 3);
+  else if (bits > 32) widenLongIntegers(input, output, layout, rowSamples);
+  else
+    workspace().kernels.unpackBits(
+      stored,
+      address,
+      rowSamples,
+      rows,
+      bits,
+      sampleBytes(sampleType),
+      sampleType.startsWith("int"),
+    );
+}
+
+/** Has `decompress` write the stored rows of a block somewhere, and leaves their samples at `address`. */
+export function unpackBlock(
+  layout: TiffLayout,
+  address: number,
+  rows: number,
+  decompress: (stored: number) => void,
+): void {
+  const space = workspace();
+  const { kernels } = space;
+  const rowBytes = storedRowBytes(layout, layout.blockWidth);
+  const isWidened = layout.bits !== 8 * sampleBytes(layout.sampleType);
+  const stored = isWidened ? space.scratch(rowBytes * layout.blockHeight) : address;
+  decompress(stored);
+
+  const bands = layout.planar ? 1 : layout.bandCount;
+  const size = layout.bits / 8;
+  if (layout.predictor === 3) {
+    kernels.undoFloatPredictor(stored, rowBytes, rows, size, bands, space.scratch(rowBytes));
+  } else if (!layout.littleEndian && size > 1 && !isWidened) {
+    kernels.swapBytes(stored, rowBytes * rows, size);
+  }
+  if (layout.predictor === 2) kernels.undoPredictor(stored, rowBytes, rows, size, bands);
+  if (isWidened) widen(layout, stored, address, rows);
+}

@@ -1,0 +1,195 @@
+import { type CachedBlocks, workspace } from "../codecs/blocks/workspace.js";
+import type { SampleType } from "./sample-types.js";
+import { sampleBytes } from "./sample-types.js";
+import type { PixelWindow, RasterLevel } from "./source.js";
+
+/** Writes one block's samples at an address of the workspace: little-endian, row by row, bands interleaved. */
+export type BlockDecoder = (address: number) => void;
+
+/** Stored samples. Blocks are numbered row by row, and in a planar image band after band. */
+export interface BlockImage extends RasterLevel {
+  bandCount: number;
+  sampleType: SampleType;
+  planar: boolean;
+  /** Does whatever has to be waited for, so that the blocks can then be decoded at once. */
+  prepare(blocks: number[]): Promise<BlockDecoder[]>;
+}
+
+/** Strips are as wide as the image, so this many rows are kept for the windows to their side. */
+const CACHED_STRIP_ROWS = 2200;
+const MAX_STRIP_CACHE_BYTES = 192 * 2 ** 20;
+/** Four blocks meet at a corner, be they of one file or of four sheets, and the ring wastes part of one. */
+const CACHED_BLOCKS = 5;
+const MAX_CACHE_BYTES = 2 ** 30;
+
+/** Neighbouring bands of one plane, and where they go in a pixel of the window. Offsets count bands. */
+interface BandRun {
+  plane: number;
+  from: number;
+  to: number;
+  count: number;
+}
+
+/** The part that one block plays in a window. */
+interface Piece {
+  block: number;
+  left: number;
+  top: number;
+  runs: BandRun[];
+}
+
+function bandRuns(bands: readonly number[], planar: boolean): BandRun[] {
+  const runs: BandRun[] = [];
+  for (const [to, band] of bands.entries()) {
+    const last = runs.at(-1);
+    if (!planar && last && last.from + last.count === band) last.count++;
+    else runs.push({ plane: planar ? band : 0, from: planar ? 0 : band, to, count: 1 });
+  }
+  return runs;
+}
+
+/** Reads windows of an image through the thread's block cache. */
+export class WindowReader {
+  private readonly cached: CachedBlocks = new Map();
+  private readonly blockPixelBytes: number;
+  private readonly blockBytes: number;
+  /** What `Workspace.begin` must be given before a copy. Memory is only taken as blocks fill it. */
+  readonly cacheBytes: number;
+
+  constructor(readonly image: BlockImage) {
+    const bytes = sampleBytes(image.sampleType);
+    this.blockPixelBytes = bytes * (image.planar ? 1 : image.bandCount);
+    this.blockBytes = this.blockPixelBytes * image.blockWidth * image.blockHeight;
+    const rows = Math.min(image.height, CACHED_STRIP_ROWS + image.blockHeight);
+    const columnBytes = bytes * image.bandCount * image.blockWidth * rows;
+    const cornerBytes = CACHED_BLOCKS * this.blockBytes * (image.planar ? image.bandCount : 1);
+    this.cacheBytes = Math.max(
+      Math.min(cornerBytes, MAX_CACHE_BYTES),
+      Math.min(columnBytes, MAX_STRIP_CACHE_BYTES),
+    );
+  }
+
+  /** Starts a read of these bands, counted from 0. */
+  plan(window: PixelWindow, bands: readonly number[]): WindowRead {
+    const pieces = this.pieces(window, bands);
+    const decoders = new Map<number, BlockDecoder>();
+    const missing = (): number[] =>
+      pieces.map((piece) => piece.block).filter((block) => !this.cached.has(block) && !decoders.has(block));
+    return {
+      isReady: () => missing().length === 0,
+      prepare: async () => {
+        const blocks = missing();
+        const prepared = blocks.length > 0 ? await this.image.prepare(blocks) : [];
+        for (const [index, decoder] of prepared.entries()) decoders.set(blocks[index], decoder);
+      },
+      copyCached: () => this.copyCached(window, bands.length, pieces, decoders),
+    };
+  }
+
+  private pieces(window: PixelWindow, bands: readonly number[]): Piece[] {
+    const { width, height, blockWidth, blockHeight, planar } = this.image;
+    const [across, down] = [Math.ceil(width / blockWidth), Math.ceil(height / blockHeight)];
+    const allRuns = bandRuns(bands, planar);
+    const pieces: Piece[] = [];
+    for (const plane of new Set(allRuns.map((run) => run.plane))) {
+      const runs = allRuns.filter((run) => run.plane === plane);
+      for (
+        let row = Math.floor(window.top / blockHeight);
+        row * blockHeight < window.top + window.height;
+        row++
+      ) {
+        for (
+          let column = Math.floor(window.left / blockWidth);
+          column * blockWidth < window.left + window.width;
+          column++
+        ) {
+          const block = (plane * down + row) * across + column;
+          pieces.push({ block, left: column * blockWidth, top: row * blockHeight, runs });
+        }
+      }
+    }
+    return pieces;
+  }
+
+  private copyCached(
+    window: PixelWindow,
+    bandCount: number,
+    pieces: Piece[],
+    decoders: Map<number, BlockDecoder>,
+  ): () => number {
+    const space = workspace();
+    const pixelBytes = bandCount * sampleBytes(this.image.sampleType);
+    const target = space.scratch(window.width * window.height * pixelBytes);
+    const waiting: Piece[] = [];
+    for (const piece of pieces) {
+      const address = this.cached.get(piece.block);
+      if (address === undefined) waiting.push(piece);
+      else this.copyPiece(piece, address, window, target, pixelBytes);
+    }
+    return () => {
+      for (const piece of waiting) {
+        const decode = decoders.get(piece.block) as BlockDecoder;
+        const address =
+          this.cached.get(piece.block) ?? space.cache(this.cached, piece.block, this.blockBytes, decode);
+        this.copyPiece(piece, address, window, target, pixelBytes);
+      }
+      return target;
+    };
+  }
+
+  private copyPiece(
+    piece: Piece,
+    address: number,
+    window: PixelWindow,
+    target: number,
+    pixelBytes: number,
+  ): void {
+    const { blockWidth, blockHeight, sampleType } = this.image;
+    const left = Math.max(piece.left, window.left);
+    const top = Math.max(piece.top, window.top);
+    const width = Math.min(piece.left + blockWidth, window.left + window.width) - left;
+    const height = Math.min(piece.top + blockHeight, window.top + window.height) - top;
+    const step = this.blockPixelBytes;
+    const from = address + ((top - piece.top) * blockWidth + left - piece.left) * step;
+    const to = target + ((top - window.top) * window.width + left - window.left) * pixelBytes;
+    const bytes = sampleBytes(sampleType);
+    for (const run of piece.runs) {
+      workspace().kernels.copyPixels(
+        from + run.from * bytes,
+        step,
+        step * blockWidth,
+        to + run.to * bytes,
+        pixelBytes,
+        pixelBytes * window.width,
+        run.count * bytes,
+        width,
+        height,
+      );
+    }
+  }
+}
+
+interface WindowRead {
+  isReady(): boolean;
+  prepare(): Promise<void>;
+  /** Copies what the cache holds to scratch space. The function it gives decodes the rest, and gives the address. */
+  copyCached(): () => number;
+}
+
+/**
+ * Gathers one window from each reader in scratch space, with the chosen bands interleaved, and hands their
+ * addresses to `use`. They are good only until it returns.
+ */
+export async function readWindows<Result>(
+  window: PixelWindow,
+  wanted: { reader: WindowReader; bands: readonly number[] }[],
+  use: (addresses: number[]) => Result,
+): Promise<Result> {
+  const reads = wanted.map(({ reader, bands }) => reader.plan(window, bands));
+  // While this read waits, another may push blocks that it counted on out of the cache.
+  while (!reads.every((read) => read.isReady())) await Promise.all(reads.map((read) => read.prepare()));
+  workspace().begin(Math.max(...wanted.map(({ reader }) => reader.cacheBytes)));
+  // Cached blocks go first for the same reason: decoding pushes them out.
+  const remainders = reads.map((read) => read.copyCached());
+  return use(remainders.map((finish) => finish()));
+}

@@ -1,0 +1,118 @@
+// Turns windows of samples into RGBA, in the workspace.
+
+import { workspace } from "../../codecs/blocks/workspace.js";
+import type { Raster } from "../../raster/raster.js";
+import { packColour } from "../../raster/raster.js";
+import { asNumbers, isFloat, type NumberArray, nodataValue, sampleBytes } from "../../raster/sample-types.js";
+import { colourAt } from "./colormaps.js";
+import type { Look } from "./render-options.js";
+
+/** Paints `count` pixels, whose samples are those of `bandsToRead`, from one address to another. */
+export type Painter = (samples: number, rgba: number, count: number) => void;
+
+const OPAQUE = 0xff000000;
+
+export function bandsToRead(look: Look): number[] {
+  return look.alpha ? [...look.bands, look.alpha.band] : look.bands;
+}
+
+/** Nodata hides a pixel only where all the bands shown hold it, so that pure red survives a nodata of 0. */
+function nodataOf(raster: Raster, look: Look): number[] | undefined {
+  const values = look.bands.map((band) =>
+    nodataValue(raster.bands[band].nodata, raster.levels[0].image.sampleType),
+  );
+  return values.includes(undefined) ? undefined : (values as number[]);
+}
+
+export function isOpaque(raster: Raster, look: Look): boolean {
+  const { image, mask } = raster.levels[0];
+  if (look.alpha || mask || nodataOf(raster, look) || isFloat(image.sampleType)) return false;
+  if (look.usesPalette && raster.palette)
+    return raster.palette.length >= 2 ** image.bits && raster.palette.every((colour) => colour >= OPAQUE);
+  return look.stops?.every(([, colour]) => colour >= OPAQUE) ?? true;
+}
+
+/** Gives the colour of the pixel whose samples start at an index. `gain` undoes premultiplied alpha. */
+type Colourer = (values: NumberArray, at: number, gain: number) => number;
+
+function colourer(raster: Raster, look: Look): Colourer {
+  const { stops } = look;
+  const { palette } = raster;
+  if (stops) return (values, at) => colourAt(stops, values[at]);
+  if (look.usesPalette && palette) return (values, at) => palette[values[at]] ?? 0;
+
+  const ranges = look.ranges ?? look.bands.map(() => [0, 255]);
+  const starts = Float64Array.from(ranges, ([least]) => least);
+  const scales = Float64Array.from(ranges, ([least, most]) => 255 / (most - least));
+  const level = (value: number, band: number): number => {
+    const stretched = (value - starts[band]) * scales[band] + 0.5;
+    return stretched >= 255 ? 255 : stretched > 0 ? stretched | 0 : 0;
+  };
+  if (look.bands.length === 1) return (values, at, gain) => (level(values[at] * gain, 0) * 0x010101) | OPAQUE;
+  if (look.bands.length === 3) {
+    return (values, at, gain) =>
+      level(values[at] * gain, 0) |
+      (level(values[at + 1] * gain, 1) << 8) |
+      (level(values[at + 2] * gain, 2) << 16) |
+      OPAQUE;
+  }
+  return (values, at) => {
+    const paper = (255 - level(values[at + 3], 3)) / 255;
+    const light = (ink: number): number => (255 - level(values[at + ink], ink)) * paper + 0.5;
+    return packColour(light(0), light(1), light(2));
+  };
+}
+
+/** Handles every look and sample type. */
+function generalPainter(raster: Raster, look: Look): (values: NumberArray, pixels: Int32Array) => void {
+  const colourOf = colourer(raster, look);
+  const bandCount = look.bands.length;
+  const step = bandsToRead(look).length;
+  const nodata = Float64Array.from(nodataOf(raster, look) ?? look.bands.map(() => Number.NaN));
+  const opaque = look.alpha?.opaque;
+  return (values, pixels) => {
+    for (let pixel = 0, at = 0; pixel < pixels.length; pixel++, at += step) {
+      let hasData = false;
+      let hasNaN = false;
+      for (let band = 0; band < bandCount; band++) {
+        hasData ||= values[at + band] !== nodata[band];
+        hasNaN ||= Number.isNaN(values[at + band]);
+      }
+      const cover = opaque === undefined ? 1 : Math.min(1, values[at + bandCount] / opaque);
+      const colour =
+        hasData && !hasNaN && cover > 0 ? colourOf(values, at, raster.premultiplied ? 1 / cover : 1) : 0;
+      const alpha = ((colour >>> 24) * cover + 0.5) | 0;
+      pixels[pixel] = alpha > 0 ? (colour & 0xffffff) | (alpha << 24) : 0;
+    }
+  };
+}
+
+export function createPainter(raster: Raster, look: Look): Painter {
+  const space = workspace();
+  const { sampleType } = raster.levels[0].image;
+  const step = bandsToRead(look).length;
+  const isPlain = !look.ranges && !look.stops && !look.usesPalette && look.bands.length <= 3;
+  if (
+    sampleType === "uint8" &&
+    isPlain &&
+    (!look.alpha || (look.alpha.opaque === 255 && !raster.premultiplied))
+  ) {
+    const nodata = nodataOf(raster, look);
+    const hidden = nodata && packColour(nodata[0], nodata[1] ?? nodata[0], nodata[2] ?? nodata[0]);
+    return (samples, rgba, count) => {
+      space.kernels.expandToRgba(samples, rgba, count, step);
+      if (hidden !== undefined) space.kernels.clearValue(rgba, count, hidden);
+    };
+  }
+  const paint = generalPainter(raster, look);
+  if (sampleType === "uint8" && step === 1) {
+    const table = new Int32Array(256);
+    paint(Uint8Array.from(table.keys()), table);
+    return (samples, rgba, count) =>
+      space.kernels.lookUpBytes(samples, rgba, count, space.scratchCopy(new Uint8Array(table.buffer)));
+  }
+  return (samples, rgba, count) => {
+    const bytes = space.view(samples, count * step * sampleBytes(sampleType));
+    paint(asNumbers(bytes, sampleType), new Int32Array(bytes.buffer, rgba, count));
+  };
+}

@@ -1,0 +1,133 @@
+// A spread of a raster's valid samples, from which a stretch is chosen without reading all of it.
+
+import { workspace } from "../../codecs/blocks/workspace.js";
+import { SampleReader, type WindowAddresses } from "../../formats/samples.js";
+import type { Raster } from "../../raster/raster.js";
+import { asNumbers, nodataValue, sampleBytes } from "../../raster/sample-types.js";
+import type { PixelWindow, RasterLevel } from "../../raster/source.js";
+
+const PATCH_SIDE = 256;
+const MAX_PATCH_SIDE = 512;
+/** An overview with fewer pixels has averaged away too much of the range. */
+const MIN_LEVEL_PIXELS = 250_000;
+/** So many pixels are taken from a patch, if it has them. */
+const PIXELS_PER_PATCH = 4096;
+/** These are taken with none skipped, for a patch that holds no more. */
+const FIRST_VALUES = 16;
+const MIN_VALUES = 100;
+/** The search for data in a void image ends with the first batch this large. */
+const LAST_BATCH_PATCHES = 2 ** 14;
+/** A step that visits patches in a scattered order. */
+const GOLDEN_SHARE = 0.618034;
+
+export interface Survey {
+  values: number[];
+  greatestAlpha: number;
+}
+
+function greatestDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestDivisor(b, a % b);
+}
+
+/** Every patch of a level once, in batches that double in size. Each is spread all over, and sorted for files in strips. */
+function* patchBatches(
+  { width, height, blockWidth }: RasterLevel,
+  firstSize: number,
+): Generator<PixelWindow[]> {
+  const side = blockWidth === MAX_PATCH_SIDE ? MAX_PATCH_SIDE : PATCH_SIDE;
+  const across = Math.ceil(width / side);
+  const count = across * Math.ceil(height / side);
+  let step = Math.ceil(count * GOLDEN_SHARE);
+  while (greatestDivisor(step, count) !== 1) step++;
+  let batch: PixelWindow[] = [];
+  for (
+    let done = 1, patch = count >> 1, size = firstSize;
+    done <= count;
+    done++, patch = (patch + step) % count
+  ) {
+    const [left, top] = [(patch % across) * side, Math.floor(patch / across) * side];
+    batch.push({ left, top, width: Math.min(side, width - left), height: Math.min(side, height - top) });
+    if (batch.length < size && done < count) continue;
+    yield batch.sort((a, b) => a.top - b.top);
+    [batch, size] = [[], 2 * size];
+  }
+}
+
+class Surveyor implements Survey {
+  values: number[] = [];
+  greatestAlpha = 0;
+  private readonly read: number[];
+  private readonly nodata: (number | undefined)[];
+
+  constructor(
+    private readonly raster: Raster,
+    bands: number[],
+    alphaBand: number | undefined,
+  ) {
+    this.read = alphaBand === undefined ? bands : [...bands, alphaBand];
+    this.nodata = bands.map((band) =>
+      nodataValue(raster.bands[band].nodata, raster.levels[0].image.sampleType),
+    );
+  }
+
+  /** Void patches do not count, so that sparse data is found. */
+  async surveyLevel(reader: SampleReader, level: number, patches: number): Promise<void> {
+    this.values = [];
+    let filled = 0;
+    for (const batch of patchBatches(this.raster.levels[level].image, patches)) {
+      for (const window of batch) {
+        if (
+          await reader.read(level, window, this.read, (found) =>
+            this.add(found, window.width * window.height),
+          )
+        )
+          filled++;
+      }
+      if (filled * 4 >= patches || batch.length >= LAST_BATCH_PATCHES) return;
+    }
+  }
+
+  /** Gives whether the patch held any data. */
+  private add({ samples, mask }: WindowAddresses, count: number): boolean {
+    const { sampleType } = this.raster.levels[0].image;
+    const { nodata, read } = this;
+    const values = asNumbers(
+      workspace().view(samples, count * read.length * sampleBytes(sampleType)),
+      sampleType,
+    );
+    const valid = mask === undefined ? undefined : workspace().view(mask, count);
+    const before = this.values.length;
+    // Odd, so that the pixels taken do not line up in columns.
+    const step = Math.floor(count / PIXELS_PER_PATCH) | 1;
+    for (let pixel = 0; pixel < count; ) {
+      const alpha = read.length > nodata.length ? values[pixel * read.length + nodata.length] : 1;
+      const known = this.values.length;
+      for (let band = 0; alpha > 0 && valid?.[pixel] !== 0 && band < nodata.length; band++) {
+        const value = values[pixel * read.length + band];
+        if (value !== nodata[band] && Number.isFinite(value)) this.values.push(value);
+      }
+      if (alpha > this.greatestAlpha) this.greatestAlpha = alpha;
+      pixel += this.values.length > known && known - before >= FIRST_VALUES ? step : 1;
+    }
+    return this.values.length > before;
+  }
+}
+
+/** Reads about so many patches that hold data: of an overview, unless that has lost nearly all of it. */
+export async function surveyRaster(
+  raster: Raster,
+  bands: number[],
+  alphaBand: number | undefined,
+  patches: number,
+): Promise<Survey> {
+  const level = raster.levels.findLastIndex(({ image }) => image.width * image.height >= MIN_LEVEL_PIXELS);
+  const surveyor = new Surveyor(raster, bands, alphaBand);
+  const reader = new SampleReader(raster);
+  try {
+    if (level > 0) await surveyor.surveyLevel(reader, level, patches);
+    if (surveyor.values.length < MIN_VALUES) await surveyor.surveyLevel(reader, 0, patches);
+  } finally {
+    await reader.close();
+  }
+  return surveyor;
+}

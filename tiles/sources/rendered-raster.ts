@@ -1,0 +1,67 @@
+// One raster file as an RGBA picture.
+
+import { workspace } from "../codecs/blocks/workspace.js";
+import { SampleReader } from "../formats/samples.js";
+import type { PlacedRaster } from "../raster/raster.js";
+import type { PixelWindow, RasterSource } from "../raster/source.js";
+import { bandsToRead, createPainter, isOpaque, type Painter } from "./render-options/paint.js";
+import type { Look } from "./render-options/render-options.js";
+
+/** A larger window is read in bands of rows, which bounds the scratch space. */
+const MAX_READ_PIXELS = 2 ** 20;
+
+export interface Sheet extends PlacedRaster {
+  look: Look;
+}
+
+export function openSheet(sheet: Sheet): RasterSource {
+  const { name, crs, geoTransform, look } = sheet;
+  const reader = new SampleReader(sheet);
+  const bands = bandsToRead(look);
+  let paint: Painter | undefined;
+
+  function readRows(
+    level: number,
+    window: PixelWindow,
+    target: Uint8Array,
+    strideBytes: number,
+  ): Promise<void> {
+    return reader.read(level, window, bands, ({ samples, mask }) => {
+      const space = workspace();
+      const count = window.width * window.height;
+      const rgba = space.scratch(count * 4);
+      paint ??= createPainter(sheet, look);
+      paint(samples, rgba, count);
+      if (mask !== undefined) space.kernels.clearMasked(rgba, count, mask);
+
+      const pixels = space.view(rgba, count * 4);
+      const rowBytes = window.width * 4;
+      if (strideBytes === rowBytes) return target.set(pixels);
+      for (let row = 0; row < window.height; row++) {
+        target.set(pixels.subarray(row * rowBytes, (row + 1) * rowBytes), row * strideBytes);
+      }
+    });
+  }
+
+  return {
+    name,
+    crs,
+    geoTransform,
+    levels: sheet.levels.map(({ image: { width, height, blockWidth, blockHeight } }) => ({
+      width,
+      height,
+      blockWidth,
+      blockHeight,
+    })),
+    categorical: sheet.categorical && !look.ranges,
+    opaque: isOpaque(sheet, look),
+    async readRgba(level, window, target, strideBytes) {
+      const rows = Math.ceil(MAX_READ_PIXELS / window.width);
+      for (let done = 0; done < window.height; done += rows) {
+        const part = { ...window, top: window.top + done, height: Math.min(rows, window.height - done) };
+        await readRows(level, part, target.subarray(done * strideBytes), strideBytes);
+      }
+    },
+    close: () => reader.close(),
+  };
+}

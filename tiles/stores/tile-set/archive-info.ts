@@ -1,0 +1,71 @@
+// What PMTiles and MBTiles have in common: Web Mercator, with bounds in degrees and no stated tile size.
+
+import { parse } from "node:path";
+import { type Bounds, createTransform, WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
+import { InputError } from "../../../core/errors.js";
+import { escapeMarkup, unescapeMarkup } from "../../../core/text/escape.js";
+import type { ImageFormat } from "../../codecs/encode/formats.js";
+import { clampToGrid } from "../../grid/coverage.js";
+import { mercatorGrid } from "../../grid/grid.js";
+import { FORMAT_VERSION, lonLatBounds, requireKnownVersion, type TileSetInfo } from "./tile-set.js";
+
+const WORLD: Bounds = [-180, -89, 180, 89];
+
+/** Bounds that are missing or senseless stand for the world. */
+export function mercatorBounds(degrees: number[]): Bounds {
+  const isSound = degrees.length === 4 && degrees.every(Number.isFinite) && degrees[1] < degrees[3];
+  const [west, south, east, north] = isSound ? degrees : WORLD;
+  const crosses = west >= east || east > 180.001;
+  const project = createTransform(WGS84, WEB_MERCATOR);
+  const corner = (lon: number, lat: number): number[] => project(lon, Math.min(89, Math.max(-89, lat))) ?? [];
+  const bounds = [...corner(crosses ? -180 : west, south), ...corner(crosses ? 180 : east, north)];
+  return clampToGrid(mercatorGrid(), bounds as Bounds);
+}
+
+export function archiveBounds(info: TileSetInfo): Bounds {
+  return lonLatBounds(info) ?? WORLD;
+}
+
+/** The format and size of a set, from one of its tiles. */
+export async function describeTile(
+  tile: Buffer | undefined,
+  path: string,
+): Promise<{ format: ImageFormat; tileSize: number }> {
+  if (!tile) throw new InputError(`${path} holds no tiles.`);
+  if (tile.length > 24 && tile.toString("latin1", 1, 4) === "PNG")
+    return { format: "png", tileSize: tile.readUInt32BE(16) };
+  const isJpeg = tile[0] === 0xff && tile[1] === 0xd8;
+  if (isJpeg || tile.toString("latin1", 8, 12) === "WEBP") {
+    const { default: sharp } = await import("sharp");
+    return { format: isJpeg ? "jpeg" : "webp", tileSize: (await sharp(tile).metadata()).width };
+  }
+  throw new InputError(`${path} does not hold PNG, JPEG or WebP tiles. Only raster tiles can be published.`);
+}
+
+function textOf(value: unknown): string | undefined {
+  return typeof value === "string" && value !== "" ? value : undefined;
+}
+
+/** The keys that both kinds of archive take from the MBTiles specification. There, attribution is HTML. */
+export function archiveMetadata({ title, attribution, recipe }: TileSetInfo): Record<string, string> {
+  return {
+    name: title,
+    type: "overlay",
+    ...(attribution && { attribution: escapeMarkup(attribution) }),
+    mapsift_format: String(FORMAT_VERSION),
+    ...(recipe && { mapsift_recipe: recipe }),
+  };
+}
+
+export function readArchiveMetadata(
+  metadata: Record<string, unknown>,
+  path: string,
+): Pick<TileSetInfo, "title" | "attribution" | "recipe"> {
+  requireKnownVersion(metadata.mapsift_format, path);
+  const attribution = textOf(metadata.attribution);
+  return {
+    title: textOf(metadata.name) ?? parse(path).name,
+    attribution: attribution && metadata.mapsift_format ? unescapeMarkup(attribution) : attribution,
+    recipe: textOf(metadata.mapsift_recipe),
+  };
+}

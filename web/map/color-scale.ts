@@ -1,0 +1,105 @@
+// Turns a field's facet into classes of colour, for the map and its legend.
+import type { DateFacet, Facet, NumberFacet } from "../../core/api/facets.js";
+import type { SiteField } from "../../core/api/site.js";
+import { formatValue } from "../ui/format.js";
+
+const CATEGORY_COLOURS = [
+  ...["#2f6fe0", "#e8890c", "#0f8578", "#d6336c", "#8250df"],
+  ...["#7cb518", "#8c5a3c", "#22b8dd", "#e9c416"],
+];
+const RAMP = ["#6fd3a6", "#1fae9f", "#1a82b8", "#3f57cf", "#6b2fb0"];
+const NEUTRAL = "#8a94a0";
+
+export const MOST_CATEGORIES = CATEGORY_COLOURS.length;
+
+export interface ColourClass {
+  label: string;
+  colour: string;
+  /** A category, or the exclusive upper end of a step. The last step has none. */
+  value?: string | number | boolean;
+}
+
+export interface ColourScale {
+  /** Absent where everything has the colour `other`. */
+  field?: SiteField;
+  kind: "category" | "number" | "date";
+  classes: ColourClass[];
+  other: string;
+  /** Absent where every feature is in a class. */
+  otherLabel?: string;
+}
+
+export function plainScale(colour: string): ColourScale {
+  return { kind: "category", classes: [], other: colour };
+}
+
+/** Bin edges that part the rows about evenly. Clusters carry a bin's edge, so classes must end on them. */
+function evenBreaks({ bins }: NumberFacet | DateFacet): (string | number)[] {
+  const filled = bins.filter(({ count }) => count > 0);
+  const breaks = [];
+  let left = filled.reduce((total, { count }) => total + count, 0);
+  let held = 0;
+  for (const [index, bin] of filled.entries()) {
+    const classesLeft = RAMP.length - breaks.length;
+    const isFull = held + bin.count / 2 > left / classesLeft || filled.length - index < classesLeft;
+    if (held > 0 && classesLeft > 1 && isFull) {
+      breaks.push(bin.from);
+      left -= held;
+      held = 0;
+    }
+    held += bin.count;
+  }
+  return breaks;
+}
+
+function steps(field: SiteField, facet: NumberFacet | DateFacet): ColourClass[] {
+  const breaks = evenBreaks(facet);
+  const texts = breaks.map((edge) => formatValue(field, edge, true));
+  const [below, above] = facet.kind === "date" ? ["Before", "and later"] : ["Under", "and over"];
+  return Array.from({ length: breaks.length + 1 }, (_, index) => {
+    let label = `${texts[index - 1]} – ${texts[index]}`;
+    if (breaks.length === 0) label = "Any value";
+    else if (index === 0) label = `${below} ${texts[0]}`;
+    else if (index === breaks.length) label = `${texts[index - 1]} ${above}`;
+    const colour = RAMP[Math.round((index / Math.max(1, breaks.length)) * (RAMP.length - 1))];
+    return { label, colour, value: breaks[index] };
+  });
+}
+
+/** `facet` is of the whole layer, so that no filter changes what a colour means. */
+export function scaleOf(field: SiteField, facet: Facet): ColourScale {
+  const otherLabel = facet.missing > 0 ? "Not given" : undefined;
+  if (facet.kind === "number" || facet.kind === "date") {
+    return { field, kind: facet.kind, classes: steps(field, facet), other: NEUTRAL, otherLabel };
+  }
+  const chosen = new Map(Object.entries(field.settings.colors ?? {}));
+  const classes = facet.values
+    .map(({ value }, rank) => ({
+      value,
+      label: formatValue(field, value) || "(empty)",
+      colour: chosen.get(String(value)) ?? CATEGORY_COLOURS[rank],
+    }))
+    .filter(({ colour }) => colour !== undefined);
+  const hasMore = facet.kind === "category" && facet.distinct > classes.length;
+  return { field, kind: "category", classes, other: NEUTRAL, otherLabel: hasMore ? "Other" : otherLabel };
+}
+
+export function colourOf(
+  { field, kind, classes, other }: ColourScale,
+  properties: Record<string, unknown>,
+): string {
+  const given = field && properties[field.name];
+  if (given === undefined || given === null) return other;
+  if (kind === "category")
+    return classes.find(({ value }) => String(value) === String(given))?.colour ?? other;
+  const measure = kind === "number" ? Number(given) : String(given);
+  return classes.find(({ value }) => value === undefined || measure < value)?.colour ?? other;
+}
+
+/** White or near black, whichever reads better on a colour such as #2563eb. */
+export function textColourOn(colour: string): string {
+  const [red, green, blue] = [1, 3, 5].map(
+    (at) => (Number.parseInt(colour.slice(at, at + 2), 16) / 255) ** 2.2,
+  );
+  return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.27 ? "#14202b" : "#ffffff";
+}

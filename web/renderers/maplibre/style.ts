@@ -1,0 +1,69 @@
+// A whole MapLibre style for a scene. MapLibre works out what differs from the last one.
+import type { LayerSpecification, SourceSpecification, StyleSpecification } from "maplibre-gl";
+import { absoluteTemplate, showable } from "../../../core/geo/geometry.js";
+import type { ShownRaster } from "../../state/layers.js";
+import { MAX_ZOOM } from "../palette.js";
+import type { Mark, Scene } from "../renderer.js";
+import { BASEMAP_SOURCE, groundLayers, nameLayers } from "./base-style.js";
+import { dataLayers, MARKS_SOURCE, markLayers } from "./data-style.js";
+
+export const FEED_PROTOCOL = "feed";
+export const RASTER_PREFIX = "raster ";
+export const DATA_PREFIX = "data ";
+
+function rasterSource({ raster }: ShownRaster): SourceSpecification {
+  return {
+    type: "raster",
+    tiles: raster.urls.map(absoluteTemplate),
+    scheme: raster.rowsFromSouth ? "tms" : "xyz",
+    tileSize: raster.tileSize,
+    minzoom: raster.minZoom,
+    maxzoom: raster.maxZoom,
+    ...(raster.bounds && { bounds: showable(raster.bounds) }),
+  };
+}
+
+export function styleOf({ palette, basemap, rasters, layers }: Scene, marks: Mark[]): StyleSpecification {
+  const sources: Record<string, SourceSpecification> = {
+    [MARKS_SOURCE]: {
+      type: "geojson",
+      tolerance: 0.05,
+      data: { type: "FeatureCollection", features: marks },
+    },
+  };
+  if (basemap) {
+    sources[BASEMAP_SOURCE] = {
+      type: "vector",
+      tiles: [absoluteTemplate(basemap.url)],
+      maxzoom: basemap.maxZoom,
+    };
+  }
+  const images = rasters.map((shown): LayerSpecification => {
+    const id = RASTER_PREFIX + shown.raster.id;
+    sources[id] = rasterSource(shown);
+    return {
+      id,
+      source: id,
+      type: "raster",
+      paint: { "raster-opacity": shown.opacity, "raster-fade-duration": 0 },
+    };
+  });
+  const features = layers.flatMap((data) => {
+    const tiles = [`${FEED_PROTOCOL}://${encodeURIComponent(data.layer.id)}/{z}/{x}/{y}`];
+    sources[DATA_PREFIX + data.layer.id] = { type: "vector", tiles, maxzoom: MAX_ZOOM };
+    return dataLayers(data, DATA_PREFIX + data.layer.id, palette);
+  });
+  return {
+    version: 8,
+    transition: { duration: 0 },
+    sources,
+    layers: [
+      { id: "water", type: "background", paint: { "background-color": palette.water } },
+      ...(basemap ? groundLayers(palette) : []),
+      ...images,
+      ...(basemap ? nameLayers(palette) : []),
+      ...features,
+      ...markLayers(palette),
+    ],
+  };
+}

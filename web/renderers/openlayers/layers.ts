@@ -1,0 +1,156 @@
+// Keeps OpenLayers' layers in step with the scene, reusing each one for as long as its source is the same.
+import MVT, { type Options as MvtOptions } from "ol/format/MVT.js";
+import type Layer from "ol/layer/Layer.js";
+import TileLayer from "ol/layer/Tile.js";
+import VectorTileLayer from "ol/layer/VectorTile.js";
+import { transformExtent } from "ol/proj.js";
+import type RenderFeature from "ol/render/Feature.js";
+import VectorTileSource from "ol/source/VectorTile.js";
+import XYZ from "ol/source/XYZ.js";
+import TileState from "ol/TileState.js";
+import { createXYZ } from "ol/tilegrid.js";
+import type VectorTile from "ol/VectorTile.js";
+import type { BuiltInBasemap, SiteRaster } from "../../../core/api/site.js";
+import { showable } from "../../../core/geo/geometry.js";
+import type { TileFeed } from "../../map/tile-feed.js";
+import { MAX_ZOOM, type Palette } from "../palette.js";
+import type { DataLayer, Scene, TileAddress } from "../renderer.js";
+import { BendableMvt } from "./bendable.js";
+import type { MapSpace } from "./projection.js";
+import { dataStyle, groundStyle, nameStyle } from "./styles.js";
+
+/** The property of an OpenLayers layer that names the layer of features it draws. */
+export const LAYER_ID = "mapsiftLayer";
+
+function rasterSource(raster: SiteRaster): XYZ {
+  const { tileSize, minZoom, maxZoom, bounds, urls } = raster;
+  const tileGrid = createXYZ({ tileSize, minZoom, maxZoom });
+  const [west, south, east, north] = showable(bounds ?? [-180, -90, 180, 90]);
+  const covered = transformExtent(
+    east > 180 ? [-180, south, 180, north] : [west, south, east, north],
+    "EPSG:4326",
+    "EPSG:3857",
+  );
+  return new XYZ({
+    tileGrid,
+    crossOrigin: "anonymous",
+    transition: 0,
+    tileUrlFunction([z, x, y]): string | undefined {
+      if (!tileGrid.getTileRangeForExtentAndZ(covered, z).containsXY(x, y)) return undefined;
+      return urls[(x + y) % urls.length]
+        .replaceAll("{z}", String(z))
+        .replaceAll("{x}", String(x))
+        .replaceAll("{y}", String(raster.rowsFromSouth ? 2 ** z - 1 - y : y))
+        .replace("{bbox-epsg-3857}", tileGrid.getTileCoordExtent([z, x, y]).join(","));
+    },
+  });
+}
+
+export class LayerStack {
+  private known = new Map<string, Layer>();
+  /** What each vector layer was last styled for. A new style draws all of its tiles again. */
+  private readonly styledFor = new WeakMap<Layer, unknown[]>();
+  private readonly zoomOf = (resolution: number): number => Math.log2(this.space.baseResolution / resolution);
+
+  constructor(
+    private readonly space: MapSpace,
+    private readonly onRasterError: (id: string) => void,
+  ) {}
+
+  private format(options: MvtOptions<RenderFeature>, overlap = 0): MVT {
+    return this.space.area ? new BendableMvt(options, overlap) : new MVT(options);
+  }
+
+  /** Bottom first. */
+  layersOf({ palette, basemap, rasters, layers }: Scene): Layer[] {
+    const before = this.known;
+    this.known = new Map();
+    const keep = <Kept extends Layer>(key: string, create: () => Kept): Kept => {
+      const layer = (before.get(key) as Kept | undefined) ?? create();
+      this.known.set(key, layer);
+      return layer;
+    };
+    const images = rasters.map(({ raster, opacity }) => {
+      const layer = keep(JSON.stringify(raster), () => this.rasterLayer(raster));
+      layer.setOpacity(opacity);
+      return layer;
+    });
+    const features = layers.map((data) => {
+      const layer = keep(`data ${data.layer.id}`, () => this.dataLayer(data));
+      this.updateData(layer, data, palette);
+      return layer;
+    });
+    if (!basemap) return [...images, ...features];
+
+    const ground = keep("ground", () =>
+      this.baseLayer(basemap, ["land", "rivers", "lakes", "states", "borders"]),
+    );
+    const names = keep("names", () => this.baseLayer(basemap, ["labels"]));
+    if (this.needsStyle(ground, palette)) ground.setStyle(groundStyle(palette, this.zoomOf));
+    if (this.needsStyle(names, palette)) names.setStyle(nameStyle(palette, this.zoomOf));
+    return [ground, ...images, names, ...features];
+  }
+
+  private needsStyle(layer: Layer, ...causes: unknown[]): boolean {
+    const before = this.styledFor.get(layer);
+    this.styledFor.set(layer, causes);
+    return causes.some((cause, index) => cause !== before?.[index]);
+  }
+
+  private baseLayer({ url, maxZoom }: BuiltInBasemap, layers: string[]): VectorTileLayer {
+    const projection = this.space.tileProjection;
+    const source = new VectorTileSource({
+      url,
+      maxZoom,
+      projection,
+      format: this.format({ layers }, 0.001),
+      transition: 0,
+    });
+    return new VectorTileLayer({ source, declutter: layers.includes("labels") });
+  }
+
+  private rasterLayer(raster: SiteRaster): TileLayer {
+    const source = rasterSource(raster);
+    source.on("tileloaderror", () => this.onRasterError(raster.id));
+    // Further out, OpenLayers would fetch every tile of the first level.
+    const widest = (this.space.baseResolution * 512) / raster.tileSize / 2 ** (raster.minZoom - 0.5);
+    return new TileLayer({ source, maxResolution: raster.minZoom > 0 ? widest : Infinity });
+  }
+
+  private feedSource(feed: TileFeed): VectorTileSource {
+    // By default the name of the tile's layer would hide a field called `layer`.
+    const format = this.format({ layerName: "mapsift:layer" });
+    return new VectorTileSource({
+      format,
+      projection: this.space.tileProjection,
+      maxZoom: MAX_ZOOM,
+      transition: 0,
+      tileLoadFunction(loading): void {
+        const tile = loading as VectorTile<RenderFeature>;
+        tile.setLoader((extent, _resolution, featureProjection) => {
+          feed
+            .read(tile.getTileCoord() as TileAddress)
+            .then((bytes) => tile.setFeatures(format.readFeatures(bytes, { extent, featureProjection })))
+            .catch(() => tile.setState(TileState.ERROR));
+        });
+      },
+    });
+  }
+
+  private dataLayer({ layer, feed }: DataLayer): VectorTileLayer {
+    const properties = { [LAYER_ID]: layer.id };
+    return new VectorTileLayer({
+      source: this.feedSource(feed),
+      declutter: layer.kind === "point",
+      properties,
+    });
+  }
+
+  private updateData(layer: VectorTileLayer, data: DataLayer, palette: Palette): void {
+    layer.setOpacity(data.opacity);
+    // The feed is asked by address. The URL only tells OpenLayers which tiles are out of date.
+    const url = `${data.revision}/{z}/{x}/{y}`;
+    if (layer.getSource()?.getUrls()?.[0] !== url) layer.getSource()?.setUrl(url);
+    if (this.needsStyle(layer, palette, data.scale)) layer.setStyle(dataStyle(data, palette, this.zoomOf));
+  }
+}

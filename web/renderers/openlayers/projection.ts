@@ -1,0 +1,62 @@
+// The map's projection, and the zoom numbers that the page shares with MapLibre.
+import { getCenter, scaleFromCenter } from "ol/extent.js";
+import { get as getProjection, Projection, transformExtent } from "ol/proj.js";
+import TileGrid from "ol/tilegrid/TileGrid.js";
+import { createXYZ } from "ol/tilegrid.js";
+import type { SiteProjection } from "../../../core/api/site.js";
+import { showable } from "../../../core/geo/geometry.js";
+import type { LonLatBounds } from "../../../server/catalogue/layers/layer.js";
+import { MAX_ZOOM } from "../palette.js";
+import type { LonLat } from "../renderer.js";
+
+const MERCATOR_RESOLUTION = createXYZ({ tileSize: 512 }).getResolution(0);
+
+export interface MapSpace {
+  projection: Projection;
+  /** Web Mercator, as the vector tile sources are told of it. */
+  tileProjection: Projection;
+  /** Map units to a pixel at zoom 0. */
+  baseResolution: number;
+  /** For a national projection, which is nonsense far from its own area: that area in degrees, and the view's limits. */
+  area?: { bounds: LonLatBounds; extent: number[] };
+}
+
+function areaAround([west, south, east, north]: number[]): number[] {
+  const margin = Math.min(12, Math.max(3, east - west, north - south));
+  const [left, right] = east - west > 300 ? [west, east] : [west - margin, east + margin];
+  return [left, Math.max(south - margin, -85), right, Math.min(north + margin, 85)];
+}
+
+export async function mapSpaceOf(wanted: SiteProjection | undefined, center: LonLat): Promise<MapSpace> {
+  const mercator = getProjection("EPSG:3857") as Projection;
+  if (!wanted) return { projection: mercator, tileProjection: mercator, baseResolution: MERCATOR_RESOLUTION };
+
+  const [{ default: proj4 }, { register }] = await Promise.all([import("proj4"), import("ol/proj/proj4.js")]);
+  if (!getProjection(wanted.code)) {
+    proj4.defs(wanted.code, wanted.proj);
+    register(proj4);
+  }
+  const projection = getProjection(wanted.code) as Projection;
+  const bounds = showable(
+    wanted.bounds ?? (wanted.geographic ? [-180, -90, 180, 90] : [...center, ...center]),
+  );
+  const extent = transformExtent(areaAround(bounds), "EPSG:4326", projection, 16);
+
+  // Tiles are picked by metres to a pixel. Telling OpenLayers what a Mercator metre is worth here makes it
+  // pick those whose clusters are spaced for this scale.
+  const mercatorMetre = wanted.geographic ? 1 : Math.cos((getCenter(bounds)[1] * Math.PI) / 180);
+  const tileProjection = new Projection({
+    code: "EPSG:3857",
+    units: "m",
+    extent: mercator.getExtent(),
+    metersPerUnit: mercatorMetre,
+  });
+  // A hair finer than the tiles' own levels, so that rounding never picks the level above.
+  const baseResolution =
+    (0.9999 * MERCATOR_RESOLUTION * mercatorMetre) / (projection.getMetersPerUnit() ?? 1);
+  const drawn = [...extent];
+  if (!wanted.geographic) scaleFromCenter(drawn, 1.2);
+  const resolutions = Array.from({ length: MAX_ZOOM + 2 }, (_, zoom) => baseResolution / 2 ** zoom);
+  projection.setDefaultTileGrid(new TileGrid({ extent: drawn, resolutions, tileSize: 512 }));
+  return { projection, tileProjection, baseResolution, area: { bounds, extent } };
+}

@@ -1,0 +1,81 @@
+// The one interface behind which MapLibre and OpenLayers draw. Controls and popups are the page's own.
+import type { Feature } from "geojson";
+import type { BuiltInBasemap, SiteLayer, SiteProjection } from "../../core/api/site.js";
+import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
+import type { ColourScale } from "../map/color-scale.js";
+import type { TileFeed } from "../map/tile-feed.js";
+import type { ShownRaster } from "../state/layers.js";
+import type { Palette } from "./palette.js";
+
+export type LonLat = [longitude: number, latitude: number];
+export type Pixel = [x: number, y: number];
+export type TileAddress = [z: number, x: number, y: number];
+
+export interface View {
+  center: LonLat;
+  /** At 0 the Web Mercator world is 512 pixels wide. */
+  zoom: number;
+}
+
+export interface DataLayer {
+  layer: SiteLayer;
+  opacity: number;
+  /** The colours of the tiles that the feed gives now. */
+  scale: ColourScale;
+  feed: TileFeed;
+  /** Changes when the feed's tiles do. */
+  revision: number;
+}
+
+/** Lists are bottom first. */
+export interface Scene {
+  palette: Palette;
+  /** Absent where the first raster is the base map. */
+  basemap?: BuiltInBasemap;
+  rasters: ShownRaster[];
+  layers: DataLayer[];
+}
+
+/** A feature or cluster as the tiles have it. */
+export interface Hit {
+  layer: string;
+  id?: string | number;
+  properties: Record<string, unknown>;
+  /** Present for a point. */
+  position?: LonLat;
+}
+
+/** Drawn over everything: a ring around a feature, or the outline of a filter or a draft. */
+export type Mark = Feature<Feature["geometry"], { role: "highlight" | "outline" }>;
+
+export interface RendererOptions {
+  container: HTMLElement;
+  view: View;
+  projection?: SiteProjection;
+  /** In a frame, the wheel scrolls the page around it. */
+  sharesScroll: boolean;
+  onMove(): void;
+  onRest(): void;
+  /** Everything in the scene has been drawn. */
+  onDrawn(): void;
+  onClick(pixel: Pixel): void;
+  onHover(pixel: Pixel | undefined): void;
+  onRasterError(id: string): void;
+}
+
+export interface MapRenderer {
+  setScene(scene: Scene): void;
+  setMarks(marks: Mark[]): void;
+  view(): View;
+  setView(view: View, animate: boolean): void;
+  fit(bounds: LonLatBounds, maxZoom: number, animate: boolean): void;
+  /** Longitudes may pass 180. */
+  bounds(): LonLatBounds;
+  toPixel(position: LonLat): Pixel;
+  toLonLat(pixel: Pixel): LonLat;
+  /** The topmost feature within a few pixels. */
+  pick(pixel: Pixel): Hit | undefined;
+  tilesInView(): TileAddress[];
+  focus(): void;
+  destroy(): void;
+}

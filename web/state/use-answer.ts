@@ -1,0 +1,48 @@
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
+import { Latest } from "../data/latest.js";
+import { fetchJson, RequestError } from "../data/request.js";
+import { attempt, tryAgainSoon } from "./site.js";
+import { useStore } from "./store.js";
+
+export interface Answer<Body> {
+  /** The newest that has arrived. It stays while the next is on its way, so that nothing flickers. */
+  body?: Body;
+  error?: Error;
+  /** Whether `body` answers an earlier question. */
+  isStale: boolean;
+}
+
+/** Loads whenever `key` changes, and not at all while it is undefined. */
+export function useLoaded<Body>(
+  key: string | undefined,
+  load: (signal: AbortSignal) => Promise<Body>,
+): Answer<Body> {
+  const [state, setState] = useState<{ key?: string; body?: Body; error?: Error }>({});
+  const latest = useMemo(
+    () =>
+      new Latest<{ key: string; body: Body }>(setState, (error) => {
+        setState(({ body }) => ({ body, error }));
+        if (error instanceof RequestError && error.isPassing) tryAgainSoon();
+      }),
+    [],
+  );
+  const attempts = useStore(attempt);
+
+  function start(): void {
+    if (key === undefined) latest.cancel();
+    else latest.run(async (signal) => ({ key, body: await load(signal) }));
+  }
+  useLayoutEffect(start, [key]);
+  useLayoutEffect(() => {
+    if (state.error) start();
+  }, [attempts]);
+  useLayoutEffect(() => () => latest.cancel(), []);
+
+  if (key === undefined) return { isStale: false };
+  return { body: state.body, error: state.error, isStale: state.key !== key };
+}
+
+/** `version` is the layer's, so that the answer follows edits. */
+export function useAnswer<Body>(url: string | undefined, version: string): Answer<Body> {
+  return useLoaded(url && `${version} ${url}`, (signal) => fetchJson<Body>(url ?? "", signal));
+}
