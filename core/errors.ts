@@ -17,3 +17,23 @@ export function errorCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code;
   return typeof code === "string" ? code : undefined;
 }
+
+/** The database cannot be reached for now. HTTP answers 503. */
+export class DatabaseUnavailableError extends Error {
+  override name = "DatabaseUnavailableError";
+}
+
+/** A wrong parameter of a request. HTTP answers 400. */
+export class ParameterError extends InputError {
+  override name = "ParameterError";
+
+  constructor(
+    readonly parameter: string,
+    /** The message without the parameter's name. */
+    readonly detail: string,
+    /** Further members of the error's body, such as `position`. */
+    readonly members: Record<string, unknown> = {},
+  ) {
+    super(`${parameter}: ${detail}`);
+  }
+}

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { errorCode, errorMessage, InputError, UsageError } from "../core/errors.js";
+import { DatabaseUnavailableError, errorCode, errorMessage, InputError, UsageError } from "../core/errors.js";
 import { builtPath } from "../core/io/built-path.js";
 
 /** Each is a file in commands/. Only the one that runs is loaded, which keeps start-up quick. */
@@ -37,7 +37,7 @@ function report(error: unknown): number {
   const isExpected =
     error instanceof InputError ||
     errorCode(error) !== undefined ||
-    (error instanceof Error && error.name === "DatabaseUnavailableError");
+    error instanceof DatabaseUnavailableError;
   console.error(isExpected ? `mapsift: ${errorMessage(error)}` : error);
   return error instanceof UsageError ? 2 : 1;
 }

@@ -1,6 +1,6 @@
 import { render } from "preact";
 import { App } from "./app.js";
-import { loadStaffWhenWanted } from "./staff-host.js";
+import { loadStaffWhenWanted } from "./load-staff.js";
 import { followChanges } from "./state/live.js";
 import { followHistory } from "./state/page.js";
 import { refreshSite } from "./state/site.js";

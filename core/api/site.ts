@@ -1,5 +1,8 @@
 // What /api/site tells the page. The page and the server ship together, so this is not a public format.
-import type { Field, FieldType, GeometryKind, LonLatBounds } from "../../server/catalogue/layers/layer.js";
+
+import type { FieldType } from "../fields/types.js";
+import type { Axis, LonLatBounds } from "../geo/extent.js";
+import type { GeometryKind } from "../geo/geometry-kind.js";
 import type { FieldSettings, LayerSettings } from "../settings/layer.js";
 import type { Settings } from "../settings/schema.js";
 
@@ -7,7 +10,7 @@ export interface SiteField {
   name: string;
   label: string;
   type: FieldType;
-  axis?: Field["axis"];
+  axis?: Axis;
   settings: FieldSettings;
 }
 

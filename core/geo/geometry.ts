@@ -1,6 +1,5 @@
 import type { Geometry, Position } from "geojson";
-import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
-import type { LonLat } from "../../web/renderers/renderer.js";
+import type { LonLat, LonLatBounds } from "./extent.js";
 
 const EARTH_RADIUS_METRES = 6_371_008.8;
 const RADIANS = Math.PI / 180;
@@ -75,9 +74,4 @@ export function circleAround([longitude, latitude]: LonLat, radiusMetres: number
     const turn = Math.atan2(Math.sin(bearing) * Math.sin(arc) * cos, Math.cos(arc) - sin * sinLatitude);
     return [longitude + turn / RADIANS, Math.asin(sinLatitude) / RADIANS];
   });
-}
-
-/** A path on this site as a full URL. `new URL` would escape the braces of a tile template. */
-export function absoluteTemplate(template: string): string {
-  return /^https?:/i.test(template) ? template : new URL(".", location.href).href + template;
 }

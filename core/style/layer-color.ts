@@ -1,10 +1,10 @@
-import type { Layer } from "../../server/catalogue/layers/layer.js";
+import type { LayerSettings } from "../settings/layer.js";
 
 /** Each carries white text, and stands out on the light and on the dark base map. */
 const COLOURS = ["#0f8578", "#d6336c", "#2f6fe0", "#c9510c", "#8250df", "#3f8412", "#0b7fab", "#b93cb0"];
 
 /** The colour in the settings, or else one that depends on nothing but the layer's name. */
-export function layerColor({ id, settings }: Pick<Layer, "id" | "settings">): string {
-  const sum = Buffer.from(id).reduce((total, byte) => total + byte, 0);
+export function layerColor({ id, settings }: { id: string; settings: LayerSettings }): string {
+  const sum = new TextEncoder().encode(id).reduce((total, byte) => total + byte, 0);
   return settings.color ?? COLOURS[sum % COLOURS.length];
 }

@@ -17,3 +17,10 @@ export function quoteAll(names: readonly unknown[]): string {
   const shown = names.slice(0, LISTED_NAMES).map(quote).join(", ");
   return names.length > LISTED_NAMES ? `${shown} and ${names.length - LISTED_NAMES} more` : shown;
 }
+
+const LONGEST_QUOTATION = 80;
+
+/** The caller's own text, short enough for a message. */
+export function quoted(text: string): string {
+  return `"${text.length > LONGEST_QUOTATION ? `${text.slice(0, LONGEST_QUOTATION)}…` : text}"`;
+}

@@ -35,11 +35,6 @@ export interface Database extends Session {
   close(): Promise<void>;
 }
 
-/** The database cannot be reached for now. HTTP answers 503. */
-export class DatabaseUnavailableError extends Error {
-  override name = "DatabaseUnavailableError";
-}
-
 /** A query ran past its time limit and was stopped. */
 export class QueryTimeoutError extends Error {
   override name = "QueryTimeoutError";

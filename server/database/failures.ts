@@ -1,5 +1,4 @@
-import { errorCode, errorMessage } from "../../core/errors.js";
-import { DatabaseUnavailableError } from "./database.js";
+import { DatabaseUnavailableError, errorCode, errorMessage } from "../../core/errors.js";
 
 /** Connection failures, shutdown and start-up, too many connections, and their kin in the operating system. */
 const UNAVAILABLE_CODES =

@@ -2,7 +2,7 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
 import type { ErrorRequestHandler, RequestHandler } from "express";
 import type { Logger } from "pino";
-import { errorCode, errorMessage, InputError } from "../../core/errors.js";
+import { errorCode, errorMessage, InputError, ParameterError } from "../../core/errors.js";
 import { QueryTimeoutError } from "../database/database.js";
 import { isUnavailable } from "../database/failures.js";
 import { HttpProblem } from "./problem.js";
@@ -28,6 +28,8 @@ export function busyProblem(detail: string): HttpProblem {
 /** Undefined for a bug, whose text is for the log alone. */
 function problemOf(error: unknown): HttpProblem | undefined {
   if (error instanceof HttpProblem) return error;
+  if (error instanceof ParameterError)
+    return new HttpProblem(400, error.message, { parameter: error.parameter, ...error.members });
   if (error instanceof InputError) return new HttpProblem(400, error.message);
   if (error instanceof QueryTimeoutError)
     return busyProblem(`${error.message} Narrow the filter, or try again.`);

@@ -1,6 +1,6 @@
 // The key-value requests of WMS and WMTS, and the failures that both report as XML.
 
-import { quoted } from "../../core/filter/refusal.js";
+import { quoted } from "../../core/text/quoting.js";
 import { HttpProblem } from "./problem.js";
 
 export type ExceptionCode =

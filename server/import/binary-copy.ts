@@ -1,7 +1,8 @@
 // PostgreSQL's binary COPY format, which spares the server from parsing numbers, dates and hex.
+
+import type { ImportType } from "../../core/api/imports.js";
 import { wkbLength, writeWkb } from "../../core/geo/wkb.js";
 import type { Feature } from "./features.js";
-import type { ImportType } from "./table/options.js";
 import { daysSince2000 } from "./values/dates.js";
 import type { Value } from "./values/read-cell.js";
 import { storableJson } from "./values/text.js";

@@ -1,10 +1,10 @@
 // What a preview and an import have in common: opening a file, surveying it and planning its fields.
 import { basename } from "node:path";
+import type { ImportSummary } from "../../core/api/imports.js";
 import { describeCrs, parseCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
 import { counted } from "../../core/text/counts.js";
 import { quote } from "../../core/text/quoting.js";
-import type { Field, LonLatBounds } from "../catalogue/layers/layer.js";
 import { FeatureReader } from "./features.js";
 import { isKnownEncoding } from "./files/encoding.js";
 import { openTable } from "./formats/open.js";
@@ -12,27 +12,10 @@ import type { Placer } from "./geometry/geometry-reader.js";
 import { withKeyColumn } from "./key-column.js";
 import { type Plan, planFields, type Target } from "./plan.js";
 import { type Survey, surveyTable } from "./survey.js";
-import { ImportError, type ImportOptions, type ImportType } from "./table/options.js";
+import { ImportError, type ImportOptions } from "./table/options.js";
 import type { ReadContext, Table } from "./table/table.js";
 
 const MAX_LAYER_NAME_BYTES = 63;
-
-export interface ImportSummary {
-  /** The layer's name. */
-  layer: string;
-  format: string;
-  /** The file, sheet or table that was read. */
-  table: string;
-  /** Of the file. Layers are stored in EPSG:4326. */
-  crs: string;
-  featureCount: number;
-  skippedCount: number;
-  /** GeoJSON's names. */
-  geometryTypes: string[];
-  extent?: LonLatBounds;
-  fields: { name: string; type: ImportType; emptyCount: number; axis?: Field["axis"] }[];
-  warnings: string[];
-}
 
 export interface Examined {
   table: Table;

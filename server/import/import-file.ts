@@ -1,3 +1,5 @@
+import type { ImportSummary } from "../../core/api/imports.js";
+import { IMPORT_TYPES, type ImportType } from "../../core/api/imports.js";
 import { counted } from "../../core/text/counts.js";
 import {
   indexStaging,
@@ -18,11 +20,11 @@ import {
 import type { Database } from "../database/database.js";
 import { requireWritable } from "../database/open.js";
 import { SQL_TYPES } from "./binary-copy.js";
-import { type Examined, type ImportSummary, layerNameOf, withExamined } from "./examine.js";
+import { type Examined, layerNameOf, withExamined } from "./examine.js";
 import { loadFeatures } from "./load.js";
 import type { Target } from "./plan.js";
 import { RejectedFile } from "./rejected-file.js";
-import { IMPORT_TYPES, ImportError, type ImportOptions, type ImportType } from "./table/options.js";
+import { ImportError, type ImportOptions } from "./table/options.js";
 import { tablePlanOf } from "./table-plan.js";
 
 export interface ImportResult extends ImportSummary {

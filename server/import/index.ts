@@ -1,10 +1,6 @@
-export { type ImportSummary, layerNameOf } from "./examine.js";
+export type { ImportPreview, ImportSummary } from "../../core/api/imports.js";
+export { IMPORT_TYPES, type ImportType } from "../../core/api/imports.js";
+export { layerNameOf } from "./examine.js";
 export { type ImportResult, importFile } from "./import-file.js";
-export { type ImportPreview, previewFile } from "./preview.js";
-export {
-  IMPORT_TYPES,
-  ImportError,
-  type ImportOptions,
-  type ImportProgress,
-  type ImportType,
-} from "./table/options.js";
+export { previewFile } from "./preview.js";
+export { ImportError, type ImportOptions, type ImportProgress } from "./table/options.js";

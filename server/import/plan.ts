@@ -1,11 +1,13 @@
 // Decides the fields of a layer from the survey of its file.
+
+import type { ImportType } from "../../core/api/imports.js";
 import { isSameCrs, WGS84 } from "../../core/crs/index.js";
 import { quote, quoteAll } from "../../core/text/quoting.js";
 import type { Field } from "../catalogue/layers/layer.js";
 import { indexOfName } from "./geometry/geometry-columns.js";
 import { REJECTION_COLUMNS } from "./rejected-file.js";
 import type { Survey } from "./survey.js";
-import { ImportError, type ImportType } from "./table/options.js";
+import { ImportError } from "./table/options.js";
 import type { Column, ReadContext, Table } from "./table/table.js";
 import { ColumnSurvey } from "./values/column-survey.js";
 import { Conventions } from "./values/conventions.js";

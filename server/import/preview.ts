@@ -1,13 +1,9 @@
 import type { Feature as GeoJsonFeature, Geometry } from "geojson";
-import { type ImportSummary, withExamined } from "./examine.js";
+import type { ImportPreview } from "../../core/api/imports.js";
+import { withExamined } from "./examine.js";
 import type { Feature } from "./features.js";
 import type { Plan } from "./plan.js";
 import type { ImportOptions } from "./table/options.js";
-
-export interface ImportPreview extends ImportSummary {
-  /** The first features, as they would be stored. An integer that a double cannot hold is text. */
-  features: GeoJsonFeature<Geometry | null>[];
-}
 
 function toGeoJson({ id, values, geometry }: Feature, plan: Plan): GeoJsonFeature<Geometry | null> {
   const entries = plan.fields.map(({ name }, index) => {

@@ -1,8 +1,10 @@
 // The query parameters of /api/imports. Each is the flag of `mapsift import` with the same name.
 import { z } from "zod";
-import { badParameter, quoted, singleValue } from "../../core/filter/refusal.js";
-import { refuseOtherParameters } from "../routes/features/ogc/exchange.js";
-import { IMPORT_TYPES, type ImportOptions, type ImportType } from "./table/options.js";
+import { IMPORT_TYPES, type ImportType } from "../../core/api/imports.js";
+import { ParameterError } from "../../core/errors.js";
+import { refuseOtherParameters, singleValue } from "../../core/filter/single-parameters.js";
+import { quoted } from "../../core/text/quoting.js";
+import type { ImportOptions } from "./table/options.js";
 
 const text = z.string().regex(/^[^\0]*$/, "holds a character that cannot be stored");
 const flag = z.stringbool();
@@ -44,7 +46,7 @@ function parseType(given: string): [string, ImportType] {
   const [, column, name] = /^(.*)=(\w+)$/s.exec(given) ?? [];
   const type = IMPORT_TYPES.find((candidate) => candidate === name);
   if (!type)
-    throw badParameter(
+    throw new ParameterError(
       "type",
       `${quoted(given)} is not COLUMN=TYPE, with one of ${IMPORT_TYPES.join(", ")}.`,
     );
@@ -58,11 +60,11 @@ export function parseUploadOptions(query: URLSearchParams): UploadOptions {
     const given = singleValue(query, parameter);
     if (given === undefined) continue;
     const parsed = schema.safeParse(given);
-    if (!parsed.success) throw badParameter(parameter, `${parsed.error.issues[0].message}.`);
+    if (!parsed.success) throw new ParameterError(parameter, `${parsed.error.issues[0].message}.`);
     options[option] = parsed.data;
   }
   const { fileName } = options;
   if (typeof fileName !== "string")
-    throw badParameter("filename", "give the file's name, such as places.csv.");
+    throw new ParameterError("filename", "give the file's name, such as places.csv.");
   return { ...options, fileName };
 }

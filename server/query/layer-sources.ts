@@ -1,8 +1,8 @@
 // Chooses what answers for a layer: its snapshot where that is current, and otherwise PostGIS.
 
 import type { Layer } from "../catalogue/layers/layer.js";
-import type { ServerContext } from "../http/context.js";
 import { sqlSource } from "./postgis/source.js";
+import type { QueryHost } from "./rows/host.js";
 import type { RowSource } from "./rows/row-source.js";
 import { SharedCache } from "./rows/shared-cache.js";
 import { snapshotBudgetBytes } from "./snapshot/budget.js";
@@ -18,23 +18,23 @@ export interface LayerSources {
   snapshots: SnapshotStore;
 }
 
-const byServer = new WeakMap<ServerContext, LayerSources>();
+const byServer = new WeakMap<QueryHost, LayerSources>();
 
-export function sourcesOf(context: ServerContext): LayerSources {
-  const known = byServer.get(context);
+export function sourcesOf(host: QueryHost): LayerSources {
+  const known = byServer.get(host);
   if (known) return known;
-  const snapshots = new SnapshotStore(context, snapshotBudgetBytes());
-  context.onClose(() => snapshots.close());
+  const snapshots = new SnapshotStore(host, snapshotBudgetBytes());
+  host.onClose(() => snapshots.close());
   // Where the database cannot be opened, the start of the server reports that.
   snapshots.warmUp().catch(() => undefined);
   const sources = { cache: new SharedCache(CACHE_BYTES), snapshots };
-  byServer.set(context, sources);
+  byServer.set(host, sources);
   return sources;
 }
 
-export async function bestSource(context: ServerContext, layer: Layer): Promise<RowSource> {
-  const { cache, snapshots } = sourcesOf(context);
-  const database = await context.database();
+export async function bestSource(host: QueryHost, layer: Layer): Promise<RowSource> {
+  const { cache, snapshots } = sourcesOf(host);
+  const database = await host.database();
   const snapshot = await snapshots.current(layer);
   const sql = sqlSource(database, layer, cache);
   return snapshot ? new SnapshotSource(snapshot, database, cache, sql) : sql;
@@ -42,11 +42,11 @@ export async function bestSource(context: ServerContext, layer: Layer): Promise<
 
 /** The number of matching rows from the layer's snapshot. Nothing where it has none in use; none is begun. */
 export async function quickCount(
-  context: ServerContext,
+  host: QueryHost,
   layer: Layer,
   terms: readonly Term[],
   signal: AbortSignal = new AbortController().signal,
 ): Promise<number | undefined> {
-  if (!sourcesOf(context).snapshots.has(layer)) return undefined;
-  return (await bestSource(context, layer)).count(terms, signal);
+  if (!sourcesOf(host).snapshots.has(layer)) return undefined;
+  return (await bestSource(host, layer)).count(terms, signal);
 }

@@ -1,7 +1,7 @@
 // Takes features from degrees to the pixels of a view.
 import { createTransform, type Point, WGS84, worldWidth } from "../../core/crs/index.js";
+import type { LonLatBounds } from "../../core/geo/extent.js";
 import { clipPath } from "../../core/geo/paths.js";
-import type { LonLatBounds } from "../catalogue/layers/layer.js";
 import type { Canvas } from "./canvas.js";
 import type { Path } from "./coverage.js";
 import { type FeatureDrawing, MARK_BYTES, type View } from "./job.js";

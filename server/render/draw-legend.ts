@@ -1,7 +1,7 @@
 // A legend is one symbol, with the layer's title beside it where there is room.
 import sharp from "sharp";
+import type { GeometryKind } from "../../core/geo/geometry-kind.js";
 import { markup } from "../../core/text/markup.js";
-import type { GeometryKind } from "../catalogue/layers/layer.js";
 import { Canvas, type Rgb } from "./canvas.js";
 import { drawTiles } from "./draw-tiles.js";
 import type { LegendJob, Style } from "./job.js";

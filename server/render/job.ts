@@ -1,9 +1,9 @@
 // What the server asks of a renderer. All of it is plain data, as it passes between processes.
+
+import type { LonLatBounds } from "../../core/geo/extent.js";
+import type { GeometryKind } from "../../core/geo/geometry-kind.js";
 import type { ImageFormat } from "../../tiles/codecs/encode/formats.js";
 import type { WarpTarget } from "../../tiles/warp/projection.js";
-import type { GeometryKind, LonLatBounds } from "../catalogue/layers/layer.js";
-import type { PublishedTileSet } from "../routes/tiles/registry.js";
-import { trustedMs } from "../routes/tiles/tile-cache.js";
 import type { Rgb } from "./canvas.js";
 
 export const MARK_BYTES = 17;
@@ -66,7 +66,3 @@ export interface LegendJob extends Output {
 export type RenderJob = MapJob | LegendJob;
 
 export type RenderReply = { bytes: Uint8Array } | { failure: string; setHasChanged: boolean };
-
-export function tileDrawing(set: PublishedTileSet): TileDrawing {
-  return { kind: "tiles", path: set.path, version: set.version, trustedMs: trustedMs(set) };
-}

@@ -11,10 +11,11 @@ import { shedLoad } from "../http/shed.js";
 import { settingsJsonSchema } from "../settings/file.js";
 import { editRoutes } from "./edits/routes.js";
 import { eventRoutes } from "./events/routes.js";
+import { facetRoutes } from "./facets/routes.js";
 import { featureRoutes } from "./features/routes.js";
 import { createImagery } from "./imagery.js";
 import { siteRoutes } from "./site/routes.js";
-import { mapRoutes } from "./vector-tiles/routes.js";
+import { vectorTileRoutes } from "./vector-tiles/routes.js";
 
 const HEALTH_TIMEOUT_MS = 10_000;
 
@@ -40,7 +41,8 @@ export function createRoutes(context: ServerContext, maxRequests: number): Route
   // First, as each router answers OPTIONS for the paths that it knows.
   features.use(editRoutes(context));
   features.use(featureRoutes(context));
-  features.use(mapRoutes(context));
+  features.use(facetRoutes(context));
+  features.use(vectorTileRoutes(context));
   router.use(retryAfterSwap(features));
   const imagery = createImagery(context);
   router.use(imagery.router);

@@ -1,26 +1,18 @@
 // PNG, JPEG and WebP files, which sharp decodes from the top each time.
 import sharp, { type Sharp } from "sharp";
 import { errorMessage, InputError } from "../../core/errors.js";
-import { type ByteSource, type FileRef, isUrl } from "../bytes/byte-source.js";
+import { type ByteSource, isUrl } from "../bytes/byte-source.js";
 import { workspace } from "../codecs/blocks/workspace.js";
 import type { BlockDecoder, BlockImage } from "../raster/block-image.js";
 import type { BandRole, Raster } from "../raster/raster.js";
 import { sampleBytes } from "../raster/sample-types.js";
-import type { RasterLevel } from "../raster/source.js";
+import type { PictureLayout } from "../raster/stored-image.js";
 
 /** A larger picture is cut into strips of this size, each of which costs a pass down to its rows. */
 const STRIP_BYTES = 64 * 2 ** 20;
 const MAX_PICTURE_PIXELS = 2 ** 31;
 const MAX_REMOTE_BYTES = 2 ** 30;
 const COLOUR_ROLES: BandRole[] = ["red", "green", "blue", "alpha"];
-
-export interface PictureLayout extends RasterLevel {
-  format: "PNG" | "JPEG" | "WebP";
-  file: FileRef;
-  bandCount: number;
-  bits: number;
-  sampleType: "uint8" | "uint16";
-}
 
 async function withPicture<Result>(
   bytes: ByteSource,

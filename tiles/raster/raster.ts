@@ -1,8 +1,7 @@
 // What is known of a raster file without its pixels. All of it survives JSON.
 import type { Crs } from "../../core/crs/index.js";
-import type { PictureLayout } from "../formats/picture.js";
-import type { TiffLayout } from "../formats/tiff/layout.js";
 import type { GeoTransform } from "./source.js";
+import type { PictureLayout, TiffLayout } from "./stored-image.js";
 
 export type BandRole =
   "grey" | "palette" | "red" | "green" | "blue" | "cyan" | "magenta" | "yellow" | "black" | "alpha" | "other";

@@ -1,7 +1,7 @@
 // The URLs and answers of the feature API. URLs are relative, so that the page works under a path prefix.
 import type { Geometry } from "geojson";
 import type { SiteLayer } from "../../core/api/site.js";
-import { readable } from "../state/address.js";
+import { readable } from "../../core/filter/query-string.js";
 
 export interface Item {
   type: "Feature";
@@ -37,4 +37,9 @@ export function layerUrl(
 
 export function itemUrl(layer: SiteLayer, id: string): string {
   return layerUrl(layer, `/items/${encodeURIComponent(id)}`);
+}
+
+/** A path on this site as a full URL. `new URL` would escape the braces of a tile template. */
+export function absoluteTemplate(template: string): string {
+  return /^https?:/i.test(template) ? template : new URL(".", location.href).href + template;
 }

@@ -1,8 +1,8 @@
 // Filters by place: the map's view, a distance from a spot, or a drawn area.
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { LonLat } from "../../core/geo/extent.js";
 import { boundsOfGeometry, circleAround, distanceMetres } from "../../core/geo/geometry.js";
-import type { LonLat } from "../renderers/renderer.js";
 import { drawArea, pickSpot, renderer, zoomTo } from "../state/map-link.js";
 import { amend } from "../state/page.js";
 import { formatDistance } from "../ui/format.js";

@@ -1,6 +1,6 @@
 // The spatial parts of a filter.
 import type { SiteLayer } from "../../core/api/site.js";
-import type { LonLat } from "../renderers/renderer.js";
+import type { LonLat } from "../../core/geo/extent.js";
 import { valuesOf, withValues } from "./filter.js";
 
 /** Across the antimeridian the polygon is given twice, a turn of the globe apart. */

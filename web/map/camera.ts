@@ -1,8 +1,8 @@
 // Keeps the map's view and the one in the URL in step.
 
 import type { SiteDescription } from "../../core/api/site.js";
+import type { LonLatBounds } from "../../core/geo/extent.js";
 import { bboxParameter } from "../../core/geo/geometry.js";
-import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
 import { filterOf } from "../filters/search.js";
 import type { MapRenderer, View } from "../renderers/renderer.js";
 import { shownOverlays } from "../state/layers.js";

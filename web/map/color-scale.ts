@@ -1,6 +1,7 @@
 // Turns a field's facet into classes of colour, for the map and its legend.
 import type { DateFacet, Facet, NumberFacet } from "../../core/api/facets.js";
 import type { SiteField } from "../../core/api/site.js";
+import type { ColourClass, ColourScale } from "../../core/style/color-scale.js";
 import { formatValue } from "../ui/format.js";
 
 const CATEGORY_COLOURS = [
@@ -11,23 +12,6 @@ const RAMP = ["#6fd3a6", "#1fae9f", "#1a82b8", "#3f57cf", "#6b2fb0"];
 const NEUTRAL = "#8a94a0";
 
 export const MOST_CATEGORIES = CATEGORY_COLOURS.length;
-
-export interface ColourClass {
-  label: string;
-  colour: string;
-  /** A category, or the exclusive upper end of a step. The last step has none. */
-  value?: string | number | boolean;
-}
-
-export interface ColourScale {
-  /** Absent where everything has the colour `other`. */
-  field?: SiteField;
-  kind: "category" | "number" | "date";
-  classes: ColourClass[];
-  other: string;
-  /** Absent where every feature is in a class. */
-  otherLabel?: string;
-}
 
 export function plainScale(colour: string): ColourScale {
   return { kind: "category", classes: [], other: colour };
@@ -82,24 +66,4 @@ export function scaleOf(field: SiteField, facet: Facet): ColourScale {
     .filter(({ colour }) => colour !== undefined);
   const hasMore = facet.kind === "category" && facet.distinct > classes.length;
   return { field, kind: "category", classes, other: NEUTRAL, otherLabel: hasMore ? "Other" : otherLabel };
-}
-
-export function colourOf(
-  { field, kind, classes, other }: ColourScale,
-  properties: Record<string, unknown>,
-): string {
-  const given = field && properties[field.name];
-  if (given === undefined || given === null) return other;
-  if (kind === "category")
-    return classes.find(({ value }) => String(value) === String(given))?.colour ?? other;
-  const measure = kind === "number" ? Number(given) : String(given);
-  return classes.find(({ value }) => value === undefined || measure < value)?.colour ?? other;
-}
-
-/** White or near black, whichever reads better on a colour such as #2563eb. */
-export function textColourOn(colour: string): string {
-  const [red, green, blue] = [1, 3, 5].map(
-    (at) => (Number.parseInt(colour.slice(at, at + 2), 16) / 255) ** 2.2,
-  );
-  return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.27 ? "#14202b" : "#ffffff";
 }

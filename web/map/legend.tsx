@@ -5,10 +5,11 @@ import type { SiteLayer } from "../../core/api/site.js";
 import type { DataLayer } from "../renderers/renderer.js";
 import { readableFields } from "../results/feature.js";
 import { isPhone } from "../state/layout.js";
+import { drawnLayers } from "../state/map-link.js";
 import { navigate, page, withEntry } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
 import { Icon } from "../ui/icon.js";
-import { colourField, drawnLayers } from "./scene.js";
+import { colourField } from "./scene.js";
 
 function ColourMenu({ layer }: { layer: SiteLayer }): VNode {
   const current = usePart(page, (state) => colourField(layer, state));

@@ -1,10 +1,10 @@
 // The map, and everything that lies on it.
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { SiteProps } from "../panel/top-bar.js";
 import { useSelected } from "../results/feature.js";
 import { marker, renderer, tool, zoomToGeometry } from "../state/map-link.js";
 import { page } from "../state/page.js";
+import type { SiteProps } from "../state/site.js";
 import { usePart, useStore } from "../state/store.js";
 import { Notice } from "../ui/notice.js";
 import { Attribution, ScaleBar, ZoomButtons } from "./controls.js";

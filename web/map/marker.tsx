@@ -1,7 +1,8 @@
 // The pin that staff drag.
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
-import type { LonLat, MapRenderer, Pixel } from "../renderers/renderer.js";
+import type { LonLat } from "../../core/geo/extent.js";
+import type { MapRenderer, Pixel } from "../renderers/renderer.js";
 import { marker } from "../state/map-link.js";
 import { useStore } from "../state/store.js";
 import { moves } from "./use-renderer.js";

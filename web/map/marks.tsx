@@ -2,10 +2,11 @@
 import type { Geometry } from "geojson";
 import { useEffect } from "preact/hooks";
 import type { SiteDescription } from "../../core/api/site.js";
+import type { LonLat } from "../../core/geo/extent.js";
 import { circleAround } from "../../core/geo/geometry.js";
 import { areaOf, nearOf } from "../filters/place.js";
 import { filterOf } from "../filters/search.js";
-import type { LonLat, MapRenderer, Mark } from "../renderers/renderer.js";
+import type { MapRenderer, Mark } from "../renderers/renderer.js";
 import { hovered, preview, tool } from "../state/map-link.js";
 import { activeLayer, page } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";

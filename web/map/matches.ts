@@ -1,8 +1,8 @@
 // Where the features that match a filter lie.
 
 import type { SiteLayer } from "../../core/api/site.js";
+import type { LonLatBounds } from "../../core/geo/extent.js";
 import { boundsOfGeometry } from "../../core/geo/geometry.js";
-import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
 import { type Items, layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
 

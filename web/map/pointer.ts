@@ -1,8 +1,9 @@
 // What a click or a hover on the map does.
-import type { ClusterProperties } from "../../core/api/facets.js";
+import type { ClusterProperties } from "../../core/api/vector-tiles.js";
+import type { LonLat } from "../../core/geo/extent.js";
 import { wrapLongitude } from "../../core/geo/geometry.js";
 import { MAX_ZOOM } from "../renderers/palette.js";
-import type { Hit, LonLat, MapRenderer, Pixel } from "../renderers/renderer.js";
+import type { Hit, MapRenderer, Pixel } from "../renderers/renderer.js";
 import { hovered, tool } from "../state/map-link.js";
 import { page, select } from "../state/page.js";
 import { site } from "../state/site.js";

@@ -1,11 +1,12 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
+import type { LonLat } from "../../core/geo/extent.js";
 import { anchorOf } from "../../core/geo/geometry.js";
 import { type Item, type Items, layerUrl } from "../data/api.js";
 import { withValues } from "../filters/filter.js";
 import { filterOf } from "../filters/search.js";
-import type { LonLat, MapRenderer } from "../renderers/renderer.js";
+import type { MapRenderer } from "../renderers/renderer.js";
 import { Card } from "../results/card.js";
 import { linkIdOf } from "../results/feature.js";
 import { addressOf, page, select } from "../state/page.js";

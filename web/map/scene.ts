@@ -1,25 +1,24 @@
 // Works out what the map shows from the state of the page, and keeps a renderer showing it.
 import type { Facets } from "../../core/api/facets.js";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
+import type { ColourScale } from "../../core/style/color-scale.js";
 import { layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
 import { filterOf } from "../filters/search.js";
 import { PALETTES } from "../renderers/palette.js";
-import type { DataLayer, MapRenderer, Scene } from "../renderers/renderer.js";
+import type { DataLayer, MapRenderer, Scene, ShownRaster } from "../renderers/renderer.js";
 import type { PageState } from "../state/address.js";
-import { baseLayerOf, type ShownRaster, shownOverlays } from "../state/layers.js";
-import { viewBbox } from "../state/map-link.js";
+import { baseLayerOf, shownOverlays } from "../state/layers.js";
+import { drawnLayers, viewBbox } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
 import { attempt, site, tryAgainSoon } from "../state/site.js";
 import { Store } from "../state/store.js";
 import { theme } from "../state/theme.js";
-import { type ColourScale, MOST_CATEGORIES, plainScale, scaleOf } from "./color-scale.js";
+import { MOST_CATEGORIES, plainScale, scaleOf } from "./color-scale.js";
 import { TileFeed, type TileQuestion } from "./tile-feed.js";
 
 const FADE_AFTER_LEVELS = 3;
 
-/** What is on the map now, for the legend and the cards. */
-export const drawnLayers = new Store<DataLayer[]>([]);
 /** Whether the map has yet to catch up with the state of the page. */
 export const isDrawing = new Store(true);
 

@@ -2,11 +2,11 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useId } from "preact/hooks";
 import type { SiteDescription } from "../../core/api/site.js";
-import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
-import type { SiteProps } from "../panel/top-bar.js";
+import type { LonLatBounds } from "../../core/geo/extent.js";
 import { BUILT_IN_BASE, baseLayerOf, openLayer, shownOverlays } from "../state/layers.js";
 import { zoomTo } from "../state/map-link.js";
 import { navigate, page, shownLayers, withEntry } from "../state/page.js";
+import type { SiteProps } from "../state/site.js";
 import { useStore } from "../state/store.js";
 import { IconButton } from "../ui/icon.js";
 import { Popover } from "../ui/popover.js";

@@ -1,10 +1,11 @@
 // The vector tiles of one layer. When its filter changes, the tiles in view are fetched first and the
 // renderer is told afterwards, so the map goes from one whole answer to the next, and never back.
+
+import type { ColourScale } from "../../core/style/color-scale.js";
 import { Latest } from "../data/latest.js";
 import { fetchBytes, RequestError } from "../data/request.js";
 import type { TileAddress } from "../renderers/renderer.js";
 import { attempt, tryAgainSoon } from "../state/site.js";
-import type { ColourScale } from "./color-scale.js";
 
 export interface TileQuestion {
   /** A template with {z}, {x} and {y}. */

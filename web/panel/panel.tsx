@@ -9,9 +9,10 @@ import { useSearch } from "../filters/search.js";
 import { Sidebar } from "../filters/sidebar.js";
 import { Detail } from "../results/detail.js";
 import { Results } from "../results/results.js";
-import { staffPanel } from "../staff-host.js";
 import { isPhone, isWide, revealResults, sheet, tab } from "../state/layout.js";
 import { page } from "../state/page.js";
+import type { SiteProps } from "../state/site.js";
+import { staffPanel } from "../state/staff-slots.js";
 import { usePart, useStore } from "../state/store.js";
 import { useAnswer } from "../state/use-answer.js";
 import { Icon } from "../ui/icon.js";
@@ -19,7 +20,6 @@ import { toast } from "../ui/toasts.js";
 import { NoLayer } from "./no-layer.js";
 import { SheetHandle } from "./sheet-handle.js";
 import { Summary } from "./summary.js";
-import type { SiteProps } from "./top-bar.js";
 
 const TRACKING_PARAMETER = /^(utm_|mc_|_ga|_gl)|clid$|^(igshid|ref)$/;
 

@@ -1,21 +1,15 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
 import logo from "../logo.svg";
 import { GisDialog } from "../share/gis-dialog.js";
 import { ShareDialog } from "../share/share-dialog.js";
-import { staffSlots } from "../staff-host.js";
 import { openLayer } from "../state/layers.js";
 import { addressOf, amend, page } from "../state/page.js";
+import type { SiteProps } from "../state/site.js";
+import { staffSlots } from "../state/staff-slots.js";
 import { useStore } from "../state/store.js";
 import { theme, toggleTheme } from "../state/theme.js";
 import { Icon, IconButton } from "../ui/icon.js";
-
-export interface SiteProps {
-  site: SiteDescription;
-  /** Absent while there is none to show. */
-  layer?: SiteLayer;
-}
 
 function LayerPicker({ site, layer }: SiteProps): VNode | null {
   if (site.layers.length === 0) return null;

@@ -1,13 +1,10 @@
 // The one interface behind which MapLibre and OpenLayers draw. Controls and popups are the page's own.
 import type { Feature } from "geojson";
-import type { BuiltInBasemap, SiteLayer, SiteProjection } from "../../core/api/site.js";
-import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
-import type { ColourScale } from "../map/color-scale.js";
-import type { TileFeed } from "../map/tile-feed.js";
-import type { ShownRaster } from "../state/layers.js";
+import type { BuiltInBasemap, SiteLayer, SiteProjection, SiteRaster } from "../../core/api/site.js";
+import type { LonLat, LonLatBounds } from "../../core/geo/extent.js";
+import type { ColourScale } from "../../core/style/color-scale.js";
 import type { Palette } from "./palette.js";
 
-export type LonLat = [longitude: number, latitude: number];
 export type Pixel = [x: number, y: number];
 export type TileAddress = [z: number, x: number, y: number];
 
@@ -17,12 +14,17 @@ export interface View {
   zoom: number;
 }
 
+/** Gives the vector tiles of one layer under its filter. */
+export interface TileReader {
+  read(address: TileAddress, signal?: AbortSignal): Promise<ArrayBuffer>;
+}
+
 export interface DataLayer {
   layer: SiteLayer;
   opacity: number;
   /** The colours of the tiles that the feed gives now. */
   scale: ColourScale;
-  feed: TileFeed;
+  feed: TileReader;
   /** Changes when the feed's tiles do. */
   revision: number;
 }
@@ -78,4 +80,9 @@ export interface MapRenderer {
   tilesInView(): TileAddress[];
   focus(): void;
   destroy(): void;
+}
+
+export interface ShownRaster {
+  raster: SiteRaster;
+  opacity: number;
 }

@@ -1,9 +1,9 @@
 // A feature in brief, for the list and for popups.
 import type { VNode } from "preact";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
+import { colourOf } from "../../core/style/color-scale.js";
 import type { Item } from "../data/api.js";
-import { colourOf } from "../map/color-scale.js";
-import { drawnLayers } from "../map/scene.js";
+import { drawnLayers } from "../state/map-link.js";
 import { usePart } from "../state/store.js";
 import { formatDistance, formatValue } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";

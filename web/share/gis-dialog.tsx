@@ -1,9 +1,9 @@
 // The addresses of the standard services, for QGIS and its kind.
 import type { VNode } from "preact";
 import type { SiteDescription, SiteLayer, SiteRaster } from "../../core/api/site.js";
+import { readable } from "../../core/filter/query-string.js";
 import { layerUrl } from "../data/api.js";
 import { useSearch } from "../filters/search.js";
-import { readable } from "../state/address.js";
 import { Dialog } from "../ui/dialog.js";
 import { CopyField } from "./copy-field.js";
 import { toCql } from "./cql.js";

@@ -1,5 +1,7 @@
 // The page's state as a URL. The query holds the layer and its filter, just as the API takes it. All else is
 // in the fragment, where no name can clash with a field's.
+
+import { readable } from "../../core/filter/query-string.js";
 import type { View } from "../renderers/renderer.js";
 
 export interface Selection {
@@ -40,11 +42,6 @@ export interface PageState {
 
 /** A field with one of these names is filtered as `properties.NAME`. */
 export const PAGE_PARAMETERS = ["layer", "renderer", "crs", "embed", "sortby"];
-
-/** Commas, slashes and colons are legal in a query, and people can read them. */
-export function readable(parameters: URLSearchParams): string {
-  return String(parameters).replace(/%2C|%2F|%3A/g, decodeURIComponent);
-}
 
 function readView(text: string | null): View | undefined {
   const [zoom, latitude, longitude] = (text ?? "").split("/").map(Number.parseFloat);

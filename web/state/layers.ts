@@ -1,16 +1,12 @@
 // Which layers and overlays are on the map.
 import type { SiteDescription, SiteRaster } from "../../core/api/site.js";
+import type { ShownRaster } from "../renderers/renderer.js";
 import type { PageState } from "./address.js";
 import { zoomTo } from "./map-link.js";
 import { navigate, page, shownLayers } from "./page.js";
 import { site } from "./site.js";
 
 export const BUILT_IN_BASE = "builtin";
-
-export interface ShownRaster {
-  raster: SiteRaster;
-  opacity: number;
-}
 
 /** Undefined for the built-in base map. */
 export function baseLayerOf(description: SiteDescription, state: PageState): SiteRaster | undefined {

@@ -1,8 +1,8 @@
 // What passes between the map and the rest of the page, and is not worth a place in the URL.
 import type { Feature, Geometry } from "geojson";
+import type { LonLat, LonLatBounds } from "../../core/geo/extent.js";
 import { boundsOfGeometry } from "../../core/geo/geometry.js";
-import type { LonLatBounds } from "../../server/catalogue/layers/layer.js";
-import type { LonLat, MapRenderer } from "../renderers/renderer.js";
+import type { DataLayer, MapRenderer } from "../renderers/renderer.js";
 import { sheet } from "./layout.js";
 import { Store } from "./store.js";
 
@@ -64,3 +64,6 @@ export function zoomToGeometry(geometry: Geometry): void {
   const zoom = renderer.value?.view().zoom ?? 0;
   if (bounds) zoomTo(bounds, geometry.type === "Point" ? Math.max(zoom, 12) : 17);
 }
+
+/** What is on the map now, for the legend and the cards. */
+export const drawnLayers = new Store<DataLayer[]>([]);

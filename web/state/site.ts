@@ -1,5 +1,5 @@
 // The description of the site, kept current while the page is open.
-import type { SiteDescription } from "../../core/api/site.js";
+import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
 import { fetchJson } from "../data/request.js";
 import { Store } from "./store.js";
 
@@ -50,4 +50,10 @@ export function tryAgainSoon(): void {
     isAttemptScheduled = false;
     tryAgain();
   }, FAILED_RETRY_MS);
+}
+
+export interface SiteProps {
+  site: SiteDescription;
+  /** Absent while there is none to show. */
+  layer?: SiteLayer;
 }

@@ -1,10 +1,11 @@
 // Installs, extends and drops the tables of imported layers.
 import { InputError } from "../../../core/errors.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { Database, Session } from "../../database/database.js";
 import { requireWritable } from "../../database/open.js";
 import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
 import { type Column, columnsSql } from "../layers/columns.js";
-import type { Field, LonLatBounds } from "../layers/layer.js";
+import type { Field } from "../layers/layer.js";
 import { dropAttachments } from "./attachments.js";
 import { DATA_SCHEMA } from "./imported.js";
 import { PATIENT, type Staging, type TablePlan } from "./staging.js";

@@ -1,6 +1,7 @@
 // Reads a table's columns from PostgreSQL's own catalogue, for imported and published layers alike.
+
+import type { FieldType } from "../../../core/fields/types.js";
 import { type Sql, sql } from "../../database/sql.js";
-import type { FieldType } from "./layer.js";
 
 export interface Column {
   name: string;

@@ -1,8 +1,10 @@
 // Turns what the database says of a table, and the settings, into a Layer.
 import { createHash } from "node:crypto";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import type { GeometryKind } from "../../../core/geo/geometry-kind.js";
 import type { LayerSettings } from "../../../core/settings/layer.js";
 import { type Column, fieldTypeOf } from "./columns.js";
-import type { Field, GeometryKind, Layer, LonLatBounds } from "./layer.js";
+import type { Field, Layer } from "./layer.js";
 
 export interface TableFacts {
   id: string;

@@ -1,8 +1,7 @@
+import type { FieldType } from "../../../core/fields/types.js";
+import type { Axis, LonLatBounds } from "../../../core/geo/extent.js";
+import type { GeometryKind } from "../../../core/geo/geometry-kind.js";
 import type { FieldSettings, LayerSettings } from "../../../core/settings/layer.js";
-
-/** `other` is any further PostgreSQL type (uuid, time, interval), which is read and compared as text. */
-export type FieldType =
-  "text" | "integer" | "decimal" | "boolean" | "date" | "timestamp" | "json" | "array" | "other";
 
 export interface Field {
   /** As users see it in properties and filters. */
@@ -13,14 +12,9 @@ export interface Field {
   /** As `format_type` gives it, such as `bigint` or `timestamp with time zone`. An enum is a `text` field. */
   sqlType: string;
   /** The column that an import took this coordinate from. The page leaves it out, and edits keep it in step. */
-  axis?: "lon" | "lat";
+  axis?: Axis;
   settings: FieldSettings;
 }
-
-export type GeometryKind = "point" | "line" | "polygon" | "mixed";
-
-/** West, south, east and north in degrees. */
-export type LonLatBounds = [number, number, number, number];
 
 /** A table or view of features, as it stood when the catalogue was asked. */
 export interface Layer {

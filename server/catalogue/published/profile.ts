@@ -1,10 +1,11 @@
 // Looks at a published table's rows for what PostgreSQL's catalogue does not say.
 import { InputError } from "../../../core/errors.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import type { GeometryKind } from "../../../core/geo/geometry-kind.js";
 import { type Database, QueryTimeoutError } from "../../database/database.js";
 import { identifier, type Sql, sql } from "../../database/sql.js";
 import type { Column } from "../layers/columns.js";
 import { geometryKindOf } from "../layers/describe.js";
-import type { GeometryKind, LonLatBounds } from "../layers/layer.js";
 import type { Relation } from "./survey.js";
 
 /** A larger table is sampled, as is a view that cannot be read whole in the time given. */

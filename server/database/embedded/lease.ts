@@ -3,8 +3,8 @@ import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import type { Socket } from "node:net";
 import { join, parse } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { DatabaseUnavailableError } from "../../../core/errors.js";
 import { builtPath } from "../../../core/io/built-path.js";
-import { DatabaseUnavailableError } from "../database.js";
 import { connectToEngine } from "./socket.js";
 import { LEASE_CODE, openingMessage } from "./wire.js";
 

@@ -1,11 +1,12 @@
 // The dBase table that holds a Shapefile's fields.
 import { isAscii } from "node:buffer";
 import iconv from "iconv-lite";
+import type { ImportType } from "../../../core/api/imports.js";
 import { quote } from "../../../core/text/quoting.js";
 import { ByteReader, type ByteSource, readHead } from "../files/byte-source.js";
 import { chooseEncoding } from "../files/encoding.js";
 import { MAX_COLUMNS, tooManyColumns } from "../table/limits.js";
-import { ImportError, type ImportType } from "../table/options.js";
+import { ImportError } from "../table/options.js";
 import type { Cell, Column, ReadContext } from "../table/table.js";
 
 const DESCRIPTOR_BYTES = 32;

@@ -3,12 +3,13 @@ import { copyFile } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
 import type { Geometry } from "geojson";
 import sqlite, { type Database, type SQLiteValue } from "node-sqlite3-wasm";
+import type { ImportType } from "../../../core/api/imports.js";
 import { GeometryError } from "../../../core/geo/validate.js";
 import { parseWkb } from "../../../core/geo/wkb.js";
 import { printable, quote } from "../../../core/text/quoting.js";
 import { type ByteSource, temporaryCopy } from "../files/byte-source.js";
 import { MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from "../table/limits.js";
-import { ImportError, type ImportType } from "../table/options.js";
+import { ImportError } from "../table/options.js";
 import {
   type Cell,
   MEND,

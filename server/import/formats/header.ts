@@ -2,23 +2,13 @@
 
 import { quoteAll } from "../../../core/text/quoting.js";
 import { geometryCellKind } from "../geometry/geometry-cell.js";
-import { findPlace, type PlaceColumns } from "../geometry/geometry-columns.js";
+import { findPlace } from "../geometry/geometry-columns.js";
 import { ImportError, type ReadOptions } from "../table/options.js";
-import type { Row } from "../table/table.js";
+import type { Header, Row } from "../table/table.js";
 import { cellText, isBlank, tidyText } from "../values/text.js";
 
 const HEADER_SEARCH_ROWS = 60;
 const ROWS_BELOW = 100;
-
-export interface Header {
-  line: number;
-  names: string[];
-  place: PlaceColumns;
-  /** The first rows under the header that are not empty. */
-  below: Row[];
-  /** Those over it. */
-  above: Row[];
-}
 
 /** The table may be one of several, of which another has the places. */
 export class NoPlacesError extends ImportError {}

@@ -1,8 +1,8 @@
+import type { ImportType } from "../../../core/api/imports.js";
 import { validateGeometry } from "../../../core/geo/validate.js";
 import { childAt, childrenNamed, type XmlElement } from "../../../core/io/xml.js";
 import type { ByteSource } from "../files/byte-source.js";
 import { openXml, type XmlDocument, type XmlRecord } from "../files/xml-records.js";
-import type { ImportType } from "../table/options.js";
 import {
   MEND,
   NamedColumns,

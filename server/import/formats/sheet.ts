@@ -3,11 +3,11 @@
 import { counted } from "../../../core/text/counts.js";
 import { quote } from "../../../core/text/quoting.js";
 import { createLocator, type Locator } from "../geometry/locator.js";
-import type { Column, ReadContext, Row, Table, TableChoice } from "../table/table.js";
+import type { Column, Header, ReadContext, Row, Table, TableChoice } from "../table/table.js";
 import { parseNumber } from "../values/numbers.js";
 import { cellText, isBlank, tidyText } from "../values/text.js";
 import { isMissingMarker } from "../values/words.js";
-import { filledCount, findHeader, type Header, NoPlacesError } from "./header.js";
+import { filledCount, findHeader, NoPlacesError } from "./header.js";
 
 export interface Sheet extends Pick<Table, "name" | "format" | "unit" | "expectsPoint"> {
   /** Whether empty cells at the end of a row are left out as a matter of course. */

@@ -2,12 +2,9 @@
 
 import { quote, quoteAll } from "../../../core/text/quoting.js";
 import { ImportError, type ReadOptions } from "../table/options.js";
-import type { Row } from "../table/table.js";
+import type { PlaceColumns, Row } from "../table/table.js";
 import { cellText } from "../values/text.js";
 import { geometryCellKind } from "./geometry-cell.js";
-
-export type PlaceColumns =
-  { kind: "xy"; x: number; y: number } | { kind: "geometry"; column: number; isLonFirst: boolean };
 
 /** Pairs of words for x and y, without accents. */
 const DEGREE_WORDS = [

@@ -14,10 +14,10 @@ import {
 } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
 import { SLACK_DEGREES, wrapGeometry } from "../../../core/geo/antimeridian.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { forEachPosition, geometryBounds } from "../../../core/geo/positions.js";
 import { GeometryError } from "../../../core/geo/validate.js";
 import { counted } from "../../../core/text/counts.js";
-import type { LonLatBounds } from "../../catalogue/layers/layer.js";
 import { ImportError } from "../table/options.js";
 import { type ReadContext, type Row, readGeometryInto } from "../table/table.js";
 import { reproject } from "./reproject.js";

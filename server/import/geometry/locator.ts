@@ -1,8 +1,8 @@
 // Gives the rows of a sheet their geometry.
 import { GeometryError } from "../../../core/geo/validate.js";
 import { quote } from "../../../core/text/quoting.js";
-import type { Header } from "../formats/header.js";
 import { type DecimalMark, ImportError } from "../table/options.js";
+import type { Header } from "../table/table.js";
 import { type ReadContext, type Row, readGeometryInto } from "../table/table.js";
 import { only } from "../values/conventions.js";
 import { parseNumber } from "../values/numbers.js";

@@ -1,7 +1,6 @@
+import type { ImportType } from "../../../core/api/imports.js";
 import { InputError } from "../../../core/errors.js";
 
-export const IMPORT_TYPES = ["text", "integer", "decimal", "boolean", "date", "timestamp", "json"] as const;
-export type ImportType = (typeof IMPORT_TYPES)[number];
 export type DecimalMark = "point" | "comma";
 export type DateOrder = "dmy" | "mdy";
 

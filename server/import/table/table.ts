@@ -1,8 +1,9 @@
 // What every format's reader gives: rows of loose cells, which can be read more than once.
 import type { Geometry } from "geojson";
+import type { ImportType } from "../../../core/api/imports.js";
 import { GeometryError, type GeometryOptions } from "../../../core/geo/validate.js";
 import { MAX_COLUMNS, tooManyColumns } from "./limits.js";
-import type { DecimalMark, ImportType, ReadOptions } from "./options.js";
+import type { DecimalMark, ReadOptions } from "./options.js";
 
 /** An object is a JSON value. Dates come as text. */
 export type Cell = string | number | bigint | boolean | object | null | undefined;
@@ -93,3 +94,16 @@ export class NamedColumns {
     return this.columns.push({ name, isSpelled: this.isSpelled && declared !== "text", declared }) - 1;
   }
 }
+
+export interface Header {
+  line: number;
+  names: string[];
+  place: PlaceColumns;
+  /** The first rows under the header that are not empty. */
+  below: Row[];
+  /** Those over it. */
+  above: Row[];
+}
+
+export type PlaceColumns =
+  { kind: "xy"; x: number; y: number } | { kind: "geometry"; column: number; isLonFirst: boolean };

@@ -1,8 +1,8 @@
 // Chooses a column's type from its survey, and says so wherever the choice may surprise.
 
+import type { ImportType } from "../../../core/api/imports.js";
 import { counted } from "../../../core/text/counts.js";
 import { quote } from "../../../core/text/quoting.js";
-import type { ImportType } from "../table/options.js";
 import type { Column, ReadContext } from "../table/table.js";
 import type { ColumnSurvey, Family } from "./column-survey.js";
 import { type Conventions, only } from "./conventions.js";

@@ -1,4 +1,5 @@
-import type { DateOrder, DecimalMark, ImportType } from "../table/options.js";
+import type { ImportType } from "../../../core/api/imports.js";
+import type { DateOrder, DecimalMark } from "../table/options.js";
 import type { Cell } from "../table/table.js";
 import { fromSerial, hasTime, isIsoDate, parseDate } from "./dates.js";
 import { numberValue, parseNumber, parsePlainNumber } from "./numbers.js";

@@ -1,7 +1,8 @@
 // Brings the geometries that a caller wrote, in any CRS on offer, into the SRID in which they are compared.
 import type { Geometry } from "geojson";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { forEachPosition } from "../../../core/geo/positions.js";
-import type { Layer, LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
 import { comparisonSrid, type OfferedCrs, toComparisonXy } from "../sql/crs.js";
 import { LON_LAT_SRID } from "../sql/layer-sql.js";
 import { Cql2Error, type Expression } from "../terms/expression.js";

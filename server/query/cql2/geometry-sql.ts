@@ -1,8 +1,9 @@
 // Spatial functions are planar. GEOS throws on shapes that cross themselves, so those are repaired first.
 import type { Geometry } from "geojson";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { geometryBounds, isEmptyGeometry } from "../../../core/geo/positions.js";
 import { toWkb } from "../../../core/geo/wkb.js";
-import type { Layer, LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
 import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
 import { anyOf } from "../sql/field-sql.js";
 import { LON_LAT_SRID, simpleGeometrySql } from "../sql/layer-sql.js";

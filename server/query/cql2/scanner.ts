@@ -1,4 +1,4 @@
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { Cql2Error } from "../terms/expression.js";
 
 const SPACE = /\s*/y;

@@ -1,12 +1,14 @@
 // The `filter` parameter: CQL2 in either encoding, checked against the layer and cut at its top-level ANDs.
 
+import { ParameterError } from "../../../core/errors.js";
 import {
   MAX_FILTER_CALCULATIONS,
   MAX_FILTER_LENGTH,
   MAX_FILTER_VERTICES,
 } from "../../../core/filter/limits.js";
-import { badParameter, quoted, singleValue } from "../../../core/filter/refusal.js";
+import { singleValue } from "../../../core/filter/single-parameters.js";
 import { forEachPosition } from "../../../core/geo/positions.js";
+import { quoted } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { comparisonSrid, type OfferedCrs, parseCrsParameter } from "../sql/crs.js";
 import { Cql2Error, type Expression, walk } from "../terms/expression.js";
@@ -72,11 +74,11 @@ export function cql2Terms(layer: Layer, query: URLSearchParams): Term[] {
   const crs = parseCrsParameter(layer, query, "filter-crs");
   const language = singleValue(query, "filter-lang");
   if (language && !PARSERS.has(language)) {
-    throw badParameter("filter-lang", `${quoted(language)} is neither cql2-text nor cql2-json.`);
+    throw new ParameterError("filter-lang", `${quoted(language)} is neither cql2-text nor cql2-json.`);
   }
   const filters = query.getAll("filter").filter((text) => text.trim() !== "");
   if (filters.join("").length > MAX_FILTER_LENGTH) {
-    throw badParameter("filter", `use at most ${MAX_FILTER_LENGTH} characters.`);
+    throw new ParameterError("filter", `use at most ${MAX_FILTER_LENGTH} characters.`);
   }
 
   const usage = { vertices: 0, calculations: 0 };
@@ -88,7 +90,7 @@ export function cql2Terms(layer: Layer, query: URLSearchParams): Term[] {
       if (!(error instanceof Cql2Error)) throw error;
       const position = [...text.slice(0, error.offset)].length + 1;
       const detail = `at position ${position}: ${error.message.replace(/(?<![.?…])$/, ".")}`;
-      throw badParameter("filter", detail, { position });
+      throw new ParameterError("filter", detail, { position });
     }
   });
 }

@@ -1,8 +1,9 @@
 // What an expression stands for on one layer.
 
-import { quoted } from "../../../core/filter/refusal.js";
+import type { FieldType } from "../../../core/fields/types.js";
 import { counted } from "../../../core/text/counts.js";
-import type { Field, FieldType, Layer } from "../../catalogue/layers/layer.js";
+import { quoted } from "../../../core/text/quoting.js";
+import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { type Call, Cql2Error, type Expression } from "../terms/expression.js";
 import { findField, geometryNames, noSuchField } from "../terms/queryables.js";
 

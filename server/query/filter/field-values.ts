@@ -1,8 +1,9 @@
 // Reads `city=Buffalo`, `price=50..100` and `datetime=2024-01-01/..` by the type of their field.
 
+import { ParameterError } from "../../../core/errors.js";
 import { MAX_FIELD_VALUES } from "../../../core/filter/limits.js";
 import { endOfDay, isDate, isNumber, parseInstant, startOfDay } from "../../../core/filter/literals.js";
-import { badParameter, quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import type { FieldCondition, Range } from "../terms/term.js";
 
@@ -34,10 +35,13 @@ function roundInwards(text: string, end: End): string {
 function numberRange(parameter: string, field: Field, from: string, to: string): Range {
   const wrong = [from, to].find((text) => text !== "" && !isNumber(text));
   if (wrong !== undefined) {
-    throw badParameter(parameter, `${quoted(wrong)} is not a number. Give one, or a range such as 50..100.`);
+    throw new ParameterError(
+      parameter,
+      `${quoted(wrong)} is not a number. Give one, or a range such as 50..100.`,
+    );
   }
   if (from && to && Number(from) > Number(to)) {
-    throw badParameter(parameter, `the range starts at ${from}, above its end ${to}. Swap the two.`);
+    throw new ParameterError(parameter, `the range starts at ${from}, above its end ${to}. Swap the two.`);
   }
   if (field.type === "decimal") return { min: from || undefined, max: to || undefined };
   return { min: from ? roundInwards(from, "min") : undefined, max: to ? roundInwards(to, "max") : undefined };
@@ -48,14 +52,17 @@ function instantAt(parameter: string, text: string, end: End): string | undefine
   if (isDate(text)) return end === "min" ? startOfDay(text) : endOfDay(text);
   const instant = parseInstant(text);
   if (instant) return instant;
-  throw badParameter(parameter, `${quoted(text)} is not a date. Write 2024-01-31 or 2024-01-31T09:30:00Z.`);
+  throw new ParameterError(
+    parameter,
+    `${quoted(text)} is not a date. Write 2024-01-31 or 2024-01-31T09:30:00Z.`,
+  );
 }
 
 function timeRange(parameter: string, field: Field | undefined, from: string, to: string): Range {
   const min = instantAt(parameter, from, "min");
   const max = instantAt(parameter, to, "max");
   if (min && max && min > max) {
-    throw badParameter(parameter, `the range starts at ${from}, after its end ${to}. Swap the two.`);
+    throw new ParameterError(parameter, `the range starts at ${from}, after its end ${to}. Swap the two.`);
   }
   return field?.type === "date" ? { min: min?.slice(0, 10), max: max?.slice(0, 10) } : { min, max };
 }
@@ -67,7 +74,10 @@ function parseRange(parameter: string, field: Field, text: string): Range {
   if (field.type === "date" || field.type === "timestamp") return timeRange(parameter, field, from, to);
   const range = numberRange(parameter, field, from, to);
   if (dots < 0 && range.min !== range.max) {
-    throw badParameter(parameter, `${quoted(text)} is not a whole number, and this field holds only those.`);
+    throw new ParameterError(
+      parameter,
+      `${quoted(text)} is not a whole number, and this field holds only those.`,
+    );
   }
   return range;
 }
@@ -75,7 +85,7 @@ function parseRange(parameter: string, field: Field, text: string): Range {
 function parseValue(parameter: string, field: Field, text: string): (string | boolean)[] {
   if (field.type !== "boolean") return text === EMPTY_TEXT ? ["", text] : [text];
   const value = BOOLEANS.get(text.toLowerCase());
-  if (value === undefined) throw badParameter(parameter, `${quoted(text)} is neither true nor false.`);
+  if (value === undefined) throw new ParameterError(parameter, `${quoted(text)} is neither true nor false.`);
   return [value];
 }
 
@@ -87,7 +97,7 @@ export function parseFieldValues(
 ): FieldCondition {
   const distinct = [...new Set(texts)].sort();
   if (distinct.length > MAX_FIELD_VALUES) {
-    throw badParameter(parameter, `give at most ${MAX_FIELD_VALUES} values for one field.`);
+    throw new ParameterError(parameter, `give at most ${MAX_FIELD_VALUES} values for one field.`);
   }
   const ranged = takesRanges(target);
   const values = ranged ? [] : distinct.flatMap((text) => parseValue(parameter, target, text));
@@ -100,7 +110,7 @@ export function parseDatetime(text: string, field: Field | undefined): Range {
   // GDAL writes a date with no time as `2024-01-31T`.
   const ends = text.split("/").map((end) => (end === ".." ? "" : end.replace(/(?<=\d)T$/, "")));
   if (ends.length > 2 || ends.every((end) => end === "")) {
-    throw badParameter(
+    throw new ParameterError(
       "datetime",
       "give an instant or an interval, such as 2024-01-01/2024-06-30 or 2024-01-01/..",
     );

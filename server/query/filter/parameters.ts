@@ -1,5 +1,6 @@
+import { ParameterError } from "../../../core/errors.js";
 import { FIELD_PREFIX, FILTER_PARAMETERS, isReserved } from "../../../core/filter/parameter-names.js";
-import { badParameter, singleValue } from "../../../core/filter/refusal.js";
+import { singleValue } from "../../../core/filter/single-parameters.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { cql2Terms } from "../cql2/terms.js";
 import { parseWords } from "../sql/words.js";
@@ -18,12 +19,12 @@ interface FieldParameter {
 function fieldOfParameter(layer: Layer, parameter: string): Field {
   if (isReserved(parameter)) {
     const advice = findField(layer, parameter) ? ` For the field, use ${FIELD_PREFIX}${parameter}.` : "";
-    throw badParameter(parameter, `this URL does not take that parameter.${advice}`);
+    throw new ParameterError(parameter, `this URL does not take that parameter.${advice}`);
   }
   const name = parameter.startsWith(FIELD_PREFIX) ? parameter.slice(FIELD_PREFIX.length) : parameter;
   const field = findField(layer, name) ?? findField(layer, parameter);
   if (field) return field;
-  throw badParameter(parameter, `there is no such parameter, and ${noSuchField(layer, name)}`);
+  throw new ParameterError(parameter, `there is no such parameter, and ${noSuchField(layer, name)}`);
 }
 
 function fieldTerms(layer: Layer, query: URLSearchParams, routeParameters: readonly string[]): Term[] {
@@ -41,7 +42,7 @@ function fieldTerms(layer: Layer, query: URLSearchParams, routeParameters: reado
   }
   for (const name of query.getAll("missing").filter(Boolean)) {
     const field = findField(layer, name);
-    if (!field) throw badParameter("missing", noSuchField(layer, name));
+    if (!field) throw new ParameterError("missing", noSuchField(layer, name));
     entryFor("missing", field).missing = true;
   }
   return [...byColumn.values()].map(({ parameter, field, texts, missing }) =>
@@ -67,7 +68,7 @@ export function parseFilter(
   routeParameters: readonly string[] = [],
 ): Term[] {
   for (const [parameter, text] of query) {
-    if (text.includes("\0")) throw badParameter(parameter, "a value cannot hold the character U+0000.");
+    if (text.includes("\0")) throw new ParameterError(parameter, "a value cannot hold the character U+0000.");
   }
   const terms = [
     ...fieldTerms(layer, query, routeParameters),

@@ -1,6 +1,9 @@
+import { ParameterError } from "../../../core/errors.js";
 import { isNumber, parseNumberList } from "../../../core/filter/literals.js";
-import { badParameter, quoted, singleValue } from "../../../core/filter/refusal.js";
-import type { Layer, LonLatBounds } from "../../catalogue/layers/layer.js";
+import { singleValue } from "../../../core/filter/single-parameters.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import { quoted } from "../../../core/text/quoting.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
 import { placeBox } from "../cql2/geometry-literals.js";
 import { comparisonSrid, parseCrsParameter } from "../sql/crs.js";
 import { LON_LAT_SRID } from "../sql/layer-sql.js";
@@ -15,7 +18,10 @@ export function parseNearPoint(query: URLSearchParams): LonLat | undefined {
   if (text === undefined) return undefined;
   const numbers = parseNumberList(text);
   if (numbers?.length !== 2 || Math.abs(numbers[0]) > 180 || Math.abs(numbers[1]) > 90) {
-    throw badParameter("near", `${quoted(text)} is not longitude,latitude in degrees, such as -78.87,42.89.`);
+    throw new ParameterError(
+      "near",
+      `${quoted(text)} is not longitude,latitude in degrees, such as -78.87,42.89.`,
+    );
   }
   return { lon: numbers[0], lat: numbers[1] };
 }
@@ -24,9 +30,9 @@ export function parseNear(query: URLSearchParams): NearCondition | undefined {
   const point = parseNearPoint(query);
   const radius = singleValue(query, "radius");
   if (radius === undefined) return undefined;
-  if (!point) throw badParameter("radius", "add near=longitude,latitude for the centre.");
+  if (!point) throw new ParameterError("radius", "add near=longitude,latitude for the centre.");
   if (!isNumber(radius) || Number(radius) < 0) {
-    throw badParameter("radius", `${quoted(radius)} is not a distance in metres.`);
+    throw new ParameterError("radius", `${quoted(radius)} is not a distance in metres.`);
   }
   return { kind: "near", ...point, radiusMetres: Number(radius) };
 }
@@ -35,7 +41,7 @@ export function parseNear(query: URLSearchParams): NearCondition | undefined {
 function boxOf(text: string): LonLatBounds {
   const numbers = parseNumberList(text);
   if (numbers?.length !== 4 && numbers?.length !== 6) {
-    throw badParameter("bbox", `${quoted(text)} is not four numbers: west,south,east,north.`);
+    throw new ParameterError("bbox", `${quoted(text)} is not four numbers: west,south,east,north.`);
   }
   const upper = numbers.length / 2;
   return [numbers[0], numbers[1], numbers[upper], numbers[upper + 1]];
@@ -56,6 +62,6 @@ export function parseBbox(layer: Layer, query: URLSearchParams): Condition | und
       srid,
     };
   } catch (error) {
-    throw error instanceof Cql2Error ? badParameter("bbox", `${error.message}.`) : error;
+    throw error instanceof Cql2Error ? new ParameterError("bbox", `${error.message}.`) : error;
   }
 }

@@ -1,7 +1,7 @@
 // The coordinate spaces of vector tiles. All have their origin in the north-west corner of Web Mercator.
 // World units are whole numbers below 2^32. A tile is 512 pixels, 4096 tile units or 32 cells wide.
 
-import type { LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { type Sql, sql } from "../../database/sql.js";
 
 export const WORLD_UNITS = 2 ** 32;

@@ -1,8 +1,8 @@
 // Finds the points in a box, circle or drawn area by going down the squares of the curve.
 
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { geometryBounds } from "../../../core/geo/positions.js";
 import { toWkb } from "../../../core/geo/wkb.js";
-import type { LonLatBounds } from "../../catalogue/layers/layer.js";
 import { sql } from "../../database/sql.js";
 import { type LayerQuerying, selectRows } from "../postgis/counts.js";
 import type { Pause } from "../rows/slices.js";

@@ -2,7 +2,7 @@
 // few points on an area's very edge are left to PostGIS, which so stays the judge of every spatial term.
 import type { Polygon, Position } from "geojson";
 import { WGS84_RADIUS_METRES } from "../../../core/crs/crs.js";
-import type { LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { circleAround, contains } from "../terms/boxes.js";
 import type { LonLat, NearCondition } from "../terms/term.js";
 

@@ -1,8 +1,8 @@
 // Decides when snapshots are built, patched and dropped.
 import { errorMessage } from "../../../core/errors.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
-import type { ServerContext } from "../../http/context.js";
 import type { LayerQuerying } from "../postgis/counts.js";
+import type { QueryHost } from "../rows/host.js";
 import { MIB } from "./budget.js";
 import { buildSnapshot } from "./build.js";
 import { patchSnapshot } from "./patch.js";
@@ -48,7 +48,7 @@ export class SnapshotStore {
   private isClosed = false;
 
   constructor(
-    private readonly context: ServerContext,
+    private readonly host: QueryHost,
     private readonly budgetBytes: number,
   ) {}
 
@@ -63,7 +63,7 @@ export class SnapshotStore {
     const slot = this.slots.get(layer.id) ?? this.begin(layer);
     if (slot?.generation !== generationOf(layer)) return undefined;
     slot.usedAt = performance.now();
-    const { engine } = await this.context.database();
+    const { engine } = await this.host.database();
     if (
       layer.estimatedCount > (engine === "embedded" ? MOST_EMBEDDED_ROWS_WAITED_FOR : MOST_ROWS_WAITED_FOR)
     ) {
@@ -75,7 +75,7 @@ export class SnapshotStore {
 
   /** Reads the large imported layers in turn, so that their first visitors need not wait for SQL. */
   async warmUp(): Promise<void> {
-    for (const layer of await this.context.catalogue.list()) {
+    for (const layer of await this.host.catalogue.list()) {
       if (!layer.history || layer.estimatedCount <= MOST_ROWS_WAITED_FOR) continue;
       if (this.budgetBytes > 0 && !this.slots.has(layer.id)) await this.begin(layer)?.building;
     }
@@ -112,7 +112,7 @@ export class SnapshotStore {
   }
 
   private async querying(layer: Layer, slot: Slot): Promise<LayerQuerying> {
-    return { database: await this.context.database(), layer, signal: slot.controller.signal };
+    return { database: await this.host.database(), layer, signal: slot.controller.signal };
   }
 
   private async patch(layer: Layer, slot: Slot, old: Snapshot): Promise<void> {
@@ -124,7 +124,7 @@ export class SnapshotStore {
       slot.snapshot = snapshot;
     } catch (error) {
       if (slot.controller.signal.aborted) return;
-      this.context.log.warn(`The snapshot of ${layer.id} is dropped: ${errorMessage(error)}`);
+      this.host.log.warn(`The snapshot of ${layer.id} is dropped: ${errorMessage(error)}`);
       this.drop(layer.id);
     }
   }
@@ -145,7 +145,7 @@ export class SnapshotStore {
 
   /** Nothing where the layer changed meanwhile in a way that cannot be patched. */
   private async readSound(layer: Layer, slot: Slot): Promise<Snapshot | undefined> {
-    const { catalogue } = this.context;
+    const { catalogue } = this.host;
     const present = new Set((await catalogue.list()).map(({ id }) => id));
     for (const layerId of this.slots.keys()) if (!present.has(layerId)) this.drop(layerId);
 
@@ -156,7 +156,7 @@ export class SnapshotStore {
   }
 
   private async build(layer: Layer, slot: Slot): Promise<void> {
-    const { log } = this.context;
+    const { log } = this.host;
     const { signal } = slot.controller;
     const startedAt = performance.now();
     const rest = this.rests.get(layer.id) ?? { until: 0, wasted: 0 };

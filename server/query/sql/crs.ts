@@ -1,8 +1,9 @@
 // The coordinate systems in which a layer is offered, for `crs`, `bbox-crs` and `filter-crs`.
 import { WGS84_RADIUS_METRES } from "../../../core/crs/crs.js";
 import { crsFromEpsg } from "../../../core/crs/index.js";
-import { InputError } from "../../../core/errors.js";
-import { badParameter, quoted, singleValue } from "../../../core/filter/refusal.js";
+import { InputError, ParameterError } from "../../../core/errors.js";
+import { singleValue } from "../../../core/filter/single-parameters.js";
+import { quoted } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { LON_LAT_SRID } from "./layer-sql.js";
 
@@ -58,7 +59,10 @@ export function parseCrsParameter(layer: Layer, query: URLSearchParams, paramete
   const crs = offered.find((candidate) => candidate !== CRS84 && candidate.srid === code);
   if (crs) return crs;
   const choices = offered.map(({ uri }) => uri).join(", ");
-  throw badParameter(parameter, `this layer is not offered in ${quoted(name)}. Choose from: ${choices}`);
+  throw new ParameterError(
+    parameter,
+    `this layer is not offered in ${quoted(name)}. Choose from: ${choices}`,
+  );
 }
 
 /** Geometries written in the table's own CRS are compared there, and all others in degrees. */

@@ -1,7 +1,8 @@
 // Spatial conditions in degrees on a column in any SRID. Each is an exact test on the geometry in degrees,
 // behind a looser one on the column as it is stored, which is the only form that its index can answer.
 
-import type { Layer, LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { boxesAround, circleAround, contains, grow } from "../terms/boxes.js";
 import type { LonLat, NearCondition } from "../terms/term.js";

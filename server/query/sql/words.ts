@@ -1,5 +1,5 @@
+import { ParameterError } from "../../../core/errors.js";
 import { MAX_SEARCH_LENGTH, MAX_SEARCH_WORDS } from "../../../core/filter/limits.js";
-import { badParameter } from "../../../core/filter/refusal.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { joinSql, type Sql, sql } from "../../database/sql.js";
 import { FOLD_ALL, foldSql, foldText } from "./folding.js";
@@ -8,10 +8,11 @@ import { fieldSql } from "./layer-sql.js";
 /** Commas part words too, as in "Main Street, Buffalo". */
 export function parseWords(text: string): string[] {
   if (text.length > MAX_SEARCH_LENGTH) {
-    throw badParameter("q", `search for at most ${MAX_SEARCH_LENGTH} characters.`);
+    throw new ParameterError("q", `search for at most ${MAX_SEARCH_LENGTH} characters.`);
   }
   const words = new Set(foldText(text).match(/[^\s,]+/g));
-  if (words.size > MAX_SEARCH_WORDS) throw badParameter("q", `search for at most ${MAX_SEARCH_WORDS} words.`);
+  if (words.size > MAX_SEARCH_WORDS)
+    throw new ParameterError("q", `search for at most ${MAX_SEARCH_WORDS} words.`);
   return [...words].sort();
 }
 

@@ -1,5 +1,5 @@
 // Boxes in degrees, with no database in sight.
-import type { LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { NearCondition } from "./term.js";
 
 const RADIANS = Math.PI / 180;

@@ -2,7 +2,7 @@
 import type { Geometry } from "geojson";
 import { MAX_FILTER_DEPTH } from "../../../core/filter/limits.js";
 import { isDate, isNumber, parseInstant } from "../../../core/filter/literals.js";
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 
 /** `at` is the offset in the filter where the node was written. */
 export type Expression = { at: number } & (

@@ -1,6 +1,6 @@
 // The names by which filters and sorting reach a layer's columns.
 
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 
 const MOST_LISTED_FIELDS = 30;

@@ -1,4 +1,5 @@
-import type { Field, LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import type { Field } from "../../catalogue/layers/layer.js";
 import type { Expression } from "./expression.js";
 
 /**

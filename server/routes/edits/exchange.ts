@@ -1,11 +1,11 @@
 // What the routes that write a feature share.
 import type { Request, Response } from "express";
+import { refuseOtherParameters } from "../../../core/filter/single-parameters.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { queryOf, sendBody } from "../../http/respond.js";
 import { withMembers } from "../features/items/geojson.js";
 import { photoLinks } from "../features/items/members.js";
-import { refuseOtherParameters } from "../features/ogc/exchange.js";
 import { featureUrl, MEDIA, selfLinks } from "../features/ogc/links.js";
 import { type Edit, type Feature, lockFeature, requireEditable, runEdit } from "./edit.js";
 

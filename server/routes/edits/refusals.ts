@@ -2,7 +2,7 @@
 import type { DatabaseError } from "pg";
 import type { FieldError } from "../../../core/api/edits.js";
 import { errorCode } from "../../../core/errors.js";
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { Database } from "../../database/database.js";
 import { sql } from "../../database/sql.js";

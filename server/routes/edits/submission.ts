@@ -1,7 +1,7 @@
 // Parses the GeoJSON of a write.
 import { createScanner } from "jsonc-parser";
 import { errorMessage } from "../../../core/errors.js";
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { HttpProblem } from "../../http/problem.js";
 import { MAX_FEATURE_DEPTH } from "./limits.js";
 

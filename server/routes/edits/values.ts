@@ -2,8 +2,9 @@
 
 import type { FieldRules } from "../../../core/api/edits.js";
 import { InputError } from "../../../core/errors.js";
+import type { FieldType } from "../../../core/fields/types.js";
 import { fitsBigint, isDate, isNumber, parseInstant } from "../../../core/filter/literals.js";
-import type { Field, FieldType } from "../../catalogue/layers/layer.js";
+import type { Field } from "../../catalogue/layers/layer.js";
 import type { JsonValue } from "./submission.js";
 
 /** Bound with no type, so that PostgreSQL reads it as its column's. */

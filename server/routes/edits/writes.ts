@@ -1,6 +1,6 @@
 // Creates, changes, deletes and restores one feature.
 
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { ATTACHMENT_TABLES } from "../../catalogue/imported/attachments.js";
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { HttpProblem } from "../../http/problem.js";

@@ -1,7 +1,7 @@
 // Puts together the answer of /facets.
 
 import type { Bin, Facet, Facets } from "../../../core/api/facets.js";
-import { badParameter } from "../../../core/filter/refusal.js";
+import { ParameterError } from "../../../core/errors.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { formatInstant } from "../../query/rows/date-bins.js";
 import { isTemporal } from "../../query/rows/field-values.js";
@@ -32,12 +32,18 @@ export async function requireStatistics(
   signal: AbortSignal,
 ): Promise<Statistics> {
   if (!canHaveFacet(field)) {
-    throw badParameter(parameter, `"${field.name}" holds JSON or arrays, which cannot be counted by value.`);
+    throw new ParameterError(
+      parameter,
+      `"${field.name}" holds JSON or arrays, which cannot be counted by value.`,
+    );
   }
   const statistics = await source.statistics(field, signal);
   if (statistics) return statistics;
   const most = MAX_CATEGORY_VALUES.toLocaleString("en");
-  throw badParameter(parameter, `"${field.name}" has more than ${most} different values. Search it with q.`);
+  throw new ParameterError(
+    parameter,
+    `"${field.name}" has more than ${most} different values. Search it with q.`,
+  );
 }
 
 function rangeFacet({ field, summary, scale, edges }: RangeStatistics, counts: Uint32Array): Facet {

@@ -1,5 +1,6 @@
 // Answers /items and /items/{featureId} in each of their formats.
 import { buffer } from "node:stream/consumers";
+import { refuseOtherParameters } from "../../../core/filter/single-parameters.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { abandonSignal, answerIfFresh, etagOf, sendBody, sendStream } from "../../http/respond.js";
 import { featurePage } from "./html/feature-page.js";
@@ -21,7 +22,7 @@ import {
 } from "./items/paging.js";
 import { type Reading, readPage } from "./items/read.js";
 import { parseProjection, parseSelection, type Selection } from "./items/selection.js";
-import { chooseFormat, type Exchange, refuseOtherParameters } from "./ogc/exchange.js";
+import { chooseFormat, type Exchange } from "./ogc/exchange.js";
 import { collectionUrl, featureUrl, type Link, MEDIA, selfLinks, withQuery } from "./ogc/links.js";
 
 /** Part of each ETag. Raise it when unchanged rows come to be written differently. */

@@ -1,5 +1,6 @@
 // OGC API Features: every URL that reads a layer's description or its items.
 import { Router } from "express";
+import { refuseOtherParameters } from "../../../core/filter/single-parameters.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { queryOf, sendBody } from "../../http/respond.js";
@@ -16,7 +17,7 @@ import { referencePage } from "./html/reference-page.js";
 import { STYLESHEET } from "./html/stylesheet.js";
 import { answerFeature, answerItems } from "./items-answer.js";
 import { collection, collections, conformance, landing } from "./ogc/documents.js";
-import { chooseFormat, type Exchange, refuseOtherParameters, requireLayer } from "./ogc/exchange.js";
+import { chooseFormat, type Exchange, requireLayer } from "./ogc/exchange.js";
 import { MEDIA } from "./ogc/links.js";
 import { featureSchema, queryables } from "./ogc/schemas.js";
 import { openApiDocument } from "./openapi/document.js";

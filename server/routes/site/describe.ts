@@ -7,10 +7,11 @@ import type {
   SiteLayer,
   SiteRaster,
 } from "../../../core/api/site.js";
+import { DatabaseUnavailableError } from "../../../core/errors.js";
 import { siteTitle } from "../../../core/settings/site-title.js";
 import { layerColor } from "../../../core/style/layer-color.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
-import { DatabaseUnavailableError, QueryTimeoutError } from "../../database/database.js";
+import { QueryTimeoutError } from "../../database/database.js";
 import type { ServerContext } from "../../http/context.js";
 import { quotedGeometryName } from "../../query/terms/queryables.js";
 import { baseLayersOf, remoteOverlaysOf } from "./remote-rasters.js";

@@ -4,11 +4,11 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorMessage } from "../../../core/errors.js";
-import { quoted } from "../../../core/filter/refusal.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { MANIFEST, namesIn } from "../../../tiles/stores/folder/layout.js";
 import { openTileSet, revisionOf } from "../../../tiles/stores/open.js";
 import { lonLatBounds, storeKindOf, type TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
-import type { LonLatBounds } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { HttpProblem } from "../../http/problem.js";
 

@@ -1,9 +1,11 @@
 // Tiles ready to send, in a cache with a limit in bytes.
+
 import { crc32 } from "node:zlib";
 import { LRUCache } from "lru-cache";
 import { UsageError } from "../../../core/errors.js";
 import { IMAGE_FORMATS, type ImageFormat } from "../../../tiles/codecs/encode/formats.js";
 import type { Tile } from "../../../tiles/grid/grid.js";
+import type { TileDrawing } from "../../render/job.js";
 import type { PublishedTileSet } from "./registry.js";
 
 const DEFAULT_CACHE_MIB = 128;
@@ -61,4 +63,8 @@ export class TileCache {
   keep(set: PublishedTileSet, tile: Tile, ready: ReadyTile): void {
     this.#tiles.set(this.#key(set, tile), ready, { ttl: trustedMs(set) });
   }
+}
+
+export function tileDrawing(set: PublishedTileSet): TileDrawing {
+  return { kind: "tiles", path: set.path, version: set.version, trustedMs: trustedMs(set) };
 }

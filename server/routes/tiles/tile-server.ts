@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Logger } from "pino";
 import { InputError } from "../../../core/errors.js";
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { encodeImage } from "../../../tiles/codecs/encode/encode.js";
 import { formatNamed, IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
 import { gridSize, storedRow, type Tile, tileBounds, tileRange } from "../../../tiles/grid/grid.js";
@@ -11,11 +11,10 @@ import { BoundedQueue } from "../../http/bounded-queue.js";
 import { busyProblem, sendFailure } from "../../http/failures.js";
 import { HttpProblem } from "../../http/problem.js";
 import { abandonSignal, CACHE_FOR_EVER } from "../../http/respond.js";
-import { tileDrawing } from "../../render/job.js";
 import type { Renderers } from "../../render/renderers.js";
 import { isMatrixSetOf } from "./matrix-set.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
-import { type ReadyTile, readyTile, TileCache } from "./tile-cache.js";
+import { type ReadyTile, readyTile, TileCache, tileDrawing } from "./tile-cache.js";
 import { parseTileUrl, type TileRequest } from "./tile-url.js";
 
 const MOST_READS_AT_ONCE = 64;

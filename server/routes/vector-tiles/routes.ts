@@ -1,33 +1,22 @@
-// The routes that feed the map: facets, vector tiles and their TileJSON.
-import { type Request, type Response, Router } from "express";
+// A layer's vector tiles, and their TileJSON.
+
+import { type Response, Router } from "express";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
-import { abandonSignal, answerIfFresh, etagOf, queryOf, sendBody } from "../../http/respond.js";
-import { bestSource, sourcesOf } from "../../query/layer-sources.js";
-import { type RowSource, tileKey } from "../../query/rows/row-source.js";
+import { abandonSignal, queryOf, sendBody } from "../../http/respond.js";
+import { sourcesOf } from "../../query/layer-sources.js";
+import { tileKey } from "../../query/rows/row-source.js";
 import type { TileAddress } from "../../query/rows/space.js";
-import { computeFacets, requireStatistics } from "../facets/facets.js";
+import { requireStatistics } from "../facets/facets.js";
+import { isFresh, sourceFor } from "../facets/source.js";
 import { requireLayer } from "../features/ogc/exchange.js";
-import { parseFacetsQuery, parseTileAddress, parseTileRequest, type TileRequest } from "./parameters.js";
+import { parseTileAddress, parseTileRequest, type TileRequest } from "./parameters.js";
 import { pointTile } from "./point-tile.js";
 import { shapeTile } from "./shape-tile.js";
 import { tileJson } from "./tilejson.js";
 
-/** Raise it when the same rows come to give other bytes, so that no cache keeps the old ones. */
-const ANSWER_FORMAT = "1";
-
-function isFresh(request: Request, response: Response, layer: Layer): boolean {
-  return answerIfFresh(request, response, etagOf(ANSWER_FORMAT, layer.version, request.url));
-}
-
-export function mapRoutes(context: ServerContext): Router {
+export function vectorTileRoutes(context: ServerContext): Router {
   const { cache } = sourcesOf(context);
-
-  async function sourceFor(layer: Layer, response: Response): Promise<RowSource> {
-    const source = await bestSource(context, layer);
-    response.setHeader("Server-Timing", `source;desc=${source.name}`);
-    return source;
-  }
 
   async function drawTile(
     layer: Layer,
@@ -44,25 +33,13 @@ export function mapRoutes(context: ServerContext): Router {
         bytes: (bytes) => bytes.buffer.byteLength,
       });
     }
-    const source = await sourceFor(layer, response);
+    const source = await sourceFor(context, layer, response);
     const tallied =
       asked.clusterField && (await requireStatistics(source, asked.clusterField, "cluster-property", asker));
     return pointTile(layer, source, tile, { ...asked, tallied }, asker);
   }
 
   const router = Router();
-  router.get("/api/collections/:id/facets", async (request, response) => {
-    const layer = await requireLayer(context, request.params.id);
-    const query = parseFacetsQuery(layer, queryOf(request));
-    if (isFresh(request, response, layer)) return;
-    const facets = await computeFacets(
-      layer,
-      await sourceFor(layer, response),
-      query,
-      abandonSignal(response),
-    );
-    await sendBody(request, response, "application/json", JSON.stringify(facets));
-  });
 
   router.get("/api/collections/:id/tiles/:z/:x/:y.mvt", async (request, response) => {
     const layer = await requireLayer(context, request.params.id);

@@ -1,9 +1,10 @@
 // CQL_FILTER: CQL2 text, one filter for each layer, with the spellings that GeoServer's users are used to.
+
 import { type Bounds, transformBounds, WGS84 } from "../../../core/crs/index.js";
-import { quoted } from "../../../core/filter/refusal.js";
+import { ParameterError } from "../../../core/errors.js";
+import { quoted } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { OgcException, type OgcParameters } from "../../http/ogc-request.js";
-import { HttpProblem } from "../../http/problem.js";
 import { parseFilter } from "../../query/filter/parameters.js";
 import { quotedGeometryName } from "../../query/terms/queryables.js";
 import type { Term } from "../../query/terms/term.js";
@@ -75,8 +76,8 @@ function parseTerms(layer: Layer, filter: string): Term[] {
   try {
     return parseFilter(layer, new URLSearchParams({ filter: toCql2(layer, filter) }));
   } catch (error) {
-    if (!(error instanceof HttpProblem) || error instanceof OgcException) throw error;
-    throw refusal(`for the layer ${quoted(layer.id)}, ${error.message.replace(/^filter: /, "")}`);
+    if (!(error instanceof ParameterError)) throw error;
+    throw refusal(`for the layer ${quoted(layer.id)}, ${error.detail}`);
   }
 }
 

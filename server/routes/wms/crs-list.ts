@@ -1,6 +1,6 @@
 // GetMap takes any EPSG code, but clients offer only those that the capabilities list.
 import { projectedCodesMeeting } from "../../../core/crs/index.js";
-import type { LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { WmsLayer } from "./layers.js";
 
 const WIDELY_USED = [

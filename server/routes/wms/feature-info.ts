@@ -1,6 +1,6 @@
 // GetFeatureInfo: the features under a pixel, or the colour of a tile set there.
 import { type Bounds, createTransform, WGS84 } from "../../../core/crs/index.js";
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { joinSql, sql } from "../../database/sql.js";
 import { OgcException } from "../../http/ogc-request.js";
@@ -11,10 +11,11 @@ import { geometrySql, keySql, tableSql } from "../../query/sql/layer-sql.js";
 import { bboxSql } from "../../query/sql/spatial-sql.js";
 import { splitAtAntimeridian } from "../../query/terms/boxes.js";
 import type { Term } from "../../query/terms/term.js";
-import { tileDrawing, type View } from "../../render/job.js";
+import type { View } from "../../render/job.js";
 import { fieldTextSql, type Row } from "../features/items/columns.js";
 import { featureJsonSql, withMembers } from "../features/items/geojson.js";
 import type { PublishedTileSet } from "../tiles/registry.js";
+import { tileDrawing } from "../tiles/tile-cache.js";
 import { parseCqlFilter } from "./cql-filter.js";
 import type { WmsExchange } from "./exchange.js";
 import { POINT_RADIUS, regionOf } from "./features.js";

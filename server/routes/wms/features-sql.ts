@@ -1,7 +1,8 @@
 // Each query gives one byte string, in the layout that `FeatureDrawing` states. They call nothing in GEOS,
 // which an invalid geometry would make fail.
 
-import type { Layer, LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { whereSql } from "../../query/filter/term-sql.js";
 import { anyOf } from "../../query/sql/field-sql.js";

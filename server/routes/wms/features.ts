@@ -1,7 +1,8 @@
 // Reads what a view shows of a vector layer. The answer is bounded by the view's pixels, not by the layer's rows.
 import { type Bounds, transformBounds, WGS84, worldWidth } from "../../../core/crs/index.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { layerColor } from "../../../core/style/layer-color.js";
-import type { Layer, LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
 import type { Sql } from "../../database/sql.js";
 import type { ServerContext } from "../../http/context.js";
 import { splitAtAntimeridian } from "../../query/terms/boxes.js";

@@ -1,6 +1,7 @@
 import { busyProblem } from "../../http/failures.js";
 import { answerIfFresh, etagOf, queryOf, sendBody } from "../../http/respond.js";
-import { type MapJob, tileDrawing } from "../../render/job.js";
+import type { MapJob } from "../../render/job.js";
+import { tileDrawing } from "../tiles/tile-cache.js";
 import { parseCqlFilter } from "./cql-filter.js";
 import type { WmsExchange } from "./exchange.js";
 import { readDrawing } from "./features.js";

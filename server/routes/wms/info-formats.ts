@@ -1,7 +1,7 @@
 // The formats of GetFeatureInfo.
 import type { Geometry, Position } from "geojson";
-import { quoted } from "../../../core/filter/refusal.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { plainLine } from "../../../tiles/capture/refusal.js";
 import { OgcException } from "../../http/ogc-request.js";
 import { XML_DECLARATION } from "../../http/ogc-response.js";

@@ -7,13 +7,13 @@ import {
   WEB_MERCATOR,
   WGS84,
 } from "../../../core/crs/index.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
 import { swapAxes } from "../../../tiles/capture/capabilities.js";
 import { overlap } from "../../../tiles/capture/service.js";
 import { withQuery } from "../../../tiles/capture/service-url.js";
 import { gridBounds, mercatorGrid } from "../../../tiles/grid/grid.js";
 import type { TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
-import type { LonLatBounds } from "../../catalogue/layers/layer.js";
 import { STANDARD_PIXEL_METRES } from "../../http/ogc-response.js";
 import { coarsestResolution } from "../../render/tile-levels.js";
 import { advertisedCrsCodes } from "./crs-list.js";

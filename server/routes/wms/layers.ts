@@ -1,7 +1,8 @@
 // The layers of the WMS: every tile set, and every vector layer under a name that no tile set has.
 import { setTimeout as sleep } from "node:timers/promises";
-import { quoted } from "../../../core/filter/refusal.js";
-import type { Layer, LonLatBounds } from "../../catalogue/layers/layer.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import { quoted } from "../../../core/text/quoting.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { busyProblem } from "../../http/failures.js";
 import { OgcException } from "../../http/ogc-request.js";

@@ -1,5 +1,6 @@
 import { answerIfFresh, etagOf, queryOf, sendBody } from "../../http/respond.js";
-import { type LegendJob, tileDrawing } from "../../render/job.js";
+import type { LegendJob } from "../../render/job.js";
+import { tileDrawing } from "../tiles/tile-cache.js";
 import type { WmsExchange } from "./exchange.js";
 import { styleOf } from "./features.js";
 import type { WmsLayer } from "./layers.js";

@@ -1,7 +1,7 @@
 // Reads the parameters of WMS requests into typed values.
 import { type Bounds, type Crs, parseCrs } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
-import { quoted } from "../../../core/filter/refusal.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { swapAxes } from "../../../tiles/capture/capabilities.js";
 import { crsAround } from "../../../tiles/capture/service.js";
 import { formatNamed, IMAGE_FORMATS, type ImageFormat } from "../../../tiles/codecs/encode/formats.js";

@@ -1,7 +1,7 @@
 // /wms: hands each request to its operation, and reports failures as the spec has them.
 import { type ErrorRequestHandler, type RequestHandler, Router } from "express";
-import { quoted } from "../../../core/filter/refusal.js";
 import { markup } from "../../../core/text/markup.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { BoundedQueue } from "../../http/bounded-queue.js";
 import type { ServerContext } from "../../http/context.js";
 import { retryAfterSwap, sendFailure } from "../../http/failures.js";

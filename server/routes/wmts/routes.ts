@@ -1,7 +1,7 @@
 // WMTS 1.0.0. Its RESTful tiles are answered ahead of Express.
 import { type Request, type Response, Router } from "express";
-import { quoted } from "../../../core/filter/refusal.js";
 import { markup } from "../../../core/text/markup.js";
+import { quoted } from "../../../core/text/quoting.js";
 import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
 import { gridSize } from "../../../tiles/grid/grid.js";
 import type { ServerContext } from "../../http/context.js";

@@ -20,7 +20,7 @@ function checkQuery(query) {
   try {
     terms = parseFilter(layer, query, ITEMS_PARAMETERS);
   } catch (error) {
-    if (error.status !== 400) throw error;
+    if (error.name !== "ParameterError") throw error;
     expect(query.has(error.members.parameter)).toBe(true);
     const longest = Math.max(0, ...query.getAll("filter").map((filter) => filter.length));
     expect(error.members.position ?? 1).toBeLessThanOrEqual(longest + 1);

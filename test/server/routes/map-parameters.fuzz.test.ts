@@ -1,10 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import {
-  parseFacetsQuery,
-  parseTileAddress,
-  parseTileRequest,
-} from "../../../server/routes/vector-tiles/parameters.js";
+import { parseFacetsQuery } from "../../../server/routes/facets/parameters.js";
+import { parseTileAddress, parseTileRequest } from "../../../server/routes/vector-tiles/parameters.js";
 import { fuzzOptions } from "../../support/fuzz.js";
 
 const NAMES = ["name", "a,b", "point_count", "radius", "__proto__"];
@@ -28,7 +25,7 @@ function attempt(parse) {
   try {
     return parse();
   } catch (error) {
-    expect([400, 404]).toContain(error.status);
+    expect(error.name === "ParameterError" || error.status === 404).toBe(true);
     return undefined;
   }
 }

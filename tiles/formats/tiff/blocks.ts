@@ -4,8 +4,9 @@ import type { ByteSource } from "../../bytes/byte-source.js";
 import { type Decompress, workspace } from "../../codecs/blocks/workspace.js";
 import type { BlockDecoder, BlockImage } from "../../raster/block-image.js";
 import { sampleBytes } from "../../raster/sample-types.js";
+import type { TiffLayout } from "../../raster/stored-image.js";
 import { PHOTOMETRIC } from "../../raster/tiff-tags.js";
-import { hasPlainStrips, MAX_BLOCK_BYTES, storedRowBytes, type TiffLayout } from "./layout.js";
+import { hasPlainStrips, MAX_BLOCK_BYTES, storedRowBytes } from "./layout.js";
 import { NumberTable, truncatedError } from "./number-table.js";
 import { unpackBlock } from "./unpack.js";
 

@@ -1,9 +1,10 @@
 // The codecs that come from libraries, each loaded when a file first needs it.
 import { inflateSync } from "node:zlib";
 import { asNumbers, isFloat, sampleBytes } from "../../raster/sample-types.js";
+import type { TiffLayout } from "../../raster/stored-image.js";
 import { COMPRESSION, TAG } from "../../raster/tiff-tags.js";
 import type { LibraryCodec } from "./blocks.js";
-import { storedRowBytes, type TiffLayout } from "./layout.js";
+import { storedRowBytes } from "./layout.js";
 
 const LERC_WRAPPER = { deflate: 1, zstd: 2 };
 const LERC_HEADER_BYTES = 1024;

@@ -10,10 +10,11 @@ import {
   type Raster,
   type StoredLevel,
 } from "../../raster/raster.js";
+import type { TiffLayout } from "../../raster/stored-image.js";
 import { EXTRA_SAMPLE, PHOTOMETRIC, SUBFILE, TAG } from "../../raster/tiff-tags.js";
 import { type Directory, readDirectories } from "./directories.js";
 import { readGeoreference } from "./georeference.js";
-import { readLayout, type TiffLayout } from "./layout.js";
+import { readLayout } from "./layout.js";
 
 const COLOUR_ROLES: Record<number, BandRole[] | undefined> = {
   [PHOTOMETRIC.rgb]: ["red", "green", "blue"],

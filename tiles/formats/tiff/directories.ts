@@ -4,8 +4,9 @@ import { dirname, join } from "node:path";
 import type { GeoTIFF, ImageFileDirectory } from "geotiff";
 import { errorMessage, InputError } from "../../../core/errors.js";
 import type { ByteSource } from "../../bytes/byte-source.js";
+import type { NumberList } from "../../raster/stored-image.js";
 import { TAG } from "../../raster/tiff-tags.js";
-import { type NumberList, truncatedError } from "./number-table.js";
+import { truncatedError } from "./number-table.js";
 
 /** Later ones, such as the pages of a time series, are not looked at. */
 const MAX_DIRECTORIES = 128;

@@ -1,11 +1,11 @@
 // How one image of a TIFF file is stored, checked so that reading it can trust every number.
 import { InputError } from "../../../core/errors.js";
-import { type ByteSource, type FileRef, isUrl } from "../../bytes/byte-source.js";
+import { type ByteSource, isUrl } from "../../bytes/byte-source.js";
 import { SAMPLE_ARRAYS, type SampleType, sampleBytes } from "../../raster/sample-types.js";
-import type { RasterLevel } from "../../raster/source.js";
+import type { NumberList, TiffLayout } from "../../raster/stored-image.js";
 import { COMPRESSION, type Compression, PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "../../raster/tiff-tags.js";
 import { type Directory, damagedError } from "./directories.js";
-import { type NumberList, NumberTable, truncatedError } from "./number-table.js";
+import { NumberTable, truncatedError } from "./number-table.js";
 
 export const MAX_BLOCK_BYTES = 2 ** 30;
 const MAX_BLOCKS = 2 ** 26;
@@ -21,26 +21,6 @@ const OTHER_COMPRESSIONS: Record<number, string> = {
   50002: "JPEG XL",
   52546: "JPEG XL",
 };
-
-export interface TiffLayout extends RasterLevel {
-  format: "GeoTIFF";
-  file: FileRef;
-  littleEndian: boolean;
-  bandCount: number;
-  /** As stored. `sampleType` is the next type that holds them. */
-  bits: number;
-  sampleType: SampleType;
-  planar: boolean;
-  photometric: number;
-  compression: Compression;
-  predictor: number;
-  /** Absent for tiles. */
-  rowsPerStrip?: number;
-  offsets: NumberList;
-  byteCounts: NumberList;
-  /** Tags that only the codec needs, by number. */
-  codecTags: Record<number, number[]>;
-}
 
 function unsupported(bytes: ByteSource, what: string): InputError {
   return new InputError(

@@ -1,14 +1,6 @@
 import { InputError } from "../../../core/errors.js";
 import type { ByteSource } from "../../bytes/byte-source.js";
-
-/** An array of whole numbers that stays in the file, as the block offsets of a large image run to megabytes. */
-export interface StoredNumbers {
-  offset: number;
-  itemBytes: number;
-  length: number;
-}
-
-export type NumberList = number[] | StoredNumbers;
+import type { NumberList, StoredNumbers } from "../../raster/stored-image.js";
 
 const PAGE_ITEMS = 4096;
 

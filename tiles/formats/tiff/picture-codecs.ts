@@ -1,9 +1,10 @@
 // Blocks that sharp decodes, once they are dressed as files of their own.
 import sharp, { type Sharp } from "sharp";
+import type { TiffLayout } from "../../raster/stored-image.js";
 import { COMPRESSION, PHOTOMETRIC, TAG } from "../../raster/tiff-tags.js";
 import type { LibraryCodec } from "./blocks.js";
 import { directoryBytes, type Field, headerBytes } from "./directory-bytes.js";
-import { storedRowBytes, type TiffLayout } from "./layout.js";
+import { storedRowBytes } from "./layout.js";
 
 const START_OF_IMAGE = Buffer.from("ffd8", "hex");
 

@@ -2,7 +2,8 @@
 
 import { workspace } from "../../codecs/blocks/workspace.js";
 import { isFloat, sampleBytes } from "../../raster/sample-types.js";
-import { storedRowBytes, type TiffLayout } from "./layout.js";
+import type { TiffLayout } from "../../raster/stored-image.js";
+import { storedRowBytes } from "./layout.js";
 
 /** Floats of 16 and 24 bits: a sign, an exponent of 5 or 7 bits, and the rest. */
 function smallFloat(stored: number, bits: number): number {

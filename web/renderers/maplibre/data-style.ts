@@ -1,6 +1,6 @@
 // Features, clusters and marks as MapLibre style layers.
 import type { ExpressionSpecification as Expression, LayerSpecification } from "maplibre-gl";
-import { type ColourScale, textColourOn } from "../../map/color-scale.js";
+import { type ColourScale, textColourOn } from "../../../core/style/color-scale.js";
 import {
   FILL_OPACITY,
   labelField,

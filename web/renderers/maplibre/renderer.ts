@@ -1,8 +1,9 @@
 import { addProtocol, type GeoJSONSource, Map as LibreMap, setWorkerUrl } from "maplibre-gl";
 import workerUrl from "maplibre-gl/dist/maplibre-gl-worker.mjs?url";
+import type { LonLat } from "../../../core/geo/extent.js";
 import { showable } from "../../../core/geo/geometry.js";
 import { fitPadding, MAP_LABEL, MAX_ZOOM, MIN_ZOOM, PICK_RADIUS } from "../palette.js";
-import type { Hit, LonLat, MapRenderer, Mark, Pixel, RendererOptions, Scene } from "../renderer.js";
+import type { Hit, MapRenderer, Mark, Pixel, RendererOptions, Scene } from "../renderer.js";
 import { MARKS_SOURCE } from "./data-style.js";
 import { DATA_PREFIX, FEED_PROTOCOL, RASTER_PREFIX, styleOf } from "./style.js";
 

@@ -1,9 +1,9 @@
 // A whole MapLibre style for a scene. MapLibre works out what differs from the last one.
 import type { LayerSpecification, SourceSpecification, StyleSpecification } from "maplibre-gl";
-import { absoluteTemplate, showable } from "../../../core/geo/geometry.js";
-import type { ShownRaster } from "../../state/layers.js";
+import { showable } from "../../../core/geo/geometry.js";
+import { absoluteTemplate } from "../../data/api.js";
 import { MAX_ZOOM } from "../palette.js";
-import type { Mark, Scene } from "../renderer.js";
+import type { Mark, Scene, ShownRaster } from "../renderer.js";
 import { BASEMAP_SOURCE, groundLayers, nameLayers } from "./base-style.js";
 import { dataLayers, MARKS_SOURCE, markLayers } from "./data-style.js";
 

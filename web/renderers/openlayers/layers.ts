@@ -12,9 +12,8 @@ import { createXYZ } from "ol/tilegrid.js";
 import type VectorTile from "ol/VectorTile.js";
 import type { BuiltInBasemap, SiteRaster } from "../../../core/api/site.js";
 import { showable } from "../../../core/geo/geometry.js";
-import type { TileFeed } from "../../map/tile-feed.js";
 import { MAX_ZOOM, type Palette } from "../palette.js";
-import type { DataLayer, Scene, TileAddress } from "../renderer.js";
+import type { DataLayer, Scene, TileAddress, TileReader } from "../renderer.js";
 import { BendableMvt } from "./bendable.js";
 import type { MapSpace } from "./projection.js";
 import { dataStyle, groundStyle, nameStyle } from "./styles.js";
@@ -117,7 +116,7 @@ export class LayerStack {
     return new TileLayer({ source, maxResolution: raster.minZoom > 0 ? widest : Infinity });
   }
 
-  private feedSource(feed: TileFeed): VectorTileSource {
+  private feedSource(feed: TileReader): VectorTileSource {
     // By default the name of the tile's layer would hide a field called `layer`.
     const format = this.format({ layerName: "mapsift:layer" });
     return new VectorTileSource({

@@ -4,10 +4,9 @@ import { get as getProjection, Projection, transformExtent } from "ol/proj.js";
 import TileGrid from "ol/tilegrid/TileGrid.js";
 import { createXYZ } from "ol/tilegrid.js";
 import type { SiteProjection } from "../../../core/api/site.js";
+import type { LonLat, LonLatBounds } from "../../../core/geo/extent.js";
 import { showable } from "../../../core/geo/geometry.js";
-import type { LonLatBounds } from "../../../server/catalogue/layers/layer.js";
 import { MAX_ZOOM } from "../palette.js";
-import type { LonLat } from "../renderer.js";
 
 const MERCATOR_RESOLUTION = createXYZ({ tileSize: 512 }).getResolution(0);
 

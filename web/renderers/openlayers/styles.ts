@@ -2,7 +2,7 @@
 import type { FeatureLike } from "ol/Feature.js";
 import type { StyleFunction } from "ol/style/Style.js";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
-import { colourOf, textColourOn } from "../../map/color-scale.js";
+import { colourOf, textColourOn } from "../../../core/style/color-scale.js";
 import * as look from "../palette.js";
 import type { DataLayer } from "../renderer.js";
 

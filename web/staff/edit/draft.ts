@@ -3,7 +3,7 @@ import type { SiteLayer } from "../../../core/api/site.js";
 import type { Item } from "../../data/api.js";
 import { propertyOf } from "../../results/feature.js";
 import type { Store } from "../../state/store.js";
-import type { Reply } from "../session.js";
+import type { Reply } from "../session/session.js";
 import { type FormField, numberSource, toSource, toText } from "./texts.js";
 
 /** Longitude and latitude, as typed. */

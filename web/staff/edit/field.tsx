@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { propertyOf } from "../../results/feature.js";
 import { useStore } from "../../state/store.js";
 import { formatValue } from "../../ui/format.js";
-import { Choice, Control, type ControlLink } from "../control.js";
+import { Choice, Control, type ControlLink } from "../forms/control.js";
 import { type DraftStore, setText, storedText } from "./draft.js";
 import type { FormField } from "./texts.js";
 

@@ -3,8 +3,8 @@ import { useEffect, useMemo } from "preact/hooks";
 import { photoOf } from "../../results/feature.js";
 import { useStore } from "../../state/store.js";
 import { toast } from "../../ui/toasts.js";
-import { FileButton } from "../control.js";
-import { megabytes, session } from "../session.js";
+import { FileButton } from "../forms/control.js";
+import { megabytes, session } from "../session/session.js";
 import { type DraftStore, revise } from "./draft.js";
 
 /** With HEIC left out, an iPhone converts its photos to JPEG by itself. */

@@ -5,8 +5,8 @@ import { titleOf } from "../../results/feature.js";
 import { select } from "../../state/page.js";
 import { refreshSite } from "../../state/site.js";
 import { toast } from "../../ui/toasts.js";
-import { type Reply, send, WriteError } from "../session.js";
-import { endTask } from "../task.js";
+import { endTask } from "../forms/task.js";
+import { type Reply, send, WriteError } from "../session/session.js";
 import {
   type Draft,
   type DraftStore,

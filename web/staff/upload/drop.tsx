@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { toast } from "../../ui/toasts.js";
-import { currentTask } from "../task.js";
+import { currentTask } from "../forms/task.js";
 import { openImport } from "./form.js";
 
 function take([file, ...others]: File[]): void {

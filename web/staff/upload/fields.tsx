@@ -1,10 +1,9 @@
 // The inferred fields of a file, each with its first values.
 import type { VNode } from "preact";
-import type { ImportPreview } from "../../../server/import/preview.js";
-import type { ImportType } from "../../../server/import/table/options.js";
+import type { ImportPreview, ImportType } from "../../../core/api/imports.js";
 import { useStore } from "../../state/store.js";
 import { formatCount } from "../../ui/format.js";
-import { Choice } from "../control.js";
+import { Choice } from "../forms/control.js";
 import { showPreview, type UploadStore } from "./upload.js";
 
 const SAMPLES = 4;

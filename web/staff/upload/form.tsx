@@ -1,14 +1,14 @@
 // Shows what a data file holds, and imports it.
 import type { VNode } from "preact";
-import type { ImportPreview } from "../../../server/import/preview.js";
+import type { ImportPreview } from "../../../core/api/imports.js";
 import { preview as previewShapes } from "../../state/map-link.js";
 import { site } from "../../state/site.js";
 import { Store, useStore } from "../../state/store.js";
 import { formatCount } from "../../ui/format.js";
 import { toast } from "../../ui/toasts.js";
-import { Choice, Control, FormHeading } from "../control.js";
-import { megabytes, session } from "../session.js";
-import { beginTask, cancelTask, leaveTask } from "../task.js";
+import { Choice, Control, FormHeading } from "../forms/control.js";
+import { beginTask, cancelTask, leaveTask } from "../forms/task.js";
+import { megabytes, session } from "../session/session.js";
 import { InferredFields } from "./fields.js";
 import { inPageWords, ReadingOptions } from "./options.js";
 import { revise, runImport, showPreview, type Upload, type UploadStore } from "./upload.js";

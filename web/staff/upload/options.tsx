@@ -2,7 +2,7 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { useStore } from "../../state/store.js";
-import { Choice, Control } from "../control.js";
+import { Choice, Control } from "../forms/control.js";
 import { revise, showPreview, type UploadStore } from "./upload.js";
 
 const AUTOMATIC = "Automatic";

@@ -1,14 +1,14 @@
 // A data file on its way to becoming a layer. The server keeps nothing, so each step sends the file again.
 import type { Feature } from "geojson";
-import type { ImportPreview } from "../../../server/import/preview.js";
+import type { ImportPreview } from "../../../core/api/imports.js";
 import { openLayer } from "../../state/layers.js";
 import { preview as previewShapes, zoomTo } from "../../state/map-link.js";
 import { refreshSite } from "../../state/site.js";
 import type { Store } from "../../state/store.js";
 import { formatCount } from "../../ui/format.js";
 import { toast } from "../../ui/toasts.js";
-import { type Problem, send, type WriteError } from "../session.js";
-import { endTask } from "../task.js";
+import { endTask } from "../forms/task.js";
+import { type Problem, send, type WriteError } from "../session/session.js";
 
 export interface Upload {
   file: File;

@@ -1,7 +1,7 @@
 // Reads one feature by its id.
 
 import { fitsBigint } from "../../../../core/filter/literals.js";
-import { quoted } from "../../../../core/filter/refusal.js";
+import { quoted } from "../../../../core/text/quoting.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
 import type { Session } from "../../../database/database.js";
 import { identifier, joinSql, type Sql, sql } from "../../../database/sql.js";

@@ -1,8 +1,9 @@
 // Where a page starts and how long it is: `limit`, `offset`, and the `cursor` of a `next` link.
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import { badParameter, quoted, singleValue } from "../../../../core/filter/refusal.js";
-import type { HttpProblem } from "../../../http/problem.js";
+import { ParameterError } from "../../../../core/errors.js";
+import { singleValue } from "../../../../core/filter/single-parameters.js";
+import { quoted } from "../../../../core/text/quoting.js";
 import type { Row } from "./columns.js";
 import { type KeyValues, orderKeys } from "./order.js";
 import type { Selection } from "./selection.js";
@@ -50,9 +51,9 @@ export function encodeCursor(selection: Selection, { passed, repeats, after }: P
   return cursor.length <= LONGEST_CURSOR ? cursor : encodeCursor(selection, { passed, repeats: 0 });
 }
 
-export function badCursor(): HttpProblem {
+export function badCursor(): ParameterError {
   const detail = "it is damaged, or is from another sort order or version. Start again from the first page.";
-  return badParameter("cursor", detail);
+  return new ParameterError("cursor", detail);
 }
 
 function decodeCursor(selection: Selection, cursor: string): Position {
@@ -69,14 +70,16 @@ function decodeCursor(selection: Selection, cursor: string): Position {
 }
 
 function parseCount(parameter: string, text: string): number {
-  if (!/^\d+$/.test(text)) throw badParameter(parameter, `${quoted(text)} is not a whole number from 0 up.`);
+  if (!/^\d+$/.test(text))
+    throw new ParameterError(parameter, `${quoted(text)} is not a whole number from 0 up.`);
   return Math.min(Number(text), Number.MAX_SAFE_INTEGER);
 }
 
 export function parsePosition(selection: Selection, query: URLSearchParams): Position {
   const cursor = singleValue(query, "cursor");
   const offset = singleValue(query, "offset");
-  if (cursor && offset) throw badParameter("offset", "leave it out when following a link with a cursor.");
+  if (cursor && offset)
+    throw new ParameterError("offset", "leave it out when following a link with a cursor.");
   return cursor
     ? decodeCursor(selection, cursor)
     : { passed: parseCount("offset", offset ?? "0"), repeats: 0 };

@@ -1,7 +1,9 @@
 // What a request asks of a layer's items: which rows, in what order, with which of their parts.
 
+import { ParameterError } from "../../../../core/errors.js";
 import { FIELD_PREFIX, ITEMS_PARAMETERS } from "../../../../core/filter/parameter-names.js";
-import { badParameter, quoted, singleValue } from "../../../../core/filter/refusal.js";
+import { singleValue } from "../../../../core/filter/single-parameters.js";
+import { quoted } from "../../../../core/text/quoting.js";
 import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { parseFilter } from "../../../query/filter/parameters.js";
 import { parseNearPoint } from "../../../query/filter/spatial-parameters.js";
@@ -51,7 +53,7 @@ function parseFields(layer: Layer, query: URLSearchParams): readonly Field[] {
   const fields = splitNames(layer, text, (name) => findField(layer, name) !== undefined).flatMap((name) => {
     const field = findField(layer, name) ?? findField(layer, name.trim());
     if (!field && !geometryNames(layer).includes(name)) {
-      throw badParameter("properties", noSuchField(layer, name));
+      throw new ParameterError("properties", noSuchField(layer, name));
     }
     return field && layer.fields.includes(field) ? [field] : [];
   });
@@ -76,20 +78,20 @@ function parseSorts(layer: Layer, query: URLSearchParams, near: LonLat | undefin
   const text = query.getAll("sortby").join(",");
   const names = splitNames(layer, text, (name) => readSort(layer, name, near) !== undefined);
   if (names.length > MAX_SORT_FIELDS)
-    throw badParameter("sortby", `sort by at most ${MAX_SORT_FIELDS} fields.`);
+    throw new ParameterError("sortby", `sort by at most ${MAX_SORT_FIELDS} fields.`);
   return names.map((name) => {
     const sort = readSort(layer, name, near);
     if (sort) return sort;
     const bare = name.replace(/^[-+ ]/, "");
     const detail = bare === "distance" ? "to sort by distance, add near=lon,lat." : noSuchField(layer, bare);
-    throw badParameter("sortby", detail);
+    throw new ParameterError("sortby", detail);
   });
 }
 
 function parseSkipGeometry(query: URLSearchParams): boolean {
   const text = singleValue(query, "skipGeometry") ?? "false";
   if (!/^(true|false)$/i.test(text)) {
-    throw badParameter("skipGeometry", `${quoted(text)} is neither true nor false.`);
+    throw new ParameterError("skipGeometry", `${quoted(text)} is neither true nor false.`);
   }
   return text.toLowerCase() === "true";
 }

@@ -1,9 +1,9 @@
 // The JSON documents that describe the service and its layers.
 
+import type { LonLatBounds } from "../../../../core/geo/extent.js";
 import { siteTitle } from "../../../../core/settings/site-title.js";
-import type { Layer, LonLatBounds } from "../../../catalogue/layers/layer.js";
+import type { Layer } from "../../../catalogue/layers/layer.js";
 import { offeredCrs, storageCrs } from "../../../query/sql/crs.js";
-import { WRITE_CLASSES } from "../openapi/write-paths.js";
 import type { Exchange } from "./exchange.js";
 import { collectionUrl, type Link, MEDIA, mapUrl, selfLinks } from "./links.js";
 
@@ -130,3 +130,7 @@ export function collections(exchange: Exchange, layers: readonly Layer[]): Colle
     links: selfLinks(`${exchange.base}/api/collections`, MEDIA.json),
   };
 }
+
+export const WRITE_CLASSES = ["create-replace-delete", "update", "features", "optimistic-locking-etags"].map(
+  (name) => `http://www.opengis.net/spec/ogcapi-features-4/1.0/conf/${name}`,
+);

@@ -1,5 +1,7 @@
 import type { Request, Response } from "express";
-import { badParameter, quoted, singleValue } from "../../../../core/filter/refusal.js";
+import { ParameterError } from "../../../../core/errors.js";
+import { singleValue } from "../../../../core/filter/single-parameters.js";
+import { quoted } from "../../../../core/text/quoting.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../../http/context.js";
 import { HttpProblem } from "../../../http/problem.js";
@@ -29,18 +31,12 @@ export function chooseFormat({ request, response, query }: Exchange, offered: re
   if (asked !== undefined) {
     const name = asked.toLowerCase().replace("geojson", "json");
     const format = offered.find((candidate) => candidate === name);
-    if (!format) throw badParameter("f", `${quoted(asked)} is not one of ${offered.join(", ")}.`);
+    if (!format) throw new ParameterError("f", `${quoted(asked)} is not one of ${offered.join(", ")}.`);
     return format;
   }
   response.vary("Accept");
   const accepted = request.accepts(offered.flatMap((format) => MEDIA_TYPES[format]));
   return offered.find((format) => accepted && MEDIA_TYPES[format].includes(accepted)) ?? "json";
-}
-
-export function refuseOtherParameters(query: URLSearchParams, allowed: readonly string[]): void {
-  const unknown = [...query.keys()].find((name) => !allowed.includes(name));
-  if (unknown === undefined) return;
-  throw badParameter(unknown, `this URL does not take that parameter. It takes: ${allowed.join(", ")}.`);
 }
 
 export async function requireLayer(context: ServerContext, id: string): Promise<Layer> {

@@ -1,6 +1,8 @@
 // A layer's fields as JSON Schema.
 
-import type { Field, FieldType, GeometryKind, Layer } from "../../../catalogue/layers/layer.js";
+import type { FieldType } from "../../../../core/fields/types.js";
+import type { GeometryKind } from "../../../../core/geo/geometry-kind.js";
+import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { geometryNames, keyField, timeField } from "../../../query/terms/queryables.js";
 import { collectionUrl } from "./links.js";
 

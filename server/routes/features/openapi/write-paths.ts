@@ -6,10 +6,6 @@ import { contentOf, failures, type Operation, type Paths, parameterRefs } from "
 import type { Parameter } from "./parameters.js";
 import { schemaRef } from "./schemas.js";
 
-export const WRITE_CLASSES = ["create-replace-delete", "update", "features", "optimistic-locking-etags"].map(
-  (name) => `http://www.opengis.net/spec/ogcapi-features-4/1.0/conf/${name}`,
-);
-
 export const SECURITY_SCHEMES = {
   adminToken: { type: "http", scheme: "bearer", description: "The server's MAPSIFT_ADMIN_TOKEN." },
 };

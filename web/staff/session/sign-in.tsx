@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { amend, page } from "../state/page.js";
-import { Dialog } from "../ui/dialog.js";
-import { toast } from "../ui/toasts.js";
-import { Control } from "./control.js";
+import { amend, page } from "../../state/page.js";
+import { Dialog } from "../../ui/dialog.js";
+import { toast } from "../../ui/toasts.js";
+import { Control } from "../forms/control.js";
 import { isAskingForToken, isRefusedToken, keptToken, session, signIn, signOut } from "./session.js";
 
 /** Signs in with the token of this tab or of a `#staff=TOKEN` link, and asks for one on a plain `#staff`. */

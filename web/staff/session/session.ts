@@ -1,8 +1,8 @@
 // The admin token, and the requests that carry it. It is kept for this tab alone, and never in a cookie.
-import type { FieldError, StaffLimits } from "../../core/api/edits.js";
-import { RequestError } from "../data/request.js";
-import { STAFF_STORAGE_KEY } from "../state/sign-in.js";
-import { Store } from "../state/store.js";
+import type { FieldError, StaffLimits } from "../../../core/api/edits.js";
+import { RequestError } from "../../data/request.js";
+import { STAFF_STORAGE_KEY } from "../../state/sign-in.js";
+import { Store } from "../../state/store.js";
 
 export interface Problem {
   detail?: string;

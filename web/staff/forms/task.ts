@@ -1,7 +1,7 @@
 // Staff do one thing at a time in the panel, and are asked before what they typed is thrown away.
 import type { VNode } from "preact";
-import { staffPanel } from "../staff-host.js";
-import { revealResults } from "../state/layout.js";
+import { revealResults } from "../../state/layout.js";
+import { staffPanel } from "../../state/staff-slots.js";
 
 export interface Task {
   view: VNode;

@@ -1,0 +1,1 @@
+export type GeometryKind = "point" | "line" | "polygon" | "mixed";

@@ -1,0 +1,11 @@
+import type { Logger } from "pino";
+import type { Catalogue } from "../../catalogue/layers/layer.js";
+import type { Database } from "../../database/database.js";
+
+/** What the row sources need of the server that they run in. */
+export interface QueryHost {
+  readonly log: Logger;
+  readonly catalogue: Catalogue;
+  database(): Promise<Database>;
+  onClose(action: () => void | Promise<void>): void;
+}

@@ -1,0 +1,19 @@
+import { page } from "./state/page.js";
+import { isSignedIn } from "./state/sign-in.js";
+import { site } from "./state/site.js";
+import { staffSlots } from "./state/staff-slots.js";
+import { toast } from "./ui/toasts.js";
+
+export function loadStaffWhenWanted(): void {
+  let isLoading = false;
+  async function check(): Promise<void> {
+    const isWanted = site.value?.writable && !page.value.embed && (page.value.staff || isSignedIn());
+    if (!isWanted || isLoading) return;
+    isLoading = true;
+    const staff = await import("./staff/index.js").catch(() => undefined);
+    if (staff) staffSlots.set(staff.start());
+    else toast("The staff tools could not be loaded. Reload the page.", { isError: true });
+  }
+  site.subscribe(check);
+  page.subscribe(check);
+}
