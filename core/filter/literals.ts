@@ -1,14 +1,14 @@
 // Numbers, dates and instants as callers write them. Each stays text, so that no digit is lost.
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i;
-const LONGEST_NUMBER = 400;
+const MAX_NUMBER_LENGTH = 400;
 const DATE = /^\d{4}-\d\d-\d\d$/;
 // A space stands for the + of an offset, which is what an unescaped + in a URL becomes.
 const INSTANT =
   /^(\d{4}-\d\d-\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+ -])(\d\d)(?::?(\d\d))?)?$/i;
 
 export function isNumber(text: string): boolean {
-  if (text.length > LONGEST_NUMBER || !NUMBER.test(text)) return false;
+  if (text.length > MAX_NUMBER_LENGTH || !NUMBER.test(text)) return false;
   const underflows = Number(text) === 0 && /^[^e]*[1-9]/i.test(text);
   return Number.isFinite(Number(text)) && !underflows;
 }

@@ -56,7 +56,7 @@ function squaredDistanceToSegment(path: readonly number[], at: number, start: nu
 }
 
 /** Douglas-Peucker is quadratic on a zigzag, so longer paths are simplified in stretches of this many numbers. */
-const LONGEST_STRETCH = 2048;
+const MAX_STRETCH_LENGTH = 2048;
 
 /** Douglas-Peucker. The result is in whole units, with no point repeated. */
 export function simplifyPath(path: readonly number[], tolerance: number): number[] {
@@ -65,7 +65,7 @@ export function simplifyPath(path: readonly number[], tolerance: number): number
   let start = 0;
   while (ends.length > 0) {
     const end = ends[ends.length - 1];
-    let split = end - start > LONGEST_STRETCH ? start + LONGEST_STRETCH : 0;
+    let split = end - start > MAX_STRETCH_LENGTH ? start + MAX_STRETCH_LENGTH : 0;
     let furthest = split ? Number.POSITIVE_INFINITY : tolerance * tolerance;
     for (let at = start + 2; at < end && furthest < Number.POSITIVE_INFINITY; at += 2) {
       const distance = squaredDistanceToSegment(path, at, start, end);

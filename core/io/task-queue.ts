@@ -6,8 +6,8 @@ export interface WaitingLimit {
 
 /** Runs a few tasks at once. The others wait their turn, in the order that they came. */
 export class TaskQueue {
-  readonly #waiting = new Set<() => void>();
-  #running = 0;
+  private readonly waiting = new Set<() => void>();
+  private running = 0;
 
   constructor(
     private readonly mostRunning: number,
@@ -17,30 +17,30 @@ export class TaskQueue {
   /** A task whose signal aborts while it waits never runs. */
   async run<Result>(task: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
     signal?.throwIfAborted();
-    if (this.#running < this.mostRunning) this.#running++;
-    else await this.#waitForTurn(signal);
+    if (this.running < this.mostRunning) this.running++;
+    else await this.waitForTurn(signal);
     try {
       return await task();
     } finally {
-      const [startNext] = this.#waiting;
+      const [startNext] = this.waiting;
       if (startNext) startNext();
-      else this.#running--;
+      else this.running--;
     }
   }
 
-  #waitForTurn(signal: AbortSignal | undefined): Promise<void> {
-    if (this.limit && this.#waiting.size >= this.limit.mostWaiting) throw this.limit.refusal();
+  private waitForTurn(signal: AbortSignal | undefined): Promise<void> {
+    if (this.limit && this.waiting.size >= this.limit.mostWaiting) throw this.limit.refusal();
     return new Promise((resolve, reject) => {
       const leave = (): void => {
-        this.#waiting.delete(start);
+        this.waiting.delete(start);
         reject(signal?.reason);
       };
       const start = (): void => {
-        this.#waiting.delete(start);
+        this.waiting.delete(start);
         signal?.removeEventListener("abort", leave);
         resolve();
       };
-      this.#waiting.add(start);
+      this.waiting.add(start);
       signal?.addEventListener("abort", leave, { once: true });
     });
   }

@@ -1,7 +1,7 @@
 // Settings that govern how the map looks.
 import { z } from "zod";
 
-const colour = z.string().regex(/^#[0-9a-f]{6}$/i, "must be a colour such as #2563eb");
+const color = z.string().regex(/^#[0-9a-f]{6}$/i, "must be a colour such as #2563eb");
 const zoom = z.number().min(0).max(24);
 const bounds = z.tuple([z.number(), z.number().min(-90), z.number(), z.number().max(90)]);
 
@@ -62,11 +62,11 @@ export const styleFieldShape = {
     .boolean()
     .optional()
     .describe("Whether thousands are separated. Default: not in years and ids."),
-  colors: z.record(z.string(), colour).optional().describe("By value, for when this field colours the map."),
+  colors: z.record(z.string(), color).optional().describe("By value, for when this field colours the map."),
 };
 
 export const styleLayerShape = {
-  color: colour.optional(),
+  color: color.optional(),
   colorBy: z.string().optional().describe("The field that colours the features at first."),
   filterFields: z.array(z.string()).optional().describe("The sidebar's fields, in order. Default: all."),
   cardFields: z.array(z.string()).optional().describe("The fields on cards and in popups, in order."),

@@ -18,9 +18,9 @@ export function quoteAll(names: readonly unknown[]): string {
   return names.length > LISTED_NAMES ? `${shown} and ${names.length - LISTED_NAMES} more` : shown;
 }
 
-const LONGEST_QUOTATION = 80;
+const MAX_QUOTATION_LENGTH = 80;
 
 /** The caller's own text, short enough for a message. */
 export function quoted(text: string): string {
-  return `"${text.length > LONGEST_QUOTATION ? `${text.slice(0, LONGEST_QUOTATION)}…` : text}"`;
+  return `"${text.length > MAX_QUOTATION_LENGTH ? `${text.slice(0, MAX_QUOTATION_LENGTH)}…` : text}"`;
 }

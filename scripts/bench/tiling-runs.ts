@@ -63,7 +63,7 @@ export async function requireEquivalent(ours: Tiled, peer: Tiled): Promise<void>
     const name = deepest[Math.floor(((sample * 0.618034) % 1) * deepest.length)];
     const [a, b] = await Promise.all(
       [ours, peer].map(({ folder }) =>
-        sharp(join(folder, name)).toColourspace("srgb").ensureAlpha().raw().toBuffer(),
+        sharp(join(folder, name)).toColorspace("srgb").ensureAlpha().raw().toBuffer(),
       ),
     );
     differences.push(

@@ -89,7 +89,7 @@ await runStep("web", ["core", "web"], async () => {
     script: entry.file,
     imports: imports.map(({ file }) => file),
     styles: [...imports, entry].flatMap(({ css }) => css ?? []),
-    icon: manifest["logo.svg"].file,
+    icon: manifest["ui/logo.svg"].file,
   };
   writeFileSync(join(output, "bundle.json"), JSON.stringify(bundle));
 

@@ -40,7 +40,7 @@ function addSpot(light: Float32Array, [lon, lat]: [number, number], sigmaRows: n
   }
 }
 
-function colour(light: Float32Array, { left, top, width, height }: PixelWindow): Uint8Array {
+function color(light: Float32Array, { left, top, width, height }: PixelWindow): Uint8Array {
   const pixels = new Uint32Array(width * height);
   const shades = new Uint32Array(SHADES.buffer);
   for (let y = 0; y < height; y++) {
@@ -70,6 +70,6 @@ export async function writeGlow(path: string, cities: City[]): Promise<void> {
       sampleType: "uint8",
       bands: [{ role: "red" }, { role: "green" }, { role: "blue" }, { role: "alpha" }],
     },
-    async (window) => ({ samples: colour(light, window) }),
+    async (window) => ({ samples: color(light, window) }),
   );
 }

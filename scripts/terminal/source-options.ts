@@ -6,7 +6,7 @@ import { InputError } from "../../core/errors.js";
 import { parseNodata } from "../../tiles/raster/raster.js";
 import type { SourceOptions } from "../../tiles/sources/open.js";
 import { type Colormap, parseColormap } from "../../tiles/sources/render-options/colormaps.js";
-import type { Range } from "../../tiles/sources/render-options/render-options.js";
+import type { StretchRange } from "../../tiles/sources/render-options/render-options.js";
 
 const MAX_CRS_FILE_BYTES = 2 ** 20;
 
@@ -14,7 +14,7 @@ export interface SourceFlags {
   s_srs?: Crs;
   srcnodata?: string[];
   bands?: number[];
-  rescale?: Range[];
+  rescale?: StretchRange[];
   colormap?: Colormap;
 }
 
@@ -46,10 +46,10 @@ function bandsArgument(text: string): number[] {
   );
 }
 
-function rescaleArgument(text: string, earlier: Range[] = []): Range[] {
+function rescaleArgument(text: string, earlier: StretchRange[] = []): StretchRange[] {
   const ends = text.split(",").map((word) => (word.trim() ? Number(word) : Number.NaN));
   if (ends.length === 2 && ends.every(Number.isFinite) && ends[0] !== ends[1])
-    return [...earlier, ends as Range];
+    return [...earlier, ends as StretchRange];
   throw new InvalidArgumentError("Give two different numbers, such as 0,3000.");
 }
 

@@ -75,7 +75,7 @@ function driverArgument(text: string): ImageFormat {
   throw new InvalidArgumentError("Choose from PNG, JPEG, WEBP.");
 }
 
-function colourArgument(text: string): PyramidOptions["background"] {
+function colorArgument(text: string): PyramidOptions["background"] {
   const hex = /^#?([0-9a-f]{6})$/i.exec(text)?.[1];
   if (!hex) throw new InvalidArgumentError("Give six hexadecimal digits, such as 000000.");
   const [red, green, blue] = Buffer.from(hex, "hex");
@@ -128,7 +128,7 @@ export function addTileOptions(command: Command): Command {
     .option(
       "--background <rrggbb>",
       "what JPEG tiles show where there is no image (default: ffffff)",
-      colourArgument,
+      colorArgument,
     )
     .addOption(new Option("-w, --webviewer <name>", "none leaves out the preview page").choices(VIEWERS))
     .option("-t, --title <text>", "default: the name of the input")

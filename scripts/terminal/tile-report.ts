@@ -5,15 +5,15 @@ import { counted, formatCount } from "../../core/text/counts.js";
 import { countTiles } from "../../tiles/grid/coverage.js";
 import { resolutionAt } from "../../tiles/grid/grid.js";
 import type { Estimate } from "../../tiles/pyramid/estimate.js";
-import type { Plan } from "../../tiles/pyramid/plan.js";
+import type { PyramidPlan } from "../../tiles/pyramid/plan.js";
 import type { Tally } from "../../tiles/pyramid/run.js";
 import { formatBytes, formatDuration } from "./progress.js";
 
-function zooms({ info: { minZoom, maxZoom } }: Plan): string {
+function zooms({ info: { minZoom, maxZoom } }: PyramidPlan): string {
   return minZoom === maxZoom ? `zoom ${minZoom}` : `zooms ${minZoom}-${maxZoom}`;
 }
 
-export function describePlan({ info, coverage, resampling }: Plan): string {
+export function describePlan({ info, coverage, resampling }: PyramidPlan): string {
   const { grid, minZoom, maxZoom, format, rowOrder } = info;
   const lines = [
     `Grid: ${grid.profile}, ${describeCrs(grid.crs)}, ${rowOrder.toUpperCase()} rows`,
@@ -28,12 +28,12 @@ export function describePlan({ info, coverage, resampling }: Plan): string {
   return lines.join("\n");
 }
 
-export function describeEstimate(plan: Plan, estimate: Estimate, output: string): string {
+export function describeEstimate(plan: PyramidPlan, estimate: Estimate, output: string): string {
   const count = `${plan.skipBlank ? "up to " : ""}${counted(estimate.tiles, "tile")}`;
   return `Would write ${count} (${zooms(plan)}, about ${formatBytes(estimate.bytes)}) to ${output}.`;
 }
 
-export function describeResult(plan: Plan, written: Tally | undefined, output: string): string {
+export function describeResult(plan: PyramidPlan, written: Tally | undefined, output: string): string {
   if (!written) return `${output} is already complete.`;
   const time = formatDuration(performance.now() / 1000);
   const hint =

@@ -1,7 +1,7 @@
 // Carries out `tile`.
 import { existsSync } from "node:fs";
 import { runLocally } from "../../tiles/pyramid/local.js";
-import { checkOptions, type Plan, type PyramidOptions } from "../../tiles/pyramid/plan.js";
+import { checkOptions, type PyramidOptions, type PyramidPlan } from "../../tiles/pyramid/plan.js";
 import { preparePyramid, rehearsePyramid } from "../../tiles/pyramid/prepare.js";
 import type { Run, Tally } from "../../tiles/pyramid/run.js";
 import { checkOutput, publishedInfo, withRun, workFolderFor } from "../../tiles/pyramid/start.js";
@@ -27,7 +27,7 @@ async function isFinished(output: string, { minZoom, maxZoom }: PyramidOptions):
 }
 
 async function throughQueue(
-  plan: Plan,
+  plan: PyramidPlan,
   output: string,
   flags: Flags,
   onProgress?: (done: number, total: number) => void,
@@ -52,7 +52,7 @@ async function throughQueue(
 
 async function write(
   input: Input,
-  plan: Plan,
+  plan: PyramidPlan,
   output: string,
   flags: Flags,
   threads: RenderThread[],

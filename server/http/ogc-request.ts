@@ -38,15 +38,15 @@ export function invalidValue(name: string, value: string, expected: string): Ogc
 
 /** Names are given here in upper case, and match in any case. An empty value counts as absent. */
 export class OgcParameters {
-  readonly #values = new Map<string, string>();
+  private readonly values = new Map<string, string>();
 
   /** Clients add their parameters after those of the URL that they were given, so the last value counts. */
   constructor(query: Iterable<[string, string]>) {
-    for (const [name, value] of query) if (value !== "") this.#values.set(name.toUpperCase(), value);
+    for (const [name, value] of query) if (value !== "") this.values.set(name.toUpperCase(), value);
   }
 
   get(name: string): string | undefined {
-    return this.#values.get(name);
+    return this.values.get(name);
   }
 
   require(name: string): string {

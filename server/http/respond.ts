@@ -9,9 +9,9 @@ import { createGzip, gzip, gzipSync } from "node:zlib";
 export const CACHE_FOR_EVER = "public, max-age=31536000, immutable";
 
 const gzipInPool = promisify(gzip);
-const SMALLEST_COMPRESSED_BYTES = 512;
+const MIN_COMPRESSED_BYTES = 512;
 /** Below this, handing the work to the thread pool costs more than doing it. */
-const LARGEST_INLINE_BYTES = 16_384;
+const MAX_INLINE_BYTES = 16_384;
 const COMPRESSIBLE = /json|xml|^text\/|vector-tile|gml/;
 
 /** A weak tag, as the bytes differ with compression. Equal parts give an equal tag in every process. */
@@ -52,8 +52,8 @@ export async function sendBody(
   if (isRead && response.statusCode === 200 && !response.hasHeader("ETag")) {
     if (answerIfFresh(request, response, etagOf(bytes))) return;
   }
-  if (bytes.length >= SMALLEST_COMPRESSED_BYTES && chooseGzip(request, response, contentType)) {
-    bytes = bytes.length <= LARGEST_INLINE_BYTES ? gzipSync(bytes) : await gzipInPool(bytes, { level: 3 });
+  if (bytes.length >= MIN_COMPRESSED_BYTES && chooseGzip(request, response, contentType)) {
+    bytes = bytes.length <= MAX_INLINE_BYTES ? gzipSync(bytes) : await gzipInPool(bytes, { level: 3 });
   }
   response.setHeader("Content-Type", contentType);
   response.setHeader("Content-Length", bytes.length);

@@ -8,9 +8,9 @@ import { quote } from "../../core/text/quoting.js";
 import { FeatureReader } from "./features.js";
 import { isKnownEncoding } from "./files/encoding.js";
 import { openTable } from "./formats/open.js";
-import type { Placer } from "./geometry/geometry-reader.js";
+import type { GeometryReader } from "./geometry/geometry-reader.js";
 import { withKeyColumn } from "./key-column.js";
-import { type Plan, planFields, type Target } from "./plan.js";
+import { type FieldPlan, planFields, type Target } from "./plan.js";
 import { type Survey, surveyTable } from "./survey.js";
 import { ImportError, type ImportOptions } from "./table/options.js";
 import type { ReadContext, Table } from "./table/table.js";
@@ -20,7 +20,7 @@ const MAX_LAYER_NAME_BYTES = 63;
 export interface Examined {
   table: Table;
   survey: Survey;
-  plan: Plan;
+  plan: FieldPlan;
   reader: FeatureReader;
   warn(message: string): void;
   /** `isRead` says that `reader` has run to its end, so that its figures are the final ones. */
@@ -66,7 +66,7 @@ function isProjected(crs: string | undefined): boolean {
   }
 }
 
-function placesOf(placer: Placer): Pick<ImportSummary, "crs" | "geometryTypes" | "extent"> {
+function placesOf(placer: GeometryReader): Pick<ImportSummary, "crs" | "geometryTypes" | "extent"> {
   return { crs: describeCrs(placer.crs), geometryTypes: [...placer.types].sort(), extent: placer.extent };
 }
 

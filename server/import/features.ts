@@ -1,9 +1,9 @@
 // The second reading of a file, which turns its rows into features.
 import type { Geometry } from "geojson";
 import { quote } from "../../core/text/quoting.js";
-import { Placer } from "./geometry/geometry-reader.js";
+import { GeometryReader } from "./geometry/geometry-reader.js";
 import { InvalidRows } from "./invalid-rows.js";
-import type { Plan } from "./plan.js";
+import type { FieldPlan } from "./plan.js";
 import type { Survey } from "./survey.js";
 import type { ReadContext, Row, Table } from "./table/table.js";
 import { readCell, type Value } from "./values/read-cell.js";
@@ -22,17 +22,17 @@ export interface FeatureBatch {
 }
 
 export class FeatureReader {
-  readonly placer: Placer;
+  readonly placer: GeometryReader;
   readonly invalid: InvalidRows;
   count = 0;
 
   constructor(
     private readonly table: Table,
     survey: Survey,
-    private readonly plan: Plan,
+    private readonly plan: FieldPlan,
     private readonly context: ReadContext,
   ) {
-    this.placer = new Placer(survey.crs, context);
+    this.placer = new GeometryReader(survey.crs, context);
     this.invalid = new InvalidRows(table);
   }
 

@@ -3,4 +3,4 @@ export { IMPORT_TYPES, type ImportType } from "../../core/api/imports.js";
 export { layerNameOf } from "./examine.js";
 export { type ImportResult, importFile } from "./import-file.js";
 export { previewFile } from "./preview.js";
-export { ImportError, type ImportOptions, type ImportProgress } from "./table/options.js";
+export type { ImportOptions, ImportProgress } from "./table/options.js";

@@ -12,10 +12,10 @@ import type { Column, ReadContext, Table } from "./table/table.js";
 import { ColumnSurvey } from "./values/column-survey.js";
 import { Conventions } from "./values/conventions.js";
 import { ColumnInference } from "./values/inference.js";
-import type { Reading } from "./values/read-cell.js";
+import type { CellFormat } from "./values/read-cell.js";
 import { storableText } from "./values/text.js";
 
-export interface PlannedField extends Reading {
+export interface PlannedField extends CellFormat {
   name: string;
   /** The index of a cell, or what else of the row the field holds. */
   source: number | "id" | "height";
@@ -24,7 +24,7 @@ export interface PlannedField extends Reading {
   emptyCount: number;
 }
 
-export interface Plan {
+export interface FieldPlan {
   fields: PlannedField[];
   /** Whether the file's own ids become the feature ids. */
   keepsIds: boolean;
@@ -142,7 +142,7 @@ function canKeepIds(table: Table, { ids }: Survey): boolean {
   );
 }
 
-export function planFields(table: Table, survey: Survey, context: ReadContext, target?: Target): Plan {
+export function planFields(table: Table, survey: Survey, context: ReadContext, target?: Target): FieldPlan {
   const keepsIds = !target && canKeepIds(table, survey);
   const named = namedCandidates(table, survey, context);
   const all = [...named, ...extraCandidates(named, survey, keepsIds)];

@@ -2,10 +2,10 @@ import type { Feature as GeoJsonFeature, Geometry } from "geojson";
 import type { ImportPreview } from "../../core/api/imports.js";
 import { withExamined } from "./examine.js";
 import type { Feature } from "./features.js";
-import type { Plan } from "./plan.js";
+import type { FieldPlan } from "./plan.js";
 import type { ImportOptions } from "./table/options.js";
 
-function toGeoJson({ id, values, geometry }: Feature, plan: Plan): GeoJsonFeature<Geometry | null> {
+function toGeoJson({ id, values, geometry }: Feature, plan: FieldPlan): GeoJsonFeature<Geometry | null> {
   const entries = plan.fields.map(({ name }, index) => {
     return [name, typeof values[index] === "bigint" ? String(values[index]) : values[index]];
   });

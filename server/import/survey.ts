@@ -2,7 +2,7 @@
 
 import { counted } from "../../core/text/counts.js";
 import { IdSurvey } from "./feature-ids.js";
-import { Placer } from "./geometry/geometry-reader.js";
+import { GeometryReader } from "./geometry/geometry-reader.js";
 import { InvalidRows } from "./invalid-rows.js";
 import { ImportError } from "./table/options.js";
 import type { ReadContext, Row, Table } from "./table/table.js";
@@ -12,7 +12,7 @@ export class Survey {
   readonly columns: ColumnSurvey[] = [];
   readonly ids = new IdSurvey();
   readonly idCells = new ColumnSurvey();
-  readonly placer: Placer;
+  readonly placer: GeometryReader;
   readonly invalid: InvalidRows;
   validCount = 0;
 
@@ -21,7 +21,7 @@ export class Survey {
     readonly crs: string | undefined,
     context: ReadContext,
   ) {
-    this.placer = new Placer(crs, context);
+    this.placer = new GeometryReader(crs, context);
     this.invalid = new InvalidRows(table);
   }
 

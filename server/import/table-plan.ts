@@ -1,7 +1,7 @@
 // Gives each field a column that PostgreSQL can hold.
 import type { TablePlan } from "../catalogue/imported/staging.js";
 import { SQL_TYPES } from "./binary-copy.js";
-import { type Plan, unusedName } from "./plan.js";
+import { type FieldPlan, unusedName } from "./plan.js";
 
 const MAX_COLUMN_BYTES = 63;
 /** Leaves room for a number at the end. */
@@ -16,7 +16,7 @@ function shorten(name: string): string {
 
 /** `former` is the table that this one replaces. Its GeoJSON download does not show which fields are coordinates. */
 export function tablePlanOf(
-  { fields }: Plan,
+  { fields }: FieldPlan,
   geometryTypes: ReadonlySet<string>,
   former?: TablePlan,
 ): TablePlan {

@@ -18,7 +18,7 @@ export class Canvas {
     this.rgba = new Uint8Array(width * height * 4);
   }
 
-  #blend(offset: number, red: number, green: number, blue: number, alpha: number): void {
+  private blend(offset: number, red: number, green: number, blue: number, alpha: number): void {
     const { rgba } = this;
     const total = alpha + (rgba[offset + 3] / 255) * (1 - alpha);
     const share = alpha / total;
@@ -39,14 +39,14 @@ export class Canvas {
         const at = from * 4;
         const alpha = source[at + 3];
         if (alpha === 255) targetPixels[to] = sourcePixels[from];
-        else if (alpha > 0) this.#blend(to * 4, source[at], source[at + 1], source[at + 2], alpha / 255);
+        else if (alpha > 0) this.blend(to * 4, source[at], source[at + 1], source[at + 2], alpha / 255);
       }
     }
   }
 
   drawCoverage(cover: Uint8Array | Uint8ClampedArray, [red, green, blue]: Rgb, opacity = 1): void {
     for (let pixel = 0; pixel < cover.length; pixel++) {
-      if (cover[pixel] > 0) this.#blend(pixel * 4, red, green, blue, (cover[pixel] / 255) * opacity);
+      if (cover[pixel] > 0) this.blend(pixel * 4, red, green, blue, (cover[pixel] / 255) * opacity);
     }
   }
 
@@ -57,7 +57,7 @@ export class Canvas {
     for (let row = Math.max(0, Math.floor(y - reach)); row <= lastRow; row++) {
       for (let column = Math.max(0, Math.floor(x - reach)); column <= lastColumn; column++) {
         const cover = unitClamp(reach - Math.sqrt((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2));
-        if (cover > 0) this.#blend((row * this.width + column) * 4, red, green, blue, cover * opacity);
+        if (cover > 0) this.blend((row * this.width + column) * 4, red, green, blue, cover * opacity);
       }
     }
   }

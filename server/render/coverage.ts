@@ -9,15 +9,15 @@ export type Path = number[];
  * cover. Neighbours' shared edges cancel, so no seam shows between them.
  */
 export class AreaCoverage {
-  readonly #changes: Float32Array;
-  readonly #stride: number;
+  private readonly changes: Float32Array;
+  private readonly stride: number;
 
   constructor(
     private readonly width: number,
     private readonly height: number,
   ) {
-    this.#stride = width + 2;
-    this.#changes = new Float32Array(this.#stride * height);
+    this.stride = width + 2;
+    this.changes = new Float32Array(this.stride * height);
   }
 
   /** The ring may wind either way. */
@@ -29,38 +29,38 @@ export class AreaCoverage {
     const sign = doubleArea < 0 === isHole ? -1 : 1;
     for (let to = 0, from = ring.length - 2; to < ring.length; from = to, to += 2) {
       if (ring[from + 1] < ring[to + 1])
-        this.#addEdge(ring[from], ring[from + 1], ring[to], ring[to + 1], sign);
-      else this.#addEdge(ring[to], ring[to + 1], ring[from], ring[from + 1], -sign);
+        this.addEdge(ring[from], ring[from + 1], ring[to], ring[to + 1], sign);
+      else this.addEdge(ring[to], ring[to + 1], ring[from], ring[from + 1], -sign);
     }
   }
 
-  #addEdge(topX: number, topY: number, bottomX: number, bottomY: number, sign: number): void {
+  private addEdge(topX: number, topY: number, bottomX: number, bottomY: number, sign: number): void {
     const slope = (bottomX - topX) / (bottomY - topY);
     const end = Math.min(bottomY, this.height);
     for (let y = Math.max(topY, 0); y < end; y = Math.floor(y) + 1) {
       const rise = Math.min(end, Math.floor(y) + 1) - y;
       const enterX = topX + (y - topY) * slope;
       const leaveX = enterX + rise * slope;
-      const rowStart = Math.floor(y) * this.#stride;
-      this.#addSpan(rowStart, Math.min(enterX, leaveX), Math.max(enterX, leaveX), sign * rise);
+      const rowStart = Math.floor(y) * this.stride;
+      this.addSpan(rowStart, Math.min(enterX, leaveX), Math.max(enterX, leaveX), sign * rise);
     }
   }
 
-  #addSpan(rowStart: number, left: number, right: number, change: number): void {
+  private addSpan(rowStart: number, left: number, right: number, change: number): void {
     if (left >= this.width) return;
     if (right <= 0) {
-      this.#changes[rowStart] += change;
+      this.changes[rowStart] += change;
       return;
     }
-    if (left < 0) this.#changes[rowStart] += (change * -left) / (right - left);
+    if (left < 0) this.changes[rowStart] += (change * -left) / (right - left);
     let x = Math.max(left, 0);
     do {
       const column = Math.floor(x);
       const next = Math.min(right, column + 1);
       const share = right > left ? (change * (next - x)) / (right - left) : change;
       const middle = (x + next) / 2 - column;
-      this.#changes[rowStart + column] += share * (1 - middle);
-      this.#changes[rowStart + column + 1] += share * middle;
+      this.changes[rowStart + column] += share * (1 - middle);
+      this.changes[rowStart + column + 1] += share * middle;
       x = next;
     } while (x < right && x < this.width);
   }
@@ -70,7 +70,7 @@ export class AreaCoverage {
     for (let row = 0; row < this.height; row++) {
       let sum = 0;
       for (let column = 0; column < this.width; column++) {
-        sum += this.#changes[row * this.#stride + column];
+        sum += this.changes[row * this.stride + column];
         cover[row * this.width + column] = Math.abs(sum) * 255;
       }
     }

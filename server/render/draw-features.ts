@@ -9,8 +9,8 @@ import { Painter } from "./painter.js";
 
 const WKB_POLYGON = 3;
 /** A straight segment bends when it is projected, so none stays longer than this share of the box. */
-const LONGEST_STEP = 1 / 48;
-const MOST_WORLD_COPIES = 8;
+const MAX_STEP_LENGTH = 1 / 48;
+const MAX_WORLD_COPIES = 8;
 const COPY_MARGIN_PIXELS = 64;
 
 function viewOf(bytes: Uint8Array): DataView {
@@ -47,19 +47,19 @@ function* readPaths(
 }
 
 class Projector {
-  readonly #transform;
+  private readonly transform;
   /** In pixels, where the CRS repeats the world. */
-  readonly #period?: number;
+  private readonly period?: number;
 
   constructor(private readonly view: View) {
-    this.#transform = createTransform(WGS84, view.crs);
+    this.transform = createTransform(WGS84, view.crs);
     const period = worldWidth(view.crs);
-    this.#period = period && (period * view.width) / (view.bounds[2] - view.bounds[0]);
+    this.period = period && (period * view.width) / (view.bounds[2] - view.bounds[0]);
   }
 
   point(lon: number, lat: number): Point | undefined {
     const { bounds, width, height } = this.view;
-    const point = this.#transform(lon, lat);
+    const point = this.transform(lon, lat);
     if (!point) return undefined;
     point[0] = ((point[0] - bounds[0]) / (bounds[2] - bounds[0])) * width;
     point[1] = ((bounds[3] - point[1]) / (bounds[3] - bounds[1])) * height;
@@ -69,11 +69,11 @@ class Projector {
   /** Takes shares of the box. Vertices that the CRS cannot show are left out. */
   path(shares: Path, [west, south, east, north]: LonLatBounds): Path {
     const pixels: Path = [];
-    const period = this.#period;
+    const period = this.period;
     for (let to = 0, from = 0; to < shares.length; from = to, to += 2) {
       const spanX = shares[to] - shares[from];
       const spanY = shares[to + 1] - shares[from + 1];
-      const steps = Math.ceil(Math.max(Math.abs(spanX), Math.abs(spanY)) / LONGEST_STEP) || 1;
+      const steps = Math.ceil(Math.max(Math.abs(spanX), Math.abs(spanY)) / MAX_STEP_LENGTH) || 1;
       for (let step = 1; step <= steps; step++) {
         const lon = west + (shares[from] + (spanX * step) / steps) * (east - west);
         const point = this.point(lon, south + (shares[from + 1] + (spanY * step) / steps) * (north - south));
@@ -91,14 +91,14 @@ class Projector {
 
   /** Calls back with each sideways shift that brings this stretch of x into view. */
   eachCopy(minX: number, maxX: number, draw: (shift: number) => void): void {
-    const period = this.#period;
+    const period = this.period;
     if (!period) {
       draw(0);
       return;
     }
     const first = Math.ceil((-COPY_MARGIN_PIXELS - maxX) / period);
     const count = Math.floor((this.view.width + COPY_MARGIN_PIXELS - minX) / period) - first + 1;
-    for (let copy = 0; copy < Math.min(count, MOST_WORLD_COPIES); copy++) draw((first + copy) * period);
+    for (let copy = 0; copy < Math.min(count, MAX_WORLD_COPIES); copy++) draw((first + copy) * period);
   }
 }
 

@@ -7,8 +7,8 @@ import { drawTiles } from "./draw-tiles.js";
 import type { LegendJob, Style } from "./job.js";
 import { Painter } from "./painter.js";
 
-const TEXT_COLOUR: Rgb = [31, 41, 55];
-const LARGEST_SYMBOL = 256;
+const TEXT_COLOR: Rgb = [31, 41, 55];
+const MAX_SYMBOL = 256;
 
 function drawSample(canvas: Canvas, geometry: GeometryKind, style: Style): void {
   const painter = new Painter(canvas, style);
@@ -29,12 +29,12 @@ async function drawTitle(canvas: Canvas, title: string, side: number): Promise<v
   </svg>`;
   canvas.drawCoverage(
     await sharp(Buffer.from(svg.source)).extractChannel("alpha").raw().toBuffer(),
-    TEXT_COLOUR,
+    TEXT_COLOR,
   );
 }
 
 export async function drawLegend({ width, height, title, symbol }: LegendJob): Promise<Canvas> {
-  const side = Math.min(width, height, LARGEST_SYMBOL);
+  const side = Math.min(width, height, MAX_SYMBOL);
   const sample = new Canvas(side, side);
   if ("style" in symbol) drawSample(sample, symbol.geometry, symbol.style);
   else await drawTiles(sample, { ...symbol.view, width: side, height: side }, symbol.tiles);

@@ -22,7 +22,7 @@ export interface TileDrawing {
 
 /** Sizes are in pixels. */
 export interface Style {
-  colour: Rgb;
+  color: Rgb;
   pointRadius: number;
   /** 1 on a screen, and more in print. */
   scale: number;

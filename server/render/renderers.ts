@@ -41,23 +41,23 @@ function ask(child: ChildProcess, job: RenderJob, limitSeconds: number): Promise
 }
 
 export class Renderers {
-  readonly #queue = new BoundedQueue(
+  private readonly queue = new BoundedQueue(
     Math.min(availableParallelism(), cluster.isWorker ? 2 : 4),
     MAX_WAITING_MAPS,
   );
-  readonly #all = new Set<Renderer>();
-  #idle: Renderer[] = [];
+  private readonly all = new Set<Renderer>();
+  private idle: Renderer[] = [];
 
   constructor(private readonly timeLimitSeconds = TIME_LIMIT_SECONDS) {}
 
   render(job: RenderJob, signal: AbortSignal): Promise<Uint8Array> {
-    return this.#queue.run(async () => {
+    return this.queue.run(async () => {
       // The one that worked last has the most useful tiles in memory.
-      const renderer = this.#idle.pop() ?? this.#start();
+      const renderer = this.idle.pop() ?? this.start();
       clearTimeout(renderer.idleTimer);
       const reply = await ask(renderer.process, job, this.timeLimitSeconds);
-      renderer.idleTimer = setTimeout(() => this.#stop(renderer), IDLE_MS).unref();
-      this.#idle.push(renderer);
+      renderer.idleTimer = setTimeout(() => this.stop(renderer), IDLE_MS).unref();
+      this.idle.push(renderer);
       if ("bytes" in reply) return reply.bytes;
       throw reply.setHasChanged
         ? busyProblem("A tile set is being replaced. Try again in a moment.")
@@ -66,14 +66,12 @@ export class Renderers {
   }
 
   async close(): Promise<void> {
-    const exits = [...this.#all].map(
-      ({ process }) => new Promise((resolve) => process.once("exit", resolve)),
-    );
-    for (const renderer of this.#all) this.#stop(renderer);
+    const exits = [...this.all].map(({ process }) => new Promise((resolve) => process.once("exit", resolve)));
+    for (const renderer of this.all) this.stop(renderer);
     await Promise.all(exits);
   }
 
-  #start(): Renderer {
+  private start(): Renderer {
     const child = fork(builtPath("server/render/process.js"), {
       execArgv: [],
       serialization: "advanced",
@@ -82,15 +80,15 @@ export class Renderers {
       env: { MALLOC_ARENA_MAX: "2", ...process.env },
     });
     const renderer = { process: child };
-    child.on("exit", () => this.#stop(renderer)).on("error", () => this.#stop(renderer));
-    this.#all.add(renderer);
+    child.on("exit", () => this.stop(renderer)).on("error", () => this.stop(renderer));
+    this.all.add(renderer);
     return renderer;
   }
 
-  #stop(renderer: Renderer): void {
+  private stop(renderer: Renderer): void {
     clearTimeout(renderer.idleTimer);
-    this.#all.delete(renderer);
-    this.#idle = this.#idle.filter((other) => other !== renderer);
+    this.all.delete(renderer);
+    this.idle = this.idle.filter((other) => other !== renderer);
     renderer.process.kill("SIGKILL");
   }
 }

@@ -9,9 +9,6 @@ import { TileServer } from "./tiles/tile-server.js";
 import { wmsRoutes } from "./wms/routes.js";
 import { wmtsRoutes } from "./wmts/routes.js";
 
-export type { PublishedTileSet, TileSetRegistry } from "./tiles/registry.js";
-export { xyzTemplate } from "./tiles/tile-url.js";
-
 export interface Imagery {
   tileSets: TileSetRegistry;
   /** Answers a request for a tile with no help from Express, and gives whether it was one. */

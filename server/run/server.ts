@@ -7,7 +7,7 @@ import { drainServer, listen } from "./listen.js";
 import { createLog, type LogLevel } from "./log.js";
 
 /** The URL and the headers together. A drawn area of two thousand vertices fits. */
-const MOST_HEADER_BYTES = 131_072;
+const MAX_HEADER_BYTES = 131_072;
 /** Longer than the minute for which nginx and most load balancers keep a connection to reuse. */
 const KEEP_ALIVE_MS = 75_000;
 
@@ -40,7 +40,7 @@ function logRequests(server: Server, log: Logger): void {
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const log = createLog(options.logLevel);
-  const server = createServer({ maxHeaderSize: MOST_HEADER_BYTES, keepAliveTimeout: KEEP_ALIVE_MS });
+  const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: KEEP_ALIVE_MS });
   const servers = [server];
   try {
     if (log.isLevelEnabled("debug")) logRequests(server, log);

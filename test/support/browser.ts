@@ -109,19 +109,17 @@ export async function mapPicture(page) {
   const png = await page.screenshot({ clip, caret: "initial" });
   await page.evaluate(hide, "");
   const { data, info } = await sharp(png).removeAlpha().raw().toBuffer({ resolveWithObject: true });
-  const matches = (index, colour) =>
-    Buffer.from(colour.slice(1), "hex").every(
-      (value, band) => Math.abs(data[3 * index + band] - value) <= 10,
-    );
+  const matches = (index, color) =>
+    Buffer.from(color.slice(1), "hex").every((value, band) => Math.abs(data[3 * index + band] - value) <= 10);
   return {
     /** Whether a pixel of the page has about that colour, such as "#d6336c". */
-    has: ([x, y], colour) => matches(Math.floor(y - clip.y) * info.width + Math.floor(x - clip.x), colour),
+    has: ([x, y], color) => matches(Math.floor(y - clip.y) * info.width + Math.floor(x - clip.x), color),
     /** The centre and area, in the page's pixels, of each patch of that colour. */
-    patches(colour, leastPixels = 12) {
-      const wanted = Buffer.from(colour.slice(1), "hex");
+    patches(color, leastPixels = 12) {
+      const wanted = Buffer.from(color.slice(1), "hex");
       const left = new Set();
       for (let index = 0; index < info.width * info.height; index++) {
-        if (Math.abs(data[3 * index + 1] - wanted[1]) <= 10 && matches(index, colour)) left.add(index);
+        if (Math.abs(data[3 * index + 1] - wanted[1]) <= 10 && matches(index, color)) left.add(index);
       }
       const patches = [];
       for (const start of left) {

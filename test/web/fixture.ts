@@ -12,7 +12,7 @@ import { mapPicture, PATIENTLY, pixelsOf } from "../support/browser.js";
 import { mapsift } from "../support/command.js";
 import { scratchDir } from "../support/scratch.js";
 
-export const COLOURS = { apartments: "#d6336c", shapes: "#0000ff", oddities: "#00a000", sicily: "#ff0000" };
+export const COLORS = { apartments: "#d6336c", shapes: "#0000ff", oddities: "#00a000", sicily: "#ff0000" };
 /** Shows all of Buffalo's apartments, each as a point of its own. */
 export const BUFFALO_VIEW = "#map=12/42.9/-78.83";
 
@@ -78,9 +78,9 @@ export const SETTINGS = {
   defaultLayer: "apartments",
   defaultOverlays: [],
   layers: {
-    apartments: { color: COLOURS.apartments, fields: { price: { prefix: "$" }, wifi: { label: "WiFi" } } },
-    oddities: { color: COLOURS.oddities },
-    shapes: { color: COLOURS.shapes },
+    apartments: { color: COLORS.apartments, fields: { price: { prefix: "$" }, wifi: { label: "WiFi" } } },
+    oddities: { color: COLORS.oddities },
+    shapes: { color: COLORS.shapes },
   },
 };
 
@@ -129,7 +129,7 @@ export async function expectDrawn(page, apartments) {
     apartments.map(({ lon, lat }) => [lon, lat]),
   );
   async function differences() {
-    const dots = (await mapPicture(page)).patches(COLOURS.apartments);
+    const dots = (await mapPicture(page)).patches(COLORS.apartments);
     const isAt = ([x, y]) => dots.some(({ centre }) => Math.hypot(centre[0] - x, centre[1] - y) < 2);
     return {
       dots: dots.length,

@@ -20,7 +20,7 @@ import { createInstallation } from "../support/site.js";
 import {
   APARTMENTS,
   BUFFALO_VIEW,
-  COLOURS,
+  COLORS,
   importLayers,
   MARKUP_NAME,
   SETTINGS,
@@ -31,9 +31,9 @@ const [LAND, WATER, INK, REMOTE] = ["#f7f6f1", "#c3dceb", "#14202b", "#ffe000"];
 const CROATIA_VIEW = "#map=9/45.2/16.15";
 const clickAt = async (page, position) => page.mouse.click(...(await pixelOf(page, position)));
 
-function expectColour(page, position, colour) {
+function expectColor(page, position, color) {
   return expect.poll(
-    async () => (await mapPicture(page)).has(await pixelOf(page, position), colour),
+    async () => (await mapPicture(page)).has(await pixelOf(page, position), color),
     PATIENTLY,
   );
 }
@@ -92,7 +92,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       const base = await mapPicture(page);
       await button(page, "Layers").click();
       await page.getByRole("checkbox", { name: "sicily" }).check();
-      await expectColour(page, [14.2, 37.3], COLOURS.sicily).toBe(true);
+      await expectColor(page, [14.2, 37.3], COLORS.sicily).toBe(true);
       await settled(page);
       const overlaid = await mapPicture(page);
 
@@ -103,9 +103,9 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       const tally = { land: 0, covered: 0, spilt: 0 };
       for (let y = top; y < bottom; y++) {
         for (let x = left; x < right; x++) {
-          if (base.has([x, y], WATER) && overlaid.has([x, y], COLOURS.sicily)) tally.spilt++;
+          if (base.has([x, y], WATER) && overlaid.has([x, y], COLORS.sicily)) tally.spilt++;
           if (base.has([x, y], LAND)) tally.land++;
-          if (overlaid.has([x, y], COLOURS.sicily)) tally.covered++;
+          if (overlaid.has([x, y], COLORS.sicily)) tally.covered++;
         }
       }
       // The coast is some 2,000 pixels long, so a shift of two pixels spills far more than this.
@@ -123,12 +123,12 @@ describe.skipIf(lacks("chromium"))("the map", () => {
     test("a cluster opens on click, and points and cards lead to each other", async () => {
       const page = await open("#map=5/43/-77.5");
       await settled(page);
-      const clusters = (await mapPicture(page)).patches(COLOURS.apartments, 150);
+      const clusters = (await mapPicture(page)).patches(COLORS.apartments, 150);
       expect(clusters).toHaveLength(3);
       await clickAt(page, [-78.83, 42.9]);
       await expect.poll(() => Number(/map=([\d.]+)/.exec(page.url())[1]), PATIENTLY).toBeGreaterThan(6);
       await expect
-        .poll(async () => (await mapPicture(page)).patches(COLOURS.apartments).length, PATIENTLY)
+        .poll(async () => (await mapPicture(page)).patches(COLORS.apartments).length, PATIENTLY)
         .toBeGreaterThan(1);
 
       await page.goto(page.url().replace(/#.*/, BUFFALO_VIEW));
@@ -173,17 +173,17 @@ describe.skipIf(lacks("chromium"))("the map", () => {
         const swatches = await page
           .locator(".legend li .swatch")
           .evaluateAll((all) => all.map(({ style }) => style.backgroundColor));
-        const colours = swatches.map(
+        const colors = swatches.map(
           (rgb) => `#${Buffer.from(rgb.match(/\d+/g).map(Number)).toString("hex")}`,
         );
-        expect(new Set(colours).size).toBe(label === "WiFi" ? 2 : 5);
+        expect(new Set(colors).size).toBe(label === "WiFi" ? 2 : 5);
         const picture = await mapPicture(page);
         const pixels = await pixelsOf(
           page,
           APARTMENTS.map(({ lon, lat }) => [lon, lat]),
         );
         for (const [index, row] of APARTMENTS.slice(0, 81).entries()) {
-          expect(picture.has(pixels[index], colours[classOf[label](row, labels)]), row.name).toBe(true);
+          expect(picture.has(pixels[index], colors[classOf[label](row, labels)]), row.name).toBe(true);
         }
       }
     });
@@ -197,25 +197,25 @@ describe.skipIf(lacks("chromium"))("the map", () => {
         [16.3, 45.3],
       ];
       const filled = "#8887f7";
-      await expectColour(page, meadow, filled).toBe(true);
-      await expectColour(page, lane, COLOURS.shapes).toBe(true);
+      await expectColor(page, meadow, filled).toBe(true);
+      await expectColor(page, lane, COLORS.shapes).toBe(true);
       await clickAt(page, meadow);
       await page.locator(".popup", { hasText: "Meadow" }).waitFor();
       await page.getByRole("searchbox", { name: "Search Shapes" }).fill("lane");
-      await expectColour(page, meadow, filled).toBe(false);
+      await expectColor(page, meadow, filled).toBe(false);
 
       await button(page, "Layers").click();
       await page.getByRole("checkbox", { name: "Oddities" }).check();
-      await expectColour(page, roof, COLOURS.oddities).toBe(true);
+      await expectColor(page, roof, COLORS.oddities).toBe(true);
       await button(page, "Filter Oddities").click();
       await expectAccessible(page);
       await page.getByRole("checkbox", { name: "house 3" }).check();
       await expectCount(page, "3 of 4");
       await page.reload();
-      await expectColour(page, lane, COLOURS.shapes).toBe(true);
+      await expectColor(page, lane, COLORS.shapes).toBe(true);
       await settled(page);
-      await expectColour(page, roof, COLOURS.oddities).toBe(false);
-      await expectColour(page, meadow, filled).toBe(false);
+      await expectColor(page, roof, COLORS.oddities).toBe(false);
+      await expectColor(page, meadow, filled).toBe(false);
 
       await clickAt(page, house);
       await page.getByRole("heading", { name: "3 at this spot" }).waitFor();
@@ -230,22 +230,22 @@ describe.skipIf(lacks("chromium"))("the map", () => {
         [14.2, 37.3],
         [13, 36.3],
       ];
-      await expectColour(page, inland, COLOURS.sicily).toBe(true);
+      await expectColor(page, inland, COLORS.sicily).toBe(true);
       await button(page, "Layers").click();
       await page.getByRole("radio", { name: "OpenStreetMap" }).waitFor();
       expect(remoteRequests).toEqual([]);
 
       await page.getByRole("radio", { name: "Paper" }).check();
-      await expectColour(page, sea, REMOTE).toBe(true);
+      await expectColor(page, sea, REMOTE).toBe(true);
       expect(remoteRequests).toContain("/tms/7/68/78.png");
       expect(await page.locator(".attribution").textContent()).toContain("By hand");
       await page.getByRole("checkbox", { name: "zones" }).check();
-      await expectColour(page, inland, REMOTE).toBe(true);
+      await expectColor(page, inland, REMOTE).toBe(true);
       expect(remoteRequests.at(-1)).toMatch(/^\/wms\?.*LAYERS=zones.*CRS=EPSG%3A3857.*map=a&BBOX=[\d.,-]+$/);
       await button(page, "Move sicily up").click();
-      await expectColour(page, inland, COLOURS.sicily).toBe(true);
+      await expectColor(page, inland, COLORS.sicily).toBe(true);
       await page.getByRole("slider", { name: "Opacity of sicily" }).fill("50");
-      await expectColour(page, inland, "#ff7000").toBe(true);
+      await expectColor(page, inland, "#ff7000").toBe(true);
 
       await button(page, "Zoom to Shapes").click();
       await expect.poll(() => page.url(), PATIENTLY).toMatch(/map=[\d.]+\/45\.1\d*\/16\.15/);
@@ -259,7 +259,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
         locale: "de-DE",
         timezoneId: "America/Los_Angeles",
       });
-      await expectColour(page, [16.1, 45.3], COLOURS.oddities).toBe(true);
+      await expectColor(page, [16.1, 45.3], COLORS.oddities).toBe(true);
       await clickAt(page, [16.1, 45.3]);
       await page.locator(".popup").getByRole("button", { name: MARKUP_NAME }).click();
       await page.getByRole("heading", { name: MARKUP_NAME }).waitFor();
@@ -283,13 +283,13 @@ describe.skipIf(lacks("chromium"))("the map", () => {
     const page = await openPage(`${site.url}/?layer=oddities${CROATIA_VIEW}`, {
       prepare: (opening) => opening.addInitScript(withoutWebGl),
     });
-    await expectColour(page, [16.1, 45.3], COLOURS.oddities).toBe(true);
+    await expectColor(page, [16.1, 45.3], COLORS.oddities).toBe(true);
     expect(await page.locator(".map-canvas").getAttribute("data-renderer")).toBe("ol");
   });
 
   test("draws in a national projection, where grid north is not true north", async () => {
     const page = await openPage(`${site.url}/?layer=apartments&city=Buffalo&crs=EPSG:32617${BUFFALO_VIEW}`);
-    const dots = async () => (await mapPicture(page)).patches(COLOURS.apartments).map(({ centre }) => centre);
+    const dots = async () => (await mapPicture(page)).patches(COLORS.apartments).map(({ centre }) => centre);
     await expect.poll(async () => (await dots()).length, PATIENTLY).toBe(81);
     const drawn = await dots();
     const [left, right] = [-1, 1].map(

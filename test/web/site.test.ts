@@ -20,7 +20,7 @@ import { createInstallation } from "../support/site.js";
 import {
   APARTMENTS,
   BUFFALO_VIEW,
-  COLOURS,
+  COLORS,
   expectDrawn,
   importLayers,
   SETTINGS,
@@ -133,7 +133,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
       await page.getByRole("heading", { name: "The places are unavailable for now" }).waitFor();
       await expect
         .poll(
-          async () => (await mapPicture(page)).has(await pixelOf(page, [14.2, 37.3]), COLOURS.sicily),
+          async () => (await mapPicture(page)).has(await pixelOf(page, [14.2, 37.3]), COLORS.sicily),
           PATIENTLY,
         )
         .toBe(true);

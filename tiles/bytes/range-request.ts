@@ -17,7 +17,7 @@ export interface RangeAnswer {
 }
 
 /** A failure that may pass. */
-class PassingError extends Error {
+class TransientError extends Error {
   constructor(
     message: string,
     readonly waitMs = 0,
@@ -64,7 +64,7 @@ async function readBody(
 function refuseFailure(response: Response, name: string): void {
   const { status } = response;
   if (status === 408 || status === 429 || status >= 500) {
-    throw new PassingError(`HTTP ${status}`, 1000 * (Number(response.headers.get("retry-after")) || 0));
+    throw new TransientError(`HTTP ${status}`, 1000 * (Number(response.headers.get("retry-after")) || 0));
   }
   if (status === 401 || status === 403) {
     throw new InputError(
@@ -93,7 +93,7 @@ async function requestOnce(location: string, start: number, end: number): Promis
       throw new InputError(`The server of ${name} does not answer range requests. Download the file first.`);
     }
     const size = Number(range[2]);
-    if (bytes.length !== Math.min(end, size) - start) throw new PassingError("the answer was cut short");
+    if (bytes.length !== Math.min(end, size) - start) throw new TransientError("the answer was cut short");
     return { bytes, size, version };
   } finally {
     clearTimeout(silence);
@@ -116,7 +116,7 @@ async function requestWithRetries(
           `Could not read ${publicName(location)}: ${errorMessage((error as Error).cause ?? error)}.`,
         );
       }
-      const asked = error instanceof PassingError ? Math.min(error.waitMs, MAX_RETRY_AFTER_MS) : 0;
+      const asked = error instanceof TransientError ? Math.min(error.waitMs, MAX_RETRY_AFTER_MS) : 0;
       await sleep(Math.max(asked, RETRY_DELAYS_MS[attempt]));
     }
   }

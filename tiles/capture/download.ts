@@ -14,14 +14,14 @@ import {
 } from "../sources/captured/blocks.js";
 import { type Answer, RequestFailure, type ServiceClient } from "./http.js";
 import { plainLine, refusalOf } from "./refusal.js";
-import type { Plan } from "./service.js";
+import type { CapturePlan } from "./service.js";
 import { withoutSecrets } from "./service-url.js";
 
 const FORMAT_VERSION = 1;
 const MANIFEST = "download.json";
 /** A server that fails this often in a row is down, and is left in peace. */
-const MOST_FAILURES_IN_A_ROW = 50;
-const MOST_BOXES_SHOWN = 20;
+const MAX_FAILURES_IN_A_ROW = 50;
+const MAX_BOXES_SHOWN = 20;
 const IMAGE_SIGNATURE = /^(\x89PNG|\xFF\xD8\xFF|GIF8|RIFF|II[*+]\0|MM\0[*+])/;
 
 export interface DownloadOptions {
@@ -39,7 +39,7 @@ export interface Download {
 }
 
 /** An empty result stands for a block that the server says is blank. */
-async function checkImage(answer: Answer, plan: Plan, { requested }: Block): Promise<Buffer> {
+async function checkImage(answer: Answer, plan: CapturePlan, { requested }: Block): Promise<Buffer> {
   const { status, body } = answer;
   if (plan.blankStatuses.includes(status)) return Buffer.alloc(0);
   if (status !== 200 || !IMAGE_SIGNATURE.test(body.toString("latin1", 0, 4)))
@@ -60,7 +60,7 @@ async function checkImage(answer: Answer, plan: Plan, { requested }: Block): Pro
   return body;
 }
 
-async function prepareFolder(plan: Plan, { folder, resume }: DownloadOptions): Promise<Set<string>> {
+async function prepareFolder(plan: CapturePlan, { folder, resume }: DownloadOptions): Promise<Set<string>> {
   const [first] = blocksIn(plan.grid);
   const asked = JSON.stringify([withoutSecrets(plan.urlOf(first)), plan.grid]);
   const request = createHash("sha256").update(asked).digest("hex");
@@ -88,7 +88,7 @@ async function prepareFolder(plan: Plan, { folder, resume }: DownloadOptions): P
 /** Carries on past failed requests, and gives them back. */
 export async function download(
   client: ServiceClient,
-  plan: Plan,
+  plan: CapturePlan,
   options: DownloadOptions,
 ): Promise<Download> {
   const present = await prepareFolder(plan, options);
@@ -121,7 +121,7 @@ export async function download(
   const queue = [...wanted.slice(start), ...wanted.slice(0, start)].values();
   async function work(): Promise<void> {
     for (const block of queue) {
-      if (failuresInARow >= MOST_FAILURES_IN_A_ROW) return;
+      if (failuresInARow >= MAX_FAILURES_IN_A_ROW) return;
       await fetchBlock(block).catch((error) => {
         failuresInARow = Infinity;
         throw error;
@@ -133,20 +133,23 @@ export async function download(
   return result;
 }
 
-export function incompleteDownloadError({ total, missing, failures }: Download, plan: Plan): InputError {
+export function incompleteDownloadError(
+  { total, missing, failures }: Download,
+  plan: CapturePlan,
+): InputError {
   const lines = [`${missing} of ${total} requests failed.`];
   let tried = 0;
   for (const [words, blocks] of failures) {
     tried += blocks.length;
     lines.push(`  ${words}`);
-    for (const block of blocks.slice(0, MOST_BOXES_SHOWN)) {
+    for (const block of blocks.slice(0, MAX_BOXES_SHOWN)) {
       lines.push(`    at ${boundsOfWindow(plan.grid, block.kept).join(",")}`);
     }
-    if (blocks.length > MOST_BOXES_SHOWN)
-      lines.push(`    and at ${blocks.length - MOST_BOXES_SHOWN} more boxes`);
+    if (blocks.length > MAX_BOXES_SHOWN)
+      lines.push(`    and at ${blocks.length - MAX_BOXES_SHOWN} more boxes`);
   }
   if (tried < missing)
-    lines.push(`  ${missing - tried} were not sent, after ${MOST_FAILURES_IN_A_ROW} failures in a row.`);
+    lines.push(`  ${missing - tried} were not sent, after ${MAX_FAILURES_IN_A_ROW} failures in a row.`);
   lines.push("Run the same command with --resume to fetch only these.");
   return new InputError(lines.join("\n"));
 }

@@ -7,8 +7,8 @@ import { followsAxisOrder, knownCrs } from "./capabilities.js";
 import type { Access } from "./http.js";
 
 const DEFAULT_BLOCK_SIZE = { WMS: 1024, TMS: 256 };
-const LARGEST_BLOCK_SIZE = 8192;
-const DEEPEST_LEVEL = 32;
+const MAX_BLOCK_SIZE = 8192;
+const MAX_LEVEL = 32;
 
 export interface GdalDescription {
   kind: "WMS" | "TMS";
@@ -121,7 +121,7 @@ function readSize(
 ): GdalDescription["size"] {
   const [width, height] = ["X", "Y"].map((axis, index) => {
     const pixels = reader.whole(1, Number.MAX_SAFE_INTEGER, "DataWindow", `Size${axis}`);
-    const tiles = reader.whole(1, 2 ** DEEPEST_LEVEL, "DataWindow", `TileCount${axis}`);
+    const tiles = reader.whole(1, 2 ** MAX_LEVEL, "DataWindow", `TileCount${axis}`);
     return pixels ?? (level === undefined ? undefined : (tiles ?? 1) * blockSize[index] * 2 ** level);
   });
   return width && height ? [width, height] : undefined;
@@ -158,12 +158,12 @@ export function readGdalDescription(root: XmlElement, fileName: string): GdalDes
       ?.split(",")
       .map((item) => item.trim());
   const side = (axis: string): number =>
-    reader.whole(1, LARGEST_BLOCK_SIZE, `BlockSize${axis}`) ?? DEFAULT_BLOCK_SIZE[kind];
+    reader.whole(1, MAX_BLOCK_SIZE, `BlockSize${axis}`) ?? DEFAULT_BLOCK_SIZE[kind];
   const firstTile = (axis: string): number =>
-    reader.whole(0, 2 ** DEEPEST_LEVEL, "DataWindow", `Tile${axis}`) ?? 0;
+    reader.whole(0, 2 ** MAX_LEVEL, "DataWindow", `Tile${axis}`) ?? 0;
   const version = readVersion(reader, kind);
   const blockSize: [number, number] = [side("X"), side("Y")];
-  const tileLevel = reader.whole(0, DEEPEST_LEVEL, "DataWindow", "TileLevel");
+  const tileLevel = reader.whole(0, MAX_LEVEL, "DataWindow", "TileLevel");
   const format = reader.text("Service", "ImageFormat") ?? reader.text("Service", "Format");
   return {
     kind,

@@ -7,10 +7,10 @@ import { type MapOptions, planGetMap } from "./get-map.js";
 import type { ServiceClient } from "./http.js";
 import {
   boundsIn,
+  type CapturePlan,
   type Frame,
   geoTransformOf,
   overlap,
-  type Plan,
   reframe,
   type Service,
 } from "./service.js";
@@ -29,7 +29,12 @@ function tileUrl(description: GdalDescription, values: Record<string, string | n
 }
 
 /** Takes the coarsest level that has the frame's detail, and the part of it that covers the frame. */
-function planTiles(description: GdalDescription, frame: Frame, area: Bounds, options: MapOptions): Plan {
+function planTiles(
+  description: GdalDescription,
+  frame: Frame,
+  area: Bounds,
+  options: MapOptions,
+): CapturePlan {
   const { bounds, size, blockSize, tileLevel, firstTile } = description;
   if (!size) throw new InputError("A TMS description needs <TileLevel> in its <DataWindow>.");
   const finest = [(bounds[2] - bounds[0]) / size[0], (bounds[3] - bounds[1]) / size[1]];
@@ -76,7 +81,7 @@ function planTiles(description: GdalDescription, frame: Frame, area: Bounds, opt
   };
 }
 
-function planMaps(description: GdalDescription, frame: Frame, options: MapOptions): Plan {
+function planMaps(description: GdalDescription, frame: Frame, options: MapOptions): CapturePlan {
   const address = new URL(description.serverUrl);
   const stated =
     description.layers.length > 0 ? description.layers : parameterOf(address, "layers")?.split(",");

@@ -2,7 +2,7 @@
 import type { Crs } from "../../core/crs/index.js";
 import { type BlockGrid, boundsOfWindow } from "../sources/captured/blocks.js";
 import { followsAxisOrder, swapAxes } from "./capabilities.js";
-import { type Frame, geoTransformOf, type Plan } from "./service.js";
+import { type CapturePlan, type Frame, geoTransformOf } from "./service.js";
 import { vendorParameters, withQuery } from "./service-url.js";
 
 /** Servers that state no limit commonly have this one. */
@@ -58,7 +58,7 @@ function isNorthFirst(target: GetMapTarget, crs: Crs): boolean {
 }
 
 /** The frame's CRS is the one that `target.crsCode` names. */
-export function planGetMap(frame: Frame, target: GetMapTarget, options: MapOptions): Plan {
+export function planGetMap(frame: Frame, target: GetMapTarget, options: MapOptions): CapturePlan {
   const grid = divide(frame, target, options);
   const opaque = /^image\/jpe?g/i.test(target.format);
   return {

@@ -6,8 +6,8 @@ import type { ServiceDocument } from "./open.js";
 import { plainLine } from "./refusal.js";
 import { withoutSecrets } from "./service-url.js";
 
-const MOST_CODES_SHOWN = 24;
-const LONGEST_VALUES_SHOWN = 100;
+const MAX_CODES_SHOWN = 24;
+const MAX_SHOWN_VALUES_LENGTH = 100;
 
 export interface ServiceReport {
   json: object;
@@ -30,8 +30,8 @@ function line(depth: number, label: string, value: string | number | undefined):
 }
 
 function shortList(codes: string[]): string {
-  const more = codes.length - MOST_CODES_SHOWN;
-  return codes.slice(0, MOST_CODES_SHOWN).join(" ") + (more > 0 ? ` and ${more} more (see --json)` : "");
+  const more = codes.length - MAX_CODES_SHOWN;
+  return codes.slice(0, MAX_CODES_SHOWN).join(" ") + (more > 0 ? ` and ${more} more (see --json)` : "");
 }
 
 /** With everything that it inherits, but for the CRSs in `shared`. */
@@ -52,7 +52,7 @@ function reportLayer(layer: WmsLayer, shared: ReadonlySet<WmsLayer>): LayerRepor
 
 function layerLines(layer: LayerReport): string[] {
   const cut = (values: string): string =>
-    values.length > LONGEST_VALUES_SHOWN ? `${values.slice(0, LONGEST_VALUES_SHOWN)}…` : values;
+    values.length > MAX_SHOWN_VALUES_LENGTH ? `${values.slice(0, MAX_SHOWN_VALUES_LENGTH)}…` : values;
   return [
     `  ${plainLine(`${layer.name} (${layer.title})`)}`,
     ...line(2, "CRSs", shortList(layer.crs)),
@@ -71,7 +71,7 @@ function reportWms({ layers: tree, getMapUrl: _address, ...service }: Capabiliti
   // GeoServer gives its root thousands of CRSs. Repeating them for each of thousands of layers helps nobody.
   const roots = tree.filter((layer) => !layer.parent);
   const crs = roots.length === 1 ? [...new Set(roots[0].crsCodes)] : [];
-  const shared = new Set(crs.length > MOST_CODES_SHOWN ? roots : []);
+  const shared = new Set(crs.length > MAX_CODES_SHOWN ? roots : []);
   const layers = tree.filter((layer) => layer.name).map((layer) => reportLayer(layer, shared));
   const { maxWidth, maxHeight } = service;
   const lines = [

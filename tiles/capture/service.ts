@@ -23,7 +23,7 @@ export interface Frame {
   height: number;
 }
 
-export interface Plan {
+export interface CapturePlan {
   /** What the server is asked in, which may differ from the CRS of the frame. */
   crs: Crs;
   grid: BlockGrid;
@@ -45,7 +45,7 @@ export interface Service {
   /** The finest pixel, in units of `crs`. A WMS has none of its own. */
   resolution?: number;
   extentIn(crs: Crs): Bounds | undefined;
-  plan(frame: Frame): Plan;
+  plan(frame: Frame): CapturePlan;
 }
 
 export function geoTransformOf({ bounds, width, height }: Frame): GeoTransform {

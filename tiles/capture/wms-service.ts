@@ -11,13 +11,13 @@ import { parameterOf, withoutSecrets } from "./service-url.js";
 
 const PREFERRED_FORMATS = [/^image\/png$/i, /^image\/png/i, /^image\/jpe?g/i, /^image\/(webp|tiff|gif)/i];
 const WORLD_CODES = ["EPSG:4326", "CRS:84", "EPSG:3857", "EPSG:900913", "EPSG:102100"];
-const MOST_NAMES_SHOWN = 12;
+const MAX_NAMES_SHOWN = 12;
 /** Some servers list thousands of CRSs, and trying one takes a moment. */
-const MOST_CRSS_TRIED = 20;
+const MAX_CRSS_TRIED = 20;
 
 function listNames(names: string[]): string {
-  const more = names.length > MOST_NAMES_SHOWN ? ", and more that `mapsift info` lists" : "";
-  return plainLine(names.slice(0, MOST_NAMES_SHOWN).join(", ")) + more;
+  const more = names.length > MAX_NAMES_SHOWN ? ", and more that `mapsift info` lists" : "";
+  return plainLine(names.slice(0, MAX_NAMES_SHOWN).join(", ")) + more;
 }
 
 function chooseLayers(capabilities: Capabilities, names: string[] | undefined): WmsLayer[] {
@@ -87,7 +87,7 @@ function sharedCrsCodes(layers: WmsLayer[]): string[] {
 
 function chooseCrs(frame: Frame, codes: string[]): { crsCode: string; frame: Frame } {
   const ownCode = codes.filter((code) => code === `EPSG:${frame.crs.epsg}`);
-  const choices = [...ownCode, ...codes.slice(0, MOST_CRSS_TRIED)].flatMap((crsCode) => {
+  const choices = [...ownCode, ...codes.slice(0, MAX_CRSS_TRIED)].flatMap((crsCode) => {
     const crs = knownCrs(crsCode);
     const asked = crs && reframe(frame, crs);
     return asked ? [{ crsCode, frame: asked }] : [];
@@ -129,7 +129,7 @@ export function wmsService(
   return {
     name: withoutSecrets(url),
     client,
-    crs: pastedCrs ?? codes.slice(0, MOST_CRSS_TRIED).map(knownCrs).find(Boolean) ?? WGS84,
+    crs: pastedCrs ?? codes.slice(0, MAX_CRSS_TRIED).map(knownCrs).find(Boolean) ?? WGS84,
     crsWasChosen: pastedCrs !== undefined,
     extentIn(crs) {
       const boxes = layers.map((layer) => extentOf(layer, crs)).filter((box) => box !== undefined);

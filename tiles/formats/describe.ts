@@ -93,8 +93,8 @@ async function describeFile(input: string): Promise<Raster> {
 }
 
 function overrideNodata(raster: Raster, values: string[]): void {
-  const colourCount = raster.bands.filter((band) => band.role !== "alpha").length;
-  if (values.length > 1 && values.length !== colourCount && values.length !== raster.bands.length) {
+  const colorCount = raster.bands.filter((band) => band.role !== "alpha").length;
+  if (values.length > 1 && values.length !== colorCount && values.length !== raster.bands.length) {
     throw new UsageError(
       `--srcnodata has ${values.length} values, but ${raster.name} has ${raster.bands.length} bands. Give one value, or one for each band.`,
     );

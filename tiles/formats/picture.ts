@@ -12,7 +12,7 @@ import type { PictureLayout } from "../raster/stored-image.js";
 const STRIP_BYTES = 64 * 2 ** 20;
 const MAX_PICTURE_PIXELS = 2 ** 31;
 const MAX_REMOTE_BYTES = 2 ** 30;
-const COLOUR_ROLES: BandRole[] = ["red", "green", "blue", "alpha"];
+const COLOR_ROLES: BandRole[] = ["red", "green", "blue", "alpha"];
 
 async function withPicture<Result>(
   bytes: ByteSource,
@@ -52,7 +52,7 @@ export async function describePicture(bytes: ByteSource, format: PictureLayout["
     levels: [
       { image: { format, file, width, height, blockWidth: width, blockHeight, bandCount, bits, sampleType } },
     ],
-    bands: bandCount === 1 ? [{ role: "grey" }] : COLOUR_ROLES.slice(0, bandCount).map((role) => ({ role })),
+    bands: bandCount === 1 ? [{ role: "grey" }] : COLOR_ROLES.slice(0, bandCount).map((role) => ({ role })),
     categorical: isPalette,
     premultiplied: false,
     whiteIsZero: false,
@@ -62,14 +62,14 @@ export async function describePicture(bytes: ByteSource, format: PictureLayout["
 export function openPictureImage(layout: PictureLayout, bytes: ByteSource): BlockImage {
   const { width, height, blockHeight, bandCount } = layout;
   const isDeep = layout.sampleType === "uint16";
-  const [grey, colour] = isDeep ? (["grey16", "rgb16"] as const) : (["b-w", "srgb"] as const);
+  const [grey, color] = isDeep ? (["grey16", "rgb16"] as const) : (["b-w", "srgb"] as const);
 
   async function decodeStrip(strip: number): Promise<BlockDecoder> {
     const top = strip * blockHeight;
     const samples = await withPicture(bytes, (picture) =>
       picture
         .extract({ left: 0, top, width, height: Math.min(blockHeight, height - top) })
-        .toColourspace(bandCount < 3 ? grey : colour)
+        .toColorspace(bandCount < 3 ? grey : color)
         .raw({ depth: isDeep ? "ushort" : "uchar" })
         .toBuffer(),
     );

@@ -5,7 +5,7 @@ import { childAt, childrenNamed, decodeXml, parseXml, type XmlElement } from "..
 import { type ByteSource, isUrl } from "../bytes/byte-source.js";
 import { findBytes } from "../bytes/open-bytes.js";
 import { type ControlPoint, fitControlPoints, movedOrigin, toGeoTransform } from "../raster/placement.js";
-import { bandRoleNamed, type Georeference, packColour, parseNodata, type Raster } from "../raster/raster.js";
+import { bandRoleNamed, type Georeference, packColor, parseNodata, type Raster } from "../raster/raster.js";
 import type { GeoTransform } from "../raster/source.js";
 
 export const MAX_SIDECAR_BYTES = 64 * 2 ** 20;
@@ -103,7 +103,7 @@ function applyAux(raster: Raster, root: XmlElement, fileName: string): void {
     )
       continue;
     raster.palette = entries.map(({ attributes: { c1, c2, c3, c4 = "255" } }) =>
-      packColour(Number(c1), Number(c2), Number(c3), Number(c4)),
+      packColor(Number(c1), Number(c2), Number(c3), Number(c4)),
     );
     raster.categorical = true;
     band.role = "palette";

@@ -7,7 +7,7 @@ import { countTiles } from "../grid/coverage.js";
 import type { Tile } from "../grid/grid.js";
 import type { RasterSource } from "../raster/source.js";
 import { MissingPixelsError } from "../sources/captured/missing.js";
-import type { Plan } from "./plan.js";
+import type { PyramidPlan } from "./plan.js";
 import { warpTile } from "./renderer.js";
 
 const SAMPLES = 32;
@@ -23,14 +23,14 @@ export interface Estimate {
 }
 
 /** The R2 sequence, which spreads any number of points evenly over a square. */
-function sampleTile({ coverage: { zoom, ranges } }: Plan, index: number): Tile {
+function sampleTile({ coverage: { zoom, ranges } }: PyramidPlan, index: number): Tile {
   const { minX, minY, maxX, maxY } = ranges[Math.floor(((index * 0.618034) % 1) * ranges.length)];
   const pick = (min: number, max: number, step: number): number =>
     min + Math.floor(((0.5 + index * step) % 1) * (max - min + 1));
   return { z: zoom, x: pick(minX, maxX, 0.754878), y: pick(minY, maxY, 0.56984) };
 }
 
-async function meanTileBytes(sources: readonly RasterSource[], plan: Plan): Promise<number> {
+async function meanTileBytes(sources: readonly RasterSource[], plan: PyramidPlan): Promise<number> {
   const { tileSize } = plan.info.grid;
   const deadline = performance.now() + SAMPLING_MS;
   let [count, bytes] = [0, 0];
@@ -47,14 +47,17 @@ async function meanTileBytes(sources: readonly RasterSource[], plan: Plan): Prom
   }
 }
 
-export async function estimatePyramid(sources: readonly RasterSource[], plan: Plan): Promise<Estimate> {
+export async function estimatePyramid(
+  sources: readonly RasterSource[],
+  plan: PyramidPlan,
+): Promise<Estimate> {
   const tiles = countTiles(plan.coverage, plan.info.minZoom, plan.info.maxZoom);
   return { tiles, bytes: Math.round(tiles * (await meanTileBytes(sources, plan))) };
 }
 
 export async function requireRoom(
   sources: readonly RasterSource[],
-  plan: Plan,
+  plan: PyramidPlan,
   output: string,
 ): Promise<void> {
   let folder = resolve(output);

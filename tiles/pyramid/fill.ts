@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import { tilePath } from "../stores/folder/layout.js";
 import type { TileSetInfo } from "../stores/tile-set/tile-set.js";
-import type { Plan } from "./plan.js";
+import type { PyramidPlan } from "./plan.js";
 import { type Subtree, subtreeName, subtreesOf, subtreeTiles } from "./run.js";
 
 /** Whether new tiles would belong with the old. Of a set from gdal2tiles, only the layout is known. */
@@ -17,7 +17,7 @@ export function canFill(published: TileSetInfo, wanted: TileSetInfo): boolean {
 }
 
 /** The subtrees that lack no tile, and whose pixels no missing tile above them needs. */
-export function* needlessSubtrees(plan: Plan, folder: string): Generator<Subtree> {
+export function* needlessSubtrees(plan: PyramidPlan, folder: string): Generator<Subtree> {
   let neededAbove = new Set<string>();
   for (let tier = plan.tiers.length - 1; tier >= 0; tier--) {
     const needed = new Set<string>();

@@ -52,7 +52,7 @@ export interface PyramidOptions extends Partial<Encoding>, Partial<ZoomRange> {
   preview?: boolean;
 }
 
-export interface Plan {
+export interface PyramidPlan {
   source: SourceSpec;
   store: StoreKind;
   info: TileSetInfo;
@@ -131,7 +131,7 @@ export function planPyramid(
   sources: readonly RasterSource[],
   output: string,
   options: PyramidOptions,
-): Plan {
+): PyramidPlan {
   checkOptions(output, options);
   const store = storeKindOf(output);
   const rowOrder = { folder: options.rowOrder ?? "tms", pmtiles: "xyz", mbtiles: "tms" }[store] as RowOrder;

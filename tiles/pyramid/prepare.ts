@@ -1,7 +1,7 @@
 import type { RasterSource } from "../raster/source.js";
 import { openSource, type SourceSpec } from "../sources/open.js";
 import { type Estimate, estimatePyramid, requireRoom } from "./estimate.js";
-import { type Plan, type PyramidOptions, planPyramid } from "./plan.js";
+import { type PyramidOptions, type PyramidPlan, planPyramid } from "./plan.js";
 
 async function withSources<Result>(
   spec: SourceSpec,
@@ -21,7 +21,7 @@ export function preparePyramid(
   output: string,
   options: PyramidOptions,
   isResumed: boolean,
-): Promise<Plan> {
+): Promise<PyramidPlan> {
   return withSources(spec, async (sources) => {
     const plan = planPyramid(spec, sources, output, options);
     if (!isResumed) await requireRoom(sources, plan, output);
@@ -34,7 +34,7 @@ export function rehearsePyramid(
   spec: SourceSpec,
   output: string,
   options: PyramidOptions,
-): Promise<{ plan: Plan; estimate: Estimate }> {
+): Promise<{ plan: PyramidPlan; estimate: Estimate }> {
   return withSources(spec, async (sources) => {
     const plan = planPyramid(spec, sources, output, options);
     return { plan, estimate: await estimatePyramid(sources, plan) };

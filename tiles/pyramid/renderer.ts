@@ -9,7 +9,7 @@ import type { RasterSource } from "../raster/source.js";
 import { MissingPixelsError } from "../sources/captured/missing.js";
 import { halveTile } from "../warp/downsample.js";
 import { warp } from "../warp/warp.js";
-import type { Plan } from "./plan.js";
+import type { PyramidPlan } from "./plan.js";
 import { donePath, type Run, runPath, type Subtree, sumTallies, type Tally } from "./run.js";
 import { openSink, type Sink } from "./sink.js";
 
@@ -26,7 +26,7 @@ interface Walk {
 
 export function warpTile(
   sources: readonly RasterSource[],
-  plan: Plan,
+  plan: PyramidPlan,
   tile: Tile,
   into?: Uint8Array,
 ): Promise<Uint8Array> {

@@ -11,7 +11,7 @@ import { coveredTiles } from "../grid/coverage.js";
 import type { Tile } from "../grid/grid.js";
 import { namesIn } from "../stores/folder/layout.js";
 import { requireKnownVersion, type TileSetInfo } from "../stores/tile-set/tile-set.js";
-import type { Plan } from "./plan.js";
+import type { PyramidPlan } from "./plan.js";
 import { tilesUnder } from "./tiers.js";
 
 /** Enough to find a run. A thread or machine that still works on a replaced run cannot touch the new one. */
@@ -24,7 +24,7 @@ export interface Run extends RunHandle {
   formatVersion: number;
   /** Absolute. */
   output: string;
-  plan: Plan;
+  plan: PyramidPlan;
   /** The extent of the published folder, when the run only adds its missing tiles. */
   fills?: Pick<TileSetInfo, "minZoom" | "maxZoom" | "bounds">;
 }
@@ -92,14 +92,14 @@ export function requireRun({ workFolder, id }: RunHandle): Run {
 }
 
 /** Neighbours in the list share source pixels. */
-export function subtreesOf({ coverage, tiers }: Plan, tier: number): Subtree[] {
+export function subtreesOf({ coverage, tiers }: PyramidPlan, tier: number): Subtree[] {
   const { rootZoom, sweepHeight } = tiers[tier];
   const sweep = ({ y }: Tile): number => Math.floor(y / sweepHeight);
   const roots = [...coveredTiles(coverage, rootZoom)].sort((a, b) => sweep(a) - sweep(b) || a.x - b.x);
   return roots.map((root) => ({ tier, root }));
 }
 
-export function subtreeTiles({ coverage, info, tiers }: Plan, { tier, root }: Subtree): Tile[] {
+export function subtreeTiles({ coverage, info, tiers }: PyramidPlan, { tier, root }: Subtree): Tile[] {
   return [...tilesUnder(coverage, root, info.minZoom, tiers[tier].leafZoom)];
 }
 

@@ -19,7 +19,7 @@ import { openTileSet } from "../stores/open.js";
 import { FORMAT_VERSION, storeKindOf, type TileSetInfo } from "../stores/tile-set/tile-set.js";
 import { canFill, needlessSubtrees } from "./fill.js";
 import { takeLock } from "./lock.js";
-import type { Plan } from "./plan.js";
+import type { PyramidPlan } from "./plan.js";
 import { donePath, type Run, readRun, runFile, runPath } from "./run.js";
 
 /**
@@ -73,7 +73,7 @@ export function checkOutput(output: string): void {
   }
 }
 
-function createRun(workFolder: string, output: string, plan: Plan, filled?: TileSetInfo): Run {
+function createRun(workFolder: string, output: string, plan: PyramidPlan, filled?: TileSetInfo): Run {
   rmSync(runFile(workFolder), { force: true });
   for (const name of namesIn(workFolder)) {
     if (name !== LOCK) rmSync(join(workFolder, name), { recursive: true, force: true, maxRetries: 5 });
@@ -109,7 +109,7 @@ function mismatch(what: string): InputError {
 async function chooseRun(
   workFolder: string,
   output: string,
-  plan: Plan,
+  plan: PyramidPlan,
   mode: StartMode,
 ): Promise<Run | undefined> {
   if (mode === "replace") return createRun(workFolder, output, plan);
@@ -141,7 +141,7 @@ async function chooseRun(
 /** Does `work` on the run while it holds the output's lock. Gives undefined when the output is complete. */
 export async function withRun<Result>(
   output: string,
-  plan: Plan,
+  plan: PyramidPlan,
   mode: StartMode,
   work: (run: Run) => Promise<Result>,
 ): Promise<Result | undefined> {

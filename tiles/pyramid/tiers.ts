@@ -16,9 +16,9 @@ export interface Tier {
 
 const USUAL_DEPTH = 3;
 /** Subtrees are made smaller until there are enough to keep every core busy to the end. */
-const FEWEST_SUBTREES = 96;
+const MIN_SUBTREES = 96;
 /** And larger until their list is of no weight. */
-const MOST_SUBTREES = 1_000_000;
+const MAX_SUBTREES = 1_000_000;
 /** A strip is decoded whole, so those under one row of subtrees should stay in the source's cache. */
 const MAX_BAND_PIXELS = 12_000_000;
 /** A sweep decodes the blocks on its border again, so it is as many source rows high as the cache allows. */
@@ -39,12 +39,12 @@ export function planTiers(sources: readonly RasterSource[], info: TileSetInfo, c
   for (let leafZoom = maxZoom; leafZoom >= minZoom; leafZoom = tiers[tiers.length - 1].rootZoom - 1) {
     const isWarped = leafZoom === maxZoom;
     const isTooDeep = (depth: number): boolean =>
-      countTiles(coverage, leafZoom - depth) < FEWEST_SUBTREES ||
+      countTiles(coverage, leafZoom - depth) < MIN_SUBTREES ||
       (isWarped && rowPixels * 2 ** depth > MAX_BAND_PIXELS);
-    const shallowest = isWarped && countTiles(coverage, leafZoom) < FEWEST_SUBTREES ? 0 : 1;
+    const shallowest = isWarped && countTiles(coverage, leafZoom) < MIN_SUBTREES ? 0 : 1;
     let depth = Math.min(USUAL_DEPTH, leafZoom);
     while (depth > shallowest && isTooDeep(depth)) depth--;
-    while (countTiles(coverage, leafZoom - depth) > MOST_SUBTREES) depth++;
+    while (countTiles(coverage, leafZoom - depth) > MAX_SUBTREES) depth++;
     const sweepHeight =
       isWarped && rowPixels === 0 ? Math.max(1, Math.floor(SWEEP_ROWS / rows / 2 ** depth)) : 1;
     tiers.push({ rootZoom: leafZoom - depth, leafZoom, sweepHeight });

@@ -49,7 +49,7 @@ export interface PlacedRaster extends Raster {
   geoTransform: GeoTransform;
 }
 
-export function packColour(red: number, green: number, blue: number, alpha = 255): number {
+export function packColor(red: number, green: number, blue: number, alpha = 255): number {
   return (red | (green << 8) | (blue << 16) | (alpha << 24)) >>> 0;
 }
 

@@ -15,7 +15,7 @@ export const TAG = {
   planarConfiguration: 284,
   faxOptions: 292,
   predictor: 317,
-  colourMap: 320,
+  colorMap: 320,
   tileWidth: 322,
   tileHeight: 323,
   tileOffsets: 324,

@@ -5,12 +5,12 @@ import type { SampleReader } from "../formats/samples.js";
 import type { Raster } from "../raster/raster.js";
 import { asNumbers, nodataValue, sampleBytes } from "../raster/sample-types.js";
 import type { PixelWindow } from "../raster/source.js";
-import type { Reading } from "../warp/readings.js";
+import type { SourceRead } from "../warp/source-reads.js";
 
 const MAX_READ_PIXELS = 2 ** 20;
 
 /** The part of a reading's window that lies in the image, in the pixels of its level. */
-export function pixelsUnder(raster: Raster, { window, lattice: { level, box } }: Reading): PixelWindow {
+export function pixelsUnder(raster: Raster, { window, lattice: { level, box } }: SourceRead): PixelWindow {
   const { image } = raster.levels[level];
   const [left, top] = [Math.max(0, window.left * box[0]), Math.max(0, window.top * box[1])];
   const width = Math.min(image.width, (window.left + window.width) * box[0]) - left;
@@ -21,7 +21,7 @@ export function pixelsUnder(raster: Raster, { window, lattice: { level, box } }:
 export async function loadPlane(
   raster: Raster,
   reader: SampleReader,
-  reading: Reading,
+  reading: SourceRead,
   band: number,
 ): Promise<Float64Array> {
   const {

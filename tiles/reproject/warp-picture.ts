@@ -1,7 +1,7 @@
 // An ordinary 8-bit picture goes through the RGBA warper, which is several times faster than warp-samples.ts.
 import type { PlacedRaster } from "../raster/raster.js";
 import type { PixelWindow, RasterSource } from "../raster/source.js";
-import { openSheet } from "../sources/rendered-raster.js";
+import { openRenderedRaster } from "../sources/rendered-raster.js";
 import type { WarpTarget } from "../warp/projection.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
 import { warp } from "../warp/warp.js";
@@ -14,13 +14,13 @@ export function openAsPicture(raster: PlacedRaster, resampling: Resampling): Ras
     levels: [{ image }],
   } = raster;
   const hasAlpha = bands.at(-1)?.role === "alpha";
-  const colours = [...bands.keys()].slice(0, hasAlpha ? -1 : undefined);
+  const colors = [...bands.keys()].slice(0, hasAlpha ? -1 : undefined);
   const isPlain =
     image.sampleType === "uint8" && !raster.premultiplied && bands.every((band) => band.nodata === undefined);
-  if (!isPlain || ![1, 3].includes(colours.length) || !(resampling === "near" || isBlending(resampling)))
+  if (!isPlain || ![1, 3].includes(colors.length) || !(resampling === "near" || isBlending(resampling)))
     return undefined;
-  const alpha = hasAlpha ? { band: colours.length, opaque: 255 } : undefined;
-  return openSheet({ ...raster, look: { bands: colours, alpha, usesPalette: false } });
+  const alpha = hasAlpha ? { band: colors.length, opaque: 255 } : undefined;
+  return openRenderedRaster({ ...raster, look: { bands: colors, alpha, usesPalette: false } });
 }
 
 export async function warpPicture(

@@ -16,8 +16,8 @@ import {
 import type { PixelWindow } from "../raster/source.js";
 import type { Patch } from "../warp/mesh.js";
 import { projectWindow, sourcePositions, type WarpTarget } from "../warp/projection.js";
-import { planReadings, type Reading } from "../warp/readings.js";
 import type { Resampling } from "../warp/resampling.js";
+import { planSourceReads, type SourceRead } from "../warp/source-reads.js";
 import { loadPlane, pixelsUnder } from "./plane.js";
 import { createSampler } from "./samplers.js";
 
@@ -40,7 +40,7 @@ export interface SampleJob {
 /** Visits the pixels of a patch whose centres fall on the image, with their positions in cells. */
 function forEachPixel(
   patch: Patch,
-  { lattice: { size } }: Reading,
+  { lattice: { size } }: SourceRead,
   window: PixelWindow,
   visit: (pixel: number, x: number, y: number) => void,
 ): void {
@@ -58,7 +58,7 @@ function forEachPixel(
 /** Copies bytes, so that every value arrives as it was. */
 function drawNearest(
   { raster, reader }: SampleJob,
-  reading: Reading,
+  reading: SourceRead,
   window: PixelWindow,
   into: Warped,
 ): Promise<void> {
@@ -127,7 +127,7 @@ export async function warpSamples(job: SampleJob, window: PixelWindow): Promise<
     Buffer.concat(bands.map((band) => voidSample(band.role === "alpha" ? "0" : band.nodata))),
   );
 
-  for (const reading of planReadings(geometry, projectWindow(geometry, job.target, window), resampling)) {
+  for (const reading of planSourceReads(geometry, projectWindow(geometry, job.target, window), resampling)) {
     if (resampling === "near") {
       await drawNearest(job, reading, window, into);
       continue;

@@ -4,20 +4,20 @@ import { type Bounds, isSameCrs, NO_CRS } from "../../core/crs/index.js";
 import { lonLatBounds } from "../formats/describe.js";
 import { crsToPixel, pixelToCrs } from "../raster/placement.js";
 import type { PixelWindow } from "../raster/source.js";
-import type { Sheet } from "./rendered-raster.js";
+import type { RenderedRaster } from "./rendered-raster.js";
 
 /** How far a corner may lie from the grid, as world files round their numbers. */
 const MAX_OFF_GRID_PIXELS = 0.02;
 
 /** A sheet, and where it lies in the pixels of the first sheet of its group. */
 interface Member {
-  sheet: Sheet;
+  sheet: RenderedRaster;
   window: PixelWindow;
   lonLat: Bounds;
 }
 
 /** Where a sheet lies on the grid of another, or undefined if it is not on that grid. */
-function windowOnGrid(grid: Sheet, sheet: Sheet): PixelWindow | undefined {
+function windowOnGrid(grid: RenderedRaster, sheet: RenderedRaster): PixelWindow | undefined {
   if (!isSameCrs(grid.crs, sheet.crs) || grid.categorical !== sheet.categorical) return undefined;
   const { width, height } = sheet.levels[0].image;
   const onGrid = (column: number, row: number): number[] =>
@@ -40,9 +40,9 @@ function touch({ window: a }: Member, { window: b }: Member): boolean {
 }
 
 /** Sheets that do not touch gain nothing from being joined, and would span empty ground. */
-function connectedParts(members: Member[]): Sheet[][] {
+function connectedParts(members: Member[]): RenderedRaster[][] {
   const unvisited = new Set(members);
-  const parts: Sheet[][] = [];
+  const parts: RenderedRaster[][] = [];
   for (const start of unvisited) {
     const part = new Set([start]);
     for (const member of part) {
@@ -55,7 +55,7 @@ function connectedParts(members: Member[]): Sheet[][] {
 }
 
 /** Groups of sheets, bottom first. Wherever two sheets overlap, the later one stays on top. */
-export function groupSheets(sheets: Sheet[]): Sheet[][] {
+export function groupSheets(sheets: RenderedRaster[]): RenderedRaster[][] {
   if (sheets.length === 1) return [sheets];
   const groups: Member[][] = [];
   for (const sheet of sheets) {

@@ -1,7 +1,7 @@
 import type { RasterSource } from "../raster/source.js";
 import type { WmsSpec } from "./captured/source.js";
 import { joinSheets } from "./mosaic.js";
-import { openSheet, type Sheet } from "./rendered-raster.js";
+import { openRenderedRaster, type RenderedRaster } from "./rendered-raster.js";
 import type { ResolvedSource, SourceOptions } from "./resolve.js";
 
 export type { ResolvedSource, SourceOptions };
@@ -9,7 +9,7 @@ export type { ResolvedSource, SourceOptions };
 export interface FilesSpec {
   kind: "files";
   /** Bottom first. The sheets of a group share a pixel grid. */
-  groups: Sheet[][];
+  groups: RenderedRaster[][];
 }
 
 /** Plain data from which any thread or machine opens the same pixels. It changes when an input file does. */
@@ -25,6 +25,6 @@ export async function resolveSource(inputs: string[], options: SourceOptions = {
 export async function openSource(spec: SourceSpec): Promise<RasterSource[]> {
   if (spec.kind === "wms") return [(await import("./captured/source.js")).openWmsSource(spec)];
   return spec.groups.map((sheets) =>
-    sheets.length === 1 ? openSheet(sheets[0]) : joinSheets(sheets.map(openSheet)),
+    sheets.length === 1 ? openRenderedRaster(sheets[0]) : joinSheets(sheets.map(openRenderedRaster)),
   );
 }

@@ -5,16 +5,16 @@ import { SampleReader } from "../formats/samples.js";
 import type { PlacedRaster } from "../raster/raster.js";
 import type { PixelWindow, RasterSource } from "../raster/source.js";
 import { bandsToRead, createPainter, isOpaque, type Painter } from "./render-options/paint.js";
-import type { Look } from "./render-options/render-options.js";
+import type { RenderOptions } from "./render-options/render-options.js";
 
 /** A larger window is read in bands of rows, which bounds the scratch space. */
 const MAX_READ_PIXELS = 2 ** 20;
 
-export interface Sheet extends PlacedRaster {
-  look: Look;
+export interface RenderedRaster extends PlacedRaster {
+  look: RenderOptions;
 }
 
-export function openSheet(sheet: Sheet): RasterSource {
+export function openRenderedRaster(sheet: RenderedRaster): RasterSource {
   const { name, crs, geoTransform, look } = sheet;
   const reader = new SampleReader(sheet);
   const bands = bandsToRead(look);

@@ -20,7 +20,7 @@ import { pixelSize, pixelToCrs } from "../raster/placement.js";
 import type { Band, Raster } from "../raster/raster.js";
 import type { SampleType } from "../raster/sample-types.js";
 import type { GeoTransform } from "../raster/source.js";
-import { openSheet } from "./rendered-raster.js";
+import { openRenderedRaster } from "./rendered-raster.js";
 
 export interface Corner {
   /** In the raster's CRS. */
@@ -101,7 +101,7 @@ function reportPlace(
     place.lonLatBounds = [west, south, east > 180 + 1e-9 ? east - 360 : east, north];
     place.warnings = [datumWarning(placed.crs) ?? []].flat();
     const { minZoom, maxZoom } = defaultZooms([
-      openSheet({ ...placed, look: { bands: [0], usesPalette: false } }),
+      openRenderedRaster({ ...placed, look: { bands: [0], usesPalette: false } }),
     ]);
     place.zooms = { min: minZoom, max: maxZoom };
   } catch (error) {

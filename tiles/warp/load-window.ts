@@ -1,7 +1,7 @@
 // Brings the source pixels of a reading into the kernels' memory.
 import type { PixelWindow, RasterSource } from "../raster/source.js";
 import { Alpha, type Workspace } from "./kernels.js";
-import type { Lattice, Reading } from "./readings.js";
+import type { Lattice, SourceRead } from "./source-reads.js";
 
 /** Pixels that are averaged in boxes are read in pieces of this size. Wide pieces suit files in strips. */
 const PIECE_PIXELS = 2 ** 20;
@@ -44,7 +44,7 @@ async function readShrunk(
 export async function loadWindow(
   workspace: Workspace,
   source: RasterSource,
-  reading: Reading,
+  reading: SourceRead,
 ): Promise<number> {
   const { kernels, window: start } = workspace;
   const { lattice, window } = reading;

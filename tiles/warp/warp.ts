@@ -5,8 +5,8 @@ import { Alpha, BLOCK_SIDE, createWorkspace, type Workspace } from "./kernels.js
 import { loadWindow } from "./load-window.js";
 import { splitWindow } from "./mesh.js";
 import { projectWindow, type WarpTarget } from "./projection.js";
-import { planReadings } from "./readings.js";
 import { defaultResampling, type Resampling } from "./resampling.js";
+import { planSourceReads } from "./source-reads.js";
 
 export interface WarpOptions {
   /** Default: "mode" for classes, else "bilinear". */
@@ -34,7 +34,7 @@ async function drawBlock(
   clear(canvas);
   let surface = canvas;
   for (const source of sources) {
-    const readings = planReadings(source, projectWindow(source, target, block), resampling);
+    const readings = planSourceReads(source, projectWindow(source, target, block), resampling);
     if (readings.length === 0) continue;
     if (surface === overlay) clear(overlay);
     for (const reading of readings) {

@@ -11,7 +11,7 @@ export class RequestError extends Error {
   }
 
   /** Whether the same request may well succeed later. */
-  get isPassing(): boolean {
+  get isTransient(): boolean {
     return this.status === 0 || this.status === 429 || this.status >= 502;
   }
 }

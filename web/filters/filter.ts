@@ -63,14 +63,14 @@ export function withoutField(filter: string, field: SiteField): string {
 }
 
 /** An open end is "". */
-export type Range = [from: string, to: string];
+export type RangeTexts = [from: string, to: string];
 
-export function readRange(text = ".."): Range {
+export function readRange(text = ".."): RangeTexts {
   const dots = text.indexOf("..");
   return dots < 0 ? [text, text] : [text.slice(0, dots), text.slice(dots + 2)];
 }
 
-export function withRange(filter: string, field: SiteField, [from, to]: Range): string {
+export function withRange(filter: string, field: SiteField, [from, to]: RangeTexts): string {
   return withValues(filter, parameterFor(field), from || to ? [`${from}..${to}`] : []);
 }
 

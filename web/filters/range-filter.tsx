@@ -4,7 +4,7 @@ import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { DateFacet, NumberFacet } from "../../core/api/facets.js";
 import { formatCount, formatValue } from "../ui/format.js";
 import { TypedInput } from "../ui/typed-input.js";
-import { parameterFor, type Range, readRange, valuesOf, withRange } from "./filter.js";
+import { parameterFor, type RangeTexts, readRange, valuesOf, withRange } from "./filter.js";
 import { changeFilter } from "./search.js";
 import type { FieldProps } from "./sidebar.js";
 import { type Handle, Slider } from "./slider.js";
@@ -12,7 +12,7 @@ import { measureOf, nearestStop, stopsOf } from "./stops.js";
 
 type Props = FieldProps<NumberFacet | DateFacet>;
 
-function Histogram({ field, facet, range }: Omit<Props, "search"> & { range: Range }): VNode {
+function Histogram({ field, facet, range }: Omit<Props, "search"> & { range: RangeTexts }): VNode {
   const most = Math.max(1, ...facet.bins.map(({ count }) => count));
   const low = range[0] ? measureOf(facet, range[0]) : -Infinity;
   const high = range[1] ? measureOf(facet, range[1]) : Infinity;
@@ -41,7 +41,7 @@ export function RangeFilter({ search: { layer, filter }, field, facet }: Props):
   const range = readRange(given);
   const stops = useMemo(() => stopsOf(facet), [facet]);
   /** What was typed, while its ends are the wrong way round. */
-  const [crossed, setCrossed] = useState<Range>();
+  const [crossed, setCrossed] = useState<RangeTexts>();
   useLayoutEffect(() => setCrossed(undefined), [given]);
 
   const isDate = facet.kind === "date";
@@ -50,7 +50,7 @@ export function RangeFilter({ search: { layer, filter }, field, facet }: Props):
     end ? nearestStop(stops, "measure", measureOf(facet, end)) : openStops[handle],
   );
   const ends = [facet.min, facet.max];
-  const labels: Range = isDate
+  const labels: RangeTexts = isDate
     ? [`${field.label} from`, `${field.label} until`]
     : [`${field.label} minimum`, `${field.label} maximum`];
 
@@ -71,7 +71,7 @@ export function RangeFilter({ search: { layer, filter }, field, facet }: Props):
             stops={stops}
             at={[low, high]}
             labels={labels}
-            texts={range.map((end, handle) => formatValue(field, end || ends[handle])) as Range}
+            texts={range.map((end, handle) => formatValue(field, end || ends[handle])) as RangeTexts}
             onMove={(handle, stop) => setEnd(handle, stop === openStops[handle] ? "" : stops[stop].text)}
           />
         </div>

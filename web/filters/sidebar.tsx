@@ -17,7 +17,7 @@ import { YesNo } from "./yes-no.js";
 
 /** Further fields start folded. */
 const OPEN_FIELDS = 8;
-const MOST_LISTED_NAMES = 20;
+const MAX_LISTED_NAMES = 20;
 
 export interface FieldProps<Kind extends Facet = Facet> {
   search: Search;
@@ -82,7 +82,7 @@ export function Sidebar({ search, facets }: { search: Search; facets: Answer<Fac
       name === layer.titleField &&
       !layer.settings.filterFields &&
       facet?.kind === "category" &&
-      facet.distinct > MOST_LISTED_NAMES;
+      facet.distinct > MAX_LISTED_NAMES;
     return field && facet && !isEmpty && !isName ? [{ field, facet }] : [];
   });
   return (

@@ -1,20 +1,20 @@
 // Turns a field's facet into classes of colour, for the map and its legend.
 import type { DateFacet, Facet, NumberFacet } from "../../core/api/facets.js";
 import type { SiteField } from "../../core/api/site.js";
-import type { ColourClass, ColourScale } from "../../core/style/color-scale.js";
+import type { ColorClass, ColorScale } from "../../core/style/color-scale.js";
 import { formatValue } from "../ui/format.js";
 
-const CATEGORY_COLOURS = [
+const CATEGORY_COLORS = [
   ...["#2f6fe0", "#e8890c", "#0f8578", "#d6336c", "#8250df"],
   ...["#7cb518", "#8c5a3c", "#22b8dd", "#e9c416"],
 ];
 const RAMP = ["#6fd3a6", "#1fae9f", "#1a82b8", "#3f57cf", "#6b2fb0"];
 const NEUTRAL = "#8a94a0";
 
-export const MOST_CATEGORIES = CATEGORY_COLOURS.length;
+export const MAX_CATEGORIES = CATEGORY_COLORS.length;
 
-export function plainScale(colour: string): ColourScale {
-  return { kind: "category", classes: [], other: colour };
+export function plainScale(color: string): ColorScale {
+  return { kind: "category", classes: [], other: color };
 }
 
 /** Bin edges that part the rows about evenly. Clusters carry a bin's edge, so classes must end on them. */
@@ -36,7 +36,7 @@ function evenBreaks({ bins }: NumberFacet | DateFacet): (string | number)[] {
   return breaks;
 }
 
-function steps(field: SiteField, facet: NumberFacet | DateFacet): ColourClass[] {
+function steps(field: SiteField, facet: NumberFacet | DateFacet): ColorClass[] {
   const breaks = evenBreaks(facet);
   const texts = breaks.map((edge) => formatValue(field, edge, true));
   const [below, above] = facet.kind === "date" ? ["Before", "and later"] : ["Under", "and over"];
@@ -45,13 +45,13 @@ function steps(field: SiteField, facet: NumberFacet | DateFacet): ColourClass[] 
     if (breaks.length === 0) label = "Any value";
     else if (index === 0) label = `${below} ${texts[0]}`;
     else if (index === breaks.length) label = `${texts[index - 1]} ${above}`;
-    const colour = RAMP[Math.round((index / Math.max(1, breaks.length)) * (RAMP.length - 1))];
-    return { label, colour, value: breaks[index] };
+    const color = RAMP[Math.round((index / Math.max(1, breaks.length)) * (RAMP.length - 1))];
+    return { label, color, value: breaks[index] };
   });
 }
 
 /** `facet` is of the whole layer, so that no filter changes what a colour means. */
-export function scaleOf(field: SiteField, facet: Facet): ColourScale {
+export function scaleOf(field: SiteField, facet: Facet): ColorScale {
   const otherLabel = facet.missing > 0 ? "Not given" : undefined;
   if (facet.kind === "number" || facet.kind === "date") {
     return { field, kind: facet.kind, classes: steps(field, facet), other: NEUTRAL, otherLabel };
@@ -61,9 +61,9 @@ export function scaleOf(field: SiteField, facet: Facet): ColourScale {
     .map(({ value }, rank) => ({
       value,
       label: formatValue(field, value) || "(empty)",
-      colour: chosen.get(String(value)) ?? CATEGORY_COLOURS[rank],
+      color: chosen.get(String(value)) ?? CATEGORY_COLORS[rank],
     }))
-    .filter(({ colour }) => colour !== undefined);
+    .filter(({ color }) => color !== undefined);
   const hasMore = facet.kind === "category" && facet.distinct > classes.length;
   return { field, kind: "category", classes, other: NEUTRAL, otherLabel: hasMore ? "Other" : otherLabel };
 }

@@ -15,7 +15,7 @@ import { IconButton } from "../ui/icon.js";
 import { boundsOfMatches } from "./matches.js";
 import { moves } from "./use-renderer.js";
 
-const LONGEST_SCALE_PIXELS = 100;
+const MAX_SCALE_PIXELS = 100;
 const SOURCES = new Map([
   ["Natural Earth", "https://www.naturalearthdata.com/"],
   ["GeoNames (CC BY 4.0)", "https://www.geonames.org/"],
@@ -68,14 +68,14 @@ export function ScaleBar({ map }: { map: MapRenderer }): VNode | null {
   useStore(moves);
   const { center } = map.view();
   const [x, y] = map.toPixel(center);
-  const longest = distanceMetres(center, map.toLonLat([x + 1, y])) * LONGEST_SCALE_PIXELS;
+  const longest = distanceMetres(center, map.toLonLat([x + 1, y])) * MAX_SCALE_PIXELS;
   if (!(longest > 0)) return null;
   const power = 10 ** Math.floor(Math.log10(longest));
   const metres = power * ([5, 2].find((factor) => factor * power <= longest) ?? 1);
   return (
     <div class="scale">
       {formatDistance(metres)}
-      <div style={{ width: `${(LONGEST_SCALE_PIXELS * metres) / longest}px` }} />
+      <div style={{ width: `${(MAX_SCALE_PIXELS * metres) / longest}px` }} />
     </div>
   );
 }

@@ -9,14 +9,14 @@ import { drawnLayers } from "../state/map-link.js";
 import { navigate, page, withEntry } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
 import { Icon } from "../ui/icon.js";
-import { colourField } from "./scene.js";
+import { colorField } from "./scene.js";
 
-function ColourMenu({ layer }: { layer: SiteLayer }): VNode {
-  const current = usePart(page, (state) => colourField(layer, state));
+function ColorMenu({ layer }: { layer: SiteLayer }): VNode {
+  const current = usePart(page, (state) => colorField(layer, state));
   const fields = readableFields(layer).filter(({ type }) => type !== "json" && type !== "array");
   const choose = (name: string): void => navigate({ colorBy: withEntry(page.value.colorBy, layer.id, name) });
   return (
-    <label class="colour-menu">
+    <label class="color-menu">
       Colour by
       <select onChange={({ currentTarget }) => choose(currentTarget.value)}>
         <option value="" selected={!current}>
@@ -34,7 +34,7 @@ function ColourMenu({ layer }: { layer: SiteLayer }): VNode {
 
 function Key({ data: { layer, scale }, isNamed }: { data: DataLayer; isNamed: boolean }): VNode {
   const other = scale.field ? scale.otherLabel : layer.title;
-  const entries = [...scale.classes, ...(other ? [{ label: other, colour: scale.other }] : [])];
+  const entries = [...scale.classes, ...(other ? [{ label: other, color: scale.other }] : [])];
   return (
     <div>
       {isNamed && scale.field && (
@@ -43,9 +43,9 @@ function Key({ data: { layer, scale }, isNamed }: { data: DataLayer; isNamed: bo
         </p>
       )}
       <ul aria-label={`Legend of ${layer.title}`}>
-        {entries.map(({ label, colour }) => (
-          <li key={label + colour}>
-            <span class="swatch" style={{ background: colour }} />
+        {entries.map(({ label, color }) => (
+          <li key={label + color}>
+            <span class="swatch" style={{ background: color }} />
             <span>{label}</span>
           </li>
         ))}
@@ -60,12 +60,12 @@ export function Legend({ layer }: { layer?: SiteLayer }): VNode | null {
   if (!layer) return null;
   if (!isOpen) {
     const scale = drawn.find((data) => data.layer.id === layer.id)?.scale;
-    const colours = scale?.field ? scale.classes.slice(0, 5).map(({ colour }) => colour) : [layer.color];
+    const colors = scale?.field ? scale.classes.slice(0, 5).map(({ color }) => color) : [layer.color];
     return (
       <div class="legend folded">
         <button type="button" aria-expanded={false} onClick={() => setOpen(true)}>
-          {colours.map((colour) => (
-            <span key={colour} class="swatch" style={{ background: colour }} />
+          {colors.map((color) => (
+            <span key={color} class="swatch" style={{ background: color }} />
           ))}
           <span class="unseen">Legend: </span>
           <span>{scale?.field?.label ?? "Colours"}</span>
@@ -85,7 +85,7 @@ export function Legend({ layer }: { layer?: SiteLayer }): VNode | null {
       >
         <Icon name="minus" />
       </button>
-      <ColourMenu layer={layer} />
+      <ColorMenu layer={layer} />
       {keyed.map((data) => (
         <Key key={data.layer.id} data={data} isNamed={drawn.length > 1} />
       ))}

@@ -6,13 +6,13 @@ import { boundsOfGeometry } from "../../core/geo/geometry.js";
 import { type Items, layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
 
-const MOST_POINTS = 2000;
-const MOST_SHAPES = 50;
+const MAX_POINTS = 2000;
+const MAX_SHAPES = 50;
 
 /** The whole layer's extent where there are too many to fetch, or none, or they cannot be had. */
 export async function boundsOfMatches(layer: SiteLayer, filter: string): Promise<LonLatBounds | undefined> {
   if (filter === "") return layer.extent;
-  const limit = layer.kind === "point" ? MOST_POINTS : MOST_SHAPES;
+  const limit = layer.kind === "point" ? MAX_POINTS : MAX_SHAPES;
   try {
     const { numberMatched } = await fetchJson<Items>(layerUrl(layer, "/items", filter, { limit: 0 }));
     if (numberMatched === 0 || numberMatched > limit) return layer.extent;

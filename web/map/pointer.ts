@@ -11,7 +11,7 @@ import { Store } from "../state/store.js";
 
 const SAME_CORNER_PIXELS = 10;
 /** Keeps the URL of a drawn area within what proxies accept. */
-const MOST_CORNERS = 200;
+const MAX_CORNERS = 200;
 
 /** Features that have no link of their own: those that share one spot, or one of a layer with no ids. */
 export const pile = new Store<{ layer: string; position: LonLat; bbox: string } | undefined>(undefined);
@@ -41,7 +41,7 @@ export function addToolPosition(map: MapRenderer, pixel: Pixel): void {
     // An edge takes the short way round, even where that passes 180 degrees.
     const previous = positions.at(-1)?.[0] ?? longitude;
     const corners: LonLat[] = [...positions, [previous + wrapLongitude(longitude - previous), latitude]];
-    if (corners.length === MOST_CORNERS) finish(corners);
+    if (corners.length === MAX_CORNERS) finish(corners);
     else tool.set({ ...tool.value, positions: corners });
   }
 }

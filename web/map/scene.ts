@@ -1,7 +1,7 @@
 // Works out what the map shows from the state of the page, and keeps a renderer showing it.
 import type { Facets } from "../../core/api/facets.js";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
-import type { ColourScale } from "../../core/style/color-scale.js";
+import type { ColorScale } from "../../core/style/color-scale.js";
 import { layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
 import { filterOf } from "../filters/search.js";
@@ -14,7 +14,7 @@ import { page, shownLayers } from "../state/page.js";
 import { attempt, site, tryAgainSoon } from "../state/site.js";
 import { Store } from "../state/store.js";
 import { theme } from "../state/theme.js";
-import { MOST_CATEGORIES, plainScale, scaleOf } from "./color-scale.js";
+import { MAX_CATEGORIES, plainScale, scaleOf } from "./color-scale.js";
 import { TileFeed, type TileQuestion } from "./tile-feed.js";
 
 const FADE_AFTER_LEVELS = 3;
@@ -22,19 +22,19 @@ const FADE_AFTER_LEVELS = 3;
 /** Whether the map has yet to catch up with the state of the page. */
 export const isDrawing = new Store(true);
 
-export function colourField(layer: SiteLayer, state: PageState): SiteField | undefined {
+export function colorField(layer: SiteLayer, state: PageState): SiteField | undefined {
   const name = state.colorBy.get(layer.id) ?? layer.settings.colorBy;
   return layer.fields.find((field) => field.name === name);
 }
 
-function tilesUrl(layer: SiteLayer, filter: string, colouring?: SiteField): string {
+function tilesUrl(layer: SiteLayer, filter: string, coloring?: SiteField): string {
   const query = new URLSearchParams(filter);
-  for (const name of new Set([layer.titleField, colouring?.name])) query.append("properties", name ?? "");
-  return layerUrl(layer, "/tiles/{z}/{x}/{y}.mvt", String(query), { "cluster-property": colouring?.name });
+  for (const name of new Set([layer.titleField, coloring?.name])) query.append("properties", name ?? "");
+  return layerUrl(layer, "/tiles/{z}/{x}/{y}.mvt", String(query), { "cluster-property": coloring?.name });
 }
 
-async function loadScale(layer: SiteLayer, field: SiteField): Promise<ColourScale> {
-  const limit = field.settings.colors ? 1000 : MOST_CATEGORIES;
+async function loadScale(layer: SiteLayer, field: SiteField): Promise<ColorScale> {
+  const limit = field.settings.colors ? 1000 : MAX_CATEGORIES;
   const { fields } = await fetchJson<Facets>(
     layerUrl(layer, "/facets", "", { properties: field.name, limit }),
   );
@@ -51,7 +51,7 @@ function faded({ raster, opacity }: ShownRaster, zoom: number): ShownRaster {
 export class SceneKeeper {
   private readonly feeds = new Map<string, TileFeed>();
   /** By layer. `scale` is absent while it loads. */
-  private readonly scales = new Map<string, { key: string; scale?: ColourScale; hasFailed?: boolean }>();
+  private readonly scales = new Map<string, { key: string; scale?: ColorScale; hasFailed?: boolean }>();
   private readonly stops: (() => void)[];
   private lastScene = "";
 
@@ -81,7 +81,7 @@ export class SceneKeeper {
     for (const feed of this.feeds.values()) feed.close();
   }
 
-  private scaleFor(layer: SiteLayer, field: SiteField | undefined): ColourScale | undefined {
+  private scaleFor(layer: SiteLayer, field: SiteField | undefined): ColorScale | undefined {
     const key = JSON.stringify([layer.version, field?.name]);
     const known = this.scales.get(layer.id);
     if (known?.key === key) return known.scale;
@@ -91,7 +91,7 @@ export class SceneKeeper {
     loadScale(layer, field)
       .catch((error) => {
         entry.hasFailed = true;
-        if (error.isPassing) tryAgainSoon();
+        if (error.isTransient) tryAgainSoon();
         return plainScale(layer.color);
       })
       .then((scale) => {
@@ -102,7 +102,7 @@ export class SceneKeeper {
   }
 
   private feedFor(layer: SiteLayer): TileFeed | undefined {
-    const scale = this.scaleFor(layer, colourField(layer, page.value));
+    const scale = this.scaleFor(layer, colorField(layer, page.value));
     const known = this.feeds.get(layer.id);
     if (!scale) return known;
     const url = tilesUrl(layer, filterOf(layer, page.value), scale.field);

@@ -1,7 +1,7 @@
 // The vector tiles of one layer. When its filter changes, the tiles in view are fetched first and the
 // renderer is told afterwards, so the map goes from one whole answer to the next, and never back.
 
-import type { ColourScale } from "../../core/style/color-scale.js";
+import type { ColorScale } from "../../core/style/color-scale.js";
 import { Latest } from "../data/latest.js";
 import { fetchBytes, RequestError } from "../data/request.js";
 import type { TileAddress } from "../renderers/renderer.js";
@@ -12,7 +12,7 @@ export interface TileQuestion {
   url: string;
   /** The layer's version: the same URL has other tiles after an edit. */
   version: string;
-  scale: ColourScale;
+  scale: ColorScale;
 }
 
 interface Shown extends TileQuestion {
@@ -50,7 +50,7 @@ export class TileFeed {
     this.shown = { ...question, tiles: new Map(), replaced: new AbortController() };
   }
 
-  get scale(): ColourScale {
+  get scale(): ColorScale {
     return this.shown.scale;
   }
 
@@ -113,6 +113,6 @@ export class TileFeed {
 
   private noteGap(error: unknown): void {
     this.hasGaps = true;
-    if (error instanceof RequestError && error.isPassing) tryAgainSoon();
+    if (error instanceof RequestError && error.isTransient) tryAgainSoon();
   }
 }

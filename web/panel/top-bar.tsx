@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import logo from "../logo.svg";
 import { GisDialog } from "../share/gis-dialog.js";
 import { ShareDialog } from "../share/share-dialog.js";
 import { openLayer } from "../state/layers.js";
@@ -10,6 +9,7 @@ import { staffSlots } from "../state/staff-slots.js";
 import { useStore } from "../state/store.js";
 import { theme, toggleTheme } from "../state/theme.js";
 import { Icon, IconButton } from "../ui/icon.js";
+import logo from "../ui/logo.svg";
 
 function LayerPicker({ site, layer }: SiteProps): VNode | null {
   if (site.layers.length === 0) return null;

@@ -36,10 +36,10 @@ export const FONT_FAMILY = "Inter Variable";
 
 /** By the `kind` of a name in the base map, most important first. */
 export const NAME_STYLES = {
-  country: { size: 12, weight: 600, colour: "text" },
-  city: { size: 13.5, weight: 600, colour: "strongText" },
-  town: { size: 12, weight: 500, colour: "strongText" },
-  village: { size: 11, weight: 500, colour: "text" },
+  country: { size: 12, weight: 600, color: "text" },
+  city: { size: 13.5, weight: 600, color: "strongText" },
+  town: { size: 12, weight: 500, color: "strongText" },
+  village: { size: 11, weight: 500, color: "text" },
 } as const;
 
 export const COUNTRY_NAMES_UNTIL_ZOOM = 7;

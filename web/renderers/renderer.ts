@@ -2,7 +2,7 @@
 import type { Feature } from "geojson";
 import type { BuiltInBasemap, SiteLayer, SiteProjection, SiteRaster } from "../../core/api/site.js";
 import type { LonLat, LonLatBounds } from "../../core/geo/extent.js";
-import type { ColourScale } from "../../core/style/color-scale.js";
+import type { ColorScale } from "../../core/style/color-scale.js";
 import type { Palette } from "./palette.js";
 
 export type Pixel = [x: number, y: number];
@@ -23,7 +23,7 @@ export interface DataLayer {
   layer: SiteLayer;
   opacity: number;
   /** The colours of the tiles that the feed gives now. */
-  scale: ColourScale;
+  scale: ColorScale;
   feed: TileReader;
   /** Changes when the feed's tiles do. */
   revision: number;

@@ -1,7 +1,7 @@
 // A feature in brief, for the list and for popups.
 import type { VNode } from "preact";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
-import { colourOf } from "../../core/style/color-scale.js";
+import { colorOf } from "../../core/style/color-scale.js";
 import type { Item } from "../data/api.js";
 import { drawnLayers } from "../state/map-link.js";
 import { usePart } from "../state/store.js";
@@ -9,8 +9,8 @@ import { formatDistance, formatValue } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
 import { linkOf, photoOf, propertyOf, readableFields, titleOf } from "./feature.js";
 
-const MOST_FACTS = 3;
-const MOST_TAGS = 4;
+const MAX_FACTS = 3;
+const MAX_TAGS = 4;
 
 function cardFields(layer: SiteLayer): SiteField[] {
   const names = layer.settings.cardFields;
@@ -49,7 +49,7 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
         <div class="card-head">
           <span
             class="swatch"
-            style={{ background: scale ? colourOf(scale, item.properties) : layer.color }}
+            style={{ background: scale ? colorOf(scale, item.properties) : layer.color }}
           />
           {onOpen ? (
             <button type="button" class="card-title" onClick={onOpen}>
@@ -66,7 +66,7 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
           )}
         </div>
         <dl class="facts">
-          {(isChosen ? facts : facts.slice(0, MOST_FACTS)).map(({ field, text }, index) => (
+          {(isChosen ? facts : facts.slice(0, MAX_FACTS)).map(({ field, text }, index) => (
             <div key={field.name}>
               <dt class={index === 0 && field.type === "text" && text.length > 3 ? "unseen" : undefined}>
                 {field.label}
@@ -79,7 +79,7 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
           {item.distance !== undefined && (
             <span class="tag distance">{formatDistance(item.distance)} away</span>
           )}
-          {(isChosen ? tags : tags.slice(0, MOST_TAGS)).map(({ field }) => (
+          {(isChosen ? tags : tags.slice(0, MAX_TAGS)).map(({ field }) => (
             <span key={field.name} class="tag">
               <Icon name="check" />
               {field.label}

@@ -22,7 +22,7 @@ export function useLoaded<Body>(
     () =>
       new Latest<{ key: string; body: Body }>(setState, (error) => {
         setState(({ body }) => ({ body, error }));
-        if (error instanceof RequestError && error.isPassing) tryAgainSoon();
+        if (error instanceof RequestError && error.isTransient) tryAgainSoon();
       }),
     [],
   );

@@ -2,7 +2,7 @@
 import type { Agent } from "node:http";
 import { VectorTile } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
-import { eastwardOf, southwardOf, type TileAddress } from "../../../server/query/rows/space.js";
+import { mercatorX, mercatorY, type TileAddress } from "../../../server/query/rows/space.js";
 import { Dice } from "../../demo/dice.js";
 import type { Answer, Site } from "./site.js";
 
@@ -20,8 +20,8 @@ export interface Choice {
 }
 
 function viewAround(name: string, z: number, lon: number, lat: number): View {
-  const left = Math.round(eastwardOf(lon) * 2 ** z) - 2;
-  const top = Math.floor(southwardOf(lat) * 2 ** z) - 1;
+  const left = Math.round(mercatorX(lon) * 2 ** z) - 2;
+  const top = Math.floor(mercatorY(lat) * 2 ** z) - 1;
   const tiles = [0, 1, 2].flatMap((row) =>
     [0, 1, 2, 3].map((column) => ({ z, x: left + column, y: top + row })),
   );

@@ -8,7 +8,7 @@ export const CLIENTS = 2;
 export const SECONDS = 5;
 const WARM_UP_SECONDS = 2;
 /** Enough that a workload of new filters never comes round to one again. */
-const MOST_PAGES_PER_SECOND = 2000;
+const MAX_PAGES_PER_SECOND = 2000;
 const TIMED_PAGES = 21;
 const NEWLINE = 10;
 
@@ -36,7 +36,7 @@ async function download(url: string, onChunk: (chunk: Buffer) => void = () => {}
 export async function pageRate(bench: Bench, urlOf: (serial: number) => string): Promise<number> {
   let serial = 0;
   async function rateOver(seconds: number): Promise<number> {
-    const urls = Array.from({ length: seconds * MOST_PAGES_PER_SECOND }, () => new URL(urlOf(++serial)));
+    const urls = Array.from({ length: seconds * MAX_PAGES_PER_SECOND }, () => new URL(urlOf(++serial)));
     const paths = urls.map(({ pathname, search }) => pathname + search);
     return (await measure(bench, urls[0].origin, paths, { connections: CLIENTS, seconds })).perSecond;
   }

@@ -3,7 +3,7 @@ import { rasterWorkload } from "../raster-workloads.js";
 import type { Bench } from "../suite.js";
 import { CORES, describeRun, requireEquivalent, runMapsift, runTiler } from "../tiling-runs.js";
 
-const LEAST_SPEEDUP = 8;
+const MIN_SPEEDUP = 8;
 const ZOOMS = ["-z", "10-18"];
 
 export async function run(bench: Bench): Promise<void> {
@@ -27,6 +27,6 @@ export async function run(bench: Bench): Promise<void> {
     ours: describeRun(ours),
     peer: describeRun(peer),
     ratio: `${speedup.toFixed(1)}× faster`,
-    target: { text: `${LEAST_SPEEDUP}× faster`, met: speedup >= LEAST_SPEEDUP },
+    target: { text: `${MIN_SPEEDUP}× faster`, met: speedup >= MIN_SPEEDUP },
   });
 }

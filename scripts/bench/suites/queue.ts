@@ -7,7 +7,7 @@ import { rasterWorkload } from "../raster-workloads.js";
 import type { Bench } from "../suite.js";
 import { runMapsift, type Tiled } from "../tiling-runs.js";
 
-const LEAST_SPEEDUP = 1.7;
+const MIN_SPEEDUP = 1.7;
 
 async function tileWithWorkers(bench: Bench, input: string, count: number): Promise<Tiled> {
   const database = ["--database", await bench.createDatabase()];
@@ -40,7 +40,7 @@ export async function run(bench: Bench): Promise<void> {
     ours: `${two.seconds.toFixed(1)} s`,
     peer: `${one.seconds.toFixed(1)} s`,
     ratio: `${speedup.toFixed(2)}× as fast`,
-    target: { text: `${LEAST_SPEEDUP}× as fast`, met: speedup >= LEAST_SPEEDUP },
+    target: { text: `${MIN_SPEEDUP}× as fast`, met: speedup >= MIN_SPEEDUP },
   });
 
   // Two virtual cores may share one real one, and this shows how much a second can give here at best.

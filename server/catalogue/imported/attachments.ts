@@ -2,7 +2,7 @@
 import type { Session } from "../../database/database.js";
 import { identifier, type Sql, sql } from "../../database/sql.js";
 import type { Layer } from "../layers/layer.js";
-import { PATIENT } from "./staging.js";
+import { NO_TIMEOUT } from "./staging.js";
 
 /** Each has the columns layer_id, feature_id and gone_at. */
 export const ATTACHMENT_TABLES = ["photos", "slugs", "deleted_features"].map((name) =>
@@ -31,7 +31,7 @@ export async function dropAttachments(session: Session, layerId: string, keptIds
     const [{ count }] = await session.query<{ count: number }>(
       sql`with dropped as (delete from ${table} where layer_id = ${layerId} and not (${isKept}) returning gone_at)
         select count(*)::int from dropped where gone_at is null`,
-      PATIENT,
+      NO_TIMEOUT,
     );
     counts.push(count);
   }

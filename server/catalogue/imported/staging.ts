@@ -7,7 +7,7 @@ import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
 import type { Field } from "../layers/layer.js";
 
 const HEARTBEAT_MS = 30_000;
-export const PATIENT = { timeoutMs: 0 };
+export const NO_TIMEOUT = { timeoutMs: 0 };
 
 export interface TablePlan {
   keyColumn: string;
@@ -47,14 +47,15 @@ export async function indexStaging(
     sql`create unique index ${key} on ${table} (${identifier(plan.keyColumn)})`,
   ];
   // The embedded engine would only queue them, ahead of the site's own queries.
-  if (database.engine === "server") await Promise.all(builds.map((build) => database.query(build, PATIENT)));
-  else for (const build of builds) await database.query(build, PATIENT);
-  await database.query(sql`alter table ${table} add primary key using index ${key}`, PATIENT);
-  await database.query(sql`analyze ${table}`, PATIENT);
+  if (database.engine === "server")
+    await Promise.all(builds.map((build) => database.query(build, NO_TIMEOUT)));
+  else for (const build of builds) await database.query(build, NO_TIMEOUT);
+  await database.query(sql`alter table ${table} add primary key using index ${key}`, NO_TIMEOUT);
+  await database.query(sql`analyze ${table}`, NO_TIMEOUT);
 }
 
 async function dropStaging(database: Database, name: string): Promise<void> {
-  await database.query(sql`drop table if exists ${identifier("mapsift_meta", name)}`, PATIENT);
+  await database.query(sql`drop table if exists ${identifier("mapsift_meta", name)}`, NO_TIMEOUT);
   await database.knex("mapsift_meta.staging").where({ table_name: name }).delete();
 }
 

@@ -8,7 +8,7 @@ import { type Column, columnsSql } from "../layers/columns.js";
 import type { Field } from "../layers/layer.js";
 import { dropAttachments } from "./attachments.js";
 import { DATA_SCHEMA } from "./imported.js";
-import { PATIENT, type Staging, type TablePlan } from "./staging.js";
+import { NO_TIMEOUT, type Staging, type TablePlan } from "./staging.js";
 import { lockPolitely, passOnGrants } from "./table-swap.js";
 
 export interface LayerTexts {
@@ -78,7 +78,7 @@ export async function readStoredLayer(session: Session, id: string): Promise<Sto
 export async function lockLayer(session: Session, id: string): Promise<StoredLayer | undefined> {
   await session.query(
     sql`select pg_advisory_xact_lock(hashtext('mapsift_meta.layers'), hashtext(${id}))`,
-    PATIENT,
+    NO_TIMEOUT,
   );
   return readStoredLayer(session, id);
 }
@@ -104,7 +104,7 @@ export function reserveIds(database: Database, id: string, count: number): Promi
   return database.transaction(async (session) => {
     const layer = await lockLayer(session, id);
     if (!layer) return 1;
-    await session.query(sql`lock table ${identifier(DATA_SCHEMA, id)} in share mode`, PATIENT);
+    await session.query(sql`lock table ${identifier(DATA_SCHEMA, id)} in share mode`, NO_TIMEOUT);
     const firstId = await nextFeatureId(session, layer);
     await continueIdsAt(session, layer, firstId + count);
     return firstId;
@@ -203,13 +203,16 @@ export async function appendToLayer(database: Database, staging: Staging, added:
     }
     if (/Point/.test(layer.plan.geometryType) && added.geometryTypes.some((type) => type !== "POINT")) {
       const geometry = identifier(layer.plan.geometryColumn);
-      await session.query(sql`alter table ${table} alter ${geometry} type geometry(Geometry, 4326)`, PATIENT);
+      await session.query(
+        sql`alter table ${table} alter ${geometry} type geometry(Geometry, 4326)`,
+        NO_TIMEOUT,
+      );
     }
     const columns = appendedColumns(added.plan, layer.plan);
     await session.query(
       sql`insert into ${table} (${joinSql(columns.map(([name]) => name))})
         select ${joinSql(columns.map(([, value]) => value))} from ${staging.table}`,
-      PATIENT,
+      NO_TIMEOUT,
     );
     const { title, description, attribution } = catalogueRow(added, layer);
     await session
@@ -217,13 +220,13 @@ export async function appendToLayer(database: Database, staging: Staging, added:
       .where({ id: added.id })
       .update({ id: added.id, title, description, attribution });
   });
-  await database.query(sql`analyze ${table}`, PATIENT);
+  await database.query(sql`analyze ${table}`, NO_TIMEOUT);
 }
 
 /** Inside a transaction that has locked the layer. Gives false where there is no such layer. */
 async function dropLayer(session: Session, id: string): Promise<boolean> {
   if ((await session.query(sql`select from mapsift_meta.layers where id = ${id}`)).length === 0) return false;
-  await session.query(sql`drop table if exists ${identifier(DATA_SCHEMA, id)}`, PATIENT);
+  await session.query(sql`drop table if exists ${identifier(DATA_SCHEMA, id)}`, NO_TIMEOUT);
   await session.knex("mapsift_meta.layers").where({ id }).delete();
   return true;
 }

@@ -4,7 +4,7 @@ import { errorCode } from "../../../core/errors.js";
 import type { Session } from "../../database/database.js";
 import { identifier, Sql, sql } from "../../database/sql.js";
 import { DATA_SCHEMA } from "./imported.js";
-import { PATIENT } from "./staging.js";
+import { NO_TIMEOUT } from "./staging.js";
 
 const LOCK_NOT_AVAILABLE = "55P03";
 const PAUSE_MS = 1000;
@@ -13,7 +13,10 @@ const PAUSE_MS = 1000;
 export async function lockPolitely(session: Session, table: Sql): Promise<void> {
   for (;;) {
     try {
-      await session.query(sql`savepoint polite; set local lock_timeout = '1s'; lock table ${table}`, PATIENT);
+      await session.query(
+        sql`savepoint polite; set local lock_timeout = '1s'; lock table ${table}`,
+        NO_TIMEOUT,
+      );
       await session.query(sql`set local lock_timeout to default; release savepoint polite`);
       return;
     } catch (error) {

@@ -9,7 +9,7 @@ import { geometryKindOf } from "../layers/describe.js";
 import type { Relation } from "./survey.js";
 
 /** A larger table is sampled, as is a view that cannot be read whole in the time given. */
-const MOST_SCANNED_ROWS = 2_000_000;
+const MAX_SCANNED_ROWS = 2_000_000;
 const SAMPLE_ROWS = 50_000;
 const SCAN_TIMEOUT_MS = 5000;
 
@@ -65,7 +65,7 @@ export async function profileRelation(
   offeredKey?: string,
 ): Promise<Profile> {
   const table = identifier(relation.schema, relation.table);
-  const isLarge = relation.rowEstimate > MOST_SCANNED_ROWS;
+  const isLarge = relation.rowEstimate > MAX_SCANNED_ROWS;
   const sample =
     isLarge && !relation.isView
       ? sql`${table} tablesample system (${(100 * SAMPLE_ROWS) / relation.rowEstimate}) repeatable (1)`

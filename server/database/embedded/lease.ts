@@ -10,7 +10,7 @@ import { LEASE_CODE, openingMessage } from "./wire.js";
 
 const FOLDER_NAME = "database";
 const POLL_MS = 20;
-const MOST_STARTS = 4;
+const MAX_STARTS = 4;
 
 export function hasEmbeddedDatabase(dataDir: string): boolean {
   return existsSync(join(dataDir, FOLDER_NAME));
@@ -64,7 +64,7 @@ export class EngineLease {
   }
 
   private async acquire(): Promise<Socket> {
-    for (let starts = 0; starts < MOST_STARTS && !this.isReleased; starts++) {
+    for (let starts = 0; starts < MAX_STARTS && !this.isReleased; starts++) {
       const socket = (await connectToEngine(this.folder)) ?? (await this.startEngine());
       if (!socket) continue;
       this.socket = socket;

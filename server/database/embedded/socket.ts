@@ -12,7 +12,7 @@ import { join } from "node:path";
 import { errorCode } from "../../../core/errors.js";
 
 /** A socket's path may have 104 bytes on macOS. This leaves room for the name. */
-const LONGEST_FOLDER_BYTES = 76;
+const MAX_FOLDER_BYTES = 76;
 const NOBODY_LISTENS = ["ENOENT", "ECONNREFUSED", "ENOTSOCK", "ECONNRESET"];
 const isWindows = process.platform === "win32";
 
@@ -36,7 +36,7 @@ async function withShortPath<Result>(
   folder: string,
   use: (path: string) => Promise<Result>,
 ): Promise<Result> {
-  if (Buffer.byteLength(folder) <= LONGEST_FOLDER_BYTES) return use(folder);
+  if (Buffer.byteLength(folder) <= MAX_FOLDER_BYTES) return use(folder);
   const holder = mkdtempSync(join(tmpdir(), "mapsift-"));
   try {
     symlinkSync(folder, join(holder, "d"));

@@ -24,7 +24,7 @@ export interface XmlRecord extends XmlElement {
 /** A noncharacter carries a bare ampersand, as in a URL typed by hand, through the parser. */
 const AMPERSAND = "\ufdd0";
 const BARE_AMPERSAND = /&(?!(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[\da-fA-F]{1,6});)/g;
-const LONGEST_REFERENCE = 10;
+const MAX_REFERENCE_LENGTH = 10;
 const HARMLESS_SLIP = /XML declaration|disallowed character\.|malformed character entity/i;
 
 function restore(text: string): string {
@@ -138,7 +138,7 @@ export async function openXml(source: ByteSource, context: ReadContext): Promise
     let rest = "";
     for await (const chunk of text()) {
       const pending = rest + chunk;
-      const lastAmpersand = pending.indexOf("&", pending.length - LONGEST_REFERENCE);
+      const lastAmpersand = pending.indexOf("&", pending.length - MAX_REFERENCE_LENGTH);
       const end = lastAmpersand < 0 ? pending.length : lastAmpersand;
       rest = pending.slice(end);
       yield collector.write(pending.slice(0, end));

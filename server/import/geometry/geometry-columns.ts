@@ -2,7 +2,7 @@
 
 import { quote, quoteAll } from "../../../core/text/quoting.js";
 import { ImportError, type ReadOptions } from "../table/options.js";
-import type { PlaceColumns, Row } from "../table/table.js";
+import type { GeometryColumns, Row } from "../table/table.js";
 import { cellText } from "../values/text.js";
 import { geometryCellKind } from "./geometry-cell.js";
 
@@ -54,7 +54,7 @@ function pairsOf(words: string[][], axisWords: RegExp[]): { x: number; y: number
   return pairs.some(({ isBare }) => isBare) ? pairs.filter(({ isBare }) => isBare) : pairs;
 }
 
-function namedPlace(names: string[], { x, y, geometry }: ReadOptions): PlaceColumns | undefined {
+function namedPlace(names: string[], { x, y, geometry }: ReadOptions): GeometryColumns | undefined {
   if (geometry !== undefined) {
     const column = indexOfName(names, geometry);
     return column < 0 ? undefined : wholeGeometry(wordsOf(geometry), column);
@@ -63,7 +63,7 @@ function namedPlace(names: string[], { x, y, geometry }: ReadOptions): PlaceColu
   return place.x < 0 || place.y < 0 ? undefined : place;
 }
 
-function wholeGeometry(words: string[], column: number): PlaceColumns {
+function wholeGeometry(words: string[], column: number): GeometryColumns {
   return { kind: "geometry", column, isLonFirst: /^(?:lon|lng|x)/.test(words.join("")) };
 }
 
@@ -73,7 +73,7 @@ function unclear(choices: string[], flags: string, names: string[]): ImportError
 }
 
 /** `below` are the first rows under the names. Gives undefined where the names show no places. */
-export function findPlace(names: string[], below: Row[], options: ReadOptions): PlaceColumns | undefined {
+export function findPlace(names: string[], below: Row[], options: ReadOptions): GeometryColumns | undefined {
   if (options.geometry !== undefined || options.x !== undefined) return namedPlace(names, options);
   const words = names.map(wordsOf);
   const titles = words.map((name) => name.join(" "));

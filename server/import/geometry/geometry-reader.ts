@@ -42,7 +42,7 @@ function parseFileCrs(text: string): Crs {
   }
 }
 
-export class Placer {
+export class GeometryReader {
   crs: Crs;
   /** As PostGIS's `GeometryType` names them, but for the case. */
   readonly types = new Set<Geometry["type"]>();

@@ -98,12 +98,12 @@ export class NamedColumns {
 export interface Header {
   line: number;
   names: string[];
-  place: PlaceColumns;
+  place: GeometryColumns;
   /** The first rows under the header that are not empty. */
   below: Row[];
   /** Those over it. */
   above: Row[];
 }
 
-export type PlaceColumns =
+export type GeometryColumns =
   { kind: "xy"; x: number; y: number } | { kind: "geometry"; column: number; isLonFirst: boolean };

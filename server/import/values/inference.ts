@@ -7,7 +7,7 @@ import type { Column, ReadContext } from "../table/table.js";
 import type { ColumnSurvey, Family } from "./column-survey.js";
 import { type Conventions, only } from "./conventions.js";
 import { isSymbol } from "./numbers.js";
-import type { Reading } from "./read-cell.js";
+import type { CellFormat } from "./read-cell.js";
 
 const TYPED_FAMILIES = ["number", "date", "boolean", "json"] as const;
 const FAMILY_OF: Record<ImportType, Family> = {
@@ -31,10 +31,10 @@ export class ColumnInference {
     private readonly context: ReadContext,
   ) {}
 
-  reading(namedType: ImportType | undefined): Reading {
+  reading(namedType: ImportType | undefined): CellFormat {
     const { column, survey, conventions } = this;
     const family = namedType ? FAMILY_OF[namedType] : this.family();
-    const reading: Reading = { type: "text", isSpelled: column.isSpelled };
+    const reading: CellFormat = { type: "text", isSpelled: column.isSpelled };
     if (family === "number") {
       reading.decimal = conventions.decimalMark(column.name, survey);
       reading.unit = only(survey.units);
@@ -61,7 +61,7 @@ export class ColumnInference {
     return `--type ${quote(`${this.column.name}=${this.typeOf(family)}`)}`;
   }
 
-  private typeOf(family: Family, reading?: Reading): ImportType {
+  private typeOf(family: Family, reading?: CellFormat): ImportType {
     const { survey, column } = this;
     if (family === "date") return survey.hasTime || column.declared === "timestamp" ? "timestamp" : "date";
     if (family !== "number") return family;

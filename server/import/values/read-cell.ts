@@ -10,7 +10,7 @@ import { isMissingMarker, parseBoolean } from "./words.js";
 export type Value = string | number | bigint | boolean | object | null;
 
 /** How the cells of one column become values. */
-export interface Reading {
+export interface CellFormat {
   type: ImportType;
   isSpelled: boolean;
   decimal?: DecimalMark;
@@ -19,13 +19,13 @@ export interface Reading {
   unit?: string;
 }
 
-function readDecimal(text: string, reading: Reading): number | undefined {
+function readDecimal(text: string, reading: CellFormat): number | undefined {
   const number = parseNumber(text);
   if (!number || (number.unit !== "" && number.unit !== reading.unit)) return undefined;
   return numberValue(number, reading.decimal);
 }
 
-function readInteger(text: string, reading: Reading): number | bigint | undefined {
+function readInteger(text: string, reading: CellFormat): number | bigint | undefined {
   const value = readDecimal(text, reading);
   if (value === undefined || Number.isSafeInteger(value)) return value;
   if (!/^-?\d+$/.test(text)) return undefined;
@@ -33,7 +33,7 @@ function readInteger(text: string, reading: Reading): number | bigint | undefine
 }
 
 /** Plain numbers get here only when the user names the type: they are `YYYYMMDD` or spreadsheet serials. */
-function readMoment(text: string, reading: Reading): string | undefined {
+function readMoment(text: string, reading: CellFormat): string | undefined {
   const date = parseDate(text) ?? parseDate(text.replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3"));
   return date ? date[reading.dateOrder ?? "dmy"] : fromSerial(readDecimal(text, reading) ?? 0);
 }
@@ -47,7 +47,7 @@ function readJson(text: string): Value | undefined {
   }
 }
 
-function readSpelled(text: string, reading: Reading): Value | undefined {
+function readSpelled(text: string, reading: CellFormat): Value | undefined {
   switch (reading.type) {
     case "integer":
       return readInteger(text, reading);
@@ -69,7 +69,7 @@ function readSpelled(text: string, reading: Reading): Value | undefined {
 }
 
 /** The usual spellings, which need no tidying. */
-function readClean(text: string, reading: Reading): Value | undefined {
+function readClean(text: string, reading: CellFormat): Value | undefined {
   const { type } = reading;
   if (type === "date") return isIsoDate(text) ? text : undefined;
   if (type === "boolean") return text === "true" || (text === "false" ? false : undefined);
@@ -79,7 +79,7 @@ function readClean(text: string, reading: Reading): Value | undefined {
 }
 
 /** Gives undefined where the cell does not fit the type. */
-export function readCell(cell: Cell, reading: Reading): Value | undefined {
+export function readCell(cell: Cell, reading: CellFormat): Value | undefined {
   if (cell === null || cell === undefined || (typeof cell === "number" && !Number.isFinite(cell)))
     return null;
   const { type, isSpelled } = reading;

@@ -8,10 +8,10 @@ const TRUTHS = new Map([
 ]);
 const MISSING =
   /^(?:n\/?a|n\.a\.|[+-]?nan|null|none|nil|\\N|[+-]?inf(?:inity)?|[-–—?.]{1,3}|#[a-z/0_]+[!?]|#n\/a)$/i;
-const LONGEST_WORD = 14;
+const MAX_WORD_LENGTH = 14;
 
 export function parseBoolean(text: string): boolean | undefined {
-  return TRUTHS.get(text) ?? (text.length <= LONGEST_WORD ? TRUTHS.get(text.toLowerCase()) : undefined);
+  return TRUTHS.get(text) ?? (text.length <= MAX_WORD_LENGTH ? TRUTHS.get(text.toLowerCase()) : undefined);
 }
 
 /** Whether the word alone shows a boolean column. `F` may be female, `N` north and `NO` Norway. */
@@ -21,5 +21,5 @@ export function isPlainlyBoolean(text: string): boolean {
 
 /** These mean "no value" only among numbers, dates or booleans: in text, `NA` is Namibia. */
 export function isMissingMarker(text: string): boolean {
-  return text.length <= LONGEST_WORD && MISSING.test(text);
+  return text.length <= MAX_WORD_LENGTH && MISSING.test(text);
 }

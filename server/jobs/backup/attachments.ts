@@ -1,7 +1,7 @@
 // Photos and slugs, of imported layers and of published tables alike.
 
 import { dropAttachments } from "../../catalogue/imported/attachments.js";
-import { type CreateStaging, PATIENT, type Staging } from "../../catalogue/imported/staging.js";
+import { type CreateStaging, NO_TIMEOUT, type Staging } from "../../catalogue/imported/staging.js";
 import { noteEdit } from "../../catalogue/published/publisher.js";
 import type { Database, Session } from "../../database/database.js";
 import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
@@ -61,7 +61,7 @@ export async function installAttachments(
     await session.query(
       sql`insert into ${identifier("mapsift_meta", kind)} (${columns})
         select ${columns} from ${staged[kind].table} where layer_id = any(${ids})`,
-      PATIENT,
+      NO_TIMEOUT,
     );
   }
   for (const id of publishedIds) await noteEdit(session, { id, origin: "published" });

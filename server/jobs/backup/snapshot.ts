@@ -1,7 +1,7 @@
 // Lets a backup read the database as it stood at one moment, while others go on using it.
 import { errorCode, InputError } from "../../../core/errors.js";
 import { DATA_SCHEMA } from "../../catalogue/imported/imported.js";
-import { PATIENT } from "../../catalogue/imported/staging.js";
+import { NO_TIMEOUT } from "../../catalogue/imported/staging.js";
 import type { Database, Session } from "../../database/database.js";
 import { identifier, joinSql, sql } from "../../database/sql.js";
 
@@ -23,7 +23,7 @@ async function inTransaction<Result>(database: Database, read: Read<Result>): Pr
   return database.transaction(async (session) => {
     await session.query(sql`set transaction isolation level repeatable read read only`);
     const tables = [identifier("mapsift_meta", "layers"), ...ids.map((id) => identifier(DATA_SCHEMA, id))];
-    await session.query(sql`lock table ${joinSql(tables)} in access share mode`, PATIENT);
+    await session.query(sql`lock table ${joinSql(tables)} in access share mode`, NO_TIMEOUT);
     await session.query(sql`set local extra_float_digits = 3; set local statement_timeout = 0`);
     return (await layerIds(session)).join() === ids.join() ? read(session, ids) : undefined;
   });

@@ -18,8 +18,8 @@ const RETRIES = 3;
 const RETRY_DELAY_SECONDS = 1;
 /** Subtrees are sent in batches: large enough to dwarf a fetch, and many enough to share out. */
 const USUAL_TILES_PER_JOB = 1024;
-const FEWEST_JOBS = 32;
-const MOST_JOBS = 4096;
+const MIN_JOBS = 32;
+const MAX_JOBS = 4096;
 
 export interface JobData {
   formatVersion: number;
@@ -55,8 +55,8 @@ function nextJobs(run: Run): Pick<JobData, "stage" | "subtrees">[] {
   const isPending = pendingTest(run);
   for (const [stage, { rootZoom, leafZoom }] of run.plan.tiers.entries()) {
     const subtrees = subtreesOf(run.plan, stage);
-    const usual = Math.min(USUAL_TILES_PER_JOB / 4 ** (leafZoom - rootZoom), subtrees.length / FEWEST_JOBS);
-    const size = Math.ceil(Math.max(usual, subtrees.length / MOST_JOBS));
+    const usual = Math.min(USUAL_TILES_PER_JOB / 4 ** (leafZoom - rootZoom), subtrees.length / MIN_JOBS);
+    const size = Math.ceil(Math.max(usual, subtrees.length / MAX_JOBS));
     const stretches = Array.from({ length: Math.ceil(subtrees.length / size) }, (_, index) => ({
       start: index * size,
       end: Math.min(subtrees.length, (index + 1) * size),

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../../core/errors.js";
 import { countTiles } from "../../../tiles/grid/coverage.js";
-import type { Plan } from "../../../tiles/pyramid/plan.js";
+import type { PyramidPlan } from "../../../tiles/pyramid/plan.js";
 import { type Run, runPath, sumTallies, type Tally } from "../../../tiles/pyramid/run.js";
 import { isUnavailable } from "../../database/failures.js";
 import { cancelWaitingJobs, forgetFailures, type JobGroup, jobGroups, queueNextStage } from "./jobs.js";
@@ -17,11 +17,11 @@ export async function submitRun(queue: Queue, run: Run): Promise<void> {
   await queueNextStage(queue, run);
 }
 
-function tilesFrom({ coverage, info }: Plan, zoom: number): number {
+function tilesFrom({ coverage, info }: PyramidPlan, zoom: number): number {
   return countTiles(coverage, Math.max(zoom, info.minZoom), info.maxZoom);
 }
 
-function tilesDone(plan: Plan, unfinished: JobGroup[]): number {
+function tilesDone(plan: PyramidPlan, unfinished: JobGroup[]): number {
   const tier = plan.tiers[unfinished[0].stage];
   if (!tier) return tilesFrom(plan, 0);
   const shareLeft =

@@ -29,8 +29,8 @@ import { QUEUE, type Queue } from "./queue.js";
 
 const HEARTBEAT_MS = (1000 * SILENCE_SECONDS) / 5;
 /** The next stage follows at once, so an empty queue is first asked again soon. */
-const SHORTEST_PAUSE_MS = 20;
-const LONGEST_PAUSE_MS = 200;
+const MIN_PAUSE_MS = 20;
+const MAX_PAUSE_MS = 200;
 
 export interface WorkerOptions {
   threads: number;
@@ -54,15 +54,15 @@ class QueueWorker {
   async loop(): Promise<void> {
     const { signal, log } = this.options;
     let thread = new RenderThread();
-    let pause = SHORTEST_PAUSE_MS;
+    let pause = MIN_PAUSE_MS;
     while (!signal.aborted) {
       const [job] = await this.queue.boss.fetch<JobData>(QUEUE, { includeMetadata: true });
       if (!job) {
         await sleep(pause);
-        pause = Math.min(2 * pause, LONGEST_PAUSE_MS);
+        pause = Math.min(2 * pause, MAX_PAUSE_MS);
         continue;
       }
-      pause = SHORTEST_PAUSE_MS;
+      pause = MIN_PAUSE_MS;
       if (!thread.isAlive) thread = new RenderThread();
       this.activeIds.add(job.id);
       // If the database is away, the job expires and is handed out again.

@@ -8,9 +8,9 @@ import { LON_LAT_SRID } from "../sql/layer-sql.js";
 import { Cql2Error, type Expression } from "../terms/expression.js";
 
 /** Far past any map, and far short of where GEOS's arithmetic overflows. */
-const LARGEST_COORDINATE = 1e10;
+const MAX_COORDINATE = 1e10;
 /** Nearer to zero than this, GEOS's products underflow. */
-const SMALLEST_COORDINATE = 1e-30;
+const MIN_COORDINATE = 1e-30;
 
 function placer(layer: Layer, crs: OfferedCrs, at: number): (position: number[]) => number[] {
   const inDegrees = comparisonSrid(layer, crs) === LON_LAT_SRID;
@@ -19,10 +19,10 @@ function placer(layer: Layer, crs: OfferedCrs, at: number): (position: number[])
     if (inDegrees && Math.abs(y) > 90) {
       throw new Cql2Error(`${y} is not a latitude. Check the order of the axes, and the CRS`, at);
     }
-    if (Math.max(Math.abs(x), Math.abs(y)) > LARGEST_COORDINATE) {
+    if (Math.max(Math.abs(x), Math.abs(y)) > MAX_COORDINATE) {
       throw new Cql2Error("a coordinate lies far outside any map", at);
     }
-    return [x, y].map((value) => (Math.abs(value) < SMALLEST_COORDINATE ? 0 : value));
+    return [x, y].map((value) => (Math.abs(value) < MIN_COORDINATE ? 0 : value));
   };
 }
 

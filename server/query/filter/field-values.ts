@@ -5,9 +5,9 @@ import { MAX_FIELD_VALUES } from "../../../core/filter/limits.js";
 import { endOfDay, isDate, isNumber, parseInstant, startOfDay } from "../../../core/filter/literals.js";
 import { quoted } from "../../../core/text/quoting.js";
 import type { Field } from "../../catalogue/layers/layer.js";
-import type { FieldCondition, Range } from "../terms/term.js";
+import type { FieldCondition, ValueRange } from "../terms/term.js";
 
-type End = keyof Range;
+type End = keyof ValueRange;
 
 const BOOLEANS = new Map([
   ["true", true],
@@ -32,7 +32,7 @@ function roundInwards(text: string, end: End): string {
   return (sign === "-" ? -size : size).toString();
 }
 
-function numberRange(parameter: string, field: Field, from: string, to: string): Range {
+function numberRange(parameter: string, field: Field, from: string, to: string): ValueRange {
   const wrong = [from, to].find((text) => text !== "" && !isNumber(text));
   if (wrong !== undefined) {
     throw new ParameterError(
@@ -58,7 +58,7 @@ function instantAt(parameter: string, text: string, end: End): string | undefine
   );
 }
 
-function timeRange(parameter: string, field: Field | undefined, from: string, to: string): Range {
+function timeRange(parameter: string, field: Field | undefined, from: string, to: string): ValueRange {
   const min = instantAt(parameter, from, "min");
   const max = instantAt(parameter, to, "max");
   if (min && max && min > max) {
@@ -67,7 +67,7 @@ function timeRange(parameter: string, field: Field | undefined, from: string, to
   return field?.type === "date" ? { min: min?.slice(0, 10), max: max?.slice(0, 10) } : { min, max };
 }
 
-function parseRange(parameter: string, field: Field, text: string): Range {
+function parseRange(parameter: string, field: Field, text: string): ValueRange {
   const dots = text.indexOf("..");
   const from = (dots < 0 ? text : text.slice(0, dots)).trim();
   const to = dots < 0 ? from : text.slice(dots + 2).trim();
@@ -106,7 +106,7 @@ export function parseFieldValues(
 }
 
 /** An instant, or `start/end` with `..` or nothing for an open end. */
-export function parseDatetime(text: string, field: Field | undefined): Range {
+export function parseDatetime(text: string, field: Field | undefined): ValueRange {
   // GDAL writes a date with no time as `2024-01-31T`.
   const ends = text.split("/").map((end) => (end === ".." ? "" : end.replace(/(?<=\d)T$/, "")));
   if (ends.length > 2 || ends.every((end) => end === "")) {

@@ -4,7 +4,7 @@ import type { Layer } from "../../catalogue/layers/layer.js";
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { whereSql } from "../filter/term-sql.js";
 import { CELL, CELLS_PER_TILE, cellWorldUnits, type SinglePoint, type TileCells } from "../rows/cells.js";
-import { type Reading, readingSql } from "../rows/field-values.js";
+import { type FieldValue, fieldValueSql } from "../rows/field-values.js";
 import type { TileQuery } from "../rows/row-source.js";
 import { type TileAddress, tileBounds, worldPositionSql } from "../rows/space.js";
 import { classCount } from "../rows/statistics.js";
@@ -13,7 +13,7 @@ import { mayMeetBoxSql } from "../sql/spatial-sql.js";
 import { classOf, groupingSql, type LayerQuerying, selectRows } from "./counts.js";
 
 /** The points of one cell and one class: the numbers of `CELL` up to `maxY`, and then the rest. */
-type GroupRow = [number[], group: Reading, id: string | null, ...readings: Reading[]];
+type GroupRow = [number[], group: FieldValue, id: string | null, ...readings: FieldValue[]];
 
 function mayBeInTileSql(layer: Layer, tile: TileAddress): Sql {
   const box = tileBounds(tile, 1);
@@ -28,7 +28,7 @@ function groupsSql(layer: Layer, tile: TileAddress, { terms, fields, tallied }: 
   const cell = sql`${cellWorldUnits(tile.z)}::int8`;
   const width = sql`${cellWorldUnits(tile.z) * CELLS_PER_TILE}::int8`;
   const key = keySql(layer) ?? sql`null`;
-  const carried = [layer.key?.integer ? key : sql`${key}::text collate "C"`, ...fields.map(readingSql)];
+  const carried = [layer.key?.integer ? key : sql`${key}::text collate "C"`, ...fields.map(fieldValueSql)];
   const names = carried.map((_, index) => identifier(`carried_${index}`));
   const ofSingles = names.map((name) => sql`case when count(*) = 1 then min(${name}) end`);
   return sql`
@@ -38,7 +38,7 @@ function groupsSql(layer: Layer, tile: TileAddress, { terms, fields, tallied }: 
       select *, y % ${width} / ${cell} * ${CELLS_PER_TILE}::int + x % ${width} / ${cell} as place,
         ${tallied ? groupingSql(tallied) : sql`reading`} as class
       from (
-        select ${x}, ${y}, ${tallied ? readingSql(tallied.field) : sql`0`}, ${joinSql(carried)}
+        select ${x}, ${y}, ${tallied ? fieldValueSql(tallied.field) : sql`0`}, ${joinSql(carried)}
         from ${tableSql(layer)} where ${mayBeInTileSql(layer, tile)} and ${whereSql(layer, terms)} offset 0
       ) as near (x, y, reading, ${joinSql(names)})
       where x / ${width} = ${tile.x}::int and y / ${width} = ${tile.y}::int

@@ -5,7 +5,7 @@ import type { Session } from "../../database/database.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { whereSql } from "../filter/term-sql.js";
 import { QUANTILES } from "../rows/bins.js";
-import { type Reading, readingSql, readsAsNumber } from "../rows/field-values.js";
+import { type FieldValue, fieldValueSql, readsAsNumber } from "../rows/field-values.js";
 import {
   categoryStatistics,
   classCount,
@@ -29,7 +29,7 @@ export function selectRows<Row>({ database, signal }: LayerQuerying, statement: 
 
 /** OFFSET keeps PostgreSQL from converting the value again for each use of it. */
 function readingsSql(layer: Layer, field: Field, terms: readonly Term[]): Sql {
-  return sql`(select ${readingSql(field)} as reading from ${tableSql(layer)}
+  return sql`(select ${fieldValueSql(field)} as reading from ${tableSql(layer)}
     where ${whereSql(layer, terms)} offset 0) as readings`;
 }
 
@@ -43,7 +43,7 @@ export function groupingSql(statistics: Statistics): Sql {
 }
 
 /** A value that arrived after the statistics were taken counts as missing, in an answer that is already old. */
-export function classOf(statistics: Statistics, group: Reading): number {
+export function classOf(statistics: Statistics, group: FieldValue): number {
   const missing = classCount(statistics);
   if (group === null) return missing;
   if (statistics.kind === "range") return Math.min(Number(group), missing);
@@ -98,7 +98,7 @@ export async function readClassCounts(
   statistics: Statistics,
   terms: readonly Term[],
 ): Promise<Uint32Array> {
-  const groups = await selectRows<[Reading, string]>(
+  const groups = await selectRows<[FieldValue, string]>(
     querying,
     sql`select ${groupingSql(statistics)}, count(*)
       from ${readingsSql(querying.layer, statistics.field, terms)} group by 1`,

@@ -1,6 +1,6 @@
 // Chooses a histogram's edges from a summary of the whole layer, so that no filter moves them.
 
-export const MOST_BINS = 40;
+export const MAX_BINS = 40;
 /** The shares of rows at or below `low`, `median` and `high`. */
 export const QUANTILES: readonly number[] = [0.01, 0.5, 0.99];
 
@@ -22,7 +22,7 @@ export interface Binning {
 
 /** Round numbers within one power of ten, in tenths, from the finest series to the coarsest. */
 const LOG_SERIES = [[10, 15, 20, 30, 50, 70], [10, 20, 50], [10]];
-const MOST_DECADES = 12;
+const MAX_DECADES = 12;
 
 /** Parsing gives the double nearest to the decimal, where 3 × 0.1 does not. */
 function decimal(digits: number, exponent: number): number {
@@ -43,20 +43,20 @@ export function bulkOf({ min, low, high, max }: Summary): [number, number] {
 }
 
 function evenEdges(from: number, to: number, integer: boolean): number[] {
-  const roughStep = Math.max((to - from) / (MOST_BINS - 4) || Math.abs(to) / 10 || 1, integer ? 1 : 0);
+  const roughStep = Math.max((to - from) / (MAX_BINS - 4) || Math.abs(to) / 10 || 1, integer ? 1 : 0);
   const exponent = Math.floor(Math.log10(roughStep));
   const digit = [1, 2, 5].find((candidate) => decimal(candidate, exponent) >= roughStep) ?? 10;
   const step = decimal(digit, exponent);
   const first = Math.floor(from / step + 1e-9);
   // A whole number on the last edge gets a bin of its own, so that 1 to 5 bedrooms are five bars.
   const last = integer ? Math.floor(to / step) + 1 : Math.max(first + 1, Math.ceil(to / step - 1e-9));
-  const length = Math.min(last - first + 1, MOST_BINS - 1) || 0;
+  const length = Math.min(last - first + 1, MAX_BINS - 1) || 0;
   return Array.from({ length }, (_, index) => decimal((first + index) * digit, exponent));
 }
 
 function logEdges(from: number, to: number, integer: boolean): number[] {
   const lastDecade = Math.floor(Math.log10(to));
-  const firstDecade = Math.max(Math.floor(Math.log10(from)), lastDecade - MOST_DECADES);
+  const firstDecade = Math.max(Math.floor(Math.log10(from)), lastDecade - MAX_DECADES);
   let edges: number[] = [];
   for (const series of LOG_SERIES) {
     const all: number[] = [];
@@ -65,7 +65,7 @@ function logEdges(from: number, to: number, integer: boolean): number[] {
     }
     const round = integer ? all.filter(Number.isInteger) : all;
     edges = round.filter((_, index) => !(round[index + 1] <= from || round[index - 1] >= to));
-    if (edges.length < MOST_BINS) break;
+    if (edges.length < MAX_BINS) break;
   }
   return edges;
 }

@@ -1,6 +1,6 @@
 // The points of one tile, summed in 32 × 32 cells. The snapshot and SQL give equal cells, and all that follows
 // them is shared, which is why the two give the same bytes.
-import type { Reading } from "./field-values.js";
+import type { FieldValue } from "./field-values.js";
 
 export const CELL_BITS = 5;
 export const CELLS_PER_TILE: number = 2 ** CELL_BITS;
@@ -29,7 +29,7 @@ export const CELL = {
 export interface SinglePoint {
   id?: string;
   /** One for each field that was asked for. */
-  readings: Reading[];
+  readings: FieldValue[];
 }
 
 export interface TileCells {

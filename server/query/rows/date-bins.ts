@@ -1,5 +1,5 @@
 // Histogram edges on the calendar. Instants are seconds since 1970 in UTC.
-import { type Binning, bulkOf, MOST_BINS, type Summary } from "./bins.js";
+import { type Binning, bulkOf, MAX_BINS, type Summary } from "./bins.js";
 
 const DAY = 86_400;
 const MEAN_MONTH = 2_629_746;
@@ -56,7 +56,7 @@ export function formatInstant(instant: number, withTime: boolean): string {
 
 export function dateBins(summary: Summary, withTime: boolean): Binning {
   const [from, to] = bulkOf(summary).map(withinCalendar);
-  const shortest = Math.max((to - from) / (MOST_BINS - 5), withTime ? 0 : DAY);
+  const shortest = Math.max((to - from) / (MAX_BINS - 5), withTime ? 0 : DAY);
   const period = PERIODS.find(({ seconds }) => seconds >= shortest) ?? PERIODS[PERIODS.length - 1];
   const [earliest, first, last, latest] = [summary.min, from, to, summary.max].map((instant) =>
     period.indexOf(withinCalendar(instant)),

@@ -5,9 +5,9 @@ import type { Field } from "../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { columnSql, fieldSql } from "../sql/layer-sql.js";
 
-const LONGEST_READING = 200;
+const MAX_READING_LENGTH = 200;
 
-export type Reading = number | string | null;
+export type FieldValue = number | string | null;
 
 export function isTemporal({ type }: Field): boolean {
   return type === "date" || type === "timestamp";
@@ -17,16 +17,16 @@ export function readsAsNumber(field: Field): boolean {
   return field.type === "integer" || field.type === "decimal" || isTemporal(field);
 }
 
-export function readingSql(field: Field): Sql {
+export function fieldValueSql(field: Field): Sql {
   const column = columnSql(field);
   if (isTemporal(field)) return sql`date_part('epoch', ${column})`;
   // Widening a real would turn 4.3 into 4.300000190734863.
   if (field.sqlType === "real") return sql`${column}::text::float8`;
   if (readsAsNumber(field)) return sql`${column}::float8`;
-  return sql`(left(${fieldSql(field)}::text, ${LONGEST_READING}::int) collate "C")`;
+  return sql`(left(${fieldSql(field)}::text, ${MAX_READING_LENGTH}::int) collate "C")`;
 }
 
 /** Whether a text may be only the start of its value. PostgreSQL counts code points. */
 export function mayBeCut(text: string): boolean {
-  return text.length >= LONGEST_READING && [...text].length >= LONGEST_READING;
+  return text.length >= MAX_READING_LENGTH && [...text].length >= MAX_READING_LENGTH;
 }

@@ -3,7 +3,7 @@ import { setImmediate } from "node:timers/promises";
 
 /** Each is a few milliseconds of the simplest loops. A multiple of 32, so that slices share no word of a bitmap. */
 const ROWS_PER_SLICE = 2 ** 19;
-const LONGEST_TURN_MS = 8;
+const MAX_TURN_MS = 8;
 
 let lastTurn: Promise<unknown> = Promise.resolve();
 
@@ -23,7 +23,7 @@ export type Pause = () => Promise<void>;
 export function createPause(signal: AbortSignal): Pause {
   let turnStart = performance.now();
   return async () => {
-    if (performance.now() - turnStart >= LONGEST_TURN_MS) {
+    if (performance.now() - turnStart >= MAX_TURN_MS) {
       await setImmediate();
       turnStart = performance.now();
     }

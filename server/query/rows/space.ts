@@ -21,12 +21,12 @@ export interface TileAddress {
 }
 
 /** From 0 to 1 across the world. */
-export function eastwardOf(longitude: number): number {
+export function mercatorX(longitude: number): number {
   return longitude / 360 + 0.5;
 }
 
 /** From 0 to 1 down the world. What lies nearer a pole than the map reaches goes on its edge. */
-export function southwardOf(latitude: number): number {
+export function mercatorY(latitude: number): number {
   const clamped = Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, latitude));
   const sine = Math.sin((clamped * Math.PI) / 180);
   return 0.5 - Math.log((1 + sine) / (1 - sine)) / (4 * Math.PI);

@@ -2,7 +2,7 @@
 
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
-import { readingSql, readsAsNumber } from "../rows/field-values.js";
+import { fieldValueSql, readsAsNumber } from "../rows/field-values.js";
 import { worldPositionSql } from "../rows/space.js";
 import { columnSql, geometrySql, keySql, tableSql } from "../sql/layer-sql.js";
 import { heldFields, heldTitle, type Lookups, type Rows, SnapshotRefusal } from "./snapshot.js";
@@ -43,9 +43,9 @@ function toNumbers(values: readonly JsonNumber[]): Float64Array {
 }
 
 /** The columns to select, each with what stores its array in the batch. */
-type Plan = { select: Sql; store(values: never[], rows: Rows): void }[];
+type ColumnLoaders = { select: Sql; store(values: never[], rows: Rows): void }[];
 
-function positionPlan(layer: Layer): Plan {
+function positionPlan(layer: Layer): ColumnLoaders {
   if (layer.geometry.kind !== "point") return [];
   const [x, y] = worldPositionSql(geometrySql(layer));
   function storeYs(ys: (number | null)[], rows: Rows): void {
@@ -61,9 +61,12 @@ function positionPlan(layer: Layer): Plan {
   ];
 }
 
-function numberPlan(field: Field, lookups: Lookups): Plan {
-  const plan: Plan = [
-    { select: readingSql(field), store: (values, rows) => rows.numbers.set(field.name, toNumbers(values)) },
+function numberPlan(field: Field, lookups: Lookups): ColumnLoaders {
+  const plan: ColumnLoaders = [
+    {
+      select: fieldValueSql(field),
+      store: (values, rows) => rows.numbers.set(field.name, toNumbers(values)),
+    },
   ];
   if (field.type !== "decimal" || !field.sqlType.startsWith("numeric")) return plan;
   // Where all values have at most 15 digits, no two of them share a double.
@@ -75,7 +78,7 @@ function numberPlan(field: Field, lookups: Lookups): Plan {
   return [...plan, { select: isLong, store: noteInexact }];
 }
 
-function textPlan(field: Field, isTitle: boolean, { dictionaries, heap }: Lookups): Plan {
+function textPlan(field: Field, isTitle: boolean, { dictionaries, heap }: Lookups): ColumnLoaders {
   const dictionary = dictionaries.get(field.name);
   if (!dictionary && !isTitle) return [];
   function store(texts: Texts, rows: Rows): void {
@@ -84,14 +87,14 @@ function textPlan(field: Field, isTitle: boolean, { dictionaries, heap }: Lookup
     if (codes) rows.codes.set(field.name, codes);
     else dictionaries.delete(field.name);
   }
-  return [{ select: readingSql(field), store }];
+  return [{ select: fieldValueSql(field), store }];
 }
 
 /** Where `texts` holds keys that are no integers. No column has this name. */
 const KEY_TEXTS = "";
 
 export class BatchReader {
-  private readonly plan: Plan;
+  private readonly plan: ColumnLoaders;
 
   constructor(
     private readonly layer: Layer,

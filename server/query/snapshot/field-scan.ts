@@ -8,7 +8,7 @@ import { addRow, type Bitmap, emptyBitmap } from "./bitmap.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** Each range is a pass over the column. */
-const MOST_RANGES = 16;
+const MAX_RANGES = 16;
 /** Within this many seconds of 1970, every microsecond has a double of its own. */
 const EXACT_SECONDS = 2 ** 32;
 const EXACT_DIGITS = 15;
@@ -75,7 +75,7 @@ async function scanNumbers(
   term: FieldCondition,
   pause: Pause,
 ): Promise<Bitmap | undefined> {
-  if (term.ranges.length > MOST_RANGES) return undefined;
+  if (term.ranges.length > MAX_RANGES) return undefined;
   const bitmap = emptyBitmap(numbers.length);
   for (const range of term.ranges) {
     const [min, max] = [toBound(term.target, range.min, -1), toBound(term.target, range.max, 1)];

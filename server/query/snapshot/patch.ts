@@ -7,8 +7,8 @@ import { assignBins } from "./counts.js";
 import { arrayLike, combineRows, nextSerial, type Rows, type Snapshot } from "./snapshot.js";
 import { firstRowAt, sortAlongCurve } from "./z-order.js";
 
-const MOST_PATCHED_KEYS = 20_000;
-const LONGEST_COPY = 2 ** 19;
+const MAX_PATCHED_KEYS = 20_000;
+const MAX_COPY_LENGTH = 2 ** 19;
 const SIEVE_SIZE = 2 ** 16;
 
 /** The keys are null where the log does not list all that changed. */
@@ -31,7 +31,7 @@ function readChanges(querying: LayerQuerying, reader: BatchReader, since: number
       ), head as materialized (
         select revision, feature_count, (
           select case when count(keys) = revision - ${since}::int8
-              and coalesce(sum(cardinality(keys)), 0) <= ${MOST_PATCHED_KEYS}::int
+              and coalesce(sum(cardinality(keys)), 0) <= ${MAX_PATCHED_KEYS}::int
             then array(select distinct unnest(keys) from logged) end
           from logged) as keys
         from mapsift_meta.layers where id = ${layer.id}
@@ -61,7 +61,7 @@ function planRuns(old: Rows, removed: readonly number[], added: Rows): Run[] {
   let removal = 0;
   function keepUpTo(limit: number): void {
     while (next < limit) {
-      const end = Math.min(limit, next + LONGEST_COPY, removed[removal] ?? limit);
+      const end = Math.min(limit, next + MAX_COPY_LENGTH, removed[removal] ?? limit);
       if (end > next) runs.push({ part: 0, start: next, end });
       else removal++;
       next = Math.max(end, next + 1);

@@ -15,9 +15,9 @@ import { boxesRegion, circleRegion, polygonRegion, type Region } from "./regions
 import type { Snapshot } from "./snapshot.js";
 import { CURVE_DEPTH, forEachQuarter, type Square, squareAt } from "./z-order.js";
 
-const MOST_VERTICES = 500;
+const MAX_VERTICES = 500;
 /** Past this, PostGIS is quicker with its spatial index than with a list of keys. */
-const MOST_UNSURE_ROWS = 30_000;
+const MAX_UNSURE_ROWS = 30_000;
 /** A square with no more rows is not divided: each of its points is tested. */
 const FEW_ROWS = 4;
 const SQUARES_PER_PAUSE = 1000;
@@ -31,7 +31,7 @@ async function drawnRegion(querying: LayerQuerying, term: Term): Promise<Region 
   if (polygon?.type !== "Polygon" || !expression.args.some((arg) => arg.kind === "property"))
     return undefined;
   const vertices = polygon.coordinates.flat().length;
-  if (vertices === 0 || vertices > MOST_VERTICES) return undefined;
+  if (vertices === 0 || vertices > MAX_VERTICES) return undefined;
   if (!contains([-180, -90, 180, 90], geometryBounds(polygon))) return undefined;
   const wkb = toWkb(polygon).toString("hex");
   const [[isValid]] = await selectRows<[boolean]>(querying, sql`select ST_IsValid(${wkb}::geometry, 0)`);
@@ -75,7 +75,7 @@ export async function scanRegion(
       forEachQuarter(places, square, (quarter) => waiting.push([quarter, verdict]));
       return;
     }
-    for (let row = square.start; row < square.end && unsure.length <= MOST_UNSURE_ROWS; row++) {
+    for (let row = square.start; row < square.end && unsure.length <= MAX_UNSURE_ROWS; row++) {
       const ofPoint = verdict(boundsOf(xs[row], ys[row], 1));
       if (ofPoint === true) addRun(inside, row, row + 1);
       else if (ofPoint !== false) unsure.push(row);
@@ -84,7 +84,7 @@ export async function scanRegion(
 
   for (let visited = 1, next = waiting.pop(); next; visited++, next = waiting.pop()) {
     visit(...next);
-    if (unsure.length > MOST_UNSURE_ROWS) return undefined;
+    if (unsure.length > MAX_UNSURE_ROWS) return undefined;
     if (visited % SQUARES_PER_PAUSE === 0) await pause();
   }
   return { inside, unsure };

@@ -4,13 +4,13 @@ import type { Field } from "../../catalogue/layers/layer.js";
 import { joinSql, sql } from "../../database/sql.js";
 import { type LayerQuerying, selectRows } from "../postgis/counts.js";
 import type { SinglePoint } from "../rows/cells.js";
-import { type Reading, readingSql } from "../rows/field-values.js";
+import { type FieldValue, fieldValueSql } from "../rows/field-values.js";
 import { tableSql } from "../sql/layer-sql.js";
 import { keyOf, requireKey } from "./batch.js";
 import type { Snapshot } from "./snapshot.js";
 import { amongRowsSql } from "./term-rows.js";
 
-function readerOf(snapshot: Snapshot, field: Field): ((row: number) => Reading) | undefined {
+function readerOf(snapshot: Snapshot, field: Field): ((row: number) => FieldValue) | undefined {
   const numbers = snapshot.numbers.get(field.name);
   if (numbers) return (row) => numbers[row];
   const addresses = snapshot.texts.get(field.column);
@@ -31,9 +31,9 @@ export async function readSingles(
   if (readers.length === fields.length || rows.length === 0) {
     return rows.map((row, index) => ({ id: ids[index], readings: readers.map((read) => read(row)) }));
   }
-  const found = await selectRows<[string, ...Reading[]]>(
+  const found = await selectRows<[string, ...FieldValue[]]>(
     querying,
-    sql`select ${requireKey(snapshot.layer)}::text, ${joinSql(fields.map(readingSql))}
+    sql`select ${requireKey(snapshot.layer)}::text, ${joinSql(fields.map(fieldValueSql))}
       from ${tableSql(snapshot.layer)} where ${amongRowsSql(snapshot, rows)}`,
   );
   const byId = new Map(found.map(([id, ...readings]) => [id, readings]));

@@ -9,13 +9,13 @@ import { patchSnapshot } from "./patch.js";
 import { type Snapshot, SnapshotRefusal, snapshotBytes } from "./snapshot.js";
 
 /** Reading a layer this small takes less time than answering one view of it with SQL, so requests wait for it. */
-const MOST_ROWS_WAITED_FOR = 20_000;
+const MAX_ROWS_WAITED_FOR = 20_000;
 /** On the embedded engine the SQL would also take turns with the reading, and slow both. */
-const MOST_EMBEDDED_ROWS_WAITED_FOR = 2_000_000;
+const MAX_EMBEDDED_ROWS_WAITED_FOR = 2_000_000;
 /** A snapshot that nobody has used for this long gives way to another layer's. */
 const IDLE_MS = 60_000;
 const RETRY_AFTER_FAILURE_MS = 5000;
-const LONGEST_REST_MS = 60_000;
+const MAX_REST_MS = 60_000;
 
 interface Slot {
   /** See `generationOf`. */
@@ -64,9 +64,7 @@ export class SnapshotStore {
     if (slot?.generation !== generationOf(layer)) return undefined;
     slot.usedAt = performance.now();
     const { engine } = await this.host.database();
-    if (
-      layer.estimatedCount > (engine === "embedded" ? MOST_EMBEDDED_ROWS_WAITED_FOR : MOST_ROWS_WAITED_FOR)
-    ) {
+    if (layer.estimatedCount > (engine === "embedded" ? MAX_EMBEDDED_ROWS_WAITED_FOR : MAX_ROWS_WAITED_FOR)) {
       return undefined;
     }
     await slot.building;
@@ -76,7 +74,7 @@ export class SnapshotStore {
   /** Reads the large imported layers in turn, so that their first visitors need not wait for SQL. */
   async warmUp(): Promise<void> {
     for (const layer of await this.host.catalogue.list()) {
-      if (!layer.history || layer.estimatedCount <= MOST_ROWS_WAITED_FOR) continue;
+      if (!layer.history || layer.estimatedCount <= MAX_ROWS_WAITED_FOR) continue;
       if (this.budgetBytes > 0 && !this.slots.has(layer.id)) await this.begin(layer)?.building;
     }
   }
@@ -168,7 +166,7 @@ export class SnapshotStore {
         slot.snapshot = snapshot;
         this.rests.delete(layer.id);
         const facts = { layer: layer.id, rows: snapshot.ids.length, bytes: slot.bytes };
-        const level = facts.rows > MOST_ROWS_WAITED_FOR ? "info" : "debug";
+        const level = facts.rows > MAX_ROWS_WAITED_FOR ? "info" : "debug";
         log[level]({ ...facts, ms: Math.round(performance.now() - startedAt) }, "snapshot ready");
         return;
       }
@@ -177,13 +175,12 @@ export class SnapshotStore {
         const warning = `${layer.id} has no snapshot, so filtering it is slower: ${errorMessage(error)}`;
         if (warning !== rest.warning) log.warn(warning);
         rest.warning = warning;
-        leastRestMs = error instanceof SnapshotRefusal ? LONGEST_REST_MS : RETRY_AFTER_FAILURE_MS;
+        leastRestMs = error instanceof SnapshotRefusal ? MAX_REST_MS : RETRY_AFTER_FAILURE_MS;
       }
     }
     if (!signal.aborted) this.drop(layer.id);
     const now = performance.now();
-    rest.until =
-      now + Math.max(leastRestMs, Math.min(LONGEST_REST_MS, (now - startedAt) * 2 ** rest.wasted++));
+    rest.until = now + Math.max(leastRestMs, Math.min(MAX_REST_MS, (now - startedAt) * 2 ** rest.wasted++));
   }
 
   private claim(slot: Slot, bytes: number): void {

@@ -29,7 +29,7 @@ export class Dictionary {
 
 const CHUNK_BYTES = 65_536;
 const LENGTH_BYTES = 2;
-const MOST_BYTES_PER_CHARACTER = 3;
+const MAX_BYTES_PER_CHARACTER = 3;
 
 /** For text that does not repeat: UTF-8 after its length, where the garbage collector need not look. */
 export class TextHeap {
@@ -57,7 +57,7 @@ export class TextHeap {
   }
 
   private append(text: string): number {
-    const room = LENGTH_BYTES + MOST_BYTES_PER_CHARACTER * text.length;
+    const room = LENGTH_BYTES + MAX_BYTES_PER_CHARACTER * text.length;
     if (room > CHUNK_BYTES || this.bytes >= 2 ** 32) throw new RangeError("The layer has too much text.");
     if (this.used + room > CHUNK_BYTES) {
       this.chunks.push(Buffer.alloc(CHUNK_BYTES));

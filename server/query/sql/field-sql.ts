@@ -1,7 +1,7 @@
 import { fitsBigint } from "../../../core/filter/literals.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import { joinSql, type Sql, sql } from "../../database/sql.js";
-import type { FieldCondition, Range } from "../terms/term.js";
+import type { FieldCondition, ValueRange } from "../terms/term.js";
 import { columnSql, fieldSql, hasTimeZone } from "./layer-sql.js";
 
 /** A number in the column's own type: an index then applies, and 4.1 equals the `real` that prints as 4.1. */
@@ -17,7 +17,7 @@ function boundSql(field: Field, text: string): Sql {
   return hasTimeZone(field) ? sql`${text}::timestamptz` : sql`${text}::timestamp`;
 }
 
-function rangeSql(field: Field, { min, max }: Range): Sql {
+function rangeSql(field: Field, { min, max }: ValueRange): Sql {
   const column = columnSql(field);
   if (min === undefined) {
     return max === undefined ? sql`${column} is not null` : sql`${column} <= ${boundSql(field, max)}`;

@@ -4,8 +4,8 @@ import type { NearCondition } from "./term.js";
 
 const RADIANS = Math.PI / 180;
 /** A degree of latitude is never shorter or longer than these. */
-const SHORTEST_DEGREE_METRES = 110_500;
-const LONGEST_DEGREE_METRES = 111_700;
+const MIN_DEGREE_METRES = 110_500;
+const MAX_DEGREE_METRES = 111_700;
 
 function wrapLongitude(lon: number): number {
   return Math.abs(lon) <= 180 ? lon : ((((lon + 180) % 360) + 360) % 360) - 180;
@@ -24,7 +24,7 @@ export function splitAtAntimeridian([west, south, east, north]: LonLatBounds): L
 
 /** Boxes that hold the whole circle, with a little to spare. */
 export function boxesAround({ lon, lat, radiusMetres }: NearCondition): LonLatBounds[] {
-  const reach = radiusMetres / SHORTEST_DEGREE_METRES + 1e-9;
+  const reach = radiusMetres / MIN_DEGREE_METRES + 1e-9;
   const [south, north] = [lat - reach, lat + reach];
   if (south <= -90 || north >= 90) return [[-180, Math.max(south, -90), 180, Math.min(north, 90)]];
   const lonReach = Math.asin(Math.min(1, Math.sin(reach * RADIANS) / Math.cos(lat * RADIANS))) / RADIANS;
@@ -35,7 +35,7 @@ export function boxesAround({ lon, lat, radiusMetres }: NearCondition): LonLatBo
 export function circleAround([west, south, east, north]: LonLatBounds): NearCondition {
   const widestLat = south > 0 ? south : Math.min(north, 0);
   const degrees = (north - south + (east - west) * Math.cos(widestLat * RADIANS)) / 2;
-  const radiusMetres = degrees * LONGEST_DEGREE_METRES + 1;
+  const radiusMetres = degrees * MAX_DEGREE_METRES + 1;
   return { kind: "near", lon: (west + east) / 2, lat: (south + north) / 2, radiusMetres };
 }
 

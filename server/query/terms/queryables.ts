@@ -3,7 +3,7 @@
 import { quoted } from "../../../core/text/quoting.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 
-const MOST_LISTED_FIELDS = 30;
+const MAX_LISTED_FIELDS = 30;
 
 export function keyField(layer: Layer): Field | undefined {
   if (!layer.key) return undefined;
@@ -36,8 +36,8 @@ export function noSuchField(layer: Layer, name: string): string {
   const alike = names.find((candidate) => candidate.toLowerCase() === name.trim().toLowerCase());
   if (alike) return `${problem} Did you mean "${alike}"?`;
   if (names.length === 0) return problem;
-  const more = names.length > MOST_LISTED_FIELDS ? ", …" : ".";
-  return `${problem} Its fields are: ${names.slice(0, MOST_LISTED_FIELDS).join(", ")}${more}`;
+  const more = names.length > MAX_LISTED_FIELDS ? ", …" : ".";
+  return `${problem} Its fields are: ${names.slice(0, MAX_LISTED_FIELDS).join(", ")}${more}`;
 }
 
 /** The geometry's name as CQL2 text writes it. */

@@ -6,7 +6,7 @@ import type { Expression } from "./expression.js";
  * Both ends are inclusive, and an absent end is open. Ends are exact text: a decimal number (whole for an
  * integer field), `2024-01-31` for a date, `2024-01-31T23:59:59.999999Z` for a timestamp.
  */
-export interface Range {
+export interface ValueRange {
   min?: string;
   max?: string;
 }
@@ -17,7 +17,7 @@ export interface FieldCondition {
   target: Field;
   /** Empty for numbers, dates and timestamps, where one value is a range. An array matches by any element. */
   values: (string | boolean)[];
-  ranges: Range[];
+  ranges: ValueRange[];
   missing: boolean;
 }
 

@@ -11,7 +11,7 @@ const FREE_FAILURES = 10;
 const WINDOW_MS = 60_000;
 /** A throttled address has each guess answered after this long, and only so many guesses waiting. */
 const DELAY_MS = 1000;
-const MOST_WAITING = 8;
+const MAX_WAITING = 8;
 /** A token of this length is past guessing, so it need never wait behind a stranger at the same proxy. */
 const STRONG_TOKEN_LENGTH = 20;
 
@@ -55,7 +55,7 @@ export function requireToken({ adminToken, log }: ServerContext): RequestHandler
   const failuresByAddress = new LRUCache<string, Failures>({ max: 10_000, ttl: WINDOW_MS });
 
   async function waitInLine(failures: Failures): Promise<void> {
-    if (failures.waiting >= MOST_WAITING) throw throttled();
+    if (failures.waiting >= MAX_WAITING) throw throttled();
     failures.waiting++;
     await setTimeout(DELAY_MS);
     failures.waiting--;

@@ -21,7 +21,7 @@ export interface Write {
 /** By column. The fields come first, with at most one binding each. */
 export type Assignments = Map<string, Sql>;
 
-interface Plan extends Write {
+interface WriteContext extends Write {
   layer: Layer;
   table: Table;
   /** Absent for `create`. */
@@ -38,7 +38,7 @@ function isUnchanged(given: JsonValue, stored: JsonValue | undefined, rules: Fie
   );
 }
 
-function givenValue({ kind, layer, submission, current }: Plan, field: Field): JsonValue | undefined {
+function givenValue({ kind, layer, submission, current }: WriteContext, field: Field): JsonValue | undefined {
   const given = submission.properties.get(field.name);
   if (kind === "merge" && field.type === "json" && isObject(given?.value)) {
     const value = mergePatch(current?.properties.get(field.name)?.value, given.value);
@@ -49,7 +49,7 @@ function givenValue({ kind, layer, submission, current }: Plan, field: Field): J
 }
 
 /** Undefined leaves the column alone. */
-function fieldValueSql(plan: Plan, field: Field, isMoved: boolean): Sql | undefined {
+function fieldValueSql(plan: WriteContext, field: Field, isMoved: boolean): Sql | undefined {
   const { layer, table, current } = plan;
   const rules = rulesOf(layer, table, field);
   const given = givenValue(plan, field);
@@ -73,7 +73,7 @@ function fieldValueSql(plan: Plan, field: Field, isMoved: boolean): Sql | undefi
 }
 
 /** Undefined where the geometry stays, which also spares its curves, heights and stored CRS a round trip. */
-function geometryValueSql(plan: Plan): Sql | undefined {
+function geometryValueSql(plan: WriteContext): Sql | undefined {
   const { layer, table, submission, current, crs, kind } = plan;
   const column = columnOf(table, layer.geometry.column);
   const given = submission.geometry;
@@ -92,7 +92,7 @@ function geometryValueSql(plan: Plan): Sql | undefined {
   return sql`null::geometry`;
 }
 
-function geometryAssignments({ layer, table }: Plan, shape: Sql): [string, Sql][] {
+function geometryAssignments({ layer, table }: WriteContext, shape: Sql): [string, Sql][] {
   const coordinates = [...table.values()]
     .filter(({ axis }) => axis)
     .map(({ name, axis }): [string, Sql] => [

@@ -50,7 +50,7 @@ export async function preparePhoto(upload: Buffer): Promise<Photo> {
   checkSize(await image.metadata().catch(damaged));
   const { data, info } = await image
     .resize(LARGE_PIXELS, LARGE_PIXELS, { fit: "inside", withoutEnlargement: true })
-    .toColourspace("srgb")
+    .toColorspace("srgb")
     .timeout({ seconds: TIME_LIMIT_SECONDS })
     .raw({ depth: "uchar" })
     .toBuffer({ resolveWithObject: true })

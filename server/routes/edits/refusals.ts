@@ -8,8 +8,8 @@ import type { Database } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import { HttpProblem } from "../../http/problem.js";
 
-const MOST_ERRORS = 1000;
-const MOST_ERRORS_IN_DETAIL = 5;
+const MAX_ERRORS = 1000;
+const MAX_ERRORS_IN_DETAIL = 5;
 const NOT_NULL = "23502";
 const CONFLICTS: Record<string, string> = {
   "23505": "Another feature already has this value",
@@ -30,10 +30,10 @@ export function fieldError(field: string | undefined, detail: string): FieldErro
 
 export function invalidFeature(errors: FieldError[], status = 400): HttpProblem {
   const sentences = errors
-    .slice(0, MOST_ERRORS_IN_DETAIL)
+    .slice(0, MAX_ERRORS_IN_DETAIL)
     .map(({ field, detail }) => (field === undefined ? detail : `${quoted(field)}: ${detail}`));
   return new HttpProblem(status, `Nothing was saved. ${sentences.join(" ")}`, {
-    errors: errors.slice(0, MOST_ERRORS),
+    errors: errors.slice(0, MAX_ERRORS),
   });
 }
 

@@ -11,7 +11,7 @@ import type { JsonValue } from "./submission.js";
 export type Binding = string | unknown[] | null;
 
 const INTEGER_BITS: Record<string, number> = { smallint: 16, integer: 32 };
-const MOST_LISTED_CHOICES = 20;
+const MAX_LISTED_CHOICES = 20;
 
 function refuse(detail: string): never {
   throw new InputError(detail);
@@ -75,8 +75,8 @@ function checkLength(text: string, { minLength = 0, maxLength = Infinity }: Fiel
 function checkChoices(value: unknown, { choices }: FieldRules): void {
   const isOffered = (item: unknown): boolean => choices?.map(String).includes(String(item)) ?? true;
   if (!choices || [value].flat().every(isOffered)) return;
-  const more = choices.length > MOST_LISTED_CHOICES ? ", …" : ".";
-  refuse(`Must be one of: ${choices.slice(0, MOST_LISTED_CHOICES).join(", ")}${more}`);
+  const more = choices.length > MAX_LISTED_CHOICES ? ", …" : ".";
+  refuse(`Must be one of: ${choices.slice(0, MAX_LISTED_CHOICES).join(", ")}${more}`);
 }
 
 export function isBlank(value: unknown): boolean {

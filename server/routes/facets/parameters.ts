@@ -1,3 +1,4 @@
+import { ParameterError } from "../../../core/errors.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { parseFilter } from "../../query/filter/parameters.js";
@@ -12,7 +13,7 @@ const MAX_LISTED_VALUES = 1000;
 export function namedField(layer: Layer, parameter: string, name: string): Field {
   const field = layer.fields.find((candidate) => candidate.name === name);
   if (field) return field;
-  throw badParameter(parameter, noSuchField(layer, name));
+  throw new ParameterError(parameter, noSuchField(layer, name));
 }
 
 /** A field whose name has a comma is given in a `properties` of its own. */
@@ -27,7 +28,7 @@ function parseLimit(query: URLSearchParams): number {
   const text = singleValue(query, "limit");
   if (text === undefined) return DEFAULT_LISTED_VALUES;
   if (/^\d+$/.test(text)) return Math.min(Number(text), MAX_LISTED_VALUES);
-  throw badParameter("limit", `give a whole number from 0 to ${MAX_LISTED_VALUES}.`);
+  throw new ParameterError("limit", `give a whole number from 0 to ${MAX_LISTED_VALUES}.`);
 }
 
 export function parseFacetsQuery(layer: Layer, query: URLSearchParams): FacetsQuery {

@@ -20,7 +20,7 @@ import {
   parseLimit,
   parsePosition,
 } from "./items/paging.js";
-import { type Reading, readPage } from "./items/read.js";
+import { type ItemsQuery, readPage } from "./items/read.js";
 import { parseProjection, parseSelection, type Selection } from "./items/selection.js";
 import { chooseFormat, type Exchange } from "./ogc/exchange.js";
 import { collectionUrl, featureUrl, type Link, MEDIA, selfLinks, withQuery } from "./ogc/links.js";
@@ -29,7 +29,7 @@ import { collectionUrl, featureUrl, type Link, MEDIA, selfLinks, withQuery } fro
 const ITEMS_FORMAT = "1";
 const CSV_TYPE = `${MEDIA.csv}; charset=utf-8; header=present`;
 /** By default nginx fails a response whose headers pass 4 KiB. */
-const LONGEST_LINK_HEADER = 3_000;
+const MAX_LINK_HEADER_LENGTH = 3_000;
 
 function itemsUrl({ base }: Exchange, layer: Layer): string {
   return `${collectionUrl(base, layer)}/items`;
@@ -57,7 +57,7 @@ function itemsLinks(exchange: Exchange, layer: Layer, nextUrl?: string): Link[] 
 
 async function countedPage(
   exchange: Exchange,
-  reading: Reading,
+  reading: ItemsQuery,
   start: Position,
   limit: number,
 ): Promise<Page> {
@@ -75,7 +75,7 @@ async function countedPage(
 
 async function sendGeoJson(
   exchange: Exchange,
-  reading: Reading,
+  reading: ItemsQuery,
   start: Position,
   limit: number,
 ): Promise<void> {
@@ -97,7 +97,12 @@ async function sendGeoJson(
   return sendBody(request, response, MEDIA.geojson, body);
 }
 
-async function sendCsv(exchange: Exchange, reading: Reading, start: Position, limit: number): Promise<void> {
+async function sendCsv(
+  exchange: Exchange,
+  reading: ItemsQuery,
+  start: Position,
+  limit: number,
+): Promise<void> {
   const { request, response } = exchange;
   const { selection } = reading;
   response.attachment(`${selection.layer.id}.csv`);
@@ -106,7 +111,7 @@ async function sendCsv(exchange: Exchange, reading: Reading, start: Position, li
   }
   const { rows, next } = await readPage(reading, start, limit);
   const nextUrl = nextUrlOf(exchange, selection, next);
-  if (nextUrl && nextUrl.length <= LONGEST_LINK_HEADER) response.links({ next: nextUrl });
+  if (nextUrl && nextUrl.length <= MAX_LINK_HEADER_LENGTH) response.links({ next: nextUrl });
   return sendBody(request, response, CSV_TYPE, await buffer(csvChunks(selection, [rows])));
 }
 
@@ -126,7 +131,7 @@ export async function answerItems(exchange: Exchange, layer: Layer): Promise<voi
 
   const session = await context.database();
   const encodings = { json: "feature", html: "geojson", csv: csvEncoding(selection) } as const;
-  const reading: Reading = {
+  const reading: ItemsQuery = {
     session,
     selection,
     encoding: encodings[format],

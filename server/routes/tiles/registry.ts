@@ -77,29 +77,29 @@ function scan(folder: string): Map<string, string> {
 }
 
 export class TileSetRegistry {
-  readonly #entries = new Map<string, Entry>();
-  readonly #folder: string;
+  private readonly entries = new Map<string, Entry>();
+  private readonly folder: string;
 
   constructor(private readonly context: Pick<ServerContext, "dataDir" | "log" | "settings">) {
-    this.#folder = join(context.dataDir, "tiles");
+    this.folder = join(context.dataDir, "tiles");
   }
 
   /** In the order of their names. */
   async list(): Promise<PublishedTileSet[]> {
-    const paths = scan(this.#folder);
-    const names = [...new Set([...paths.keys(), ...this.#entries.keys()])].sort();
-    const sets = await Promise.all(names.map((name) => this.#refresh(name, paths.get(name))));
+    const paths = scan(this.folder);
+    const names = [...new Set([...paths.keys(), ...this.entries.keys()])].sort();
+    const sets = await Promise.all(names.map((name) => this.refresh(name, paths.get(name))));
     return sets.filter((set) => set !== undefined);
   }
 
   /** The set, if it is open already and unchanged. */
   findOpen(name: string): PublishedTileSet | undefined {
-    const opened = this.#entries.get(name)?.opened;
+    const opened = this.entries.get(name)?.opened;
     return opened?.isCurrent() ? opened : undefined;
   }
 
   async find(name: string): Promise<PublishedTileSet | undefined> {
-    return this.findOpen(name) ?? this.#refresh(name, scan(this.#folder).get(name));
+    return this.findOpen(name) ?? this.refresh(name, scan(this.folder).get(name));
   }
 
   async require(name: string): Promise<PublishedTileSet> {
@@ -109,33 +109,37 @@ export class TileSetRegistry {
   }
 
   async close(): Promise<void> {
-    const entries = [...this.#entries.values()];
-    this.#entries.clear();
+    const entries = [...this.entries.values()];
+    this.entries.clear();
     for (const { opening } of entries) await (await opening)?.tiles.close();
   }
 
-  async #refresh(name: string, listedPath: string | undefined): Promise<PublishedTileSet | undefined> {
+  private async refresh(name: string, listedPath: string | undefined): Promise<PublishedTileSet | undefined> {
     let path = listedPath;
-    if (this.#entries.get(name)?.opened && !(path && existsSync(path))) {
+    if (this.entries.get(name)?.opened && !(path && existsSync(path))) {
       await sleep(SWAP_WAIT_MS);
-      path = scan(this.#folder).get(name);
+      path = scan(this.folder).get(name);
     }
     const version = path && versionOf(path);
-    const known = this.#entries.get(name);
+    const known = this.entries.get(name);
     const isDueAgain = known?.failure && performance.now() - known.failure.at > RETRY_OPEN_MS;
     if (known && known.path === path && known.version === version && !isDueAgain) return known.opening;
 
-    this.#entries.delete(name);
+    this.entries.delete(name);
     const closeOld = (): unknown => known?.opening.then((old) => old?.tiles.close()).catch(() => undefined);
     if (known && !known.failure) setTimeout(closeOld, CLOSE_DELAY_MS).unref();
     if (!path || !version) return undefined;
     const entry: Entry = { path, version, opening: Promise.resolve(undefined) };
-    entry.opening = this.#open(name, entry, known?.failure?.message);
-    this.#entries.set(name, entry);
+    entry.opening = this.open(name, entry, known?.failure?.message);
+    this.entries.set(name, entry);
     return entry.opening;
   }
 
-  async #open(name: string, entry: Entry, earlierFailure?: string): Promise<PublishedTileSet | undefined> {
+  private async open(
+    name: string,
+    entry: Entry,
+    earlierFailure?: string,
+  ): Promise<PublishedTileSet | undefined> {
     const { path, version } = entry;
     const { log, settings } = this.context;
     try {

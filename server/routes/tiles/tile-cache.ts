@@ -18,7 +18,7 @@ export interface ReadyTile {
 }
 
 /** How long a tile in memory stands for its file. Even in a set of ours, someone may retouch one by hand. */
-export function trustedMs({ changesInPlace }: Pick<PublishedTileSet, "changesInPlace">): number {
+function trustedMs({ changesInPlace }: Pick<PublishedTileSet, "changesInPlace">): number {
   return changesInPlace ? 2000 : 60_000;
 }
 
@@ -43,25 +43,25 @@ export function tileCacheBytes(): number {
 }
 
 export class TileCache {
-  readonly #tiles: LRUCache<string, ReadyTile>;
+  private readonly tiles: LRUCache<string, ReadyTile>;
 
   constructor(maxBytes = tileCacheBytes()) {
-    this.#tiles = new LRUCache({
+    this.tiles = new LRUCache({
       maxSize: Math.max(1, maxBytes),
       sizeCalculation: (tile) => tile.body.length + ENTRY_OVERHEAD_BYTES,
     });
   }
 
-  #key({ name, version }: PublishedTileSet, { z, x, y }: Tile): string {
+  private key({ name, version }: PublishedTileSet, { z, x, y }: Tile): string {
     return `${z}/${x}/${y}/${version}/${name}`;
   }
 
   get(set: PublishedTileSet, tile: Tile): ReadyTile | undefined {
-    return this.#tiles.get(this.#key(set, tile));
+    return this.tiles.get(this.key(set, tile));
   }
 
   keep(set: PublishedTileSet, tile: Tile, ready: ReadyTile): void {
-    this.#tiles.set(this.#key(set, tile), ready, { ttl: trustedMs(set) });
+    this.tiles.set(this.key(set, tile), ready, { ttl: trustedMs(set) });
   }
 }
 

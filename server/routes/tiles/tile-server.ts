@@ -17,9 +17,9 @@ import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
 import { type ReadyTile, readyTile, TileCache, tileDrawing } from "./tile-cache.js";
 import { parseTileUrl, type TileRequest } from "./tile-url.js";
 
-const MOST_READS_AT_ONCE = 64;
+const MAX_READS_AT_ONCE = 64;
 const MAX_WAITING_TILES = 4096;
-const MOST_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 3;
 /** A cache must ask again each time, or after a re-tiling it would show old tiles among the new. */
 const REVALIDATE = "public, max-age=0, must-revalidate";
 
@@ -79,9 +79,9 @@ function isPinned(set: PublishedTileSet, wanted: TileRequest): boolean {
 }
 
 export class TileServer {
-  readonly #cache = new TileCache();
-  readonly #reads = new BoundedQueue(MOST_READS_AT_ONCE, MAX_WAITING_TILES);
-  readonly #blanks = new Map<string, Promise<ReadyTile | undefined>>();
+  private readonly cache = new TileCache();
+  private readonly reads = new BoundedQueue(MAX_READS_AT_ONCE, MAX_WAITING_TILES);
+  private readonly blanks = new Map<string, Promise<ReadyTile | undefined>>();
 
   constructor(
     private readonly tileSets: TileSetRegistry,
@@ -95,7 +95,7 @@ export class TileServer {
       request.method === "GET" || request.method === "HEAD" ? parseTileUrl(request.url ?? "") : undefined;
     if (!wanted) return false;
     const set = this.tileSets.findOpen(wanted.name);
-    const cached = set && !objection(set, wanted) && this.#cache.get(set, tileOf(wanted));
+    const cached = set && !objection(set, wanted) && this.cache.get(set, tileOf(wanted));
     if (cached) {
       send(request, response, cached, isPinned(set, wanted));
       return true;
@@ -109,21 +109,21 @@ export class TileServer {
 
   async serve(request: IncomingMessage, response: ServerResponse, wanted: TileRequest): Promise<void> {
     const tile = tileOf(wanted);
-    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const set = await this.tileSets.require(wanted.name);
       const why = objection(set, wanted);
       if (why) throw noSuchTile(set, why);
 
       let ready: ReadyTile | undefined;
       try {
-        ready = await this.#load(set, tile, response);
+        ready = await this.load(set, tile, response);
       } catch (error) {
         if (error instanceof TileSetChangedError || !set.isCurrent()) continue;
         // A damaged archive is no fault of the caller's, and its path is for the log alone.
         throw error instanceof InputError ? new Error(error.message, { cause: error }) : error;
       }
       if (!set.isCurrent()) continue;
-      if (!ready && wanted.service === "wmts") ready = await this.#blank(set);
+      if (!ready && wanted.service === "wmts") ready = await this.blank(set);
       if (!ready && wanted.service === "xyz" && !isWithinBounds(set, tile)) {
         throw noSuchTile(set, "It lies outside the bounds.");
       }
@@ -132,19 +132,23 @@ export class TileServer {
     throw busyProblem("The tile set is being replaced. Try again in a moment.");
   }
 
-  async #load(set: PublishedTileSet, tile: Tile, response: ServerResponse): Promise<ReadyTile | undefined> {
-    const cached = this.#cache.get(set, tile);
+  private async load(
+    set: PublishedTileSet,
+    tile: Tile,
+    response: ServerResponse,
+  ): Promise<ReadyTile | undefined> {
+    const cached = this.cache.get(set, tile);
     if (cached) return cached;
     const bytes = await (tile.z < set.tiles.minZoom
-      ? this.#drawOverview(set, tile, response)
-      : this.#reads.run(() => set.tiles.readTile(tile.z, tile.x, tile.y)));
+      ? this.drawOverview(set, tile, response)
+      : this.reads.run(() => set.tiles.readTile(tile.z, tile.x, tile.y)));
     const ready = bytes && readyTile(bytes);
-    if (ready) this.#cache.keep(set, tile, ready);
+    if (ready) this.cache.keep(set, tile, ready);
     return ready;
   }
 
   /** Clients take the zooms above the first stored one for overviews, and would show them blank. */
-  async #drawOverview(
+  private async drawOverview(
     set: PublishedTileSet,
     tile: Tile,
     response: ServerResponse,
@@ -163,13 +167,13 @@ export class TileServer {
     );
   }
 
-  #blank({ tiles: { grid, format } }: PublishedTileSet): Promise<ReadyTile | undefined> {
+  private blank({ tiles: { grid, format } }: PublishedTileSet): Promise<ReadyTile | undefined> {
     const side = grid.tileSize;
     const key = `${format} ${side}`;
     const blank =
-      this.#blanks.get(key) ??
+      this.blanks.get(key) ??
       encodeImage(new Uint8Array(4 * side * side), side, side, { format }).then(readyTile);
-    this.#blanks.set(key, blank);
+    this.blanks.set(key, blank);
     return blank;
   }
 }

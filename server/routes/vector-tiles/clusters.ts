@@ -6,7 +6,7 @@ import { TILE_PIXELS, TILE_UNITS, type TileAddress, UNITS_PER_PIXEL } from "../.
 import { type Group, groupCells } from "./seeds.js";
 
 const POINT_RADIUS = 6;
-const LARGEST_RADIUS = 20;
+const MAX_RADIUS = 20;
 /** Clusters merge rather than shrink below this. */
 const ROOMY_RADIUS = 14;
 /** Allows for centres being rounded to tile units. */
@@ -23,7 +23,7 @@ export interface Cluster {
 }
 
 function fullRadius({ count }: Group): number {
-  return count === 1 ? POINT_RADIUS : Math.min(LARGEST_RADIUS, 10.5 + 2 * Math.log10(count));
+  return count === 1 ? POINT_RADIUS : Math.min(MAX_RADIUS, 10.5 + 2 * Math.log10(count));
 }
 
 function leastRadius({ count }: Group): number {
@@ -76,7 +76,7 @@ function mergeCrowded(groups: Group[]): Group[] {
 /** The radii of those groups that must be drawn smaller than their count asks. */
 function squeezedRadii(groups: readonly Group[]): Map<Group, number> {
   const radii = new Map<Group, number>();
-  forEachNearPair(groups, 2 * LARGEST_RADIUS, (group, other, distance) => {
+  forEachNearPair(groups, 2 * MAX_RADIUS, (group, other, distance) => {
     const [own, others] = [fullRadius(group), fullRadius(other)];
     const room = other.count === 1 ? distance - POINT_RADIUS : (distance * own) / (own + others);
     if (room < (radii.get(group) ?? own)) radii.set(group, room);
@@ -88,7 +88,7 @@ function squeezedRadii(groups: readonly Group[]): Map<Group, number> {
 export function clusterTile(tile: TileAddress, window: readonly (TileCells | undefined)[]): Cluster[] {
   const groups = mergeCrowded(groupCells(tile, window));
   const radii = squeezedRadii(groups);
-  const buffer = LARGEST_RADIUS * UNITS_PER_PIXEL;
+  const buffer = MAX_RADIUS * UNITS_PER_PIXEL;
   const lastUnit = TILE_PIXELS * 2 ** tile.z * UNITS_PER_PIXEL - 1;
   const clusters: Cluster[] = [];
   for (const group of groups) {

@@ -19,7 +19,7 @@ const TURNS = [
 ];
 /** A point stays single where it has this much room, and the 5 × 5 cells around it hold few points. */
 const SINGLE_ROOM_SQUARED = 14 ** 2;
-const MOST_POINTS_AROUND_A_SINGLE = 7;
+const MAX_POINTS_AROUND_A_SINGLE = 7;
 /** A seed this many times heavier than another keeps the cells that they both reach. */
 const DOMINANCE = 20;
 /** Groups are exact where their seed lies within this many cells of the middle tile. */
@@ -110,7 +110,7 @@ function staysSingle(cell: number): boolean {
     const other = cell + AROUND[index];
     if (counts[other] === 0) continue;
     around += counts[other];
-    if (around > MOST_POINTS_AROUND_A_SINGLE) return false;
+    if (around > MAX_POINTS_AROUND_A_SINGLE) return false;
     if (squaredDistance(cell, other) < SINGLE_ROOM_SQUARED) return false;
   }
   return true;

@@ -12,7 +12,7 @@ import { type Part, TwkbReader } from "./twkb.js";
 import { tileValue } from "./values.js";
 
 const GRAINS_IN_PIXELS = [0, 2, 4, 8, 16];
-const MOST_NUMBERS_PER_SHAPE = 100_000;
+const MAX_NUMBERS_PER_SHAPE = 100_000;
 const SHAPES_PER_SLICE = 200;
 
 interface Shape {
@@ -88,12 +88,12 @@ async function drawShapes(
 /** Keeps one shape from filling a tile by itself: its last paths go, or else points all along its first. */
 function withinShare(feature: TileFeature): TileFeature {
   const [first] = feature.paths;
-  const step = Math.ceil(first.length / MOST_NUMBERS_PER_SHAPE);
+  const step = Math.ceil(first.length / MAX_NUMBERS_PER_SHAPE);
   if (step > 1) return { ...feature, paths: [first.filter((_, at) => (at >> 1) % step === 0)] };
   let numbers = 0;
   const paths = feature.paths.filter((path) => {
     numbers += path.length;
-    return numbers <= MOST_NUMBERS_PER_SHAPE;
+    return numbers <= MAX_NUMBERS_PER_SHAPE;
   });
   return { ...feature, paths };
 }

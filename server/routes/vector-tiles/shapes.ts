@@ -8,8 +8,8 @@ export const SHAPE_BUFFER_PIXELS = 8;
 const LOW = -SHAPE_BUFFER_PIXELS * UNITS_PER_PIXEL;
 const HIGH = TILE_UNITS - LOW;
 /** Whatever is smaller than this is drawn at this size, so that it stays visible. */
-const LEAST_SIZE = 1.5 * UNITS_PER_PIXEL;
-const LEAST_TOLERANCE = UNITS_PER_PIXEL / 4;
+const MIN_SIZE = 1.5 * UNITS_PER_PIXEL;
+const MIN_TOLERANCE = UNITS_PER_PIXEL / 4;
 const SLIVER_WIDTH = UNITS_PER_PIXEL / 2;
 
 export interface Detail {
@@ -32,7 +32,7 @@ function speck({ kind }: Part, box: Box, { grain, taken }: Detail): number[][] {
     // Whole squares leave no gaps in what was covered.
     if (kind === "polygon") [x, y] = [(column + 0.5) * grain, (row + 0.5) * grain];
   }
-  const half = Math.max(grain, LEAST_SIZE) / 2;
+  const half = Math.max(grain, MIN_SIZE) / 2;
   if (kind === "point") return [[x, y]];
   if (kind === "polygon")
     return [[x - half, y - half, x + half, y - half, x + half, y + half, x - half, y + half]];
@@ -66,10 +66,10 @@ function drawRing(ring: number[], isOuter: boolean, tolerance: number): number[]
 export function drawPart(part: Part, detail: Detail): number[][] {
   const first = part.paths[0];
   const box = boxOf(first);
-  if (Math.max(box[2] - box[0], box[3] - box[1]) < Math.max(detail.grain, LEAST_SIZE)) {
+  if (Math.max(box[2] - box[0], box[3] - box[1]) < Math.max(detail.grain, MIN_SIZE)) {
     return speck(part, box, detail);
   }
-  const tolerance = Math.max(LEAST_TOLERANCE, detail.grain / 4);
+  const tolerance = Math.max(MIN_TOLERANCE, detail.grain / 4);
   if (part.kind === "line") {
     const pieces = clipPath(first, false, LOW, HIGH).map((piece) => simplifyPath(piece, tolerance));
     return pieces.filter((piece) => piece.length >= 4);

@@ -4,7 +4,7 @@ import type { Layer } from "../../catalogue/layers/layer.js";
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { whereSql } from "../../query/filter/term-sql.js";
 import { type LayerQuerying, selectRows } from "../../query/postgis/counts.js";
-import { type Reading, readingSql } from "../../query/rows/field-values.js";
+import { type FieldValue, fieldValueSql } from "../../query/rows/field-values.js";
 import type { TileQuery } from "../../query/rows/row-source.js";
 import { TILE_PIXELS, TILE_UNITS, type TileAddress, tileBounds } from "../../query/rows/space.js";
 import { geometrySql, keySql, LON_LAT_SRID, tableSql } from "../../query/sql/layer-sql.js";
@@ -12,7 +12,7 @@ import { boxSql, mayMeetBoxSql } from "../../query/sql/spatial-sql.js";
 import { SHAPE_BUFFER_PIXELS } from "./shapes.js";
 
 /** More than this could not fit in a tile. */
-const MOST_SHAPES = 25_000;
+const MAX_SHAPES = 25_000;
 export const THINNED_GRAIN_PIXELS = 4;
 const TWKB_MOST_DECIMALS = 7;
 
@@ -22,7 +22,7 @@ export interface ShapeColumns {
   twkb: Uint8Array;
   ids: (string | null)[];
   /** For each field. A number that is not finite arrives as text. */
-  readings: Reading[][];
+  readings: FieldValue[][];
   isThinned: boolean;
 }
 
@@ -43,7 +43,7 @@ function twkbSql(layer: Layer, tile: TileAddress, geometry: Sql): Sql {
 }
 
 function carriedSql(layer: Layer, { fields }: TileQuery): Sql {
-  return joinSql([sql`${keySql(layer) ?? sql`null`}::text`, ...fields.map(readingSql)]);
+  return joinSql([sql`${keySql(layer) ?? sql`null`}::text`, ...fields.map(fieldValueSql)]);
 }
 
 function carriedNames(fields: TileQuery["fields"]): Sql[] {
@@ -82,7 +82,7 @@ function thinnedSql(layer: Layer, tile: TileAddress, query: TileQuery): Sql {
             ) as boxed
           ) as sized
         ) as placed order by place, size desc, id collate "C", shape
-      ) as thinned order by size desc, place limit ${MOST_SHAPES}
+      ) as thinned order by size desc, place limit ${MAX_SHAPES}
     ) as largest`;
 }
 
@@ -93,10 +93,10 @@ async function readColumns(
   { fields }: TileQuery,
 ): Promise<Omit<ShapeColumns, "isThinned"> | undefined> {
   const names = carriedNames(fields);
-  const [row] = await selectRows<[Buffer | null, ...(Reading[] | null)[]]>(
+  const [row] = await selectRows<[Buffer | null, ...(FieldValue[] | null)[]]>(
     querying,
     sql`select string_agg(twkb, ''::bytea), ${joinSql(names.map((name) => sql`to_json(array_agg(${name}))`))}
-      from (${shapes}) as shapes (twkb, ${joinSql(names)}) having count(*) <= ${MOST_SHAPES}::int`,
+      from (${shapes}) as shapes (twkb, ${joinSql(names)}) having count(*) <= ${MAX_SHAPES}::int`,
   );
   if (!row) return undefined;
   const [twkb, ...columns] = row;
@@ -111,7 +111,7 @@ export async function readShapes(
 ): Promise<ShapeColumns> {
   const { layer } = querying;
   const all = sql`select ${twkbSql(layer, tile, geometrySql(layer))}, ${carriedSql(layer, query)}
-    from ${rowsSql(layer, tile, query)} limit ${MOST_SHAPES + 1}`;
+    from ${rowsSql(layer, tile, query)} limit ${MAX_SHAPES + 1}`;
   const whole = await readColumns(querying, all, query);
   if (whole) return { ...whole, isThinned: false };
   const thinned = await readColumns(querying, thinnedSql(layer, tile, query), query);

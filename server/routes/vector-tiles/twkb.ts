@@ -1,6 +1,6 @@
 // Reads the two-dimensional Tiny WKB of ST_AsTWKB straight into tile units. It is a third the size of WKB.
 import { PbfReader } from "pbf";
-import { eastwardOf, southwardOf, TILE_UNITS, type TileAddress } from "../../query/rows/space.js";
+import { mercatorX, mercatorY, TILE_UNITS, type TileAddress } from "../../query/rows/space.js";
 import type { ShapeKind } from "./encode.js";
 
 /** One point, line or polygon. Each path is x, y, x, y, and a polygon's first is its outer ring. */
@@ -67,8 +67,8 @@ export class TwkbReader {
     for (let at = 0; at < path.length; at += 2) {
       this.longitude += reader.readSVarint();
       this.latitude += reader.readSVarint();
-      path[at] = eastwardOf(this.longitude / scale) * worldSize - tile.x * TILE_UNITS;
-      path[at + 1] = southwardOf(this.latitude / scale) * worldSize - tile.y * TILE_UNITS;
+      path[at] = mercatorX(this.longitude / scale) * worldSize - tile.x * TILE_UNITS;
+      path[at + 1] = mercatorY(this.latitude / scale) * worldSize - tile.y * TILE_UNITS;
     }
     return path;
   }

@@ -1,11 +1,11 @@
 // The values that a tile's features carry.
 import type { Field } from "../../catalogue/layers/layer.js";
 import { formatInstant } from "../../query/rows/date-bins.js";
-import { isTemporal, type Reading, readsAsNumber } from "../../query/rows/field-values.js";
+import { type FieldValue, isTemporal, readsAsNumber } from "../../query/rows/field-values.js";
 import type { Statistics } from "../../query/rows/statistics.js";
 import type { TileValue } from "./encode.js";
 
-export function tileValue(field: Field, reading: Reading): TileValue {
+export function tileValue(field: Field, reading: FieldValue): TileValue {
   if (reading === null) return undefined;
   if (!readsAsNumber(field)) return field.type === "boolean" ? reading === "true" : reading;
   if (typeof reading !== "number" || !Number.isFinite(reading)) return undefined;

@@ -13,13 +13,13 @@ import { type Lattice, marksSql, shapesSql } from "./features-sql.js";
 import { marksFromSnapshot } from "./snapshot-marks.js";
 
 export const POINT_RADIUS = 5;
-const SMALLEST_POINT_RADIUS = 1.5;
+const MIN_POINT_RADIUS = 1.5;
 /** A layer with fewer features is never crowded. */
-const FEWEST_IN_A_CROWD = 500;
+const MIN_IN_A_CROWD = 500;
 /** A symbol just outside the view reaches this far into it. */
 const MARGIN_PIXELS = 8;
-const SMALLEST_CELL_PIXELS = 1.5;
-const MOST_CELLS = 400_000;
+const MIN_CELL_PIXELS = 1.5;
+const MAX_CELLS = 400_000;
 const SIMPLIFY_PIXELS = 0.3;
 /** Mercator cannot show the pole itself, where Antarctica's outline runs. */
 const LAST_LATITUDE = 89.9999;
@@ -49,17 +49,17 @@ export function regionOf(
 
 /** Dots shrink where the layer is crowded at this scale. The view's place plays no part, so tiles agree. */
 function pointRadius({ extent, estimatedCount }: Layer, scale: number, view?: View): number {
-  if (!view || !extent || estimatedCount < FEWEST_IN_A_CROWD) return POINT_RADIUS;
+  if (!view || !extent || estimatedCount < MIN_IN_A_CROWD) return POINT_RADIUS;
   const pixelMetres = ((view.bounds[2] - view.bounds[0]) / view.width) * view.crs.metresPerUnit * scale;
   const extentPixels =
     (Math.max(extent[2] - extent[0], extent[3] - extent[1]) * WGS84.metresPerUnit) / pixelMetres;
   const spacingPixels = extentPixels / Math.sqrt(estimatedCount);
-  return Math.min(POINT_RADIUS, SMALLEST_POINT_RADIUS + spacingPixels / 6);
+  return Math.min(POINT_RADIUS, MIN_POINT_RADIUS + spacingPixels / 6);
 }
 
 export function styleOf(layer: Layer, scale: number, view?: View): Style {
   return {
-    colour: parseRgb(layerColor(layer).slice(1)),
+    color: parseRgb(layerColor(layer).slice(1)),
     scale,
     pointRadius: pointRadius(layer, scale, view) * scale,
   };
@@ -73,7 +73,7 @@ export async function readDrawing(
   const { layer, terms, view, scale } = query;
   const margin = MARGIN_PIXELS * scale;
   const [width, height] = [view.width + 2 * margin, view.height + 2 * margin];
-  const cellPixels = Math.max(SMALLEST_CELL_PIXELS * scale, Math.sqrt((width * height) / MOST_CELLS));
+  const cellPixels = Math.max(MIN_CELL_PIXELS * scale, Math.sqrt((width * height) / MAX_CELLS));
   const nothing = new Uint8Array();
   const style = styleOf(layer, scale, view);
   const drawing: FeatureDrawing = {

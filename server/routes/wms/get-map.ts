@@ -7,7 +7,7 @@ import type { WmsExchange } from "./exchange.js";
 import { readDrawing } from "./features.js";
 import { checkStyles, parseLayerNames, parseOutput, parseSymbolScale, parseView } from "./parameters.js";
 
-const MOST_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 3;
 
 export async function getMap(exchange: WmsExchange, attempt = 1): Promise<void> {
   const { context, renderers, request, response, parameters, version, signal } = exchange;
@@ -38,7 +38,7 @@ export async function getMap(exchange: WmsExchange, attempt = 1): Promise<void> 
 
   // A set that was replaced meanwhile has made the drawing fail, or made it old.
   if (layers.some((layer) => layer.kind === "tiles" && !layer.published.isCurrent())) {
-    if (attempt === MOST_ATTEMPTS) throw busyProblem("A tile set is being replaced. Try again in a moment.");
+    if (attempt === MAX_ATTEMPTS) throw busyProblem("A tile set is being replaced. Try again in a moment.");
     return getMap(exchange, attempt + 1);
   }
   await sendBody(request, response, `image/${output.format}`, await drawing);

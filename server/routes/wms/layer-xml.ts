@@ -23,7 +23,7 @@ import { DEFAULT_STYLE, type WmsVersion } from "./parameters.js";
 
 const WORLD: LonLatBounds = [-180, -90, 180, 90];
 /** Clients cannot zoom to a box with no area, as that of a single point would be. */
-const LEAST_EXTENT_DEGREES = 0.001;
+const MIN_EXTENT_DEGREES = 0.001;
 const CRS_TAGS = { "1.1.1": "SRS", "1.3.0": "CRS" };
 
 /** The DTD of 1.1.1 wants the namespace on each element that uses it. */
@@ -37,9 +37,9 @@ function extentOf(layers: readonly WmsLayer[]): LonLatBounds {
   const [west, east, south, north] = [0, 1].flatMap((axis) => {
     const low = Math.min(...boxes.map((box) => box[axis]));
     const high = Math.max(...boxes.map((box) => box[axis + 2]));
-    return high > low ? [low, high] : [low - LEAST_EXTENT_DEGREES, high + LEAST_EXTENT_DEGREES];
+    return high > low ? [low, high] : [low - MIN_EXTENT_DEGREES, high + MIN_EXTENT_DEGREES];
   });
-  const crossesAntimeridian = east > 180 + LEAST_EXTENT_DEGREES || boxes.some((box) => box[0] > box[2]);
+  const crossesAntimeridian = east > 180 + MIN_EXTENT_DEGREES || boxes.some((box) => box[0] > box[2]);
   return (
     overlap(crossesAntimeridian ? [-180, south, 180, north] : [west, south, east, north], WORLD) ?? WORLD
   );

@@ -38,7 +38,7 @@ function ofFeatures(layer: Layer, name: string): WmsLayer {
 }
 
 export class WmsLayers {
-  #lastKnown: Layer[] = [];
+  private lastKnown: Layer[] = [];
 
   constructor(
     private readonly context: ServerContext,
@@ -51,10 +51,10 @@ export class WmsLayers {
     if (this.context.databaseIsOpen()) {
       const listing = this.context.catalogue.list().catch(() => undefined);
       const layers = await Promise.race([listing, sleep(CATALOGUE_PATIENCE_MS, undefined, { ref: false })]);
-      this.#lastKnown = layers ?? this.#lastKnown;
+      this.lastKnown = layers ?? this.lastKnown;
     }
     const taken = new Set(tiles.map(({ name }) => name));
-    const features = this.#lastKnown.map((layer) =>
+    const features = this.lastKnown.map((layer) =>
       ofFeatures(layer, taken.has(layer.id) ? FEATURES_PREFIX + layer.id : layer.id),
     );
     return [...tiles, ...features];

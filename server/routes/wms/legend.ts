@@ -8,10 +8,10 @@ import { checkStyles, MAX_MAP_SIDE, parseOutput } from "./parameters.js";
 
 const HEIGHT = 24;
 const CHARACTER_WIDTH = 8;
-const LONGEST_TITLE = 60;
+const MAX_TITLE_LENGTH = 60;
 
 function shortTitle({ title }: WmsLayer): string {
-  return title.length > LONGEST_TITLE ? `${title.slice(0, LONGEST_TITLE)}…` : title;
+  return title.length > MAX_TITLE_LENGTH ? `${title.slice(0, MAX_TITLE_LENGTH)}…` : title;
 }
 
 /** The capabilities state this before any text is measured, so it allows for wide letters. */

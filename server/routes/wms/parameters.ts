@@ -15,10 +15,10 @@ export const IMAGE_TYPES: readonly string[] = Object.values(IMAGE_FORMATS).map((
 export const DEFAULT_STYLE = "default";
 
 const SCREEN_DPI = 96;
-const LARGEST_SYMBOL_SCALE = 8;
+const MAX_SYMBOL_SCALE = 8;
 /** Far beyond the Earth in any unit, and far finer than any survey. Between them the arithmetic is sound. */
-const LARGEST_COORDINATE = 1e12;
-const SMALLEST_PIXEL_METRES = 1e-6;
+const MAX_COORDINATE = 1e12;
+const MIN_PIXEL_METRES = 1e-6;
 /** Codes alone, and never a definition written out. */
 const CRS_CODE = /^(\w+:(CRS)?|urn:[\w:.-]{1,60}?|https?:\/\/www\.opengis\.net\/[\w/.#]{1,60}?)\d{1,6}$/i;
 
@@ -67,7 +67,7 @@ function parseBounds(text: string): Bounds {
   const numbers = text
     .split(",")
     .map((part) => (part.trim() ? Number(part.replace(/e /i, "e")) : Number.NaN));
-  const isBox = numbers.length === 4 && numbers.every((number) => Math.abs(number) <= LARGEST_COORDINATE);
+  const isBox = numbers.length === 4 && numbers.every((number) => Math.abs(number) <= MAX_COORDINATE);
   if (isBox && numbers[0] < numbers[2] && numbers[1] < numbers[3]) return numbers as Bounds;
   throw invalidValue("BBOX", text, "four numbers: the lower corner, and then the upper corner");
 }
@@ -82,7 +82,7 @@ export function parseView(parameters: OgcParameters, version: WmsVersion): View 
   const width = parameters.integer("WIDTH", 1, MAX_MAP_SIDE);
   const height = parameters.integer("HEIGHT", 1, MAX_MAP_SIDE);
   const pixel = Math.min((bounds[2] - bounds[0]) / width, (bounds[3] - bounds[1]) / height);
-  if (pixel * crs.metresPerUnit < SMALLEST_PIXEL_METRES) {
+  if (pixel * crs.metresPerUnit < MIN_PIXEL_METRES) {
     throw new OgcException(
       "InvalidParameterValue",
       "BBOX",
@@ -107,9 +107,9 @@ export function parseOutput(parameters: OgcParameters, fallbackFormat?: string):
   const format = parseFormat(parameters.get("FORMAT") ?? fallbackFormat ?? parameters.require("FORMAT"));
   const transparent = parameters.get("TRANSPARENT") ?? "false";
   if (!/^(true|false)$/i.test(transparent)) throw invalidValue("TRANSPARENT", transparent, "TRUE or FALSE");
-  const colour = parameters.get("BGCOLOR") ?? "0xFFFFFF";
-  const digits = /^(?:0x|#)?([\da-f]{6})$/i.exec(colour)?.[1];
-  if (!digits) throw invalidValue("BGCOLOR", colour, "a colour such as 0xFFFFFF");
+  const color = parameters.get("BGCOLOR") ?? "0xFFFFFF";
+  const digits = /^(?:0x|#)?([\da-f]{6})$/i.exec(color)?.[1];
+  if (!digits) throw invalidValue("BGCOLOR", color, "a colour such as 0xFFFFFF");
   const isTransparent = transparent.toLowerCase() === "true" && format !== "jpeg";
   return { format, background: isTransparent ? undefined : parseRgb(digits) };
 }
@@ -118,7 +118,7 @@ export function parseOutput(parameters: OgcParameters, fallbackFormat?: string):
 export function parseSymbolScale(parameters: OgcParameters): number {
   const option = /dpi:([\d.]+)/i.exec(parameters.get("FORMAT_OPTIONS") ?? "")?.[1];
   const dpi = Number(parameters.get("DPI") ?? parameters.get("MAP_RESOLUTION") ?? option);
-  return dpi > SCREEN_DPI ? Math.min(LARGEST_SYMBOL_SCALE, dpi / SCREEN_DPI) : 1;
+  return dpi > SCREEN_DPI ? Math.min(MAX_SYMBOL_SCALE, dpi / SCREEN_DPI) : 1;
 }
 
 /** The pixel of a GetFeatureInfo request. */

@@ -20,7 +20,7 @@ import { WmsLayers } from "./layers.js";
 import { getLegendGraphic } from "./legend.js";
 import { parseVersion, type WmsVersion } from "./parameters.js";
 
-const MOST_FEATURE_READS_AT_ONCE = 4;
+const MAX_FEATURE_READS_AT_ONCE = 4;
 
 const OPERATIONS: Record<string, (exchange: WmsExchange) => Promise<void>> = {
   GetCapabilities: getCapabilities,
@@ -71,7 +71,7 @@ async function dispatch(exchange: WmsExchange): Promise<void> {
 
 export function wmsRoutes(context: ServerContext, tileSets: TileSetRegistry, renderers: Renderers): Router {
   const layers = new WmsLayers(context, tileSets);
-  const featureQueue = new BoundedQueue(MOST_FEATURE_READS_AT_ONCE, MAX_WAITING_MAPS);
+  const featureQueue = new BoundedQueue(MAX_FEATURE_READS_AT_ONCE, MAX_WAITING_MAPS);
   const answer: RequestHandler = (request, response, next) => {
     const parameters = new OgcParameters(queryOf(request));
     const version = parseVersion(parameters);

@@ -4,7 +4,7 @@ import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { bestSource } from "../../query/layer-sources.js";
 import { createPause, inSlices } from "../../query/rows/slices.js";
-import { eastwardOf, latitudeAt, longitudeAt, southwardOf, WORLD_UNITS } from "../../query/rows/space.js";
+import { latitudeAt, longitudeAt, mercatorX, mercatorY, WORLD_UNITS } from "../../query/rows/space.js";
 import { SnapshotSource } from "../../query/snapshot/source.js";
 import { firstRowAt, NOWHERE } from "../../query/snapshot/z-order.js";
 import type { Term } from "../../query/terms/term.js";
@@ -12,13 +12,13 @@ import { MARK_BYTES } from "../../render/job.js";
 import type { Lattice } from "./features-sql.js";
 
 /** PostGIS is quick enough below this. */
-const FEWEST_ROWS = 20_000;
+const MIN_ROWS = 20_000;
 /** A snapshot is in Web Mercator, and has moved what lies nearer a pole. */
 const LAST_LATITUDE = 85;
 
 function suits({ geometry, estimatedCount, extent }: Layer): boolean {
   const isInMercator = extent !== undefined && Math.max(-extent[1], extent[3]) <= LAST_LATITUDE;
-  return geometry.kind === "point" && estimatedCount >= FEWEST_ROWS && isInMercator;
+  return geometry.kind === "point" && estimatedCount >= MIN_ROWS && isInMercator;
 }
 
 /** Gives nothing where the layer has no snapshot, or none yet. */
@@ -34,8 +34,8 @@ export async function marksFromSnapshot(
   const matches = await source.rows(terms, signal);
   const { xs, ys, places } = source.snapshot;
 
-  const [left, right] = [region[0], region[2]].map((lon) => eastwardOf(lon) * WORLD_UNITS);
-  const [top, bottom] = [region[3], region[1]].map((lat) => southwardOf(lat) * WORLD_UNITS);
+  const [left, right] = [region[0], region[2]].map((lon) => mercatorX(lon) * WORLD_UNITS);
+  const [top, bottom] = [region[3], region[1]].map((lat) => mercatorY(lat) * WORLD_UNITS);
   const stride = Math.ceil(columns) + 1;
   const taken = new Uint8Array(stride * (Math.ceil(rows) + 1));
   const marks = new DataView(new ArrayBuffer(taken.length * MARK_BYTES));

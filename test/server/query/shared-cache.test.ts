@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { SharedCache } from "../../../server/query/rows/shared-cache.js";
 
-const PATIENT = new AbortController().signal;
+const NEVER_ABORTED = new AbortController().signal;
 
 /** A job that ends when the test says so. */
 function createJob(key = "key") {
@@ -21,15 +21,15 @@ it("shares work, and stops it only when the last asker has gone", async () => {
   expect(job.runs[0].signal.aborted).toBe(true);
   expect(await Promise.all(answers)).toEqual(["first left", "second left"]);
 
-  const later = cache.get(PATIENT, job);
+  const later = cache.get(NEVER_ABORTED, job);
   job.runs[0].reject(new Error("stopped"));
   job.runs[1].resolve(42);
-  expect([await later, await cache.get(PATIENT, job), job.runs.length]).toEqual([42, 42, 2]);
+  expect([await later, await cache.get(NEVER_ABORTED, job), job.runs.length]).toEqual([42, 42, 2]);
 });
 
 it("remembers neither a failure nor more than its size", async () => {
   const cache = new SharedCache(10_000);
-  const get = (key, run) => cache.get(PATIENT, { key, run, bytes: () => 6000 });
+  const get = (key, run) => cache.get(NEVER_ABORTED, { key, run, bytes: () => 6000 });
   await expect(get("a", () => Promise.reject(new Error("failed")))).rejects.toThrow("failed");
   expect(await get("a", async () => "first")).toBe("first");
   await get("b", async () => "other");

@@ -106,7 +106,7 @@ test("a damaged TIFF is read, or refused with an InputError", async () => {
     [TAG.predictor, "short", [2]],
     [TAG.gdalNodata, "ascii", "7"],
   ];
-  const colour = [
+  const color = [
     [TAG.samplesPerPixel, "short", [3]],
     [TAG.bitsPerSample, "short", [16, 16, 16]],
     [TAG.sampleFormat, "short", [1, 1, 1]],
@@ -114,11 +114,11 @@ test("a damaged TIFF is read, or refused with an InputError", async () => {
   const tiled = [
     [TAG.tileWidth, "short", [16]],
     [TAG.tileHeight, "short", [16]],
-    [TAG.colourMap, "short", new Array(48).fill(999)],
+    [TAG.colorMap, "short", new Array(48).fill(999)],
   ];
   const seeds = [
     tiffBytes(16, 16, samples.subarray(0, 256)),
-    tiffBytes(16, 16, deflateSync(samples), [...deflated, ...colour]),
+    tiffBytes(16, 16, deflateSync(samples), [...deflated, ...color]),
     tiffBytes(9, 9, deflateSync(samples), [...deflated, ...tiled]),
   ];
   const property = fc.asyncProperty(fc.nat(2), damage, async (seed, changes) => {

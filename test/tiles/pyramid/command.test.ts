@@ -10,7 +10,7 @@ import { mapsift, runProgram } from "../../support/command.js";
 import { lacks } from "../../support/needs.js";
 import { scratchDir } from "../../support/scratch.js";
 import {
-  coloursOf,
+  colorsOf,
   decode,
   landscape,
   meanDifference,
@@ -110,7 +110,7 @@ test("-x leaves out transparent tiles, -a makes a colour transparent, and -w non
   const some = await tile(["-z", "17", "-a", "7,7,7", "-x", "-w", "none"], source);
   const left = tileNames(all.output).filter((name) => !tileNames(some.output).includes(name));
   expect(left.length).toBeGreaterThan(0);
-  for (const name of left) expect(coloursOf(await decode(join(all.output, name)))).toEqual(["0,0,0,0"]);
+  for (const name of left) expect(colorsOf(await decode(join(all.output, name)))).toEqual(["0,0,0,0"]);
   expect([all, some].map(({ output }) => existsSync(join(output, "openlayers.html")))).toEqual([true, false]);
 });
 
@@ -163,14 +163,14 @@ describe.skipIf(lacks("chromium"))("the preview page", () => {
       const source = await writeImage({ paint: (_, y) => (y < 100 ? [255, 0, 0, 255] : [0, 0, 255, 255]) });
       const { output } = await tile([...line.split(" "), "-t", "</title><i>Quay", "-c", "<i>Us"], source);
       const page = await openPage(pathToFileURL(join(output, "openlayers.html")).href);
-      const colourAt = async (y) =>
+      const colorAt = async (y) =>
         String(
           (await decode(await page.screenshot({ clip: { x: 600, y, width: 1, height: 1 } })))
             .subarray(0, 3)
             .join(),
         );
       await expect
-        .poll(async () => [await colourAt(250), await colourAt(500)], PATIENTLY)
+        .poll(async () => [await colorAt(250), await colorAt(500)], PATIENTLY)
         .toEqual(["255,0,0", "0,0,255"]);
       expect(await page.locator("h1").textContent()).toBe("</title><i>Quay");
       expect(await page.locator(".ol-attribution li").textContent()).toBe("<i>Us");

@@ -77,14 +77,14 @@ export function paintedSource({
 }
 
 export function decode(file) {
-  return sharp(file).toColourspace("srgb").ensureAlpha().raw().toBuffer();
+  return sharp(file).toColorspace("srgb").ensureAlpha().raw().toBuffer();
 }
 
 export function pixelsOf(rgba) {
   return Array.from({ length: rgba.length / 4 }, (_, index) => [...rgba.subarray(4 * index, 4 * index + 4)]);
 }
 
-export function coloursOf(rgba) {
+export function colorsOf(rgba) {
   return [...new Set(pixelsOf(rgba).map(String))].sort();
 }
 

@@ -50,7 +50,7 @@ const CASES = [
     { type: "Int16", bands: 6, nodata: "-32768.0" },
   ],
   ["masked", { resampling: "bilinear" }, 0.002, { type: "Int32", mask: "mask" }],
-  ["palette", { resampling: "mode" }, 0.02, { roles: "Palette", colour: [10, 20, 30, 255] }],
+  ["palette", { resampling: "mode" }, 0.02, { roles: "Palette", color: [10, 20, 30, 255] }],
   ["date-line", { crs: WGS84, resampling: "bilinear" }, 0.003, {}],
   ["pacific", { crs: WEB_MERCATOR, resampling: "bilinear" }, 0.01, {}],
 ];

@@ -11,7 +11,7 @@ import { warp } from "../../../tiles/warp/warp.js";
 import { runProgram } from "../../support/command.js";
 import { lacks, PYTHON } from "../../support/needs.js";
 import {
-  coloursOf,
+  colorsOf,
   meanDifference,
   noise,
   outputPath,
@@ -136,10 +136,10 @@ test("classes are never blended, and shrink to the most frequent", async () => {
   ];
   const source = paintedSource({ categorical: true, paint: (x, y) => classes[Number(noise(x, y) < 50)] });
   for (const width of [500, 200, 110])
-    expect(coloursOf(await warp([source], view(source, width, width, 20)))).toEqual(
+    expect(colorsOf(await warp([source], view(source, width, width, 20)))).toEqual(
       classes.map(String).sort(),
     );
-  expect(coloursOf(await warp([source], view(source, 20, 14, 20)))).toEqual([String(classes[0])]);
+  expect(colorsOf(await warp([source], view(source, 20, 14, 20)))).toEqual([String(classes[0])]);
 });
 
 test("halving keeps the mean brightness", () => {
@@ -159,7 +159,7 @@ test("sheets in different CRSs overlap with no translucent seam, the later on to
   });
   const target = view(left, 300, 100, 20);
   target.bounds[2] += 400;
-  expect(coloursOf(await warp([left, right], target))).toEqual(["0,0,255,255", "255,0,0,255"]);
+  expect(colorsOf(await warp([left, right], target))).toEqual(["0,0,255,255", "255,0,0,255"]);
 });
 
 test("longitudes from 0 to 360 give the same world as those from -180, with no gap", async () => {
@@ -194,7 +194,7 @@ test.each(["near", "bilinear", "max", "mode"])(
         for (let row = 0; row < height; row++) target.fill(255, row * stride, row * stride + 4 * width);
       },
     };
-    expect(coloursOf(await warp([source], view(source, 16, 16, 200), { resampling }))).toEqual([
+    expect(colorsOf(await warp([source], view(source, 16, 16, 200), { resampling }))).toEqual([
       "255,255,255,255",
     ]);
     expect(largest).toBeLessThanOrEqual(2 ** 21);

@@ -45,7 +45,7 @@ export interface Kernels {
   ): void;
   expandToRgba(input: number, output: number, count: number, bands: number): void;
   lookUpBytes(input: number, output: number, count: number, table: number): void;
-  clearValue(start: number, count: number, colour: number): void;
+  clearValue(start: number, count: number, color: number): void;
   clearMasked(start: number, count: number, mask: number): void;
 }
 

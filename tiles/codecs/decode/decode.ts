@@ -5,7 +5,7 @@ import { decodePlainPng } from "./png.js";
 export async function decodeToRgba(image: Buffer): Promise<Buffer> {
   const plain = decodePlainPng(image);
   if (plain) return plain;
-  const decoder = sharp(image, { failOn: "error", ignoreIcc: true }).toColourspace("srgb");
+  const decoder = sharp(image, { failOn: "error", ignoreIcc: true }).toColorspace("srgb");
   const { data, info } = await decoder.raw().toBuffer({ resolveWithObject: true });
   if (info.channels === 4) {
     for (let at = 0; at < data.length; at += 4) {

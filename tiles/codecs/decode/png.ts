@@ -7,7 +7,7 @@ import { workspace } from "../blocks/workspace.js";
 const SIGNATURE_AND_HEADER = Buffer.from("\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "latin1");
 const HEADER_END = 33;
 const CHUNK_OVERHEAD = 12;
-const CHANNELS_BY_COLOUR_TYPE: Record<number, number | undefined> = { 2: 3, 3: 1, 6: 4 };
+const CHANNELS_BY_COLOR_TYPE: Record<number, number | undefined> = { 2: 3, 3: 1, 6: 4 };
 const PALETTE_BYTES = 1024;
 const MAX_PIXELS = 2 ** 20;
 
@@ -22,7 +22,7 @@ let wasm: Wasm<Kernels> | undefined;
 
 interface Chunks {
   data: Buffer[];
-  colours?: Buffer;
+  colors?: Buffer;
   alphas?: Buffer;
 }
 
@@ -32,16 +32,16 @@ function readChunks(png: Buffer): Chunks {
     const type = png.toString("latin1", at + 4, at + 8);
     const content = png.subarray(at + 8, at + 8 + png.readUInt32BE(at));
     if (type === "IDAT") chunks.data.push(content);
-    else if (type === "PLTE") chunks.colours = content;
+    else if (type === "PLTE") chunks.colors = content;
     else if (type === "tRNS") chunks.alphas = content;
   }
   return chunks;
 }
 
-function writePalette(table: Uint8Array, { colours, alphas }: Chunks): void {
+function writePalette(table: Uint8Array, { colors, alphas }: Chunks): void {
   for (let index = 0; index < 256; index++) {
     for (let channel = 0; channel < 3; channel++)
-      table[4 * index + channel] = colours?.[3 * index + channel] ?? 0;
+      table[4 * index + channel] = colors?.[3 * index + channel] ?? 0;
     table[4 * index + 3] = alphas?.[index] ?? 255;
   }
 }
@@ -63,12 +63,12 @@ function inflate(compressed: Buffer, length: number): Uint8Array | undefined {
 export function decodePlainPng(png: Buffer, spare?: Buffer): Buffer | undefined {
   if (png.length < HEADER_END || !SIGNATURE_AND_HEADER.equals(png.subarray(0, 16))) return undefined;
   const [width, height] = [png.readUInt32BE(16), png.readUInt32BE(20)];
-  const [bits, colourType, , , interlace] = png.subarray(24);
-  const channels = CHANNELS_BY_COLOUR_TYPE[colourType];
+  const [bits, colorType, , , interlace] = png.subarray(24);
+  const channels = CHANNELS_BY_COLOR_TYPE[colorType];
   const pixels = width * height;
   if (!channels || bits !== 8 || interlace !== 0 || pixels === 0 || pixels > MAX_PIXELS) return undefined;
   const chunks = readChunks(png);
-  if (channels === 1 ? !chunks.colours : chunks.alphas) return undefined;
+  if (channels === 1 ? !chunks.colors : chunks.alphas) return undefined;
   const compressed = chunks.data.length === 1 ? chunks.data[0] : Buffer.concat(chunks.data);
   const rows = inflate(compressed, height + pixels * channels);
   if (!rows) return undefined;

@@ -3,7 +3,7 @@ import { loadWasm, type Wasm } from "../../../core/io/wasm.js";
 
 interface Kernels {
   survey(pixels: number, count: number): number;
-  indexColours(pixels: number, width: number, height: number, palette: number, rows: number): number;
+  indexColors(pixels: number, width: number, height: number, palette: number, rows: number): number;
   filterImage(
     pixels: number,
     width: number,

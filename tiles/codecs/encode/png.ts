@@ -5,10 +5,10 @@ import { encoderWasm } from "./kernels.js";
 
 const SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
 const HAS_ALPHA = 1;
-const HAS_COLOUR = 2;
+const HAS_COLOR = 2;
 /** By number of channels. */
-const COLOUR_TYPES = [Number.NaN, 0, 4, 2, 6];
-const INDEXED_COLOUR = 3;
+const COLOR_TYPES = [Number.NaN, 0, 4, 2, 6];
+const INDEXED_COLOR = 3;
 /** Below this size the fast coder's table of codes weighs too much, and zlib takes no time. */
 const SMALL_BYTES = 2048;
 /** Rows that the fast coder shrinks to this share are mostly flat colour, which zlib gets through quickly. */
@@ -35,13 +35,13 @@ function writeHeader(
   start: number,
   width: number,
   height: number,
-  colourType: number,
+  colorType: number,
 ): number {
   memory.set(SIGNATURE, start);
   const chunk = start + SIGNATURE.length;
   memory.writeUInt32BE(width, chunk + 8);
   memory.writeUInt32BE(height, chunk + 12);
-  memory.set([8, colourType, 0, 0, 0], chunk + 16);
+  memory.set([8, colorType, 0, 0, 0], chunk + 16);
   return closeChunk(memory, "IHDR", chunk, chunk + 21);
 }
 
@@ -86,14 +86,14 @@ export function encodePng(rgba: Uint8Array, width: number, height: number): Buff
 
   const traits = kernels.survey(pixels, width * height);
   const hasAlpha = (traits & HAS_ALPHA) !== 0;
-  const hasColour = (traits & HAS_COLOUR) !== 0;
-  const colours = hasColour ? kernels.indexColours(pixels, width, height, palette, rows) : 0;
-  const channels = colours > 0 ? 1 : (hasColour ? 3 : 1) + Number(hasAlpha);
-  if (colours === 0) kernels.filterImage(pixels, width, height, channels, scratch, rows);
+  const hasColor = (traits & HAS_COLOR) !== 0;
+  const colors = hasColor ? kernels.indexColors(pixels, width, height, palette, rows) : 0;
+  const channels = colors > 0 ? 1 : (hasColor ? 3 : 1) + Number(hasAlpha);
+  if (colors === 0) kernels.filterImage(pixels, width, height, channels, scratch, rows);
 
   // The file takes the place of the pixels, which are no longer needed.
-  let at = writeHeader(memory, pixels, width, height, colours > 0 ? INDEXED_COLOUR : COLOUR_TYPES[channels]);
-  if (colours > 0) at = writePalette(memory, at, memory.subarray(palette, palette + 4 * colours), hasAlpha);
+  let at = writeHeader(memory, pixels, width, height, colors > 0 ? INDEXED_COLOR : COLOR_TYPES[channels]);
+  if (colors > 0) at = writePalette(memory, at, memory.subarray(palette, palette + 4 * colors), hasAlpha);
   const rowBytes = width * channels + 1;
   const length = height * rowBytes;
   const stream = at + 8;

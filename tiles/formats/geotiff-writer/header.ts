@@ -23,11 +23,11 @@ export interface TileIndex {
   byteCounts: Uint32Array;
 }
 
-function colourModel({
+function colorModel({
   bands,
   palette,
   whiteIsZero,
-}: GeoTiffLayout): [photometric: number, colourBands: number] {
+}: GeoTiffLayout): [photometric: number, colorBands: number] {
   const roles = bands.map((band) => band.role).join();
   if (roles.startsWith("red,green,blue")) return [PHOTOMETRIC.rgb, 3];
   if (roles.startsWith("cyan,magenta,yellow,black")) return [PHOTOMETRIC.cmyk, 4];
@@ -35,7 +35,7 @@ function colourModel({
   return [whiteIsZero ? PHOTOMETRIC.whiteIsZero : PHOTOMETRIC.grey, 1];
 }
 
-function colourMap({ palette, sampleType }: GeoTiffLayout): number[] {
+function colorMap({ palette, sampleType }: GeoTiffLayout): number[] {
   if (!palette) return [];
   const length = 256 ** sampleBytes(sampleType);
   return [0, 8, 16].flatMap((shift) =>
@@ -45,7 +45,7 @@ function colourMap({ palette, sampleType }: GeoTiffLayout): number[] {
 
 function sampleFields(layout: GeoTiffLayout): Field[] {
   const { bands, sampleType } = layout;
-  const [photometric, colourBands] = colourModel(layout);
+  const [photometric, colorBands] = colorModel(layout);
   const alpha = layout.premultiplied ? EXTRA_SAMPLE.premultipliedAlpha : EXTRA_SAMPLE.alpha;
   const format = isFloat(sampleType)
     ? SAMPLE_FORMAT.float
@@ -61,9 +61,9 @@ function sampleFields(layout: GeoTiffLayout): Field[] {
     [
       TAG.extraSamples,
       "short",
-      bands.slice(colourBands).map((band) => (band.role === "alpha" ? alpha : EXTRA_SAMPLE.other)),
+      bands.slice(colorBands).map((band) => (band.role === "alpha" ? alpha : EXTRA_SAMPLE.other)),
     ],
-    [TAG.colourMap, "short", colourMap(layout)],
+    [TAG.colorMap, "short", colorMap(layout)],
     [TAG.gdalNodata, "ascii", bands[0].nodata?.toLowerCase().replace("infinity", "inf") ?? ""],
   ];
 }
@@ -74,9 +74,9 @@ function escapeXml(text: string): string {
 
 /** What TIFF's own tags cannot say of a band, in GDAL's XML. */
 function bandMetadata(layout: GeoTiffLayout): string {
-  const [, colourBands] = colourModel(layout);
+  const [, colorBands] = colorModel(layout);
   const items = layout.bands.flatMap(({ role, description, scale, offset, unit }, sample) => {
-    const isNamed = colourBands === 1 && ["red", "green", "blue"].includes(role);
+    const isNamed = colorBands === 1 && ["red", "green", "blue"].includes(role);
     const facts = Object.entries({
       description,
       scale,

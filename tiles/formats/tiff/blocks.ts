@@ -11,7 +11,7 @@ import { NumberTable, truncatedError } from "./number-table.js";
 import { unpackBlock } from "./unpack.js";
 
 /** Bytes of the file, and their place in the block. */
-interface Range {
+interface ByteRange {
   offset: number;
   length: number;
   start: number;
@@ -80,7 +80,7 @@ class TiffBlocks {
     const fullRowBytes = storedRowBytes(layout, layout.width);
     const skipped = (block % this.across) * rowBytes;
     const length = Math.min(rowBytes, fullRowBytes - skipped);
-    const ranges: Range[] = [];
+    const ranges: ByteRange[] = [];
     const emptyRows: number[] = [];
     for (let row = 0; row < rows; row++) {
       const stripOffset = this.offsets.at(stripOf(top + row));
@@ -118,7 +118,7 @@ class TiffBlocks {
       });
   }
 
-  private async decodeWithLibrary(block: number, range: Range, rows: number): Promise<BlockDecoder> {
+  private async decodeWithLibrary(block: number, range: ByteRange, rows: number): Promise<BlockDecoder> {
     this.libraryCodec ??= import("./codecs.js").then(({ loadCodec }) => loadCodec(this.layout));
     const [decode, compressed] = await Promise.all([this.libraryCodec, this.read(range)]);
     const length = this.rowBytes * rows;
@@ -133,13 +133,13 @@ class TiffBlocks {
     }
   }
 
-  private async read({ offset, length }: Range): Promise<Uint8Array> {
+  private async read({ offset, length }: ByteRange): Promise<Uint8Array> {
     if (offset + length > this.bytes.file.size) throw truncatedError(this.bytes, offset + length);
     return this.bytes.read(offset, length);
   }
 
   /** Gives a function that puts the ranges at an address. A local file is read straight into place. */
-  private async fetch(ranges: Range[]): Promise<(address: number) => void> {
+  private async fetch(ranges: ByteRange[]): Promise<(address: number) => void> {
     const fetched = this.bytes.readInto
       ? undefined
       : await Promise.all(ranges.map((range) => this.read(range)));

@@ -5,7 +5,7 @@ import {
   type Band,
   type BandRole,
   bandRoleNamed,
-  packColour,
+  packColor,
   parseNodata,
   type Raster,
   type StoredLevel,
@@ -16,7 +16,7 @@ import { type Directory, readDirectories } from "./directories.js";
 import { readGeoreference } from "./georeference.js";
 import { readLayout } from "./layout.js";
 
-const COLOUR_ROLES: Record<number, BandRole[] | undefined> = {
+const COLOR_ROLES: Record<number, BandRole[] | undefined> = {
   [PHOTOMETRIC.rgb]: ["red", "green", "blue"],
   [PHOTOMETRIC.yCbCr]: ["red", "green", "blue"],
   [PHOTOMETRIC.cmyk]: ["cyan", "magenta", "yellow", "black"],
@@ -74,13 +74,13 @@ export function toLevels(images: StoredLevel["image"][], masks: TiffLayout[]): S
 }
 
 function readPalette(directory: Directory, layout: TiffLayout): number[] | undefined {
-  const map = directory.numbers(TAG.colourMap);
+  const map = directory.numbers(TAG.colorMap);
   const count = Math.floor(map.length / 3);
-  if (count === 0 || layout.bits > 16 || layout.photometric in COLOUR_ROLES) return undefined;
+  if (count === 0 || layout.bits > 16 || layout.photometric in COLOR_ROLES) return undefined;
   // Entries have 16 bits, but some writers store 8.
   const shift = map.some((value) => value > 255) ? 8 : 0;
   return Array.from({ length: count }, (_, index) =>
-    packColour(map[index] >> shift, map[count + index] >> shift, map[2 * count + index] >> shift),
+    packColor(map[index] >> shift, map[count + index] >> shift, map[2 * count + index] >> shift),
   );
 }
 
@@ -96,9 +96,8 @@ function metadataItems(directory: Directory): XmlElement[] {
 
 function readBands(directory: Directory, layout: TiffLayout, hasPalette: boolean): Band[] {
   const { bandCount, photometric } = layout;
-  const colours = COLOUR_ROLES[photometric];
-  const roles: BandRole[] =
-    colours && colours.length <= bandCount ? colours : [hasPalette ? "palette" : "grey"];
+  const colors = COLOR_ROLES[photometric];
+  const roles: BandRole[] = colors && colors.length <= bandCount ? colors : [hasPalette ? "palette" : "grey"];
   const extras = directory.numbers(TAG.extraSamples);
   const nodata = parseNodata(directory.text(TAG.gdalNodata));
   const bands = Array.from({ length: bandCount }, (_, index): Band => {

@@ -37,9 +37,9 @@ function jpegCodec(layout: TiffLayout): LibraryCodec {
   return async (compressed) => {
     const image = open(layout, Buffer.concat([head, compressed.subarray(START_OF_IMAGE.length)]));
     if (bands === 3) return toSamples(layout, image, bands);
-    if (bands === 1) return toSamples(layout, image.toColourspace("b-w"), bands);
+    if (bands === 1) return toSamples(layout, image.toColorspace("b-w"), bands);
     // Any four bands pass for CMYK, which is inverted after an Adobe marker.
-    const samples = await toSamples(layout, image.pipelineColourspace("cmyk").toColourspace("cmyk"), bands);
+    const samples = await toSamples(layout, image.pipelineColorspace("cmyk").toColorspace("cmyk"), bands);
     for (let index = 0; index < samples.length; index++) samples[index] ^= 255;
     return samples;
   };
@@ -87,7 +87,7 @@ function faxCodec(layout: TiffLayout): LibraryCodec {
   return async (compressed, rows) => {
     const grey = await toSamples(
       layout,
-      open(layout, asTiff(layout, compressed, rows)).toColourspace("b-w"),
+      open(layout, asTiff(layout, compressed, rows)).toColorspace("b-w"),
       1,
     );
     const packed = new Uint8Array(rowBytes * rows);

@@ -3,19 +3,19 @@ import { UsageError } from "../../../core/errors.js";
 import type { BandRole, Raster } from "../../raster/raster.js";
 import { isFloat, sampleRange } from "../../raster/sample-types.js";
 import { type Colormap, toStops } from "./colormaps.js";
-import type { Look, Range } from "./render-options.js";
+import type { RenderOptions, StretchRange } from "./render-options.js";
 import { surveyRaster } from "./survey.js";
 
 const SURVEYED_PATCHES = 64;
 const MAX_SURVEYED_RASTERS = 64;
 /** The share of samples cut off at each end. Colour bears more, while the peaks of a terrain should show. */
-const CLIPPED = { colour: 0.02, oneBand: 0.005 };
+const CLIPPED = { color: 0.02, oneBand: 0.005 };
 
 export interface LookOptions {
   /** Counted from 1: grey, grey and alpha, RGB or RGBA. */
   bands?: number[];
   /** One range, or one for each band shown. */
-  rescale?: Range[];
+  rescale?: StretchRange[];
   colormap?: Colormap;
 }
 
@@ -42,7 +42,7 @@ function chooseBands(raster: Raster, options: LookOptions): { bands: number[]; a
   return { bands: named ?? others.slice(0, isOneBand ? 1 : 3), alphaBand: ownAlpha };
 }
 
-function baseLook(raster: Raster, options: LookOptions): Look {
+function baseLook(raster: Raster, options: LookOptions): RenderOptions {
   const { bands, alphaBand } = chooseBands(raster, options);
   if (options.colormap && bands.length > 1) {
     throw new UsageError(
@@ -64,12 +64,12 @@ function baseLook(raster: Raster, options: LookOptions): Look {
 }
 
 /** Colours of up to 8 bits, and inks, fill their type. Anything else is a measurement. */
-function ownRange(raster: Raster, look: Look): Range | undefined {
+function ownRange(raster: Raster, look: RenderOptions): StretchRange | undefined {
   const { bits, sampleType } = raster.levels[0].image;
   return sampleType === "uint8" || look.bands.length === 4 ? [0, 2 ** bits - 1] : undefined;
 }
 
-function clippedRange(values: number[], share: number): Range {
+function clippedRange(values: number[], share: number): StretchRange {
   const sorted = Float64Array.from(values).sort();
   const at = (quantile: number): number => sorted[Math.round(quantile * (sorted.length - 1))];
   const [least, most] = at(share) < at(1 - share) ? [at(share), at(1 - share)] : [at(0), at(1)];
@@ -85,7 +85,7 @@ function clippedRange(values: number[], share: number): Range {
 }
 
 /** Surveys rasters spread evenly over the list, or all of them if those are void. Gives undefined if all are. */
-async function measureRange(shown: [Raster, Look][]): Promise<Range | undefined> {
+async function measureRange(shown: [Raster, RenderOptions][]): Promise<StretchRange | undefined> {
   const step = Math.ceil(shown.length / MAX_SURVEYED_RASTERS);
   const patches = Math.max(4, Math.ceil((SURVEYED_PATCHES * step) / shown.length));
   const values: number[][] = [];
@@ -96,11 +96,11 @@ async function measureRange(shown: [Raster, Look][]): Promise<Range | undefined>
   }
   const all = values.flat();
   return all.length > 0
-    ? clippedRange(all, shown[0][1].bands.length === 1 ? CLIPPED.oneBand : CLIPPED.colour)
+    ? clippedRange(all, shown[0][1].bands.length === 1 ? CLIPPED.oneBand : CLIPPED.color)
     : undefined;
 }
 
-function stretchNote(range: Range | undefined): string {
+function stretchNote(range: StretchRange | undefined): string {
   if (!range)
     return "No valid pixel was found in the input. If it has some, give their range with --rescale.";
   return `Stretching values from ${range[0]} to ${range[1]}. Change that with --rescale ${range.join()}.`;
@@ -121,9 +121,9 @@ async function measureOpaque(raster: Raster, alphaBand: number): Promise<number>
 export async function chooseLooks(
   rasters: Raster[],
   options: LookOptions,
-): Promise<{ looks: Look[]; notes: string[] }> {
+): Promise<{ looks: RenderOptions[]; notes: string[] }> {
   const { rescale, colormap } = options;
-  const shown = rasters.map((raster): [Raster, Look] => [raster, baseLook(raster, options)]);
+  const shown = rasters.map((raster): [Raster, RenderOptions] => [raster, baseLook(raster, options)]);
   const hasOwnValues = colormap?.every((stop) => !stop.isShare);
   const unranged = shown.filter(
     ([raster, look]) =>

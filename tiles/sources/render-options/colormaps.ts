@@ -1,8 +1,8 @@
 // What --colormap takes: the name of a ramp, a list of colours, or a colour file in the format of gdaldem.
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { UsageError } from "../../../core/errors.js";
-import { packColour } from "../../raster/raster.js";
-import type { ColourStop, Range } from "./render-options.js";
+import { packColor } from "../../raster/raster.js";
+import type { ColorStop, StretchRange } from "./render-options.js";
 
 const MAX_FILE_BYTES = 4 * 2 ** 20;
 
@@ -25,7 +25,7 @@ const RAMPS = new Map(
 );
 
 /** The names that gdaldem knows. */
-const NAMED_COLOURS = new Map(
+const NAMED_COLORS = new Map(
   Object.entries({
     white: "fff",
     black: "000",
@@ -47,14 +47,14 @@ const NAMED_COLOURS = new Map(
 );
 
 /** A stop lies at a value, or at a share of the stretch from 0 to 1. */
-export type Colormap = { at: number; isShare: boolean; colour: number }[];
+export type Colormap = { at: number; isShare: boolean; color: number }[];
 
-function parseColour(text: string): number | undefined {
+function parseColor(text: string): number | undefined {
   const hex =
-    NAMED_COLOURS.get(text.toLowerCase()) ?? /^#?([\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})$/i.exec(text)?.[1];
+    NAMED_COLORS.get(text.toLowerCase()) ?? /^#?([\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})$/i.exec(text)?.[1];
   if (!hex) return undefined;
   const [red, green, blue, alpha] = Buffer.from(hex.length <= 4 ? hex.replace(/./g, "$&$&") : hex, "hex");
-  return packColour(red, green, blue, alpha);
+  return packColor(red, green, blue, alpha);
 }
 
 function parseChannels(words: string[]): number | undefined {
@@ -62,10 +62,10 @@ function parseChannels(words: string[]): number | undefined {
   const channels = words.slice(0, 4).map(Number);
   const isValid =
     channels.length >= 3 && channels.every((value) => Number.isInteger(value) && value >= 0 && value <= 255);
-  return isValid ? packColour(channels[0], channels[1], channels[2], channels[3]) : undefined;
+  return isValid ? packColor(channels[0], channels[1], channels[2], channels[3]) : undefined;
 }
 
-function readColourFile(path: string): Colormap {
+function readColorFile(path: string): Colormap {
   if (statSync(path).size > MAX_FILE_BYTES)
     throw new UsageError(`${path} is over the limit of 4 MiB for a colour file.`);
   const stops = readFileSync(path, "utf8")
@@ -75,8 +75,8 @@ function readColourFile(path: string): Colormap {
       if (/^($|#|nv$|nodata$|interpolation$)/i.test(value)) return [];
       const isShare = value.endsWith("%");
       const at = isShare ? Number(value.slice(0, -1)) / 100 : Number(value);
-      const colour = words.length === 1 ? parseColour(words[0]) : parseChannels(words);
-      if (Number.isFinite(at) && colour !== undefined) return { at, isShare, colour };
+      const color = words.length === 1 ? parseColor(words[0]) : parseChannels(words);
+      if (Number.isFinite(at) && color !== undefined) return { at, isShare, color };
       throw new UsageError(
         `Line ${index + 1} of ${path} must be a value and a colour, such as "500 34 139 34".`,
       );
@@ -88,29 +88,29 @@ function readColourFile(path: string): Colormap {
 export function parseColormap(text: string): Colormap {
   const name = text.toLowerCase().replace("gray", "grey");
   const ramp = RAMPS.get(name)?.split(" ") ?? RAMPS.get(name.replace(/_r$/, ""))?.split(" ").reverse();
-  if (!ramp && existsSync(text)) return readColourFile(text);
-  const colours = (ramp ?? text.split(",")).map((colour) => parseColour(colour.trim()));
-  if (colours.length < 2 || colours.includes(undefined)) {
+  if (!ramp && existsSync(text)) return readColorFile(text);
+  const colors = (ramp ?? text.split(",")).map((color) => parseColor(color.trim()));
+  if (colors.length < 2 || colors.includes(undefined)) {
     throw new UsageError(
       `--colormap ${text} is not a file, a list of colours such as "#fff,#036", or one of ${[...RAMPS.keys()].join(", ")}.`,
     );
   }
-  return colours.map((colour, index) => ({
-    at: index / (colours.length - 1),
+  return colors.map((color, index) => ({
+    at: index / (colors.length - 1),
     isShare: true,
-    colour: colour as number,
+    color: color as number,
   }));
 }
 
-export function toStops(colormap: Colormap, [least, most]: Range): ColourStop[] {
+export function toStops(colormap: Colormap, [least, most]: StretchRange): ColorStop[] {
   const stops = colormap.map(
-    ({ at, isShare, colour }): ColourStop => [isShare ? least + at * (most - least) : at, colour],
+    ({ at, isShare, color }): ColorStop => [isShare ? least + at * (most - least) : at, color],
   );
   return stops.sort((a, b) => a[0] - b[0]);
 }
 
 /** Beyond the ends, the colour of the end. */
-export function colourAt(stops: ColourStop[], value: number): number {
+export function colorAt(stops: ColorStop[], value: number): number {
   let low = 0;
   let high = stops.length - 1;
   if (value <= stops[low][0]) return stops[low][1];
@@ -121,11 +121,11 @@ export function colourAt(stops: ColourStop[], value: number): number {
     else high = middle;
   }
   const share = (value - stops[low][0]) / (stops[high][0] - stops[low][0]);
-  let colour = 0;
+  let color = 0;
   for (let shift = 0; shift < 32; shift += 8) {
     const from = (stops[low][1] >>> shift) & 255;
     const to = (stops[high][1] >>> shift) & 255;
-    colour |= (from + share * (to - from) + 0.5) << shift;
+    color |= (from + share * (to - from) + 0.5) << shift;
   }
-  return colour;
+  return color;
 }

@@ -2,43 +2,43 @@
 
 import { workspace } from "../../codecs/blocks/workspace.js";
 import type { Raster } from "../../raster/raster.js";
-import { packColour } from "../../raster/raster.js";
+import { packColor } from "../../raster/raster.js";
 import { asNumbers, isFloat, type NumberArray, nodataValue, sampleBytes } from "../../raster/sample-types.js";
-import { colourAt } from "./colormaps.js";
-import type { Look } from "./render-options.js";
+import { colorAt } from "./colormaps.js";
+import type { RenderOptions } from "./render-options.js";
 
 /** Paints `count` pixels, whose samples are those of `bandsToRead`, from one address to another. */
 export type Painter = (samples: number, rgba: number, count: number) => void;
 
 const OPAQUE = 0xff000000;
 
-export function bandsToRead(look: Look): number[] {
+export function bandsToRead(look: RenderOptions): number[] {
   return look.alpha ? [...look.bands, look.alpha.band] : look.bands;
 }
 
 /** Nodata hides a pixel only where all the bands shown hold it, so that pure red survives a nodata of 0. */
-function nodataOf(raster: Raster, look: Look): number[] | undefined {
+function nodataOf(raster: Raster, look: RenderOptions): number[] | undefined {
   const values = look.bands.map((band) =>
     nodataValue(raster.bands[band].nodata, raster.levels[0].image.sampleType),
   );
   return values.includes(undefined) ? undefined : (values as number[]);
 }
 
-export function isOpaque(raster: Raster, look: Look): boolean {
+export function isOpaque(raster: Raster, look: RenderOptions): boolean {
   const { image, mask } = raster.levels[0];
   if (look.alpha || mask || nodataOf(raster, look) || isFloat(image.sampleType)) return false;
   if (look.usesPalette && raster.palette)
-    return raster.palette.length >= 2 ** image.bits && raster.palette.every((colour) => colour >= OPAQUE);
-  return look.stops?.every(([, colour]) => colour >= OPAQUE) ?? true;
+    return raster.palette.length >= 2 ** image.bits && raster.palette.every((color) => color >= OPAQUE);
+  return look.stops?.every(([, color]) => color >= OPAQUE) ?? true;
 }
 
 /** Gives the colour of the pixel whose samples start at an index. `gain` undoes premultiplied alpha. */
-type Colourer = (values: NumberArray, at: number, gain: number) => number;
+type Colorer = (values: NumberArray, at: number, gain: number) => number;
 
-function colourer(raster: Raster, look: Look): Colourer {
+function colorer(raster: Raster, look: RenderOptions): Colorer {
   const { stops } = look;
   const { palette } = raster;
-  if (stops) return (values, at) => colourAt(stops, values[at]);
+  if (stops) return (values, at) => colorAt(stops, values[at]);
   if (look.usesPalette && palette) return (values, at) => palette[values[at]] ?? 0;
 
   const ranges = look.ranges ?? look.bands.map(() => [0, 255]);
@@ -59,13 +59,16 @@ function colourer(raster: Raster, look: Look): Colourer {
   return (values, at) => {
     const paper = (255 - level(values[at + 3], 3)) / 255;
     const light = (ink: number): number => (255 - level(values[at + ink], ink)) * paper + 0.5;
-    return packColour(light(0), light(1), light(2));
+    return packColor(light(0), light(1), light(2));
   };
 }
 
 /** Handles every look and sample type. */
-function generalPainter(raster: Raster, look: Look): (values: NumberArray, pixels: Int32Array) => void {
-  const colourOf = colourer(raster, look);
+function generalPainter(
+  raster: Raster,
+  look: RenderOptions,
+): (values: NumberArray, pixels: Int32Array) => void {
+  const colorOf = colorer(raster, look);
   const bandCount = look.bands.length;
   const step = bandsToRead(look).length;
   const nodata = Float64Array.from(nodataOf(raster, look) ?? look.bands.map(() => Number.NaN));
@@ -79,15 +82,15 @@ function generalPainter(raster: Raster, look: Look): (values: NumberArray, pixel
         hasNaN ||= Number.isNaN(values[at + band]);
       }
       const cover = opaque === undefined ? 1 : Math.min(1, values[at + bandCount] / opaque);
-      const colour =
-        hasData && !hasNaN && cover > 0 ? colourOf(values, at, raster.premultiplied ? 1 / cover : 1) : 0;
-      const alpha = ((colour >>> 24) * cover + 0.5) | 0;
-      pixels[pixel] = alpha > 0 ? (colour & 0xffffff) | (alpha << 24) : 0;
+      const color =
+        hasData && !hasNaN && cover > 0 ? colorOf(values, at, raster.premultiplied ? 1 / cover : 1) : 0;
+      const alpha = ((color >>> 24) * cover + 0.5) | 0;
+      pixels[pixel] = alpha > 0 ? (color & 0xffffff) | (alpha << 24) : 0;
     }
   };
 }
 
-export function createPainter(raster: Raster, look: Look): Painter {
+export function createPainter(raster: Raster, look: RenderOptions): Painter {
   const space = workspace();
   const { sampleType } = raster.levels[0].image;
   const step = bandsToRead(look).length;
@@ -98,7 +101,7 @@ export function createPainter(raster: Raster, look: Look): Painter {
     (!look.alpha || (look.alpha.opaque === 255 && !raster.premultiplied))
   ) {
     const nodata = nodataOf(raster, look);
-    const hidden = nodata && packColour(nodata[0], nodata[1] ?? nodata[0], nodata[2] ?? nodata[0]);
+    const hidden = nodata && packColor(nodata[0], nodata[1] ?? nodata[0], nodata[2] ?? nodata[0]);
     return (samples, rgba, count) => {
       space.kernels.expandToRgba(samples, rgba, count, step);
       if (hidden !== undefined) space.kernels.clearValue(rgba, count, hidden);

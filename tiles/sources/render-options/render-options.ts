@@ -1,15 +1,15 @@
-export type Range = [least: number, most: number];
+export type StretchRange = [least: number, most: number];
 /** A value, and its colour as `packColour` gives it. */
-export type ColourStop = [value: number, colour: number];
+export type ColorStop = [value: number, color: number];
 
 /** How a raster's samples become colours. */
-export interface Look {
+export interface RenderOptions {
   /** Counted from 0: one band, or red, green and blue, or cyan, magenta, yellow and black. */
   bands: number[];
   alpha?: { band: number; opaque: number };
   /** For each of `bands`, the values that become 0 and 255. Absent where samples are shown as they are. */
-  ranges?: Range[];
+  ranges?: StretchRange[];
   /** For one band, in rising order. Colours between them are interpolated. They replace `ranges` and any palette. */
-  stops?: ColourStop[];
+  stops?: ColorStop[];
   usesPalette: boolean;
 }

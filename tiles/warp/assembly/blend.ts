@@ -1,5 +1,5 @@
 // Convolution along one row of a patch, with the tables of ../weights.ts.
-import { meanPixel, weighted } from "./colour";
+import { meanPixel, weighted } from "./color";
 import { pixelAt, pixels, stride, toFixed } from "./window";
 
 let acrossTable: usize = 0;

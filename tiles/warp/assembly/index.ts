@@ -4,7 +4,7 @@ import { rankSpan } from "./rank";
 import { imageBottom, imageLeft, imageRight, imageTop, nearestSpan, toFixed } from "./window";
 
 export { setWeights } from "./blend";
-export { composite } from "./colour";
+export { composite } from "./color";
 export { setRank } from "./rank";
 export { halve, shrink } from "./shrink";
 export { alphaKinds, repeatEdges, setWindow } from "./window";

@@ -1,5 +1,5 @@
 // Averages whole boxes of pixels.
-import { meanPixel, weighted } from "./colour";
+import { meanPixel, weighted } from "./color";
 
 function boxMean(at: usize, strideBytes: usize, width: i32, height: i32): u32 {
   let sum = f32x4.splat(0);

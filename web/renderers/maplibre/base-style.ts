@@ -36,7 +36,7 @@ export function groundLayers(palette: Palette): LayerSpecification[] {
 export function nameLayers(palette: Palette): LayerSpecification[] {
   return Object.entries(NAME_STYLES)
     .reverse()
-    .map(([kind, { size, weight, colour }]) => ({
+    .map(([kind, { size, weight, color }]) => ({
       ...from("labels", `${kind} names`),
       type: "symbol",
       maxzoom: kind === "country" ? COUNTRY_NAMES_UNTIL_ZOOM : 24,
@@ -54,6 +54,6 @@ export function nameLayers(palette: Palette): LayerSpecification[] {
         "text-radial-offset": 1.9,
         "symbol-sort-key": ["get", "from"],
       },
-      paint: { "text-color": palette[colour], "text-halo-color": palette.halo, "text-halo-width": 1.4 },
+      paint: { "text-color": palette[color], "text-halo-color": palette.halo, "text-halo-width": 1.4 },
     }));
 }

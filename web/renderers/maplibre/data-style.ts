@@ -1,6 +1,6 @@
 // Features, clusters and marks as MapLibre style layers.
 import type { ExpressionSpecification as Expression, LayerSpecification } from "maplibre-gl";
-import { type ColourScale, textColourOn } from "../../../core/style/color-scale.js";
+import { type ColorScale, textColorOn } from "../../../core/style/color-scale.js";
 import {
   FILL_OPACITY,
   labelField,
@@ -19,16 +19,13 @@ const isPolygon: Expression = ["==", ["geometry-type"], "Polygon"];
 const isCluster: Expression = ["has", "point_count"];
 
 /** The same choice as `colourOf` makes. */
-function colourExpression(
-  scale: ColourScale,
-  convert = (colour: string): string => colour,
-): Expression | string {
+function colorExpression(scale: ColorScale, convert = (color: string): string => color): Expression | string {
   if (!scale.field) return convert(scale.other);
   const given: Expression = ["get", scale.field.name];
   const measure = scale.kind === "number" ? ["to-number", given, 0] : ["to-string", given];
-  const branches = scale.classes.flatMap(({ value, colour }) => {
+  const branches = scale.classes.flatMap(({ value, color }) => {
     const test = scale.kind === "category" ? ["==", measure, String(value)] : ["<", measure, value];
-    return [value === undefined || test, convert(colour)];
+    return [value === undefined || test, convert(color)];
   });
   const other = convert(scale.other);
   return ["case", ["!", ["has", scale.field.name]], other, ...branches, other] as Expression;
@@ -62,25 +59,25 @@ export function dataLayers(
   source: string,
   palette: Palette,
 ): LayerSpecification[] {
-  const colour = colourExpression(scale);
+  const color = colorExpression(scale);
   const shapes = [
     {
       type: "fill",
       filter: isPolygon,
-      paint: { "fill-color": colour, "fill-opacity": FILL_OPACITY * opacity },
+      paint: { "fill-color": color, "fill-opacity": FILL_OPACITY * opacity },
     },
     {
       type: "line",
       filter: ["!", isPoint],
       layout: { "line-join": "round", "line-cap": "round" },
-      paint: { "line-color": colour, "line-width": ["case", isPolygon, 1.2, 2.5], "line-opacity": opacity },
+      paint: { "line-color": color, "line-width": ["case", isPolygon, 1.2, 2.5], "line-opacity": opacity },
     },
   ];
   const circles = {
     type: "circle",
     filter: isPoint,
     paint: {
-      "circle-color": colour,
+      "circle-color": color,
       "circle-radius": ["case", isCluster, ["-", ["get", "radius"], 1], POINT_RADIUS],
       "circle-opacity": opacity,
       "circle-stroke-color": palette.rim,
@@ -99,7 +96,7 @@ export function dataLayers(
       "text-allow-overlap": true,
     },
     paint: {
-      "text-color": colourExpression(scale, textColourOn),
+      "text-color": colorExpression(scale, textColorOn),
       "text-opacity": ["case", isCluster, opacity, 0],
     },
   };
@@ -115,21 +112,21 @@ export function dataLayers(
 export function markLayers({ ink, accent, rim, halo }: Palette): LayerSpecification[] {
   const source = MARKS_SOURCE;
   const isHighlight: Expression = ["==", ["get", "role"], "highlight"];
-  const colour: Expression = ["case", isHighlight, ink, accent];
+  const color: Expression = ["case", isHighlight, ink, accent];
   return [
     {
       id: "mark areas",
       source,
       type: "fill",
       filter: isPolygon,
-      paint: { "fill-color": colour, "fill-opacity": 0.07 },
+      paint: { "fill-color": color, "fill-opacity": 0.07 },
     },
     {
       id: "mark lines",
       source,
       type: "line",
       layout: { "line-join": "round" },
-      paint: { "line-color": colour, "line-width": 2.5 },
+      paint: { "line-color": color, "line-width": 2.5 },
     },
     {
       id: "mark points",

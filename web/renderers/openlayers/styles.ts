@@ -2,7 +2,7 @@
 import type { FeatureLike } from "ol/Feature.js";
 import type { StyleFunction } from "ol/style/Style.js";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
-import { colourOf, textColourOn } from "../../../core/style/color-scale.js";
+import { colorOf, textColorOn } from "../../../core/style/color-scale.js";
 import * as look from "../palette.js";
 import type { DataLayer } from "../renderer.js";
 
@@ -18,9 +18,9 @@ function font(weight: number, size: number): string {
   return `${weight} ${size}px "${look.FONT_FAMILY}", sans-serif`;
 }
 
-function translucent(colour: string, opacity: number): Fill {
+function translucent(color: string, opacity: number): Fill {
   const alpha = Math.round(opacity * 255).toString(16);
-  return new Fill({ color: colour + alpha.padStart(2, "0") });
+  return new Fill({ color: color + alpha.padStart(2, "0") });
 }
 
 export function groundStyle(palette: look.Palette, zoomOf: ZoomOf): StyleFunction {
@@ -49,11 +49,11 @@ export function nameStyle(palette: look.Palette, zoomOf: ZoomOf): StyleFunction 
     const zoom = zoomOf(resolution) + 0.01;
     if (!kind || feature.get("from") > zoom) return undefined;
     if (kind === "country" && zoom >= look.COUNTRY_NAMES_UNTIL_ZOOM) return undefined;
-    const { size, weight, colour } = look.NAME_STYLES[kind];
+    const { size, weight, color } = look.NAME_STYLES[kind];
     const text = new Text({
       text: kind === "country" ? feature.get("name").toUpperCase() : feature.get("name"),
       font: font(weight, size),
-      fill: new Fill({ color: palette[colour] }),
+      fill: new Fill({ color: palette[color] }),
       stroke: stroke(palette.halo, 3),
       padding: [4, 4, 4, 4],
     });
@@ -92,7 +92,7 @@ export function dataStyle({ layer, scale }: DataLayer, palette: look.Palette, zo
       stroke: stroke(palette.rim, 1.25),
       declutterMode,
     });
-    const fill = new Fill({ color: textColourOn(color) });
+    const fill = new Fill({ color: textColorOn(color) });
     const text = count
       ? new Text({ text: count, font: font(600, 11), offsetY: 0.5, fill, declutterMode })
       : undefined;
@@ -105,7 +105,7 @@ export function dataStyle({ layer, scale }: DataLayer, palette: look.Palette, zo
     const radius = count ? properties.radius - 0.5 : look.POINT_RADIUS + 0.5;
     const parts = [
       properties[PART] ?? feature.getGeometry()?.getType(),
-      colourOf(scale, properties),
+      colorOf(scale, properties),
       radius,
       count,
     ] as const;

@@ -8,7 +8,7 @@ import { type DraftStore, setText, storedText } from "./draft.js";
 import type { FormField } from "./texts.js";
 
 const PROSE_NAME = /descr|note|comment|summary|remark/i;
-const LONGEST_LINE = 80;
+const MAX_LINE_LENGTH = 80;
 const YES_NO = Object.entries({ "": "Not set", true: "Yes", false: "No" });
 
 interface InputProps {
@@ -88,7 +88,7 @@ export function FieldControl({ draft, field }: { draft: DraftStore; field: FormF
   const { typed, stored, failure, clashes, suggestions } = useStore(draft);
   const { name, type, label } = field;
   const theirs = storedText({ stored }, field);
-  const isLong = PROSE_NAME.test(name) || theirs.length > LONGEST_LINE || theirs.includes("\n");
+  const isLong = PROSE_NAME.test(name) || theirs.length > MAX_LINE_LENGTH || theirs.includes("\n");
   const clash = stored && clashes?.includes(name) && typed.has(name) && (
     <>
       They saved: {formatValue(field, propertyOf(stored.body, field)) || "nothing"}.{" "}

@@ -2,7 +2,7 @@ import { parameterFor } from "../../../../core/filter/parameter-names.js";
 import { markup } from "../../../../core/text/markup.js";
 import { FIELDS_AT, GEOMETRY_AT, type Row } from "../items/columns.js";
 import { photoUrls } from "../items/members.js";
-import type { Projection } from "../items/selection.js";
+import type { FieldSelection } from "../items/selection.js";
 import type { Exchange } from "../ogc/exchange.js";
 import { collectionUrl, featureUrl, MEDIA, mapUrl, withQuery } from "../ogc/links.js";
 import { type HtmlPage, layerTrail } from "./page.js";
@@ -10,7 +10,7 @@ import { geometryMarkup, labelOf, valueMarkup } from "./values.js";
 
 export function featurePage(
   { base, query }: Exchange,
-  { layer, fields }: Projection,
+  { layer, fields }: FieldSelection,
   id: string,
   row: Row,
 ): HtmlPage {

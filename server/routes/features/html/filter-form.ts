@@ -7,7 +7,7 @@ import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { joinSql, sql } from "../../../database/sql.js";
 import { takesRanges } from "../../../query/filter/field-values.js";
 import { fieldSql, tableSql } from "../../../query/sql/layer-sql.js";
-import type { Reading } from "../items/read.js";
+import type { ItemsQuery } from "../items/read.js";
 import type { Exchange } from "../ogc/exchange.js";
 import { collectionUrl, withQuery } from "../ogc/links.js";
 import { isNumeric, labelOf } from "./values.js";
@@ -16,17 +16,17 @@ import { isNumeric, labelOf } from "./values.js";
 const FROM = "from.";
 const TO = "to.";
 const SAMPLE_ROWS = 1_000;
-const MOST_SUGGESTIONS = 60;
-const LONGEST_SUGGESTION = 100;
+const MAX_SUGGESTIONS = 60;
+const MAX_SUGGESTION_LENGTH = 100;
 
 /** The values of the text fields that have few, as far as the first rows show. */
 export async function readSuggestions({
   session,
   selection,
   signal,
-}: Reading): Promise<Map<Field, string[]>> {
+}: ItemsQuery): Promise<Map<Field, string[]>> {
   const fields = selection.layer.fields.filter(({ type }) => type === "text");
-  const columns = fields.map((field) => sql`left(${fieldSql(field)}, ${LONGEST_SUGGESTION})`);
+  const columns = fields.map((field) => sql`left(${fieldSql(field)}, ${MAX_SUGGESTION_LENGTH})`);
   const rows = await session.query<(string | null)[]>(
     sql`select ${joinSql(columns)} from ${tableSql(selection.layer)} limit ${SAMPLE_ROWS}`,
     { signal, arrays: true },
@@ -34,8 +34,8 @@ export async function readSuggestions({
   return new Map(
     fields.map((field, index) => {
       const values = [...new Set(rows.map((row) => row[index] ?? ""))];
-      const whole = values.filter((value) => value !== "" && value.length < LONGEST_SUGGESTION);
-      return [field, values.length <= MOST_SUGGESTIONS ? whole.sort() : []];
+      const whole = values.filter((value) => value !== "" && value.length < MAX_SUGGESTION_LENGTH);
+      return [field, values.length <= MAX_SUGGESTIONS ? whole.sort() : []];
     }),
   );
 }

@@ -4,7 +4,7 @@ import { type Markup, markup } from "../../../../core/text/markup.js";
 import type { Field } from "../../../catalogue/layers/layer.js";
 import { DISTANCE_AT, FIELDS_AT, GEOMETRY_AT, type Row } from "../items/columns.js";
 import type { Page } from "../items/paging.js";
-import type { Reading } from "../items/read.js";
+import type { ItemsQuery } from "../items/read.js";
 import type { Selection, Sort } from "../items/selection.js";
 import type { Exchange } from "../ogc/exchange.js";
 import { collectionUrl, featureUrl, MEDIA, mapUrl, withQuery } from "../ogc/links.js";
@@ -75,7 +75,7 @@ function summary({ start, rows, numberMatched }: Page): string {
   return `${first}–${last} of ${total}`;
 }
 
-export async function itemsPage(exchange: Exchange, reading: Reading, page: Page): Promise<HtmlPage> {
+export async function itemsPage(exchange: Exchange, reading: ItemsQuery, page: Page): Promise<HtmlPage> {
   const { base, query } = exchange;
   const { selection } = reading;
   const { layer } = selection;

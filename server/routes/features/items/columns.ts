@@ -6,7 +6,7 @@ import { type Sql, sql } from "../../../database/sql.js";
 import { columnSql, geometrySql, hasTimeZone, simpleGeometrySql } from "../../../query/sql/layer-sql.js";
 import { distanceSql } from "../../../query/sql/spatial-sql.js";
 import type { LonLat } from "../../../query/terms/term.js";
-import type { Projection } from "./selection.js";
+import type { FieldSelection } from "./selection.js";
 
 /**
  * The geometry, the distance and each field, or else one whole GeoJSON feature. After either come the order
@@ -43,7 +43,10 @@ function flattenedSql(geometry: Sql): Sql {
     else ST_ForceCollection(ST_CollectionHomogenize(${geometry})) end`;
 }
 
-export function geometryTextSql({ layer, crs, skipGeometry }: Projection, encoding: GeometryEncoding): Sql {
+export function geometryTextSql(
+  { layer, crs, skipGeometry }: FieldSelection,
+  encoding: GeometryEncoding,
+): Sql {
   if (skipGeometry) return sql`null::text`;
   const whole = geometrySql(layer, crs.srid);
   if (encoding === "xy") return sql`ST_X(${whole}) || ',' || ST_Y(${whole})`;
@@ -61,7 +64,7 @@ export function distanceTextSql(layer: Layer, near: LonLat): Sql {
 }
 
 /** The start of a `Row`, up to its order keys. */
-export function featureColumnsSql(projection: Projection, encoding: GeometryEncoding): Sql[] {
+export function featureColumnsSql(projection: FieldSelection, encoding: GeometryEncoding): Sql[] {
   const { layer, near, fields } = projection;
   const distance = near ? distanceTextSql(layer, near) : sql`null`;
   return [geometryTextSql(projection, encoding), distance, ...fields.map(fieldTextSql)];

@@ -7,7 +7,7 @@ import { whereSql } from "../../../query/filter/term-sql.js";
 import { quickCount } from "../../../query/layer-sources.js";
 import { filterKey } from "../../../query/rows/row-source.js";
 import { tableSql } from "../../../query/sql/layer-sql.js";
-import type { Reading } from "./read.js";
+import type { ItemsQuery } from "./read.js";
 import type { Selection } from "./selection.js";
 
 const COUNTS_PER_LAYER = 500;
@@ -25,7 +25,7 @@ export function countSql({ layer, terms }: Selection): Sql {
 /** Counting reads every match while a page reads few, so the pages of one filter share a count. */
 export async function countMatches(
   context: ServerContext,
-  { session, selection, signal }: Reading,
+  { session, selection, signal }: ItemsQuery,
 ): Promise<number> {
   const { layer, terms } = selection;
   if (layer.origin === "imported" || layer.estimatedCount > QUICK_COUNT_ROWS) {

@@ -4,7 +4,7 @@ import { plainCell, textCell } from "../../../../core/text/csv-cell.js";
 import type { Field } from "../../../catalogue/layers/layer.js";
 import { LON_LAT_SRID } from "../../../query/sql/layer-sql.js";
 import { DISTANCE_AT, FIELDS_AT, GEOMETRY_AT, type GeometryEncoding, type Row } from "./columns.js";
-import type { Projection } from "./selection.js";
+import type { FieldSelection } from "./selection.js";
 
 /** Without it, Excel reads UTF-8 in the machine's own code page. */
 const BYTE_ORDER_MARK = "\uFEFF";
@@ -21,11 +21,11 @@ function fieldColumn({ name, type }: Field, index: number): CsvColumn {
   return { headings: [name], cell: (row) => write(row[FIELDS_AT + index]) };
 }
 
-export function csvEncoding({ layer }: Projection): GeometryEncoding {
+export function csvEncoding({ layer }: FieldSelection): GeometryEncoding {
   return layer.geometry.kind === "point" ? "xy" : "wkt";
 }
 
-function geometryColumns(projection: Projection): CsvColumn[] {
+function geometryColumns(projection: FieldSelection): CsvColumn[] {
   const { fields, crs, skipGeometry } = projection;
   if (skipGeometry) return [];
   if (csvEncoding(projection) === "wkt")
@@ -38,7 +38,7 @@ function geometryColumns(projection: Projection): CsvColumn[] {
   ];
 }
 
-function csvColumns(projection: Projection): CsvColumn[] {
+function csvColumns(projection: FieldSelection): CsvColumn[] {
   const { layer, fields, near } = projection;
   const taken = new Set(fields.map(({ name }) => name.toLowerCase()));
   const freeName = (name: string): string => (taken.has(name.toLowerCase()) ? freeName(`${name}_`) : name);
@@ -56,7 +56,7 @@ function csvColumns(projection: Projection): CsvColumn[] {
 }
 
 export async function* csvChunks(
-  projection: Projection,
+  projection: FieldSelection,
   batches: AsyncIterable<Row[]> | Iterable<Row[]>,
 ): AsyncGenerator<string> {
   const columns = csvColumns(projection);

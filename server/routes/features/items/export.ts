@@ -4,9 +4,9 @@ import { sql } from "../../../database/sql.js";
 import { busyProblem } from "../../../http/failures.js";
 import type { Row } from "./columns.js";
 import type { Position } from "./paging.js";
-import { type Reading, readBatches } from "./read.js";
+import { type ItemsQuery, readBatches } from "./read.js";
 
-async function tableIdentity({ session, selection, signal }: Reading): Promise<string | null> {
+async function tableIdentity({ session, selection, signal }: ItemsQuery): Promise<string | null> {
   const { schema, table } = selection.layer;
   const [{ oid }] = await session.query<{ oid: string | null }>(
     sql`select to_regclass(format('%I.%I', ${schema}::text, ${table}::text))::oid::text as oid`,
@@ -16,7 +16,7 @@ async function tableIdentity({ session, selection, signal }: Reading): Promise<s
 }
 
 /** Resolves once the first rows are read, so that a failure up to then can still be told in a status. */
-export async function openExport(reading: Reading, start: Position): Promise<AsyncIterable<Row[]>> {
+export async function openExport(reading: ItemsQuery, start: Position): Promise<AsyncIterable<Row[]>> {
   const identity = await tableIdentity(reading);
   const batches = readBatches(reading, start, Infinity);
   const first = await batches.next();

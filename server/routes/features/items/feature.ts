@@ -12,7 +12,7 @@ import { tableSql } from "../../../query/sql/layer-sql.js";
 import { featureColumnsSql, type Row } from "./columns.js";
 import { featureJsonSql } from "./geojson.js";
 import { photoHashSql } from "./members.js";
-import type { Projection } from "./selection.js";
+import type { FieldSelection } from "./selection.js";
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
@@ -50,7 +50,7 @@ async function readRow(
 /** The row ends with the hash of the feature's photo, or null. */
 export function readFeatureValues(
   session: Session,
-  projection: Projection,
+  projection: FieldSelection,
   id: string,
   signal: AbortSignal,
 ): Promise<Row | undefined> {
@@ -64,7 +64,7 @@ export async function readFeature(
   session: Session,
   layer: Layer,
   id: string,
-  projection: Projection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false },
+  projection: FieldSelection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false },
   signal?: AbortSignal,
 ): Promise<StoredFeature | undefined> {
   const json = (await readRow(session, layer, id, [featureJsonSql(projection)], signal))?.[0];

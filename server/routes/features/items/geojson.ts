@@ -5,17 +5,17 @@ import { identifier, joinSql, type Sql, sql } from "../../../database/sql.js";
 import { columnSql } from "../../../query/sql/layer-sql.js";
 import { distanceTextSql, fieldTextSql, geometryTextSql, type Row } from "./columns.js";
 import { editingMembersSql } from "./members.js";
-import type { Projection } from "./selection.js";
+import type { FieldSelection } from "./selection.js";
 
 /** PostgreSQL's limit for one function. */
-const MOST_ARGUMENTS = 100;
+const MAX_ARGUMENTS = 100;
 const COMMA = 0x2c;
 const NEWLINE = 0x0a;
 
 /** Strings are JSON text of our own making. */
 function concatSql(parts: readonly (Sql | string)[]): Sql {
-  if (parts.length > MOST_ARGUMENTS) {
-    return sql`${concatSql(parts.slice(0, MOST_ARGUMENTS))} || ${concatSql(parts.slice(MOST_ARGUMENTS))}`;
+  if (parts.length > MAX_ARGUMENTS) {
+    return sql`${concatSql(parts.slice(0, MAX_ARGUMENTS))} || ${concatSql(parts.slice(MAX_ARGUMENTS))}`;
   }
   return sql`concat(${joinSql(parts.map((part) => (typeof part === "string" ? sql`${part}::text` : part)))})`;
 }
@@ -45,7 +45,7 @@ function idJsonSql(key: NonNullable<Layer["key"]>): Sql {
   return sql`case when ${column} between -${safe} and ${safe} then ${column}::text else ${asString} end`;
 }
 
-export function featureJsonSql(projection: Projection): Sql {
+export function featureJsonSql(projection: FieldSelection): Sql {
   const { layer, fields, near } = projection;
   const orNull = (json: Sql): Sql => sql`coalesce(${json} collate "C", 'null')`;
   const geometry = geometryTextSql(projection, "geojson");

@@ -9,7 +9,7 @@ import type { Selection, Sort } from "./selection.js";
 
 /** Nearest-first pages search rings of these widths, so that the index spares measuring every row. */
 const RING_METRES = [1_000, 8_000, 64_000, 512_000];
-const FEWEST_ROWS_FOR_RINGS = 2_000;
+const MIN_ROWS_FOR_RINGS = 2_000;
 
 export interface OrderKey {
   value: Sql;
@@ -61,7 +61,7 @@ function afterSql(layer: Layer, [key, ...keys]: OrderKey[], [bound, ...bounds]: 
 function ringsSql(layer: Layer, key: OrderKey, passedMetres: number): Sql[] {
   const { from, value, descending } = key;
   const isCheap = layer.geometry.srid === LON_LAT_SRID && !layer.geometry.geography;
-  if (!from || descending || !isCheap || layer.estimatedCount < FEWEST_ROWS_FOR_RINGS) return [sql`true`];
+  if (!from || descending || !isCheap || layer.estimatedCount < MIN_ROWS_FOR_RINGS) return [sql`true`];
   const radii = RING_METRES.map((width) => passedMetres + width);
   const outside = (ring: number): Sql => (ring === 0 ? sql`true` : sql`${value} > ${radii[ring - 1]}`);
   const rings = radii.map((radiusMetres, ring) => {

@@ -13,7 +13,7 @@ export const MAX_PAGE_SIZE = 10_000;
 
 const CURSOR_FORMAT = 1;
 /** Proxies refuse long URLs, so a cursor whose row has very long sort values counts rows instead. */
-const LONGEST_CURSOR = 2_000;
+const MAX_CURSOR_LENGTH = 2_000;
 
 export interface Position {
   /** How many rows come before. Without `after`, this is the offset. */
@@ -48,7 +48,7 @@ function orderDigest(selection: Selection): string {
 export function encodeCursor(selection: Selection, { passed, repeats, after }: Position): string {
   const parts = [CURSOR_FORMAT, orderDigest(selection), passed, repeats, after ?? null];
   const cursor = Buffer.from(JSON.stringify(parts)).toString("base64url");
-  return cursor.length <= LONGEST_CURSOR ? cursor : encodeCursor(selection, { passed, repeats: 0 });
+  return cursor.length <= MAX_CURSOR_LENGTH ? cursor : encodeCursor(selection, { passed, repeats: 0 });
 }
 
 export function badCursor(): ParameterError {

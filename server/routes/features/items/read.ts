@@ -12,18 +12,18 @@ import type { Selection } from "./selection.js";
 
 /** Until the size of its rows is known, a batch is short. One polygon may weigh as much as all of the points. */
 const FIRST_BATCH_ROWS = { points: 2_000, shapes: 100 };
-const MOST_BATCH_ROWS = 20_000;
+const MAX_BATCH_ROWS = 20_000;
 const BATCH_CHARACTERS = 4_000_000;
 const FASTEST_GROWTH = 10;
 /** An offset cannot be spread over stages. Reading this many points again beats measuring a whole layer. */
-const MOST_REREAD_ROWS = 2_000;
+const MAX_REREAD_ROWS = 2_000;
 /** A page ends early once it holds this much text. Its `next` link leads on. */
 const MAX_PAGE_CHARACTERS = 32_000_000;
 
 /** A `feature` is written whole as GeoJSON. The others keep their values apart, with the geometry so encoded. */
 export type Encoding = "feature" | GeometryEncoding;
 
-export interface Reading {
+export interface ItemsQuery {
   session: Session;
   selection: Selection;
   encoding: Encoding;
@@ -68,7 +68,12 @@ export function sliceSql(selection: Selection, encoding: Encoding, slice: Slice)
     order by ${joinSql(order)}`;
 }
 
-async function readRows(reading: Reading, keys: OrderKey[], from: Position, count: number): Promise<Row[]> {
+async function readRows(
+  reading: ItemsQuery,
+  keys: OrderKey[],
+  from: Position,
+  count: number,
+): Promise<Row[]> {
   const { session, selection, encoding, signal } = reading;
   async function read(slice: Slice): Promise<Row[]> {
     const rows = await session.query<Row>(sliceSql(selection, encoding, slice), { signal, arrays: true });
@@ -77,7 +82,7 @@ async function readRows(reading: Reading, keys: OrderKey[], from: Position, coun
   }
   if (!from.after && from.passed > 0) {
     const isNearestPoints = keys[0].from && selection.layer.geometry.kind === "point";
-    if (!isNearestPoints || from.passed > MOST_REREAD_ROWS) return read({ offset: from.passed, count });
+    if (!isNearestPoints || from.passed > MAX_REREAD_ROWS) return read({ offset: from.passed, count });
     return (await readRows(reading, keys, { passed: 0, repeats: 0 }, from.passed + count)).slice(from.passed);
   }
 
@@ -113,7 +118,7 @@ function charactersOf(rows: readonly Row[]): number {
 
 /** Gives at least one batch, which is empty where no row follows `start`. `limit` is 1 or more. */
 export async function* readBatches(
-  reading: Reading,
+  reading: ItemsQuery,
   start: Position,
   limit: number,
 ): AsyncGenerator<Batch & { characters: number }> {
@@ -135,14 +140,14 @@ export async function* readBatches(
     yield { rows, next: from, characters };
     left -= count;
     size = Math.min(
-      MOST_BATCH_ROWS,
+      MAX_BATCH_ROWS,
       size * FASTEST_GROWTH,
       Math.ceil((count * BATCH_CHARACTERS) / characters),
     );
   }
 }
 
-export async function readPage(reading: Reading, start: Position, limit: number): Promise<Batch> {
+export async function readPage(reading: ItemsQuery, start: Position, limit: number): Promise<Batch> {
   let page: Batch = { rows: [] };
   let characters = 0;
   if (limit === 0) return page;

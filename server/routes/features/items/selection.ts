@@ -19,7 +19,7 @@ export interface Sort {
 }
 
 /** The parts of each feature. */
-export interface Projection {
+export interface FieldSelection {
   layer: Layer;
   fields: readonly Field[];
   crs: OfferedCrs;
@@ -28,7 +28,7 @@ export interface Projection {
   near?: LonLat;
 }
 
-export interface Selection extends Projection {
+export interface Selection extends FieldSelection {
   terms: Term[];
   sorts: Sort[];
 }
@@ -96,7 +96,7 @@ function parseSkipGeometry(query: URLSearchParams): boolean {
   return text.toLowerCase() === "true";
 }
 
-export function parseProjection(layer: Layer, query: URLSearchParams): Projection {
+export function parseProjection(layer: Layer, query: URLSearchParams): FieldSelection {
   return {
     layer,
     fields: parseFields(layer, query),

@@ -131,6 +131,6 @@ export function collections(exchange: Exchange, layers: readonly Layer[]): Colle
   };
 }
 
-export const WRITE_CLASSES = ["create-replace-delete", "update", "features", "optimistic-locking-etags"].map(
+const WRITE_CLASSES = ["create-replace-delete", "update", "features", "optimistic-locking-etags"].map(
   (name) => `http://www.opengis.net/spec/ogcapi-features-4/1.0/conf/${name}`,
 );

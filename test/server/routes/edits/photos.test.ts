@@ -85,9 +85,9 @@ describe.each(ENGINES)("photos on the %s engine", (engine) => {
   it("takes grey, 16-bit, CMYK and AVIF pictures", async () => {
     const grey = () => picture("#777");
     const images = [
-      grey().toColourspace("b-w").jpeg(),
-      grey().toColourspace("rgb16").png(),
-      grey().toColourspace("cmyk").tiff(),
+      grey().toColorspace("b-w").jpeg(),
+      grey().toColorspace("rgb16").png(),
+      grey().toColorspace("cmyk").tiff(),
       grey().avif(),
     ];
     for (const image of images) {

@@ -62,7 +62,7 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
       wifi: 1,
       listed: "2023-02-30",
       owner: "me",
-      colour: "red",
+      color: "red",
     };
     const answer = await send(site, "POST", ITEMS, point(wrong, [42, -178]));
     expect(answer.status).toBe(400);
@@ -75,7 +75,7 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
       wifi: "Must be true or false.",
       listed: "Must be a date such as 2024-06-30.",
       owner: "The layer has no such field.",
-      colour: "The layer has no such field.",
+      color: "The layer has no such field.",
     });
     expect((await site.json(ITEMS)).numberMatched).toBe(before);
   });

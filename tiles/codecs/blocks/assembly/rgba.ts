@@ -34,8 +34,8 @@ export function lookUpBytes(input: usize, output: usize, count: u32, table: usiz
 }
 
 /** Makes transparent the pixels whose red, green and blue are those of `colour`. */
-export function clearValue(start: usize, count: u32, colour: u32): void {
-  const wanted = i32x4.splat(colour << 8);
+export function clearValue(start: usize, count: u32, color: u32): void {
+  const wanted = i32x4.splat(color << 8);
   for (let at = start; at < start + count * 4; at += 16) {
     const pixels = v128.load(at);
     v128.store(at, v128.andnot(pixels, i32x4.eq(i32x4.shl(pixels, 8), wanted)));

@@ -32,24 +32,24 @@ const SLOTS = 2048;
 const INDEXES = memory.data(2 * SLOTS, 16);
 
 /** Writes the palette, and PNG rows of indexes with no filter. Gives the number of colours, or 0 above 256. */
-export function indexColours(at: usize, width: i32, height: i32, palette: usize, out: usize): i32 {
+export function indexColors(at: usize, width: i32, height: i32, palette: usize, out: usize): i32 {
   memory.fill(INDEXES, 0, 2 * SLOTS);
-  let colours = 0;
+  let colors = 0;
   // Rows from all over the image come first, so that a photograph is given up early.
-  for (let row = height - 1; row > 0 && colours <= 256; row -= 1 + (height >> 3)) {
-    colours = indexRow(at + ((row * width) << 2), palette, colours, out, out + width);
+  for (let row = height - 1; row > 0 && colors <= 256; row -= 1 + (height >> 3)) {
+    colors = indexRow(at + ((row * width) << 2), palette, colors, out, out + width);
   }
-  if (colours > 256) return 0;
+  if (colors > 256) return 0;
   for (let row = 0; row < height; row++) {
     store<u8>(out++, 0);
-    colours = indexRow(at + ((row * width) << 2), palette, colours, out, out + width);
-    if (colours > 256) return 0;
+    colors = indexRow(at + ((row * width) << 2), palette, colors, out, out + width);
+    if (colors > 256) return 0;
     out += width;
   }
-  return colours;
+  return colors;
 }
 
-function indexRow(at: usize, palette: usize, colours: i32, out: usize, end: usize): i32 {
+function indexRow(at: usize, palette: usize, colors: i32, out: usize, end: usize): i32 {
   for (; out < end; out++, at += 4) {
     const pixel = load<u32>(at);
     let slot = (pixel * 0x9e3779b1) >>> 21;
@@ -59,12 +59,12 @@ function indexRow(at: usize, palette: usize, colours: i32, out: usize, end: usiz
       entry = load<u16>(INDEXES + (slot << 1));
     }
     if (entry === 0) {
-      entry = ++colours;
-      if (colours > 256) break;
+      entry = ++colors;
+      if (colors > 256) break;
       store<u32>(palette + ((entry - 1) << 2), pixel);
       store<u16>(INDEXES + (slot << 1), entry);
     }
     store<u8>(out, entry - 1);
   }
-  return colours;
+  return colors;
 }

@@ -3,8 +3,8 @@ import { buildCode, CODES, COUNTS, entry, LENGTHS, setEntry } from "./huffman";
 
 const SYMBOLS = 286;
 const END_OF_BLOCK = 256;
-const LONGEST_MATCH = 258;
-const LONGEST_MATCH_SYMBOL = 285;
+const MAX_MATCH_LENGTH = 258;
+const MAX_MATCH_SYMBOL = 285;
 /** Odd, so that the sample of 16-byte chunks drifts across columns and channels. */
 const SAMPLE_EVERY_CHUNKS = 7;
 
@@ -53,7 +53,7 @@ function countSample(at: usize, end: usize): void {
       setEntry(COUNTS, symbol, entry(COUNTS, symbol) + 1);
     }
   }
-  setEntry(COUNTS, LONGEST_MATCH_SYMBOL, zeroChunks >> 4);
+  setEntry(COUNTS, MAX_MATCH_SYMBOL, zeroChunks >> 4);
 }
 
 /** Code lengths are themselves written in a flat code of four bits. */
@@ -73,7 +73,7 @@ function putHeader(): void {
 function putRepeat(length: i32): void {
   const excess = length - 3;
   const extraBits = max(0, 29 - clz(excess));
-  if (length === LONGEST_MATCH) putSymbol(LONGEST_MATCH_SYMBOL);
+  if (length === MAX_MATCH_LENGTH) putSymbol(MAX_MATCH_SYMBOL);
   else {
     putSymbol(257 + 4 * extraBits + (excess >> extraBits));
     put(excess & ((1 << extraBits) - 1), extraBits);
@@ -88,7 +88,7 @@ function putZeros(at: usize, end: usize): usize {
   while (runEnd < end && load<u8>(runEnd) === 0) runEnd++;
   putSymbol(0);
   let left = i32(runEnd - at) - 1;
-  for (; left >= 3; left -= min(left, LONGEST_MATCH)) putRepeat(min(left, LONGEST_MATCH));
+  for (; left >= 3; left -= min(left, MAX_MATCH_LENGTH)) putRepeat(min(left, MAX_MATCH_LENGTH));
   for (; left > 0; left--) putSymbol(0);
   return runEnd;
 }

@@ -1,6 +1,6 @@
 // The first pass over a JPEG: its Huffman symbols, counted. A token is 32 bits: the symbol (8), its table (2),
 // and from bit 16 the value that follows it, whose length is the symbol's low four bits.
-import { BLOCK_BYTES, BLOCKS, loadUnit } from "./jpeg-colour";
+import { BLOCK_BYTES, BLOCKS, loadUnit } from "./jpeg-color";
 import { COEFFICIENTS, transformBlock } from "./jpeg-dct";
 
 /** Luma DC, luma AC, chroma DC, chroma AC. */

@@ -24,7 +24,7 @@ export interface Lattice {
 }
 
 /** One read, and the patches drawn from it. Both are in cells, and the window may overhang the image. */
-export interface Reading {
+export interface SourceRead {
   lattice: Lattice;
   window: PixelWindow;
   patches: Patch[];
@@ -100,8 +100,12 @@ function quarters(patch: Patch): Patch[] {
   });
 }
 
-export function planReadings(source: SourceGeometry, patches: Patch[], resampling: Resampling): Reading[] {
-  const readings: Reading[] = [];
+export function planSourceReads(
+  source: SourceGeometry,
+  patches: Patch[],
+  resampling: Resampling,
+): SourceRead[] {
+  const readings: SourceRead[] = [];
   function add(patch: Patch, lattice: Lattice): void {
     const window = windowUnder(patch, lattice, resampling);
     if (!window) return;
