@@ -28,7 +28,7 @@ for (const name of readdirSync(join(root, "scripts/build")).sort()) {
 }
 
 if (process.argv.includes("--types")) {
-  const compiler = join(root, "node_modules/typescript/bin/tsc");
+  const compiler = join(root, "node_modules/@typescript/native/bin/tsc");
   execFileSync(process.execPath, [compiler, "-p", "tsconfig.types.json"], {
     cwd: root,
     stdio: ["ignore", 2, 2],
