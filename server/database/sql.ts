@@ -1,11 +1,7 @@
 import knex, { type Knex } from "knex";
-import knexPostgis from "knex-postgis";
 
 /** A knex instance with no connection, for code that only builds SQL. */
 export const builder: Knex = knex({ client: "pg" });
-
-/** PostGIS functions as knex fragments, which `sql` takes as they are. */
-export const st: ReturnType<typeof knexPostgis> = knexPostgis(builder);
 
 /** SQL text in knex's form, where each `?` stands for one of the bindings. */
 export class Sql {
@@ -25,6 +21,16 @@ function toSql(statement: Statement): Sql {
   if (statement instanceof Sql) return statement;
   const compiled = statement.toSQL();
   return new Sql(compiled.sql, compiled.bindings);
+}
+
+/** For the places where knex's builder takes an expression. */
+export function toRaw({ text, bindings }: Sql): Knex.Raw {
+  return builder.raw(text, bindings as Knex.RawBinding[]);
+}
+
+/** A number as a bound double. */
+export function float8(value: number): Sql {
+  return sql`${value}::float8`;
 }
 
 /** Builds SQL. Fragments are spliced in and every other value is bound; the literal text holds no `?`. */

@@ -1,9 +1,11 @@
 // Spatial functions are planar. GEOS throws on shapes that cross themselves, so those are repaired first.
+
 import type { Geometry } from "geojson";
 import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { geometryBounds, isEmptyGeometry } from "../../../core/geo/positions.js";
 import { toWkb } from "../../../core/geo/wkb.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
+import { st } from "../../database/postgis.js";
 import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
 import { anyOf } from "../sql/field-sql.js";
 import { LON_LAT_SRID, simpleGeometrySql } from "../sql/layer-sql.js";
@@ -41,8 +43,8 @@ function partsOf(geometry: Geometry): Geometry[] {
 }
 
 function literalShape(geometry: Geometry, srid: number): Shape {
-  const parts = partsOf(geometry).map(
-    (part) => sql`ST_MakeValid(${toWkb(part, srid).toString("hex")}::geometry)`,
+  const parts = partsOf(geometry).map((part) =>
+    st.makeValid(sql`${toWkb(part, srid).toString("hex")}::geometry`),
   );
   if (parts.length === 0) return { sql: sql`${`SRID=${srid};POINT EMPTY`}::geometry`, boxes: [] };
   const shape = unionSql(parts);
@@ -61,7 +63,7 @@ function literalShape(geometry: Geometry, srid: number): Shape {
 function storedShapeSql(layer: Layer, srid: number): Sql {
   const geometry = simpleGeometrySql(layer, srid);
   if (layer.geometry.kind === "point") return geometry;
-  const valid = sql`ST_MakeValid(${geometry})`;
+  const valid = st.makeValid(geometry);
   if (layer.geometry.kind !== "mixed") return valid;
   // A collection whose members overlap is valid, and still makes GEOS before 3.13 throw.
   return sql`(case when GeometryType(${geometry}) = 'GEOMETRYCOLLECTION'

@@ -2,6 +2,7 @@
 // World units are whole numbers below 2^32. A tile is 512 pixels, 4096 tile units or 32 cells wide.
 
 import type { LonLatBounds } from "../../../core/geo/extent.js";
+import { st } from "../../database/postgis.js";
 import { type Sql, sql } from "../../database/sql.js";
 
 export const WORLD_UNITS = 2 ** 32;
@@ -64,9 +65,9 @@ function worldUnitsSql(share: Sql): Sql {
  * paths round in the same way.
  */
 export function worldPositionSql(point: Sql): [x: Sql, y: Sql] {
-  const latitude = sql`float8smaller(float8larger(ST_Y(${point}), -86), 86)`;
+  const latitude = sql`float8smaller(float8larger(${st.y(point)}, -86), 86)`;
   return [
-    worldUnitsSql(sql`ST_X(${point}) / 360 + 0.5`),
+    worldUnitsSql(sql`${st.x(point)} / 360 + 0.5`),
     worldUnitsSql(sql`0.5 - atanh(sin(radians(${latitude}))) / (2 * pi())`),
   ];
 }

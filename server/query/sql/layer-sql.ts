@@ -1,6 +1,7 @@
 // The parts of a layer as SQL. Columns are not qualified, so a query has the layer's table alone in scope.
 
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
+import { st } from "../../database/postgis.js";
 import { identifier, Sql, sql } from "../../database/sql.js";
 
 export const LON_LAT_SRID = 4326;
@@ -40,7 +41,7 @@ export function geometrySql(layer: Layer, srid: number = LON_LAT_SRID): Sql {
   const stored = layer.geometry;
   const column = identifier(stored.column);
   const geometry = stored.geography ? sql`${column}::geometry` : column;
-  return stored.srid === srid ? geometry : sql`ST_Transform(${geometry}, ${sridSql(srid)})`;
+  return stored.srid === srid ? geometry : st.transform(geometry, sridSql(srid));
 }
 
 /** The same with curves and surfaces turned into lines and polygons, as GeoJSON, GEOS and geography need. */

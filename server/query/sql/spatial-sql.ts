@@ -3,7 +3,8 @@
 
 import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
-import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
+import { st } from "../../database/postgis.js";
+import { float8, identifier, type Sql, sql } from "../../database/sql.js";
 import { boxesAround, circleAround, contains, grow } from "../terms/boxes.js";
 import type { LonLat, NearCondition } from "../terms/term.js";
 import { anyOf } from "./field-sql.js";
@@ -17,11 +18,11 @@ const ROUND_TRIP_DEGREES = 1e-5;
 const SEGMENTS_PER_SIDE = 64;
 
 function envelopeSql(box: LonLatBounds, srid: number): Sql {
-  return sql`ST_MakeEnvelope(${joinSql(box.map((edge) => sql`${edge}::float8`))}, ${sridSql(srid)})`;
+  return st.makeEnvelope(...box.map(float8), sridSql(srid));
 }
 
-function pointSql({ lon, lat }: LonLat, srid: number): Sql {
-  return sql`ST_SetSRID(ST_MakePoint(${lon}::float8, ${lat}::float8), ${sridSql(srid)})`;
+export function pointSql({ lon, lat }: LonLat, srid: number): Sql {
+  return st.setSRID(st.makePoint(float8(lon), float8(lat)), sridSql(srid));
 }
 
 /** A box with no width or height would be an invalid polygon, so it becomes a line or a point. */
@@ -40,51 +41,50 @@ export function mayMeetBoxSql(layer: Layer, box: LonLatBounds): Sql {
   if (geography) {
     if (!contains([-180, -90, 180, 90], box)) return sql`true`;
     const circle = circleAround(box);
-    const centre = sql`${pointSql(circle, srid)}::geography`;
-    return sql`ST_DWithin(${column}, ${centre}, ${circle.radiusMetres}::float8, false)`;
+    return st.dwithin(column, st.geography(pointSql(circle, srid)), float8(circle.radiusMetres), sql`false`);
   }
-  if (srid === LON_LAT_SRID) return sql`${column} && ${envelopeSql(box, srid)}`;
+  if (srid === LON_LAT_SRID) return st.boundingBoxIntersects(column, envelopeSql(box, srid));
 
   const trusted = layer.extent && contains(grow(layer.extent, TRUSTED_MARGIN_DEGREES), box);
   if (!trusted || !contains(SHORT_OF_THE_POLES, box)) return sql`true`;
   const grown = grow(box, ROUND_TRIP_DEGREES);
   const step = Math.max(grown[2] - grown[0], grown[3] - grown[1]) / SEGMENTS_PER_SIDE;
   const outline = sql`ST_Segmentize(${envelopeSql(grown, LON_LAT_SRID)}, ${step}::float8)`;
-  const projected = sql`ST_Envelope(ST_Transform(${outline}, ${sridSql(srid)}))`;
+  const projected = sql`ST_Envelope(${st.transform(outline, sridSql(srid))})`;
   // The margin covers the curve of the outline between its vertices.
-  return sql`${column} && ST_Expand(${projected}, ST_Perimeter(${projected}) / 100)`;
+  return st.boundingBoxIntersects(column, sql`ST_Expand(${projected}, ST_Perimeter(${projected}) / 100)`);
 }
 
 function meetsBoxSql(layer: Layer, box: LonLatBounds): Sql {
   const geometry = simpleGeometrySql(layer);
-  if (layer.geometry.kind !== "point") return sql`ST_Intersects(${geometry}, ${boxSql(box, LON_LAT_SRID)})`;
-  const [west, south, east, north] = box.map((edge) => sql`${edge}::float8`);
+  if (layer.geometry.kind !== "point") return st.intersects(geometry, boxSql(box, LON_LAT_SRID));
+  const [west, south, east, north] = box.map(float8);
   // CASE hides the ranges from the planner, which would guess that they keep almost no rows.
-  return sql`(case when ST_X(${geometry}) not between ${west} and ${east} then false
-    else ST_Y(${geometry}) between ${south} and ${north} end)`;
+  return sql`(case when ${st.x(geometry)} not between ${west} and ${east} then false
+    else ${st.y(geometry)} between ${south} and ${north} end)`;
 }
 
 export function bboxSql(layer: Layer, boxes: readonly LonLatBounds[]): Sql {
   return anyOf(boxes.map((box) => sql`(${mayMeetBoxSql(layer, box)} and ${meetsBoxSql(layer, box)})`));
 }
 
-function geographiesSql(layer: Layer, point: LonLat): Sql {
+function geographiesSql(layer: Layer, point: LonLat): [Sql, Sql] {
   const { column, geography, kind, srid } = layer.geometry;
-  if (geography) return sql`${identifier(column)}, ${pointSql(point, srid)}::geography`;
+  if (geography) return [identifier(column), st.geography(pointSql(point, srid))];
   let geometry = simpleGeometrySql(layer);
   if (kind === "polygon") {
     // Geography takes the wrong side of a very large ring for its inside, so that is settled on the plane.
     const centre = pointSql(point, LON_LAT_SRID);
-    geometry = sql`case when ST_Intersects(${geometry}, ${centre}) then ${centre} else ST_Boundary(${geometry}) end`;
+    geometry = sql`case when ${st.intersects(geometry, centre)} then ${centre} else ST_Boundary(${geometry}) end`;
   }
   // Geography has no edge of 180° or more, and an outline of the world or an ocean has several.
   if (kind !== "point") geometry = sql`ST_Segmentize(${geometry}, 90)`;
-  return sql`${geometry}::geography, ${pointSql(point, LON_LAT_SRID)}::geography`;
+  return [st.geography(geometry), st.geography(pointSql(point, LON_LAT_SRID))];
 }
 
 /** Metres on the ellipsoid from the point to the nearest part of the geometry. */
 export function distanceSql(layer: Layer, point: LonLat): Sql {
-  return sql`ST_Distance(${geographiesSql(layer, point)})`;
+  return st.distance(...geographiesSql(layer, point));
 }
 
 /** Holds for every row that may lie in the circle, and can use the layer's spatial index. */
@@ -93,7 +93,7 @@ export function mayBeNearSql(layer: Layer, near: NearCondition): Sql {
 }
 
 export function nearSql(layer: Layer, near: NearCondition): Sql {
-  const within = sql`ST_DWithin(${geographiesSql(layer, near)}, ${near.radiusMetres}::float8)`;
+  const within = st.dwithin(...geographiesSql(layer, near), float8(near.radiusMetres));
   if (layer.geometry.geography) return within;
   return sql`(${mayBeNearSql(layer, near)} and ${within})`;
 }

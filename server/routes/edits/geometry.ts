@@ -1,4 +1,5 @@
 // Checks a submitted geometry, and fits it to the layer's column.
+
 import type { Geometry } from "geojson";
 import { InputError } from "../../../core/errors.js";
 import { forEachPosition, isEmptyGeometry } from "../../../core/geo/positions.js";
@@ -6,6 +7,7 @@ import { validateGeometry } from "../../../core/geo/validate.js";
 import { toWkb } from "../../../core/geo/wkb.js";
 import { geometryKindOf } from "../../catalogue/layers/describe.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
+import { st } from "../../database/postgis.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { comparisonSrid, type OfferedCrs, toComparisonXy } from "../../query/sql/crs.js";
 import { LON_LAT_SRID, sridSql } from "../../query/sql/layer-sql.js";
@@ -67,10 +69,10 @@ export function submittedGeometrySql(layer: Layer, sqlType: string, value: unkno
   });
 
   let shape = dimensions.includes("Z")
-    ? sql`ST_SetSRID(ST_GeomFromGeoJSON(${JSON.stringify(geometry)}::text), ${sridSql(srid)})`
+    ? st.setSRID(st.geomFromGeoJSON(sql`${JSON.stringify(geometry)}::text`), sridSql(srid))
     : sql`${toWkb(geometry, srid).toString("hex")}::geometry`;
-  if (srid !== layer.geometry.srid) shape = sql`ST_Transform(${shape}, ${sridSql(layer.geometry.srid)})`;
-  if (columnType.startsWith("Multi")) shape = sql`ST_Multi(${shape})`;
+  if (srid !== layer.geometry.srid) shape = st.transform(shape, sridSql(layer.geometry.srid));
+  if (columnType.startsWith("Multi")) shape = st.multi(shape);
   if (columnType !== declared) shape = sql`ST_ForceCurve(${shape})`;
   return sql`${FORCE_DIMENSIONS[dimensions]}(${shape})`;
 }

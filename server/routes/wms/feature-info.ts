@@ -1,14 +1,16 @@
 // GetFeatureInfo: the features under a pixel, or the colour of a tile set there.
+
 import { type Bounds, createTransform, WGS84 } from "../../../core/crs/index.js";
 import { quoted } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
+import { st } from "../../database/postgis.js";
 import { joinSql, sql } from "../../database/sql.js";
 import { OgcException } from "../../http/ogc-request.js";
 import { sendBody } from "../../http/respond.js";
 import { whereSql } from "../../query/filter/term-sql.js";
 import { CRS84 } from "../../query/sql/crs.js";
-import { geometrySql, keySql, tableSql } from "../../query/sql/layer-sql.js";
-import { bboxSql } from "../../query/sql/spatial-sql.js";
+import { geometrySql, keySql, LON_LAT_SRID, tableSql } from "../../query/sql/layer-sql.js";
+import { bboxSql, pointSql } from "../../query/sql/spatial-sql.js";
 import { splitAtAntimeridian } from "../../query/terms/boxes.js";
 import type { Term } from "../../query/terms/term.js";
 import type { View } from "../../render/job.js";
@@ -74,7 +76,7 @@ async function probeFeatures(exchange: WmsExchange, layer: Layer, probe: Probe):
   const region = regionOf(probe.pixel, probe.reachPixels);
   if (!region) return [];
   const [lon, lat] = centreOf(region);
-  const centre = sql`ST_SetSRID(ST_MakePoint(${lon > 180 ? lon - 360 : lon}::float8, ${lat}::float8), 4326)`;
+  const centre = pointSql({ lon: lon > 180 ? lon - 360 : lon, lat }, LON_LAT_SRID);
   const projection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false };
   const key = keySql(layer) ?? sql`null::text`;
   const columns = [featureJsonSql(projection), sql`${key}::text`, ...layer.fields.map(fieldTextSql)];
@@ -82,7 +84,7 @@ async function probeFeatures(exchange: WmsExchange, layer: Layer, probe: Probe):
   const statement = sql`select ${joinSql(columns)} from (
       select * from ${tableSql(layer)}
       where ${bboxSql(layer, splitAtAntimeridian(region))} and ${whereSql(layer, probe.terms)}
-      order by ST_Distance(${geometrySql(layer)}, ${centre}), ${key} limit ${probe.count}
+      order by ${st.distance(geometrySql(layer), centre)}, ${key} limit ${probe.count}
     ) as nearest`;
   const database = await exchange.context.database();
   const rows = await database.query<Row>(statement, { signal: exchange.signal, arrays: true });

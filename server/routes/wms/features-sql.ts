@@ -3,6 +3,7 @@
 
 import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
+import { st } from "../../database/postgis.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { whereSql } from "../../query/filter/term-sql.js";
 import { anyOf } from "../../query/sql/field-sql.js";
@@ -41,7 +42,7 @@ function partsSql(layer: Layer, terms: readonly Term[], lattice: Lattice): Sql {
   const geometry = geometrySql(layer);
   if (layer.geometry.kind === "point") {
     return sql`select x, y, true as is_point, 0 as size
-      from (select ST_X(${geometry}) as x, ST_Y(${geometry}) as y from ${rows} offset 0) as placed
+      from (select ${st.x(geometry)} as x, ${st.y(geometry)} as y from ${rows} offset 0) as placed
       where ${inViewSql(lattice, sql`x`, sql`y`, sql`x`, sql`y`)}`;
   }
   // A published table may hold heights, curves and surfaces.

@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { QueryTimeoutError } from "../../../server/database/database.js";
-import { identifier, sql, st } from "../../../server/database/sql.js";
+import { st } from "../../../server/database/postgis.js";
+import { float8, identifier, sql } from "../../../server/database/sql.js";
 import { createInstallation, ENGINES } from "../../support/site.js";
 
 const RUNAWAY = sql`select count(*) from generate_series(1, 100000) a, generate_series(1, 1000000) b`;
@@ -14,7 +15,9 @@ describe.each(ENGINES)("a session on the %s engine", (engine) => {
   });
 
   test("runs knex-postgis fragments with bound values", async () => {
-    expect(await one(sql`select ${st.asText(st.makePoint(15.5, 44))}`)).toBe("POINT(15.5 44)");
+    expect(await one(sql`select ${st.asText(st.makePoint(float8(15.5), float8(44)))}`)).toBe(
+      "POINT(15.5 44)",
+    );
   });
 
   test.each(["sq.m", "price as listed", "ok?", 'say "hi"', "a\\?b", "$1", ":name:", "x[1]"])(

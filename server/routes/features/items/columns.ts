@@ -2,6 +2,7 @@
 // or Date. That keeps bigint, numeric and microseconds exact, and is quicker too.
 
 import type { Field, Layer } from "../../../catalogue/layers/layer.js";
+import { st } from "../../../database/postgis.js";
 import { type Sql, sql } from "../../../database/sql.js";
 import { columnSql, geometrySql, hasTimeZone, simpleGeometrySql } from "../../../query/sql/layer-sql.js";
 import { distanceSql } from "../../../query/sql/spatial-sql.js";
@@ -39,7 +40,7 @@ export function fieldTextSql(field: Field): Sql {
 function flattenedSql(geometry: Sql): Sql {
   return sql`case
     when GeometryType(${geometry}) not like 'GEOMETRYCOLLECTION%' then ${geometry}
-    when ST_AsText(${geometry}) not like '_%GEOMETRYCOLLECTION%' then ${geometry}
+    when ${st.asText(geometry)} not like '_%GEOMETRYCOLLECTION%' then ${geometry}
     else ST_ForceCollection(ST_CollectionHomogenize(${geometry})) end`;
 }
 
@@ -49,7 +50,7 @@ export function geometryTextSql(
 ): Sql {
   if (skipGeometry) return sql`null::text`;
   const whole = geometrySql(layer, crs.srid);
-  if (encoding === "xy") return sql`ST_X(${whole}) || ',' || ST_Y(${whole})`;
+  if (encoding === "xy") return sql`${st.x(whole)} || ',' || ${st.y(whole)}`;
   const decimals = layer.geometry.srid === crs.srid ? EXACT_DECIMALS : TRANSFORMED_DECIMALS;
   if (encoding === "wkt") return sql`ST_AsText(${whole}, ${decimals})`;
 
