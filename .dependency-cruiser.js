@@ -39,7 +39,7 @@ const ORDER = {
   "server/routes/features": ["ogc", "items", "openapi", "html", "."],
   "server/jobs": ["queue", "backup", "."],
   web: [
-    ...["styles", "preview", "data", "renderers", "state", "ui"],
+    ...["styles", "messages", "preview", "data", "renderers", "state", "ui"],
     ...["filters", "share", "results", "map", "panel", "staff", "."],
   ],
   "web/renderers": [".", "maplibre", "openlayers"],
