@@ -1,5 +1,13 @@
 import { expect, test } from "vitest";
-import { childAt, childrenNamed, MAX_XML_DEPTH, MAX_XML_ELEMENTS, parseXml } from "../../../core/io/xml.js";
+import {
+  childAt,
+  childrenNamed,
+  findXmlElements,
+  MAX_XML_DEPTH,
+  MAX_XML_ELEMENTS,
+  parseXml,
+  streamXml,
+} from "../../../core/io/xml.js";
 
 test("prefixes and case do not matter", () => {
   const root = parseXml('<w:A xmlns:w="u"><w:B x:href="h"> one <![CDATA[&<]]></w:B><b/></w:A>');
@@ -34,3 +42,41 @@ test.each(
     [`<a>${"<b/>".repeat(MAX_XML_ELEMENTS)}</a>`, /elements/],
   ].map(([xml, message]) => [message, xml]),
 )("refuses with %s", (message, xml) => expect(() => parseXml(xml)).toThrow(message));
+
+async function* inChunks(text, size) {
+  for (let start = 0; start < text.length; start += size) yield text.slice(start, start + size);
+}
+
+async function stream(xml, size = 7) {
+  const batches = streamXml(inChunks(xml, size), {
+    names: ["row"],
+    maxRecordLength: 1000,
+    refuse: (cause) => new Error(`It ${cause}`),
+    tooLarge: (line) => new Error(`Too large at line ${line}`),
+  });
+  return (await Array.fromAsync(batches)).flat();
+}
+
+test.each([1, 2, 3, 7, 1000])("streams the same records in chunks of %i", async (size) => {
+  const xml =
+    '<t><name>n</name>\n<k:row k:id="a&b"> &#x1F600;&amp;&x; </k:row>\n<row><![CDATA[&amp;&]]></row></t>';
+  const rows = await stream(xml, size);
+  expect(rows.map(({ text, line, attributes }) => [text, line, attributes.id])).toEqual([
+    [" 😀&&x; ", 2, "a&b"],
+    ["&amp;&", 3, undefined],
+  ]);
+  expect(rows[0].parent.children.map((child) => child.name)).toEqual(["name"]);
+  expect(await findXmlElements(inChunks(xml, size), ["row", "ro", "cell"])).toEqual(new Set(["row"]));
+});
+
+test("the limit on length holds for each record, not for the document", async () => {
+  expect(await stream(`<t>${"<row>text</row>".repeat(500)}</t>`)).toHaveLength(500);
+});
+
+test.each([
+  [/cut short, at line 2/, "<t>\n<row>"],
+  [/not valid XML/, "<t><row></t>"],
+  [/defines XML entities/, '<!DOCTYPE t [<!ENTITY b "xx">]><t/>'],
+  [/nests more than/, "<a>".repeat(MAX_XML_DEPTH + 1)],
+  [/Too large at line 2/, `<t>\n<row>${"x".repeat(1000)}</row></t>`],
+])("a stream is refused with %s", (message, xml) => expect(stream(xml)).rejects.toThrow(message));
