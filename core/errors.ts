@@ -8,6 +8,20 @@ export class UsageError extends InputError {
   override name = "UsageError";
 }
 
+/** Stored data in a format that only a later release can read. */
+export class NewerFormatError extends InputError {
+  override name = "NewerFormatError";
+
+  constructor(subject: string, format: unknown, advice = "Upgrade mapsift to use it.") {
+    super(`${subject} was written by a newer mapsift (format ${format}). ${advice}`);
+  }
+}
+
+/** `stored` is the format number as it was read: a number, its digits, or undefined where there is none. */
+export function requireKnownFormat(subject: string, stored: unknown, latest: number, advice?: string): void {
+  if (Number(stored) > latest) throw new NewerFormatError(subject, stored, advice);
+}
+
 export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

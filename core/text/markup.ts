@@ -19,13 +19,24 @@ const ENTITIES: Record<string, string> = {
 };
 const NOT_ALLOWED_IN_XML = /[^\t\n\r -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
 
+/** For XML and HTML, in text and in quoted attributes. */
+export function escapeMarkup(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => ENTITIES[character]).replace(NOT_ALLOWED_IN_XML, "\uFFFD");
+}
+
+/** Undoes `escapeMarkup`, and knows no other entity. */
+export function unescapeMarkup(source: string): string {
+  return source.replace(
+    /&#?\w+;/g,
+    (entity) => Object.keys(ENTITIES).find((character) => ENTITIES[character] === entity) ?? entity,
+  );
+}
+
 function render(content: Content): string {
   if (content instanceof Markup) return content.source;
   if (content === false || content === null || content === undefined) return "";
   if (typeof content === "object") return content.map(render).join("");
-  return String(content)
-    .replace(/[&<>"']/g, (character) => ENTITIES[character])
-    .replace(NOT_ALLOWED_IN_XML, "\uFFFD");
+  return escapeMarkup(String(content));
 }
 
 export function markup(strings: TemplateStringsArray, ...contents: Content[]): Markup {

@@ -1,26 +1,39 @@
-// How messages show what a file holds.
+// How messages show text that came from a file or a request.
 
-const EXCERPT_LENGTH = 60;
-const LISTED_NAMES = 30;
+const MAX_QUOTED_LENGTH = 80;
+const MAX_LISTED = 30;
 
-/** Quoted, cut short, and with control characters escaped so that a terminal does not act on them. */
-export function quote(value: unknown): string {
-  const text = typeof value === "object" ? JSON.stringify(value) : String(value);
-  return printable(`"${text.length > EXCERPT_LENGTH ? `${text.slice(0, EXCERPT_LENGTH)}…` : text}"`);
+/** The first `maxLength` UTF-16 units and an ellipsis. A surrogate pair is never split. */
+export function truncate(text: string, maxLength: number): string {
+  if (text.length <= maxLength) return text;
+  return `${text.slice(0, maxLength).replace(/[\ud800-\udbff]$/, "")}…`;
 }
 
+/** Escapes control characters, so that a terminal does not act on them. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 
-export function quoteAll(names: readonly unknown[]): string {
-  const shown = names.slice(0, LISTED_NAMES).map(quote).join(", ");
-  return names.length > LISTED_NAMES ? `${shown} and ${names.length - LISTED_NAMES} more` : shown;
+/** In quotation marks, truncated and printable. An object is shown as JSON. */
+export function quote(value: unknown): string {
+  const text = typeof value === "object" ? JSON.stringify(value) : String(value);
+  return `"${printable(truncate(text, MAX_QUOTED_LENGTH))}"`;
 }
 
-const MAX_QUOTATION_LENGTH = 80;
+export const quoted = quote;
 
-/** The caller's own text, short enough for a message. */
-export function quoted(text: string): string {
-  return `"${text.length > MAX_QUOTATION_LENGTH ? `${text.slice(0, MAX_QUOTATION_LENGTH)}…` : text}"`;
+/** Such as "a, b, c and 12 more". */
+export function listSome(items: readonly unknown[], maxListed = MAX_LISTED): string {
+  const shown = items.slice(0, maxListed).join(", ");
+  return items.length > maxListed ? `${shown} and ${items.length - maxListed} more` : shown;
+}
+
+export function quoteAll(values: readonly unknown[]): string {
+  return listSome(values.map(quote));
+}
+
+/** Such as "a, b or c". */
+export function listAll(items: readonly string[], conjunction: "and" | "or"): string {
+  if (items.length < 2) return items.join("");
+  return `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;
 }

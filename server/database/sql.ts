@@ -72,3 +72,8 @@ export function toNative(statement: Statement): { text: string; values: unknown[
   let position = 0;
   return { text: text.replaceAll("?", () => `$${++position}`), values: [...bindings] };
 }
+
+/** Text that a LIKE pattern matches literally. */
+export function escapeLike(text: string): string {
+  return text.replace(/[\\%_]/g, "\\$&");
+}
