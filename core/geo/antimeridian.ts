@@ -2,7 +2,7 @@
 import type { Geometry, Position } from "geojson";
 import { encloses } from "./rings.js";
 
-/** Files often hold 180.00000000000006, which is kept as it is. */
+/** Files often hold 180.00000000000006. A longitude this little past 180 is not wrapped. */
 export const SLACK_DEGREES = 1e-6;
 
 type Line = Position[];
@@ -20,8 +20,8 @@ function crosses(line: Line): boolean {
   return line.some(([x]) => x > 180 + SLACK_DEGREES);
 }
 
-/** Moves the line by whole turns until it starts less than a turn east of `west`. */
-function turnTo(line: Line, west: number): Line {
+/** Shifts the line by a multiple of 360, so that its west edge lies less than 360 degrees east of `west`. */
+function shiftEastOf(line: Line, west: number): Line {
   const isInPlace = west === -180 && westOf(line) >= -180 - SLACK_DEGREES && !crosses(line);
   return isInPlace ? line : shift(line, -360 * Math.floor((westOf(line) - west + SLACK_DEGREES) / 360));
 }
@@ -30,8 +30,8 @@ function crossing([x1, y1]: Position, [x2, y2]: Position): Position {
   return [180, y1 + ((y2 - y1) * (180 - x1)) / (x2 - x1)];
 }
 
-/** The stretches of a line on one side of 180: -1 is west and 1 east. */
-function stretches(line: Line, side: number): Line[] {
+/** The sections of a line on one side of 180: -1 is west and 1 east. */
+function sectionsOnSide(line: Line, side: number): Line[] {
   const found: Line[] = [];
   const isInside = ([x]: Position): boolean => (x - 180) * side > 0;
   line.forEach((position, index) => {
@@ -45,13 +45,16 @@ function stretches(line: Line, side: number): Line[] {
 }
 
 function wrapLine(original: Line): Line[] {
-  const line = turnTo(original, -180);
+  const line = shiftEastOf(original, -180);
   if (!crosses(line)) return [line];
-  return [...stretches(line, -1), ...stretches(line, 1).map((stretch) => shift(stretch, -360))];
+  return [...sectionsOnSide(line, -1), ...sectionsOnSide(line, 1).map((section) => shift(section, -360))];
 }
 
-/** Along the meridian the polygon is inside between the first and second crossing, the third and fourth, and so on. */
-function joinStretches(open: Line[]): Line[] {
+/**
+ * Closes the sections of a cut polygon into rings. With the crossings sorted by latitude, the meridian is inside the
+ * polygon between the first and second, the third and fourth, and so on: each such pair is joined.
+ */
+function joinSections(open: Line[]): Line[] {
   const ends = open.flatMap((line) => [line, line.toReversed()].map((from) => ({ line, from })));
   ends.sort((one, other) => one.from[0][1] - other.from[0][1]);
   const across = new Map(ends.map(({ from }, index) => [from[0], ends[index ^ 1]]));
@@ -74,14 +77,14 @@ function polygonSide(rings: Line[], side: number): Line[][] {
   for (const ring of rings) {
     const outside = ring.findIndex(([x]) => (x - 180) * side <= 0);
     if (outside < 0) holes.push(ring);
-    else open.push(...stretches([...ring.slice(outside, -1), ...ring.slice(0, outside + 1)], side));
+    else open.push(...sectionsOnSide([...ring.slice(outside, -1), ...ring.slice(0, outside + 1)], side));
   }
-  return joinStretches(open).map((outer) => [outer, ...holes.filter((hole) => encloses(outer, hole))]);
+  return joinSections(open).map((outer) => [outer, ...holes.filter((hole) => encloses(outer, hole))]);
 }
 
 function wrapPolygon([original, ...holes]: Line[]): Line[][] {
-  const outer = turnTo(original, -180);
-  const rings = [outer, ...holes.map((hole) => turnTo(hole, westOf(outer)))];
+  const outer = shiftEastOf(original, -180);
+  const rings = [outer, ...holes.map((hole) => shiftEastOf(hole, westOf(outer)))];
   if (!crosses(outer)) return [rings];
   const eastern = polygonSide(rings, 1).map((polygon) => polygon.map((ring) => shift(ring, -360)));
   return [...polygonSide(rings, -1), ...eastern];
@@ -94,11 +97,11 @@ export function wrapGeometry(geometry: Geometry): Geometry {
   if (geometry.coordinates.length === 0) return geometry;
   switch (geometry.type) {
     case "Point":
-      return { type: "Point", coordinates: turnTo([geometry.coordinates], -180)[0] };
+      return { type: "Point", coordinates: shiftEastOf([geometry.coordinates], -180)[0] };
     case "MultiPoint":
       return {
         type: "MultiPoint",
-        coordinates: geometry.coordinates.flatMap((point) => turnTo([point], -180)),
+        coordinates: geometry.coordinates.flatMap((point) => shiftEastOf([point], -180)),
       };
     case "MultiLineString":
       return { type: "MultiLineString", coordinates: geometry.coordinates.flatMap(wrapLine) };

@@ -1,10 +1,10 @@
 // Clips and simplifies paths, each a flat list of x, y, x, y. The embedded engine has no ST_AsMVTGeom.
+import type { Bounds } from "./extent.js";
 
-/** Least x, least y, greatest x, greatest y. */
-export type Box = [number, number, number, number];
+export type Box = Bounds;
 
-export function boxOf(path: readonly number[]): Box {
-  const box: Box = [path[0], path[1], path[0], path[1]];
+export function boxOf(path: readonly number[]): Bounds {
+  const box: Bounds = [path[0], path[1], path[0], path[1]];
   for (let at = 2; at < path.length; at += 2) {
     if (path[at] < box[0]) box[0] = path[at];
     else if (path[at] > box[2]) box[2] = path[at];
@@ -15,10 +15,16 @@ export function boxOf(path: readonly number[]): Box {
 }
 
 /**
- * Keeps what lies on one side of a line, `side` being 1 for the greater coordinates. An open path falls into
- * pieces where it leaves, while a ring stays whole and runs along the line.
+ * One step of Sutherland-Hodgman: keeps what lies above `limit` on `axis` if `side` is 1, or below it if -1. An open
+ * path is split into pieces where it leaves that side, while a ring stays whole and runs along the limit.
  */
-function cut(path: number[], isRing: boolean, axis: number, limit: number, side: number): number[][] {
+function clipToHalfPlane(
+  path: number[],
+  isRing: boolean,
+  axis: number,
+  limit: number,
+  side: number,
+): number[][] {
   const pieces: number[][] = [[]];
   let previous = isRing ? path.length - 2 : 0;
   for (let at = 0; at < path.length; previous = at, at += 2) {
@@ -40,8 +46,9 @@ export function clipPath(path: number[], isRing: boolean, low: number, high: num
   const box = boxOf(path);
   let pieces = [path];
   for (let axis = 0; axis < 2; axis++) {
-    if (box[axis] < low) pieces = pieces.flatMap((piece) => cut(piece, isRing, axis, low, 1));
-    if (box[axis + 2] > high) pieces = pieces.flatMap((piece) => cut(piece, isRing, axis, high, -1));
+    if (box[axis] < low) pieces = pieces.flatMap((piece) => clipToHalfPlane(piece, isRing, axis, low, 1));
+    if (box[axis + 2] > high)
+      pieces = pieces.flatMap((piece) => clipToHalfPlane(piece, isRing, axis, high, -1));
   }
   return pieces;
 }
@@ -55,8 +62,8 @@ function squaredDistanceToSegment(path: readonly number[], at: number, start: nu
   return (px - along * dx) ** 2 + (py - along * dy) ** 2;
 }
 
-/** Douglas-Peucker is quadratic on a zigzag, so longer paths are simplified in stretches of this many numbers. */
-const MAX_STRETCH_LENGTH = 2048;
+/** Douglas-Peucker is quadratic on a zigzag, so longer paths are simplified in sections of this many numbers. */
+const MAX_SECTION_LENGTH = 2048;
 
 /** Douglas-Peucker. The result is in whole units, with no point repeated. */
 export function simplifyPath(path: readonly number[], tolerance: number): number[] {
@@ -65,7 +72,7 @@ export function simplifyPath(path: readonly number[], tolerance: number): number
   let start = 0;
   while (ends.length > 0) {
     const end = ends[ends.length - 1];
-    let split = end - start > MAX_STRETCH_LENGTH ? start + MAX_STRETCH_LENGTH : 0;
+    let split = end - start > MAX_SECTION_LENGTH ? start + MAX_SECTION_LENGTH : 0;
     let furthest = split ? Number.POSITIVE_INFINITY : tolerance * tolerance;
     for (let at = start + 2; at < end && furthest < Number.POSITIVE_INFINITY; at += 2) {
       const distance = squaredDistanceToSegment(path, at, start, end);

@@ -1,6 +1,7 @@
 import type { Geometry, Position } from "geojson";
+import { type Bounds, boundsCenter, extendBounds, type Point } from "./extent.js";
 
-/** Visits the positions themselves, so that `visit` may change them. */
+/** Passes the positions themselves and not copies, so `visit` may change them. */
 export function forEachPosition(geometry: Geometry, visit: (position: Position) => void): void {
   switch (geometry.type) {
     case "Point":
@@ -28,14 +29,26 @@ export function isEmptyGeometry(geometry: Geometry): boolean {
   return geometry.coordinates.length === 0;
 }
 
-/** Least x, least y, greatest x and greatest y. Those of an empty geometry are infinite, and inverted. */
-export function geometryBounds(geometry: Geometry): [number, number, number, number] {
-  const bounds: [number, number, number, number] = [Infinity, Infinity, -Infinity, -Infinity];
-  forEachPosition(geometry, (position) => {
-    bounds[0] = Math.min(bounds[0], position[0]);
-    bounds[1] = Math.min(bounds[1], position[1]);
-    bounds[2] = Math.max(bounds[2], position[0]);
-    bounds[3] = Math.max(bounds[3], position[1]);
-  });
+/** The bounds of an empty geometry are infinite and inverted. */
+export function geometryBounds(geometry: Geometry): Bounds {
+  const bounds: Bounds = [Infinity, Infinity, -Infinity, -Infinity];
+  forEachPosition(geometry, (position) => extendBounds(bounds, position));
   return bounds;
+}
+
+/** As `geometryBounds`, but undefined for an empty geometry. */
+export function boundsOfGeometry(geometry: Geometry): Bounds | undefined {
+  const bounds = geometryBounds(geometry);
+  return bounds[0] <= bounds[2] ? bounds : undefined;
+}
+
+/** Where a popup points: at the centre of a polygon's bounds, or at the middle vertex of anything else. */
+export function anchorOf(geometry: Geometry): Point | undefined {
+  const bounds = boundsOfGeometry(geometry);
+  if (!bounds) return undefined;
+  if (geometry.type.endsWith("Polygon")) return boundsCenter(bounds);
+  const positions: Position[] = [];
+  forEachPosition(geometry, (position) => positions.push(position));
+  const [x, y] = positions[Math.floor(positions.length / 2)];
+  return [x, y];
 }

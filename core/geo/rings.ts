@@ -1,8 +1,9 @@
 import type { Position } from "geojson";
-import { geometryBounds } from "./positions.js";
+import { containsBounds, pointsBounds } from "./extent.js";
 
 type Ring = Position[];
 
+/** The even-odd rule, by casting a ray to the east. */
 function containsPoint(ring: Ring, [x, y]: Position): boolean {
   let isInside = false;
   for (let index = 1; index < ring.length; index++) {
@@ -20,7 +21,7 @@ export function encloses(outer: Ring, inner: Ring): boolean {
   return containsPoint(outer, [(x + nextX) / 2, (y + nextY) / 2]);
 }
 
-/** Positive where the ring runs anticlockwise. */
+/** The shoelace formula. Positive where the ring runs anticlockwise. */
 export function signedArea(ring: Ring): number {
   let sum = 0;
   for (let index = 1; index < ring.length; index++) {
@@ -36,21 +37,18 @@ export function signedArea(ring: Ring): number {
 export function groupRings(rings: Ring[]): Ring[][] {
   if (rings.length === 1) return [rings];
   const measured = rings.map((ring) => {
-    const bounds = geometryBounds({ type: "LineString", coordinates: ring });
-    return { ring, bounds, area: signedArea(ring), polygon: [ring] };
+    return { ring, bounds: pointsBounds(ring), area: signedArea(ring), polygon: [ring] };
   });
   const outers = measured.filter(({ area }) => area < 0).sort((one, other) => other.area - one.area);
-  const standing = measured.filter(({ ring, area, bounds }) => {
+  const shells = measured.filter(({ ring, area, bounds }) => {
     if (area <= 0) return true;
-    const around = outers.filter(({ bounds: [west, south, east, north] }) => {
-      return bounds[0] >= west && bounds[1] >= south && bounds[2] <= east && bounds[3] <= north;
-    });
-    // The largest is taken on trust, or each of a country's lakes would be tested against its whole coast.
+    const around = outers.filter((outer) => containsBounds(outer.bounds, bounds));
+    // The largest candidate is not tested, or each of a country's lakes would be tested against its whole coast.
     const owner = around.find(
       (outer, index) => index === around.length - 1 || (-outer.area > area && encloses(outer.ring, ring)),
     );
     owner?.polygon.push(ring);
     return !owner;
   });
-  return standing.map(({ polygon }) => polygon);
+  return shells.map(({ polygon }) => polygon);
 }

@@ -5,7 +5,7 @@ import { InputError } from "../errors.js";
 
 /** The coast of a large country at cadastral detail has under two million. */
 export const MAX_VERTICES = 4_000_000;
-/** Of geometry collections inside one another. */
+/** How deep geometry collections may lie inside one another. */
 export const MAX_NESTING = 16;
 
 export class GeometryError extends InputError {

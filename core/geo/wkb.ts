@@ -26,6 +26,7 @@ const HAS_SRID = 0x20000000;
 const HEADER_BYTES = 5;
 const COUNT_BYTES = 4;
 const POSITION_BYTES = 16;
+const HEX_DIGITS = "0123456789abcdef";
 
 class WkbReader {
   private offset = 0;
@@ -168,7 +169,18 @@ export function writeWkb(view: DataView, start: number, geometry: Geometry, srid
   return offset;
 }
 
-/** Two-dimensional WKB, or EWKB with an SRID. Its hex form is a literal of PostGIS's `geometry` type. */
+/** Two-dimensional WKB, or EWKB with an SRID, in hex: a literal of PostGIS's `geometry` type. */
+export function toWkbHex(geometry: Geometry, srid?: number): string {
+  const bytes = new Uint8Array(wkbLength(geometry, srid));
+  writeWkb(new DataView(bytes.buffer), 0, geometry, srid);
+  const digits = new Uint8Array(2 * bytes.length);
+  for (let at = 0; at < bytes.length; at++) {
+    digits[2 * at] = HEX_DIGITS.charCodeAt(bytes[at] >> 4);
+    digits[2 * at + 1] = HEX_DIGITS.charCodeAt(bytes[at] & 15);
+  }
+  return new TextDecoder().decode(digits);
+}
+
 export function toWkb(geometry: Geometry, srid?: number): Buffer {
   const bytes = Buffer.alloc(wkbLength(geometry, srid));
   writeWkb(new DataView(bytes.buffer, bytes.byteOffset, bytes.length), 0, geometry, srid);
