@@ -149,3 +149,8 @@ export async function sortAlongCurve(batches: readonly Rows[], pause: Pause): Pr
     return sorted;
   });
 }
+
+/** The number of rows that have a point. They come first. */
+export function pointCount({ places }: Rows): number {
+  return firstRowAt(places, NOWHERE);
+}
