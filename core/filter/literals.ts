@@ -1,4 +1,7 @@
-// Numbers, dates and instants as callers write them. Each stays text, so that no digit is lost.
+// Values as callers write them in a query string. Numbers and times stay text, so that no digit is lost.
+
+/** An empty parameter is ignored, so the empty text needs a spelling of its own. */
+export const EMPTY_TEXT = '""';
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i;
 const MAX_NUMBER_LENGTH = 400;
@@ -6,6 +9,25 @@ const DATE = /^\d{4}-\d\d-\d\d$/;
 // A space stands for the + of an offset, which is what an unescaped + in a URL becomes.
 const INSTANT =
   /^(\d{4}-\d\d-\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+ -])(\d\d)(?::?(\d\d))?)?$/i;
+
+/** The two ends of `from..to`. An open end is "". */
+export type RangeTexts = [from: string, to: string];
+
+/** A single value is a range from itself to itself. */
+export function readRange(text = ".."): RangeTexts {
+  const dots = text.indexOf("..");
+  return dots < 0 ? [text, text] : [text.slice(0, dots), text.slice(dots + 2)];
+}
+
+/** "" where both ends are open. */
+export function writeRange([from, to]: RangeTexts): string {
+  return from || to ? `${from}..${to}` : "";
+}
+
+export function readBoolean(text: string): boolean | undefined {
+  if (/^(true|1)$/i.test(text)) return true;
+  return /^(false|0)$/i.test(text) ? false : undefined;
+}
 
 export function isNumber(text: string): boolean {
   if (text.length > MAX_NUMBER_LENGTH || !NUMBER.test(text)) return false;
@@ -17,6 +39,11 @@ export function isNumber(text: string): boolean {
 export function parseNumberList(text: string): number[] | undefined {
   const parts = text.split(",").map((part) => part.trim());
   return parts.every(isNumber) ? parts.map(Number) : undefined;
+}
+
+/** A field's name as CQL2 text writes it. */
+export function quoteProperty(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
 }
 
 export function fitsBigint(text: string): boolean {

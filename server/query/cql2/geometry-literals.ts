@@ -26,7 +26,7 @@ function placer(layer: Layer, crs: OfferedCrs, at: number): (position: number[])
   };
 }
 
-export function placeBox(layer: Layer, crs: OfferedCrs, box: LonLatBounds, at: number): LonLatBounds {
+export function toComparisonBox(layer: Layer, crs: OfferedCrs, box: LonLatBounds, at: number): LonLatBounds {
   const [[west, south], [east, north]] = [box.slice(0, 2), box.slice(2)].map(placer(layer, crs, at));
   // Only in degrees can a box run eastwards across the antimeridian.
   if (south > north || (west > east && comparisonSrid(layer, crs) !== LON_LAT_SRID)) {
@@ -41,6 +41,6 @@ function placeGeometry(geometry: Geometry, place: (position: number[]) => number
 
 /** Changes a literal in place, and leaves any other node alone. */
 export function placeLiteral(layer: Layer, crs: OfferedCrs, node: Expression): void {
-  if (node.kind === "bbox") node.box = placeBox(layer, crs, node.box, node.at);
+  if (node.kind === "bbox") node.box = toComparisonBox(layer, crs, node.box, node.at);
   if (node.kind === "geometry") placeGeometry(node.geometry, placer(layer, crs, node.at));
 }

@@ -1,13 +1,25 @@
+// Binds the filter parameters of a query string, as core/filter reads them, to a layer's fields and geometry.
 import { ParameterError } from "../../../core/errors.js";
-import { FIELD_PREFIX, FILTER_PARAMETERS, isReserved } from "../../../core/filter/parameter-names.js";
+import { parseDatetime, parseFieldChoices } from "../../../core/filter/field-values.js";
+import {
+  FIELD_PREFIX,
+  FILTER_PARAMETERS,
+  isReserved,
+  withoutPrefix,
+} from "../../../core/filter/parameter-names.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
+import { parseBbox, parseNear } from "../../../core/filter/spatial.js";
+import { parseWords } from "../../../core/filter/words.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
+import { toComparisonBox } from "../cql2/geometry-literals.js";
 import { cql2Terms } from "../cql2/terms.js";
-import { parseWords } from "../sql/words.js";
-import { findField, noSuchField, timeField } from "../terms/queryables.js";
+import { comparisonSrid, parseCrsParameter } from "../sql/crs.js";
+import { foldText } from "../sql/folding.js";
+import { LON_LAT_SRID } from "../sql/layer-sql.js";
+import { splitAtAntimeridian } from "../terms/boxes.js";
+import { Cql2Error, call, type Expression } from "../terms/expression.js";
+import { fieldOfParameter, findField, geometryNames, noSuchField, timeField } from "../terms/queryables.js";
 import { type Term, toTerm } from "../terms/term.js";
-import { parseDatetime, parseFieldValues } from "./field-values.js";
-import { parseBbox, parseNear } from "./spatial-parameters.js";
 
 interface FieldParameter {
   parameter: string;
@@ -16,15 +28,15 @@ interface FieldParameter {
   missing: boolean;
 }
 
-function fieldOfParameter(layer: Layer, parameter: string): Field {
+function filteredField(layer: Layer, parameter: string): Field {
   if (isReserved(parameter)) {
     const advice = findField(layer, parameter) ? ` For the field, use ${FIELD_PREFIX}${parameter}.` : "";
     throw new ParameterError(parameter, `this URL does not take that parameter.${advice}`);
   }
-  const name = parameter.startsWith(FIELD_PREFIX) ? parameter.slice(FIELD_PREFIX.length) : parameter;
-  const field = findField(layer, name) ?? findField(layer, parameter);
+  const field = fieldOfParameter(layer, parameter);
   if (field) return field;
-  throw new ParameterError(parameter, `there is no such parameter, and ${noSuchField(layer, name)}`);
+  const reason = noSuchField(layer, withoutPrefix(parameter));
+  throw new ParameterError(parameter, `there is no such parameter, and ${reason}`);
 }
 
 function fieldTerms(layer: Layer, query: URLSearchParams, routeParameters: readonly string[]): Term[] {
@@ -37,7 +49,7 @@ function fieldTerms(layer: Layer, query: URLSearchParams, routeParameters: reado
 
   for (const [parameter, text] of query) {
     if (FILTER_PARAMETERS.includes(parameter) || routeParameters.includes(parameter)) continue;
-    const field = fieldOfParameter(layer, parameter);
+    const field = filteredField(layer, parameter);
     if (text !== "") entryFor(parameter, field).texts.push(text);
   }
   for (const name of query.getAll("missing").filter(Boolean)) {
@@ -46,7 +58,10 @@ function fieldTerms(layer: Layer, query: URLSearchParams, routeParameters: reado
     entryFor("missing", field).missing = true;
   }
   return [...byColumn.values()].map(({ parameter, field, texts, missing }) =>
-    toTerm(parseFieldValues(parameter, field, texts, missing), field.name),
+    toTerm(
+      { kind: "field", target: field, ...parseFieldChoices(parameter, field, texts), missing },
+      field.name,
+    ),
   );
 }
 
@@ -56,6 +71,22 @@ function datetimeTerms(layer: Layer, query: URLSearchParams): Term[] {
   const target = timeField(layer);
   const ranges = [parseDatetime(text, target)];
   return target ? [toTerm({ kind: "field", target, values: [], ranges, missing: false }, target.name)] : [];
+}
+
+function bboxTerms(layer: Layer, query: URLSearchParams): Term[] {
+  const crs = parseCrsParameter(layer, query, "bbox-crs");
+  const given = parseBbox(query);
+  if (!given) return [];
+  try {
+    const box = toComparisonBox(layer, crs, given, 0);
+    const srid = comparisonSrid(layer, crs);
+    if (srid === LON_LAT_SRID) return [toTerm({ kind: "bbox", boxes: splitAtAntimeridian(box) })];
+    const geometry: Expression = { kind: "property", name: geometryNames(layer)[0], at: 0 };
+    const expression = call("s_intersects", [geometry, { kind: "bbox", box, at: 0 }], 0);
+    return [toTerm({ kind: "cql2", expression, srid })];
+  } catch (error) {
+    throw error instanceof Cql2Error ? new ParameterError("bbox", `${error.message}.`) : error;
+  }
 }
 
 /**
@@ -74,11 +105,14 @@ export function parseFilter(
     ...fieldTerms(layer, query, routeParameters),
     ...datetimeTerms(layer, query),
     ...cql2Terms(layer, query),
+    ...bboxTerms(layer, query),
   ];
-  for (const condition of [parseBbox(layer, query), parseNear(query)]) {
-    if (condition) terms.push(toTerm(condition));
+  const near = parseNear(query);
+  if (near?.radiusMetres !== undefined) {
+    const [lon, lat] = near.position;
+    terms.push(toTerm({ kind: "near", lon, lat, radiusMetres: near.radiusMetres }));
   }
-  const words = parseWords(query.getAll("q").join(" "));
+  const words = parseWords(query, foldText);
   if (words.length > 0) terms.push(toTerm({ kind: "words", words }));
   return terms.sort((one, other) => (one.key < other.key ? -1 : 1));
 }

@@ -1,21 +1,16 @@
 // Facets, tiles and the snapshot read every field in one of two forms, so that they agree on every value: as a
 // double, dates being seconds since 1970, or as text of bounded length, booleans being "true" and "false".
 
+import { isTemporal, readsAsNumber } from "../../../core/fields/types.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { columnSql, fieldSql } from "../sql/layer-sql.js";
 
-const MAX_READING_LENGTH = 200;
+const MAX_TEXT_LENGTH = 200;
 
 export type FieldValue = number | string | null;
 
-export function isTemporal({ type }: Field): boolean {
-  return type === "date" || type === "timestamp";
-}
-
-export function readsAsNumber(field: Field): boolean {
-  return field.type === "integer" || field.type === "decimal" || isTemporal(field);
-}
+export { isTemporal, readsAsNumber };
 
 export function fieldValueSql(field: Field): Sql {
   const column = columnSql(field);
@@ -23,10 +18,10 @@ export function fieldValueSql(field: Field): Sql {
   // Widening a real would turn 4.3 into 4.300000190734863.
   if (field.sqlType === "real") return sql`${column}::text::float8`;
   if (readsAsNumber(field)) return sql`${column}::float8`;
-  return sql`(left(${fieldSql(field)}::text, ${MAX_READING_LENGTH}::int) collate "C")`;
+  return sql`(left(${fieldSql(field)}::text, ${MAX_TEXT_LENGTH}::int) collate "C")`;
 }
 
 /** Whether a text may be only the start of its value. PostgreSQL counts code points. */
 export function mayBeCut(text: string): boolean {
-  return text.length >= MAX_READING_LENGTH && [...text].length >= MAX_READING_LENGTH;
+  return text.length >= MAX_TEXT_LENGTH && [...text].length >= MAX_TEXT_LENGTH;
 }

@@ -1,8 +1,10 @@
 // Sorts a field's values into numbered classes, from the whole layer: bins of numbers, or categories by rank.
+
+import { canHaveFacet, traitsOf } from "../../../core/fields/roles.js";
+import { isTemporal, isWhole } from "../../../core/fields/types.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { type Binning, numberBins, type Summary } from "./bins.js";
 import { dateBins } from "./date-bins.js";
-import { isTemporal } from "./field-values.js";
 
 export const MAX_CATEGORY_VALUES = 50_000;
 /** With no more values than this, even a field whose values never repeat makes a usable checklist. */
@@ -28,9 +30,7 @@ export interface CategoryStatistics {
 
 export type Statistics = RangeStatistics | CategoryStatistics;
 
-export function canHaveFacet({ type }: Field): boolean {
-  return type !== "json" && type !== "array";
-}
+export { canHaveFacet };
 
 export function classCount(statistics: Statistics): number {
   return statistics.kind === "range" ? Math.max(0, statistics.edges.length - 1) : statistics.values.length;
@@ -49,8 +49,8 @@ export function statisticsBytes(statistics: Statistics | undefined): number {
 export function rangeStatistics(field: Field, summary: Summary | undefined): RangeStatistics {
   if (!summary) return { kind: "range", field, scale: "linear", edges: [] };
   const binning = isTemporal(field)
-    ? dateBins(summary, field.type === "timestamp")
-    : numberBins(summary, field.type === "integer");
+    ? dateBins(summary, !isWhole(field))
+    : numberBins(summary, isWhole(field));
   return { kind: "range", field, summary, ...binning };
 }
 
@@ -74,7 +74,7 @@ export function categoryStatistics(
   counts: [string, number][],
 ): CategoryStatistics | undefined {
   if (counts.length > MAX_CATEGORY_VALUES) return undefined;
-  const isBoolean = field.type === "boolean";
+  const isBoolean = traitsOf(field).facet === "boolean";
   counts.sort(([a, aCount], [b, bCount]) => bCount - aCount || (a < b ? -1 : 1));
   const values = isBoolean ? ["true", "false"] : counts.map(([value]) => value);
   const ranks = new Map(values.map((value, rank) => [value, rank]));

@@ -1,7 +1,8 @@
+import type { ValueRange } from "../../../core/filter/field-values.js";
 import { fitsBigint } from "../../../core/filter/literals.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import { joinSql, type Sql, sql } from "../../database/sql.js";
-import type { FieldCondition, ValueRange } from "../terms/term.js";
+import type { FieldCondition } from "../terms/term.js";
 import { columnSql, fieldSql, hasTimeZone } from "./layer-sql.js";
 
 /** A number in the column's own type: an index then applies, and 4.1 equals the `real` that prints as 4.1. */

@@ -1,5 +1,8 @@
 // The names by which filters and sorting reach a layer's columns.
 
+import { isTemporal } from "../../../core/fields/types.js";
+import { quoteProperty } from "../../../core/filter/literals.js";
+import { withoutPrefix } from "../../../core/filter/parameter-names.js";
 import { quoted } from "../../../core/text/quoting.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 
@@ -18,6 +21,11 @@ export function findField(layer: Layer, name: string): Field | undefined {
   return name === "id" || name === layer.key?.column ? keyField(layer) : undefined;
 }
 
+/** The same for a name that may carry the field prefix. */
+export function fieldOfParameter(layer: Layer, parameter: string): Field | undefined {
+  return findField(layer, withoutPrefix(parameter)) ?? findField(layer, parameter);
+}
+
 /** The names that mean the geometry, the preferred one first. */
 export function geometryNames(layer: Layer): string[] {
   const names = new Set([layer.geometry.column, "geom", "geometry"]);
@@ -26,7 +34,7 @@ export function geometryNames(layer: Layer): string[] {
 
 /** The field that `datetime` filters. */
 export function timeField(layer: Layer): Field | undefined {
-  const temporal = layer.fields.filter(({ type }) => type === "date" || type === "timestamp");
+  const temporal = layer.fields.filter(isTemporal);
   return temporal.find(({ name }) => name === layer.settings.timeField) ?? temporal[0];
 }
 
@@ -42,5 +50,5 @@ export function noSuchField(layer: Layer, name: string): string {
 
 /** The geometry's name as CQL2 text writes it. */
 export function quotedGeometryName(layer: Layer): string {
-  return `"${geometryNames(layer)[0].replaceAll('"', '""')}"`;
+  return quoteProperty(geometryNames(layer)[0]);
 }

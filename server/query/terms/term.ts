@@ -1,23 +1,12 @@
+import type { FieldChoices } from "../../../core/filter/field-values.js";
 import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import type { Expression } from "./expression.js";
 
-/**
- * Both ends are inclusive, and an absent end is open. Ends are exact text: a decimal number (whole for an
- * integer field), `2024-01-31` for a date, `2024-01-31T23:59:59.999999Z` for a timestamp.
- */
-export interface ValueRange {
-  min?: string;
-  max?: string;
-}
-
 /** A row matches if its value is any of `values`, lies in any of `ranges`, or is null and `missing` is set. */
-export interface FieldCondition {
+export interface FieldCondition extends FieldChoices {
   kind: "field";
   target: Field;
-  /** Empty for numbers, dates and timestamps, where one value is a range. An array matches by any element. */
-  values: (string | boolean)[];
-  ranges: ValueRange[];
   missing: boolean;
 }
 
@@ -27,13 +16,15 @@ export interface BboxCondition {
   boxes: LonLatBounds[];
 }
 
-export interface LonLat {
+export interface LonLatPoint {
   lon: number;
   lat: number;
 }
 
+export type LonLat = LonLatPoint;
+
 /** The distance is measured on the WGS 84 ellipsoid. */
-export interface NearCondition extends LonLat {
+export interface NearCondition extends LonLatPoint {
   kind: "near";
   radiusMetres: number;
 }

@@ -1,28 +1,15 @@
 import { ParameterError } from "../../../core/errors.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
-import type { Field, Layer } from "../../catalogue/layers/layer.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
+import { namedField, parseProperties } from "../../query/filter/field-lists.js";
 import { parseFilter } from "../../query/filter/parameters.js";
 import { foldText } from "../../query/sql/folding.js";
-import { noSuchField } from "../../query/terms/queryables.js";
 import type { FacetsQuery } from "./facets.js";
 
 const DEFAULT_LISTED_VALUES = 50;
-
 const MAX_LISTED_VALUES = 1000;
 
-export function namedField(layer: Layer, parameter: string, name: string): Field {
-  const field = layer.fields.find((candidate) => candidate.name === name);
-  if (field) return field;
-  throw new ParameterError(parameter, noSuchField(layer, name));
-}
-
-/** A field whose name has a comma is given in a `properties` of its own. */
-export function parseProperties(layer: Layer, query: URLSearchParams): Field[] | undefined {
-  if (!query.has("properties")) return undefined;
-  const isName = (text: string): boolean => layer.fields.some((field) => field.name === text);
-  const names = query.getAll("properties").flatMap((text) => (isName(text) ? [text] : text.split(",")));
-  return [...new Set(names)].filter(Boolean).map((name) => namedField(layer, "properties", name));
-}
+export { namedField, parseProperties };
 
 function parseLimit(query: URLSearchParams): number {
   const text = singleValue(query, "limit");

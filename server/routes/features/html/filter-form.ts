@@ -1,11 +1,11 @@
 // The filter form of the items page. A form cannot join two boxes into `50..100` by itself, so it is sent to
 // a route that does, and that redirects to the same URL as a caller would have written.
 
+import { takesRanges } from "../../../../core/fields/roles.js";
 import { FIELD_PREFIX, parameterFor } from "../../../../core/filter/parameter-names.js";
 import { type Markup, markup } from "../../../../core/text/markup.js";
 import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { joinSql, sql } from "../../../database/sql.js";
-import { takesRanges } from "../../../query/filter/field-values.js";
 import { fieldSql, tableSql } from "../../../query/sql/layer-sql.js";
 import type { ItemsQuery } from "../items/read.js";
 import type { Exchange } from "../ogc/exchange.js";

@@ -1,9 +1,9 @@
 // The parameters of the API, in OpenAPI 3.0's terms.
 
+import { takesRanges } from "../../../../core/fields/roles.js";
 import { MAX_FILTER_LENGTH, MAX_SEARCH_LENGTH } from "../../../../core/filter/limits.js";
 import { parameterFor } from "../../../../core/filter/parameter-names.js";
 import type { Field } from "../../../catalogue/layers/layer.js";
-import { takesRanges } from "../../../query/filter/field-values.js";
 import { MAX_ZOOM } from "../../../query/rows/space.js";
 import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from "../items/paging.js";
 
