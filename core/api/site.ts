@@ -76,7 +76,6 @@ export interface SiteProjection {
   code: string;
   proj: string;
   geographic: boolean;
-
   /** Where the projection is meant to be used. */
   bounds?: LonLatBounds;
 }

@@ -55,6 +55,11 @@ export function boundsCenter([minX, minY, maxX, maxY]: Bounds): Point {
   return [(minX + maxX) / 2, (minY + maxY) / 2];
 }
 
+/** For a CRS that lists its northing first. */
+export function swapAxes([minX, minY, maxX, maxY]: Bounds): Bounds {
+  return [minY, minX, maxY, maxX];
+}
+
 /** The bounds of no points are infinite and inverted. */
 export function pointsBounds(points: readonly (readonly number[])[]): Bounds {
   const bounds: Bounds = [Infinity, Infinity, -Infinity, -Infinity];

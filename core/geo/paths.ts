@@ -41,16 +41,23 @@ function clipToHalfPlane(
   return pieces.filter((piece) => piece.length > 0);
 }
 
-/** Clips to the square from `low` to `high`. A ring gives one piece or none. */
-export function clipPath(path: number[], isRing: boolean, low: number, high: number): number[][] {
+/** A ring gives one piece or none. */
+export function clipPathToBounds(path: number[], isRing: boolean, bounds: Bounds): number[][] {
   const box = boxOf(path);
   let pieces = [path];
   for (let axis = 0; axis < 2; axis++) {
+    const low = bounds[axis];
+    const high = bounds[axis + 2];
     if (box[axis] < low) pieces = pieces.flatMap((piece) => clipToHalfPlane(piece, isRing, axis, low, 1));
     if (box[axis + 2] > high)
       pieces = pieces.flatMap((piece) => clipToHalfPlane(piece, isRing, axis, high, -1));
   }
   return pieces;
+}
+
+/** Clips to the square from `low` to `high`. */
+export function clipPath(path: number[], isRing: boolean, low: number, high: number): number[][] {
+  return clipPathToBounds(path, isRing, [low, low, high, high]);
 }
 
 function squaredDistanceToSegment(path: readonly number[], at: number, start: number, end: number): number {

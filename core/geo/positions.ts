@@ -24,6 +24,13 @@ export function forEachPosition(geometry: Geometry, visit: (position: Position) 
   }
 }
 
+/** The members of a collection, or the parts of a multi-geometry as geometries of their own. */
+export function membersOf(geometry: Geometry): Geometry[] {
+  if (geometry.type === "GeometryCollection") return geometry.geometries;
+  const type = geometry.type.slice("Multi".length);
+  return geometry.coordinates.map((coordinates) => ({ type, coordinates }) as Geometry);
+}
+
 export function isEmptyGeometry(geometry: Geometry): boolean {
   if (geometry.type === "GeometryCollection") return geometry.geometries.every(isEmptyGeometry);
   return geometry.coordinates.length === 0;

@@ -4,7 +4,7 @@ import { containsBounds, pointsBounds } from "./extent.js";
 type Ring = Position[];
 
 /** The even-odd rule, by casting a ray to the east. */
-function containsPoint(ring: Ring, [x, y]: Position): boolean {
+export function containsPoint(ring: Ring, [x, y]: Position): boolean {
   let isInside = false;
   for (let index = 1; index < ring.length; index++) {
     const [x1, y1] = ring[index - 1];

@@ -1,5 +1,6 @@
 // Well-known binary, in its ISO form (1000 added to the type for Z, 2000 for M) and PostGIS's extended one.
 import type { Geometry, Position } from "geojson";
+import { membersOf } from "./positions.js";
 import {
   GeometryError,
   type GeometryOptions,
@@ -109,12 +110,6 @@ class WkbReader {
 export function parseWkb(bytes: Uint8Array, options: GeometryOptions = {}): Geometry {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   return validateGeometry(new WkbReader(view, options.maxVertices ?? MAX_VERTICES).geometry(0), options);
-}
-
-function membersOf(geometry: Geometry): Geometry[] {
-  if (geometry.type === "GeometryCollection") return geometry.geometries;
-  const type = geometry.type.slice("Multi".length);
-  return geometry.coordinates.map((coordinates) => ({ type, coordinates }) as Geometry);
 }
 
 function lineBytes(line: Position[]): number {

@@ -2,12 +2,13 @@ import { unitClamp } from "./coverage.js";
 
 export type Rgb = readonly [red: number, green: number, blue: number];
 
-export function parseRgb(sixHexDigits: string): Rgb {
-  const value = Number.parseInt(sixHexDigits, 16);
+/** Reads the last six hex digits, as of #2563eb or 0x2563EB. */
+export function parseRgb(color: string): Rgb {
+  const value = Number.parseInt(color.slice(-6), 16);
   return [value >> 16, (value >> 8) & 255, value & 255];
 }
 
-/** An RGBA image with straight alpha, on which each drawing goes over what is there. */
+/** An RGBA image with straight alpha, composited source-over. */
 export class Canvas {
   readonly rgba: Uint8Array;
 
@@ -44,20 +45,20 @@ export class Canvas {
     }
   }
 
-  drawCoverage(cover: Uint8Array | Uint8ClampedArray, [red, green, blue]: Rgb, opacity = 1): void {
-    for (let pixel = 0; pixel < cover.length; pixel++) {
-      if (cover[pixel] > 0) this.blend(pixel * 4, red, green, blue, (cover[pixel] / 255) * opacity);
+  drawCoverage(coverage: Uint8Array | Uint8ClampedArray, [red, green, blue]: Rgb, opacity = 1): void {
+    for (let pixel = 0; pixel < coverage.length; pixel++) {
+      if (coverage[pixel] > 0) this.blend(pixel * 4, red, green, blue, (coverage[pixel] / 255) * opacity);
     }
   }
 
   drawDisc(x: number, y: number, radius: number, [red, green, blue]: Rgb, opacity = 1): void {
-    const reach = radius + 0.5;
-    const lastRow = Math.min(this.height - 1, y + reach);
-    const lastColumn = Math.min(this.width - 1, x + reach);
-    for (let row = Math.max(0, Math.floor(y - reach)); row <= lastRow; row++) {
-      for (let column = Math.max(0, Math.floor(x - reach)); column <= lastColumn; column++) {
-        const cover = unitClamp(reach - Math.sqrt((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2));
-        if (cover > 0) this.blend((row * this.width + column) * 4, red, green, blue, cover * opacity);
+    const outerRadius = radius + 0.5;
+    const lastRow = Math.min(this.height - 1, y + outerRadius);
+    const lastColumn = Math.min(this.width - 1, x + outerRadius);
+    for (let row = Math.max(0, Math.floor(y - outerRadius)); row <= lastRow; row++) {
+      for (let column = Math.max(0, Math.floor(x - outerRadius)); column <= lastColumn; column++) {
+        const coverage = unitClamp(outerRadius - Math.sqrt((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2));
+        if (coverage > 0) this.blend((row * this.width + column) * 4, red, green, blue, coverage * opacity);
       }
     }
   }

@@ -1,12 +1,13 @@
 // Turns paths into anti-aliased coverage, from 0 to 255 for each pixel. Coordinates are in pixels.
+import { signedArea } from "../../core/geo/paths.js";
 
 /** x and y in turn. */
 export type Path = number[];
 
 /**
- * The union of any number of polygons, at a cost that follows their edges and not their areas. Each edge adds
- * the change in cover that it causes to the cells that it crosses, and a running sum along the row gives the
- * cover. Neighbours' shared edges cancel, so no seam shows between them.
+ * The union of any number of polygons, by signed-area accumulation as in font rasterisers. Each edge adds its change
+ * in coverage to the pixels that it crosses, and a running sum along the row gives the coverage. So the cost follows
+ * the edges and not the areas, and since neighbours' shared edges cancel, no seam shows between them.
  */
 export class AreaCoverage {
   private readonly changes: Float32Array;
@@ -22,11 +23,7 @@ export class AreaCoverage {
 
   /** The ring may wind either way. */
   addRing(ring: Path, isHole: boolean): void {
-    let doubleArea = 0;
-    for (let to = 0, from = ring.length - 2; to < ring.length; from = to, to += 2) {
-      doubleArea += (ring[from] + ring[to]) * (ring[to + 1] - ring[from + 1]);
-    }
-    const sign = doubleArea < 0 === isHole ? -1 : 1;
+    const sign = signedArea(ring) < 0 === isHole ? -1 : 1;
     for (let to = 0, from = ring.length - 2; to < ring.length; from = to, to += 2) {
       if (ring[from + 1] < ring[to + 1])
         this.addEdge(ring[from], ring[from + 1], ring[to], ring[to + 1], sign);

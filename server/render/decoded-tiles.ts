@@ -1,9 +1,9 @@
-// Decoded tiles, in a cache whose buffers are used again. New ones would cost as much as half of the decoding.
+// Decoded tiles, in a cache that reuses evicted buffers: allocating one takes half as long as decoding into it.
 import { crc32 } from "node:zlib";
 import { LRUCache } from "lru-cache";
+import type { TileAddress } from "../../core/geo/tile-address.js";
 import { decodeToRgba } from "../../tiles/codecs/decode/decode.js";
 import { decodePlainPng } from "../../tiles/codecs/decode/png.js";
-import type { Tile } from "../../tiles/grid/grid.js";
 import type { TileSet } from "../../tiles/stores/tile-set/tile-set.js";
 
 const CACHE_BYTES = 256 * 2 ** 20;
@@ -11,9 +11,9 @@ const ENTRY_OVERHEAD_BYTES = 256;
 
 export interface CachedSet {
   tiles: TileSet;
-  /** Tells this revision of the set from every other set and revision. */
+  /** Unique to this revision of this set. */
   key: string;
-  /** How long a decoded tile stands for its file. */
+  /** How long a decoded tile is used before its file is read again. */
   trustedMs: number;
 }
 
@@ -44,7 +44,7 @@ function decodeIntoSpare(bytes: Buffer): Buffer | undefined {
 /** Calls `use` with the tile's RGBA, or nothing for no tile. The pixels last only until `use` returns. */
 export async function withDecodedTile(
   set: CachedSet,
-  { z, x, y }: Tile,
+  { z, x, y }: TileAddress,
   use: (rgba: Buffer | undefined) => void,
 ): Promise<void> {
   const key = `${z}/${x}/${y}/${set.key}`;

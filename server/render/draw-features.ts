@@ -1,29 +1,29 @@
 // Takes features from degrees to the pixels of a view.
-import { createTransform, type Point, WGS84, worldWidth } from "../../core/crs/index.js";
-import type { LonLatBounds } from "../../core/geo/extent.js";
-import { clipPath } from "../../core/geo/paths.js";
+import { createTransform, WGS84, worldWidth } from "../../core/crs/index.js";
+import type { LonLatBounds, Point } from "../../core/geo/extent.js";
+import { boxOf, clipPath } from "../../core/geo/paths.js";
 import type { Canvas } from "./canvas.js";
 import type { Path } from "./coverage.js";
 import { type FeatureDrawing, MARK_BYTES, type View } from "./job.js";
 import { Painter } from "./painter.js";
 
 const WKB_POLYGON = 3;
-/** A straight segment bends when it is projected, so none stays longer than this share of the box. */
+/** A straight segment bends when it is projected, so none stays longer than this fraction of the box. */
 const MAX_STEP_LENGTH = 1 / 48;
 const MAX_WORLD_COPIES = 8;
 const COPY_MARGIN_PIXELS = 64;
 
-function viewOf(bytes: Uint8Array): DataView {
+function dataViewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** Coordinates come as shares of the box, from 0 to 1 inside it. */
+/** Reads the WKB of `FeatureDrawing.shapes`. Coordinates come out as fractions of the box, from 0 to 1 inside it. */
 function* readPaths(
   shapes: Uint8Array,
   box: LonLatBounds,
 ): Generator<{ path: Path; ring?: "outer" | "hole" }> {
   const [west, south, east, north] = box;
-  const data = viewOf(shapes);
+  const data = dataViewOf(shapes);
   let offset = 0;
   const readCount = (): number => {
     offset += 4;
@@ -66,17 +66,20 @@ class Projector {
     return point;
   }
 
-  /** Takes shares of the box. Vertices that the CRS cannot show are left out. */
-  path(shares: Path, [west, south, east, north]: LonLatBounds): Path {
+  /** Takes fractions of the box. Vertices that the CRS cannot show are left out. */
+  path(fractions: Path, [west, south, east, north]: LonLatBounds): Path {
     const pixels: Path = [];
     const period = this.period;
-    for (let to = 0, from = 0; to < shares.length; from = to, to += 2) {
-      const spanX = shares[to] - shares[from];
-      const spanY = shares[to + 1] - shares[from + 1];
+    for (let to = 0, from = 0; to < fractions.length; from = to, to += 2) {
+      const spanX = fractions[to] - fractions[from];
+      const spanY = fractions[to + 1] - fractions[from + 1];
       const steps = Math.ceil(Math.max(Math.abs(spanX), Math.abs(spanY)) / MAX_STEP_LENGTH) || 1;
       for (let step = 1; step <= steps; step++) {
-        const lon = west + (shares[from] + (spanX * step) / steps) * (east - west);
-        const point = this.point(lon, south + (shares[from + 1] + (spanY * step) / steps) * (north - south));
+        const lon = west + (fractions[from] + (spanX * step) / steps) * (east - west);
+        const point = this.point(
+          lon,
+          south + (fractions[from + 1] + (spanY * step) / steps) * (north - south),
+        );
         if (!point) continue;
         // A path that crosses the edge of the world carries on beyond it.
         const jump =
@@ -89,8 +92,8 @@ class Projector {
     return pixels;
   }
 
-  /** Calls back with each sideways shift that brings this stretch of x into view. */
-  eachCopy(minX: number, maxX: number, draw: (shift: number) => void): void {
+  /** Calls back with each sideways shift that brings this range of x into view. */
+  forEachWorldCopy(minX: number, maxX: number, draw: (shift: number) => void): void {
     const period = this.period;
     if (!period) {
       draw(0);
@@ -107,12 +110,8 @@ function addShapes(painter: Painter, projector: Projector, shapes: Uint8Array, b
     for (const piece of clipPath(path, ring !== undefined, 0, 1)) {
       if (ring) piece.push(piece[0], piece[1]);
       const pixels = projector.path(piece, box);
-      let [minX, maxX] = [Infinity, -Infinity];
-      for (let index = 0; index < pixels.length; index += 2) {
-        minX = Math.min(minX, pixels[index]);
-        maxX = Math.max(maxX, pixels[index]);
-      }
-      projector.eachCopy(minX, maxX, (shift) => {
+      const [minX, , maxX] = boxOf(pixels);
+      projector.forEachWorldCopy(minX, maxX, (shift) => {
         const copy =
           shift === 0 ? pixels : pixels.map((value, index) => (index % 2 === 0 ? value + shift : value));
         if (ring) painter.addRing(copy, ring === "hole");
@@ -123,19 +122,19 @@ function addShapes(painter: Painter, projector: Projector, shapes: Uint8Array, b
 }
 
 export function drawFeatures(canvas: Canvas, view: View, drawing: FeatureDrawing): void {
-  const painter = new Painter(canvas, drawing.style);
+  const painter = new Painter(canvas, drawing);
   const projector = new Projector(view);
   for (const box of drawing.boxes) addShapes(painter, projector, drawing.shapes, box);
 
-  const marks = viewOf(drawing.marks);
+  const marks = dataViewOf(drawing.marks);
   for (let offset = 0; offset < marks.byteLength; offset += MARK_BYTES) {
     const point = projector.point(marks.getFloat64(offset), marks.getFloat64(offset + 8));
     if (!point) continue;
     const [x, y] = point;
     const isPoint = marks.getUint8(offset + 16) === 1;
-    projector.eachCopy(x, x, (shift) => {
+    projector.forEachWorldCopy(x, x, (shift) => {
       if (isPoint) painter.addPoint(x + shift, y);
-      else painter.addSpeck(x + shift, y, drawing.cellPixels * Math.SQRT2);
+      else painter.addTinyShape(x + shift, y, drawing.cellPixels * Math.SQRT2);
     });
   }
   painter.paint();

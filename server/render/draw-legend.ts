@@ -4,15 +4,15 @@ import type { GeometryKind } from "../../core/geo/geometry-kind.js";
 import { markup } from "../../core/text/markup.js";
 import { Canvas, type Rgb } from "./canvas.js";
 import { drawTiles } from "./draw-tiles.js";
-import type { LegendJob, Style } from "./job.js";
+import type { LegendJob, Styled } from "./job.js";
 import { Painter } from "./painter.js";
 
 const TEXT_COLOR: Rgb = [31, 41, 55];
-const MAX_SYMBOL = 256;
+const MAX_SAMPLE_PIXELS = 256;
 
-function drawSample(canvas: Canvas, geometry: GeometryKind, style: Style): void {
+function drawSample(canvas: Canvas, geometry: GeometryKind, style: Styled): void {
   const painter = new Painter(canvas, style);
-  const inPixels = (shares: number[]): number[] => shares.map((share) => share * canvas.width);
+  const inPixels = (fractions: number[]): number[] => fractions.map((fraction) => fraction * canvas.width);
   if (geometry === "polygon" || geometry === "mixed") {
     painter.addRing(inPixels([0.15, 0.15, 0.85, 0.15, 0.85, 0.85, 0.15, 0.85, 0.15, 0.15]), false);
   }
@@ -33,14 +33,14 @@ async function drawTitle(canvas: Canvas, title: string, side: number): Promise<v
   );
 }
 
-export async function drawLegend({ width, height, title, symbol }: LegendJob): Promise<Canvas> {
-  const side = Math.min(width, height, MAX_SYMBOL);
-  const sample = new Canvas(side, side);
-  if ("style" in symbol) drawSample(sample, symbol.geometry, symbol.style);
-  else await drawTiles(sample, { ...symbol.view, width: side, height: side }, symbol.tiles);
+export async function drawLegend({ width, height, title, sample }: LegendJob): Promise<Canvas> {
+  const side = Math.min(width, height, MAX_SAMPLE_PIXELS);
+  const swatch = new Canvas(side, side);
+  if ("symbol" in sample) drawSample(swatch, sample.geometry, sample);
+  else await drawTiles(swatch, { ...sample.view, width: side, height: side }, sample.tiles);
 
   const canvas = new Canvas(width, height);
-  canvas.drawImage(sample, 0, Math.floor((height - side) / 2));
+  canvas.drawImage(swatch, 0, Math.floor((height - side) / 2));
   if (width >= 2 * side) await drawTitle(canvas, title, side);
   return canvas;
 }

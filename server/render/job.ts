@@ -2,6 +2,7 @@
 
 import type { LonLatBounds } from "../../core/geo/extent.js";
 import type { GeometryKind } from "../../core/geo/geometry-kind.js";
+import type { FeatureSymbol } from "../../core/style/symbol.js";
 import type { ImageFormat } from "../../tiles/codecs/encode/formats.js";
 import type { WarpTarget } from "../../tiles/warp/projection.js";
 import type { Rgb } from "./canvas.js";
@@ -14,26 +15,23 @@ export interface TileDrawing {
   kind: "tiles";
   path: string;
   version: string;
-  /** How long a decoded tile stands for its file. */
+  /** How long a decoded tile is used before its file is read again. */
   trustedMs: number;
-  /** Default: blended. */
+  /** Default: bilinear. */
   resampling?: "near";
 }
 
-/** Sizes are in pixels. */
-export interface Style {
-  color: Rgb;
-  pointRadius: number;
-  /** 1 on a screen, and more in print. */
-  scale: number;
+export interface Styled {
+  symbol: FeatureSymbol;
+  /** Image pixels per pixel of the symbol: 1 on a screen, and more in print. */
+  pixelRatio: number;
 }
 
-export interface FeatureDrawing {
+export interface FeatureDrawing extends Styled {
   kind: "features";
-  style: Style;
-  /** Everything in view lies in these. */
+  /** The view, in degrees and cut at the antimeridian. */
   boxes: LonLatBounds[];
-  /** The width of a cell in pixels. What is smaller is drawn as one mark for the cell. */
+  /** The width of a cell in pixels. The points of a cell, or its shapes that are smaller than it, become one mark. */
   cellPixels: number;
   /** For each mark: longitude and latitude as big-endian doubles, and 1 for points or 0 for small shapes. */
   marks: Uint8Array;
@@ -60,9 +58,9 @@ export interface LegendJob extends Output {
   width: number;
   height: number;
   title: string;
-  symbol: { geometry: GeometryKind; style: Style } | { tiles: TileDrawing; view: View };
+  sample: (Styled & { geometry: GeometryKind }) | { tiles: TileDrawing; view: View };
 }
 
 export type RenderJob = MapJob | LegendJob;
 
-export type RenderReply = { bytes: Uint8Array } | { failure: string; setHasChanged: boolean };
+export type RenderReply = { bytes: Uint8Array } | { failure: string; tileSetChanged: boolean };

@@ -1,19 +1,10 @@
-// How features look: dots with a white rim, cased lines, and translucent areas with a solid outline.
-import type { Canvas, Rgb } from "./canvas.js";
+import { type Canvas, parseRgb, type Rgb } from "./canvas.js";
 import { AreaCoverage, LineCoverage, type Path } from "./coverage.js";
-import type { Style } from "./job.js";
+import type { Styled } from "./job.js";
 
 const WHITE: Rgb = [255, 255, 255];
-const AREA_OPACITY = 0.35;
-const OUTLINE_WIDTH = 1.2;
-const LINE_WIDTH = 2;
-const CASING_WIDTH = 3.6;
-const CASING_OPACITY = 0.7;
-/** Below this radius a rim would hide the colour of a crowd, so the dots are translucent instead. */
-const MIN_RIMMED_RADIUS = 3;
-const CROWD_OPACITY = 0.7;
 
-/** Collects one layer's features in pixels, and paints them as areas, then lines, then points. */
+/** Collects features in pixels, and paints them with one symbol: areas, then lines, then points. */
 export class Painter {
   private areas?: AreaCoverage;
   private outlines?: LineCoverage;
@@ -23,7 +14,7 @@ export class Painter {
 
   constructor(
     private readonly canvas: Canvas,
-    private readonly style: Style,
+    private readonly style: Styled,
   ) {}
 
   private newLines(): LineCoverage {
@@ -35,16 +26,18 @@ export class Painter {
   }
 
   /** Stands for lines and polygons that are too small to show their shape. */
-  addSpeck(x: number, y: number, diameter: number): void {
+  addTinyShape(x: number, y: number, diameter: number): void {
     this.outlines ??= this.newLines();
     this.outlines.addSegment(x, y, x, y, diameter);
   }
 
   addLine(path: Path): void {
-    this.casings ??= this.newLines();
+    const { symbol, pixelRatio } = this.style;
     this.lines ??= this.newLines();
-    this.casings.addPath(path, CASING_WIDTH * this.style.scale);
-    this.lines.addPath(path, LINE_WIDTH * this.style.scale);
+    this.lines.addPath(path, symbol.lineWidth * pixelRatio);
+    if (!symbol.casing) return;
+    this.casings ??= this.newLines();
+    this.casings.addPath(path, symbol.casing.width * pixelRatio);
   }
 
   /** The ring ends where it starts. */
@@ -52,22 +45,24 @@ export class Painter {
     this.areas ??= new AreaCoverage(this.canvas.width, this.canvas.height);
     this.outlines ??= this.newLines();
     this.areas.addRing(ring, isHole);
-    this.outlines.addPath(ring, OUTLINE_WIDTH * this.style.scale);
+    this.outlines.addPath(ring, this.style.symbol.polygonOutlineWidth * this.style.pixelRatio);
   }
 
   paint(): void {
     const { canvas } = this;
-    const { color, pointRadius, scale } = this.style;
-    if (this.areas) canvas.drawCoverage(this.areas.finish(), color, AREA_OPACITY);
+    const { symbol, pixelRatio } = this.style;
+    const color = parseRgb(symbol.color);
+    if (this.areas) canvas.drawCoverage(this.areas.finish(), color, symbol.fillOpacity);
     if (this.outlines) canvas.drawCoverage(this.outlines.cover, color);
-    if (this.casings) canvas.drawCoverage(this.casings.cover, WHITE, CASING_OPACITY);
+    if (this.casings) canvas.drawCoverage(this.casings.cover, WHITE, symbol.casing?.opacity);
     if (this.lines) canvas.drawCoverage(this.lines.cover, color);
-    const hasRim = pointRadius >= MIN_RIMMED_RADIUS * scale;
+    const radius = symbol.pointRadius * pixelRatio;
+    const outline = symbol.pointOutlineWidth * pixelRatio;
     for (let index = 0; index < this.points.length; index += 2) {
       const x = this.points[index];
       const y = this.points[index + 1];
-      if (hasRim) canvas.drawDisc(x, y, pointRadius + scale, WHITE, 0.9);
-      canvas.drawDisc(x, y, pointRadius, color, hasRim ? 1 : CROWD_OPACITY);
+      if (outline > 0) canvas.drawDisc(x, y, radius + outline, WHITE, symbol.pointOutlineOpacity);
+      canvas.drawDisc(x, y, radius, color, symbol.pointOpacity);
     }
   }
 }

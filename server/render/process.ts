@@ -1,4 +1,4 @@
-// A renderer: draws one job at a time for the server that started it, and ends with that server.
+// The entry point of a render process. It draws one job at a time for the server that started it, and ends with that server.
 import { getPriority, setPriority } from "node:os";
 import sharp from "sharp";
 import { errorMessage } from "../../core/errors.js";
@@ -65,7 +65,7 @@ process.on("message", async (job: RenderJob) => {
     (bytes) => ({ bytes }),
     (error) => ({
       failure: error?.stack ?? errorMessage(error),
-      setHasChanged: error instanceof TileSetChangedError,
+      tileSetChanged: error instanceof TileSetChangedError,
     }),
   );
   process.send?.(reply, () => {});

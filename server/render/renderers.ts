@@ -6,11 +6,12 @@ import { availableParallelism } from "node:os";
 import { builtPath } from "../../core/io/built-path.js";
 import { BoundedQueue } from "../http/bounded-queue.js";
 import { busyProblem } from "../http/failures.js";
+import type { HttpProblem } from "../http/problem.js";
 import type { RenderJob, RenderReply } from "./job.js";
 
 export const MAX_WAITING_MAPS = 128;
 const TIME_LIMIT_SECONDS = 60;
-/** An idle renderer leaves after this long, and gives its memory back. */
+/** An idle renderer is stopped after this long, to free its memory. */
 const IDLE_MS = 120_000;
 
 interface Renderer {
@@ -18,11 +19,15 @@ interface Renderer {
   idleTimer?: NodeJS.Timeout;
 }
 
-function ask(child: ChildProcess, job: RenderJob, limitSeconds: number): Promise<RenderReply> {
+export function tileSetChangedProblem(): HttpProblem {
+  return busyProblem("A tile set is being replaced. Try again in a moment.");
+}
+
+function sendJob(child: ChildProcess, job: RenderJob, limitSeconds: number): Promise<RenderReply> {
   return new Promise((resolve, reject) => {
     const finish = (): void => {
       clearTimeout(timer);
-      child.off("message", onReply).off("exit", onLoss).off("error", onLoss);
+      child.off("message", onReply).off("exit", onExit).off("error", onExit);
     };
     const fail = (detail: string): void => {
       finish();
@@ -33,10 +38,10 @@ function ask(child: ChildProcess, job: RenderJob, limitSeconds: number): Promise
       finish();
       resolve(reply);
     };
-    const onLoss = (): void => fail("The process that drew this map stopped. Try again.");
+    const onExit = (): void => fail("The process that drew this map stopped. Try again.");
     const tooSlow = `The map took more than ${limitSeconds} s to draw. Ask for fewer layers or pixels.`;
     const timer = setTimeout(fail, limitSeconds * 1000, tooSlow);
-    child.on("message", onReply).on("exit", onLoss).on("error", onLoss).send(job);
+    child.on("message", onReply).on("exit", onExit).on("error", onExit).send(job);
   });
 }
 
@@ -55,13 +60,11 @@ export class Renderers {
       // The one that worked last has the most useful tiles in memory.
       const renderer = this.idle.pop() ?? this.start();
       clearTimeout(renderer.idleTimer);
-      const reply = await ask(renderer.process, job, this.timeLimitSeconds);
+      const reply = await sendJob(renderer.process, job, this.timeLimitSeconds);
       renderer.idleTimer = setTimeout(() => this.stop(renderer), IDLE_MS).unref();
       this.idle.push(renderer);
       if ("bytes" in reply) return reply.bytes;
-      throw reply.setHasChanged
-        ? busyProblem("A tile set is being replaced. Try again in a moment.")
-        : new Error(reply.failure);
+      throw reply.tileSetChanged ? tileSetChangedProblem() : new Error(reply.failure);
     }, signal);
   }
 

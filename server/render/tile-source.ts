@@ -1,9 +1,9 @@
-// A stored pyramid as a picture that the warper can read, with each zoom as a level.
+// A stored pyramid as a raster that the warper can read, with each zoom as a level.
 import { rangeBounds, resolutionAt, tileRange } from "../../tiles/grid/grid.js";
 import { intersect, type PixelWindow, type RasterSource } from "../../tiles/raster/source.js";
 import { type CachedSet, withDecodedTile } from "./decoded-tiles.js";
 
-/** As in MapProxy, a zoom may be enlarged by 15%, which the eye misses, to spare decoding four times the tiles. */
+/** As in MapProxy, a zoom may be enlarged by 15%, which is not visible, to avoid decoding four times the tiles. */
 const LEVEL_SLACK = 1.15;
 
 export function tileSetSource(set: CachedSet): RasterSource {
@@ -38,7 +38,7 @@ export function tileSetSource(set: CachedSet): RasterSource {
     const visible = visiblePart(z, window);
     function clear(part: PixelWindow): void {
       let at = (part.top - window.top) * strideBytes + 4 * (part.left - window.left);
-      for (let left = part.height; left > 0; left--, at += strideBytes)
+      for (let rows = part.height; rows > 0; rows--, at += strideBytes)
         target.fill(0, at, at + 4 * part.width);
     }
     if (visible.width < window.width || visible.height < window.height) clear(window);
@@ -56,18 +56,15 @@ export function tileSetSource(set: CachedSet): RasterSource {
         const { buffer, byteOffset } = rgba;
         let from = byteOffset + 4 * ((part.top - row * side) * side + part.left - column * side);
         let to = (part.top - window.top) * strideBytes + 4 * (part.left - window.left);
-        for (let left = part.height; left > 0; left--, from += 4 * side, to += strideBytes) {
+        for (let rows = part.height; rows > 0; rows--, from += 4 * side, to += strideBytes) {
           target.set(new Uint8Array(buffer, from, 4 * part.width), to);
         }
       });
     }
+    const [right, bottom] = [visible.left + visible.width, visible.top + visible.height];
     const copies: Promise<void>[] = [];
-    for (let row = Math.floor(visible.top / side); row * side < visible.top + visible.height; row++) {
-      for (
-        let column = Math.floor(visible.left / side);
-        column * side < visible.left + visible.width;
-        column++
-      ) {
+    for (let row = Math.floor(visible.top / side); row * side < bottom; row++) {
+      for (let column = Math.floor(visible.left / side); column * side < right; column++) {
         copies.push(copyTile(column, row));
       }
     }

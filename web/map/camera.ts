@@ -2,7 +2,7 @@
 
 import type { SiteDescription } from "../../core/api/site.js";
 import type { LonLatBounds } from "../../core/geo/extent.js";
-import { bboxParameter } from "../../core/geo/geometry.js";
+import { bboxParameter } from "../../core/geo/longitude.js";
 import { filterOf } from "../filters/search.js";
 import type { MapRenderer, View } from "../renderers/renderer.js";
 import { shownOverlays } from "../state/layers.js";
@@ -25,57 +25,60 @@ function contentBounds(description: SiteDescription): LonLatBounds | undefined {
 }
 
 export class Camera {
-  /** The view that the page chose by itself. It stays out of the URL, and gives way to the first layer. */
-  private opening?: View;
+  /** The view that the page chose by itself. It is not written to the URL, and is replaced once a layer loads. */
+  private initialView?: View;
   private hasFramedLayer = false;
-  private known = page.value.view;
-  private readonly stops: (() => void)[];
+  /** The view that the URL holds. */
+  private urlView = page.value.view;
+  private readonly subscriptions: (() => void)[];
 
   constructor(private readonly map: MapRenderer) {
-    this.stops = [page.subscribe(() => this.followAddress()), site.subscribe(() => this.frameContent())];
+    this.subscriptions = [page.subscribe(() => this.followUrl()), site.subscribe(() => this.frameContent())];
     this.frameContent();
-    this.noteRest();
+    this.onMoveEnd();
   }
 
-  noteRest(): void {
+  onMoveEnd(): void {
     const view = this.map.view();
     viewBbox.set(bboxParameter(this.map.bounds()));
-    const expected = this.known ?? this.opening;
+    const expected = this.urlView ?? this.initialView;
     if (!expected || isSameView(view, expected)) return;
-    this.known = view;
+    this.urlView = view;
     amend({ view, page: page.value.inView ? 1 : page.value.page });
   }
 
   close(): void {
-    for (const stop of this.stops.splice(0)) stop();
+    for (const unsubscribe of this.subscriptions.splice(0)) unsubscribe();
   }
 
   private frameContent(): void {
-    if (!site.value || this.known || this.hasFramedLayer) return;
+    if (!site.value || this.urlView || this.hasFramedLayer) return;
     const layer = activeLayer(site.value, page.value);
     const { startView, defaultLayer = site.value.layers[0]?.id } = site.value;
     this.hasFramedLayer = layer?.extent !== undefined;
-    this.open(startView && (!layer || layer.id === defaultLayer) ? startView : contentBounds(site.value));
+    this.setInitialView(
+      startView && (!layer || layer.id === defaultLayer) ? startView : contentBounds(site.value),
+    );
     const filter = layer && !page.value.selection ? filterOf(layer, page.value) : "";
     if (!layer || !filter) return;
-    const address = page.value;
+    const state = page.value;
     void boundsOfMatches(layer, filter).then((bounds) => {
-      const isUntouched = page.value === address && this.stops.length > 0;
-      if (isUntouched && bounds !== layer.extent) this.open(bounds);
+      const isUntouched = page.value === state && this.subscriptions.length > 0;
+      if (isUntouched && bounds !== layer.extent) this.setInitialView(bounds);
     });
   }
 
-  private open(target: View | LonLatBounds | undefined): void {
-    this.opening = undefined;
+  private setInitialView(target: View | LonLatBounds | undefined): void {
+    this.initialView = undefined;
     if (Array.isArray(target)) this.map.fit(target, 15, false);
     else if (target) this.map.setView(target, false);
-    this.opening = this.map.view();
+    this.initialView = this.map.view();
   }
 
-  private followAddress(): void {
+  private followUrl(): void {
     const { view } = page.value;
-    if (view === this.known) return;
-    this.known = view;
+    if (view === this.urlView) return;
+    this.urlView = view;
     this.hasFramedLayer = false;
     if (view) this.map.setView(view, false);
     else this.frameContent();

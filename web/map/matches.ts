@@ -2,14 +2,14 @@
 
 import type { SiteLayer } from "../../core/api/site.js";
 import type { LonLatBounds } from "../../core/geo/extent.js";
-import { boundsOfGeometry } from "../../core/geo/geometry.js";
+import { boundsOfGeometry } from "../../core/geo/positions.js";
 import { type Items, layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
 
 const MAX_POINTS = 2000;
 const MAX_SHAPES = 50;
 
-/** The whole layer's extent where there are too many to fetch, or none, or they cannot be had. */
+/** Falls back on the whole layer's extent if there are none, too many to fetch, or the request fails. */
 export async function boundsOfMatches(layer: SiteLayer, filter: string): Promise<LonLatBounds | undefined> {
   if (filter === "") return layer.extent;
   const limit = layer.kind === "point" ? MAX_POINTS : MAX_SHAPES;

@@ -1,6 +1,8 @@
-// Chooses a renderer and loads its code, and no other's.
+// Chooses a renderer and loads only that one's code.
 import type { SiteProjection } from "../../core/api/site.js";
+import { errorMessage } from "../../core/errors.js";
 import { fetchJson } from "../data/request.js";
+import { t } from "../messages/index.js";
 import { FONT_FAMILY } from "../renderers/palette.js";
 import type { MapRenderer, RendererOptions } from "../renderers/renderer.js";
 import { toast } from "../ui/toasts.js";
@@ -32,7 +34,7 @@ async function projectionOf(crs: string | undefined): Promise<SiteProjection | u
     const projection = await fetchJson<SiteProjection>(`api/site/crs?${new URLSearchParams({ crs })}`);
     return projection.code === "EPSG:3857" ? undefined : projection;
   } catch (error) {
-    toast(`The map is in Web Mercator. ${(error as Error).message}`, { isError: true });
+    toast(t("map.projectionFailed", { reason: errorMessage(error) }), { isError: true });
     return undefined;
   }
 }

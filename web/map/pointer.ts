@@ -1,7 +1,7 @@
 // What a click or a hover on the map does.
 import type { ClusterProperties } from "../../core/api/vector-tiles.js";
 import type { LonLat } from "../../core/geo/extent.js";
-import { wrapLongitude } from "../../core/geo/geometry.js";
+import { longitudeNear } from "../../core/geo/longitude.js";
 import { MAX_ZOOM } from "../renderers/palette.js";
 import type { Hit, MapRenderer, Pixel } from "../renderers/renderer.js";
 import { hovered, tool } from "../state/map-link.js";
@@ -13,7 +13,7 @@ const SAME_CORNER_PIXELS = 10;
 /** Keeps the URL of a drawn area within what proxies accept. */
 const MAX_CORNERS = 200;
 
-/** Features that have no link of their own: those that share one spot, or one of a layer with no ids. */
+/** What was clicked, where it cannot be selected by id: features at one position, or one of a layer with no ids. */
 export const pile = new Store<{ layer: string; position: LonLat; bbox: string } | undefined>(undefined);
 /** Where the selected feature was clicked, which for a line or an area is where its popup belongs. */
 export const clicked = new Store<{ id: string; position: LonLat } | undefined>(undefined);
@@ -40,7 +40,7 @@ export function addToolPosition(map: MapRenderer, pixel: Pixel): void {
     const [longitude, latitude] = map.toLonLat(pixel);
     // An edge takes the short way round, even where that passes 180 degrees.
     const previous = positions.at(-1)?.[0] ?? longitude;
-    const corners: LonLat[] = [...positions, [previous + wrapLongitude(longitude - previous), latitude]];
+    const corners: LonLat[] = [...positions, [longitudeNear(longitude, previous), latitude]];
     if (corners.length === MAX_CORNERS) finish(corners);
     else tool.set({ ...tool.value, positions: corners });
   }

@@ -1,67 +1,62 @@
 // Works out what the map shows from the state of the page, and keeps a renderer showing it.
 import type { Facets } from "../../core/api/facets.js";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
-import type { ColorScale } from "../../core/style/color-scale.js";
+import { type LayerStyle, layerStyle } from "../../core/style/layer-style.js";
+import { STYLE_RULES, styledFields } from "../../core/style/rules.js";
+import { createScale, type Scale, type StyleRule } from "../../core/style/scale.js";
 import { layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
 import { filterOf } from "../filters/search.js";
 import { PALETTES } from "../renderers/palette.js";
 import type { DataLayer, MapRenderer, Scene, ShownRaster } from "../renderers/renderer.js";
-import type { PageState } from "../state/address.js";
 import { baseLayerOf, shownOverlays } from "../state/layers.js";
 import { drawnLayers, viewBbox } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
 import { attempt, site, tryAgainSoon } from "../state/site.js";
 import { Store } from "../state/store.js";
 import { theme } from "../state/theme.js";
-import { MAX_CATEGORIES, plainScale, scaleOf } from "./color-scale.js";
-import { TileFeed, type TileQuestion } from "./tile-feed.js";
+import { TileFeed } from "./tile-feed.js";
 
 const FADE_AFTER_LEVELS = 3;
 
 /** Whether the map has yet to catch up with the state of the page. */
 export const isDrawing = new Store(true);
 
-export function colorField(layer: SiteLayer, state: PageState): SiteField | undefined {
-  const name = state.colorBy.get(layer.id) ?? layer.settings.colorBy;
-  return layer.fields.find((field) => field.name === name);
-}
-
-function tilesUrl(layer: SiteLayer, filter: string, coloring?: SiteField): string {
+/** The tiles carry the title, and the fields that the style reads. A cluster can carry only the first of those. */
+function tilesUrl(layer: SiteLayer, filter: string, { scales }: LayerStyle): string {
   const query = new URLSearchParams(filter);
-  for (const name of new Set([layer.titleField, coloring?.name])) query.append("properties", name ?? "");
-  return layerUrl(layer, "/tiles/{z}/{x}/{y}.mvt", String(query), { "cluster-property": coloring?.name });
+  const names = scales.map(({ field }) => field.name);
+  for (const name of new Set([layer.titleField ?? "", ...names])) query.append("properties", name);
+  return layerUrl(layer, "/tiles/{z}/{x}/{y}.mvt", String(query), { "cluster-property": names[0] });
 }
 
-async function loadScale(layer: SiteLayer, field: SiteField): Promise<ColorScale> {
-  const limit = field.settings.colors ? 1000 : MAX_CATEGORIES;
-  const { fields } = await fetchJson<Facets>(
-    layerUrl(layer, "/facets", "", { properties: field.name, limit }),
-  );
-  return scaleOf(field, fields[field.name]);
+async function loadScale(layer: SiteLayer, rule: StyleRule, field: SiteField): Promise<Scale> {
+  const url = layerUrl(layer, "/facets", "", { properties: field.name, limit: rule.maxCategories(field) });
+  const { fields } = await fetchJson<Facets>(url);
+  return createScale(rule, field, fields[field.name]);
 }
 
-/** An overlay that is enlarged far past its pixels is a blur, so it gives way to the base map. */
+/** An overlay that is enlarged far past its pixels is a blur, so it fades to let the base map through. */
 function faded({ raster, opacity }: ShownRaster, zoom: number): ShownRaster {
   const levelsPast = zoom + Math.log2(512 / raster.tileSize) - raster.maxZoom;
   const share = Math.max(0.1, Math.min(1, 1 - 0.45 * (levelsPast - FADE_AFTER_LEVELS)));
   return { raster, opacity: opacity * Number(share.toFixed(1)) };
 }
 
-export class SceneKeeper {
+export class SceneController {
   private readonly feeds = new Map<string, TileFeed>();
-  /** By layer. `scale` is absent while it loads. */
-  private readonly scales = new Map<string, { key: string; scale?: ColorScale; hasFailed?: boolean }>();
-  private readonly stops: (() => void)[];
+  /** By layer. `style` is absent while it loads. */
+  private readonly styles = new Map<string, { key: string; style?: LayerStyle; hasFailed?: boolean }>();
+  private readonly subscriptions: (() => void)[];
   private lastScene = "";
 
   constructor(private readonly renderer: MapRenderer) {
     const update = (): void => this.update();
     const retry = (): void => {
-      for (const [id, { hasFailed }] of this.scales) if (hasFailed) this.scales.delete(id);
+      for (const [id, { hasFailed }] of this.styles) if (hasFailed) this.styles.delete(id);
       update();
     };
-    this.stops = [
+    this.subscriptions = [
       page.subscribe(update),
       site.subscribe(update),
       theme.subscribe(update),
@@ -72,44 +67,45 @@ export class SceneKeeper {
   }
 
   get isCurrent(): boolean {
-    const hasScales = [...this.scales.values()].every(({ scale }) => scale);
-    return hasScales && [...this.feeds.values()].every((feed) => feed.isCurrent);
+    const hasStyles = [...this.styles.values()].every(({ style }) => style);
+    return hasStyles && [...this.feeds.values()].every((feed) => feed.isCurrent);
   }
 
   close(): void {
-    for (const stop of this.stops.splice(0)) stop();
+    for (const unsubscribe of this.subscriptions.splice(0)) unsubscribe();
     for (const feed of this.feeds.values()) feed.close();
   }
 
-  private scaleFor(layer: SiteLayer, field: SiteField | undefined): ColorScale | undefined {
-    const key = JSON.stringify([layer.version, field?.name]);
-    const known = this.scales.get(layer.id);
-    if (known?.key === key) return known.scale;
-    const entry = { key, scale: field ? undefined : plainScale(layer.color), hasFailed: false };
-    this.scales.set(layer.id, entry);
-    if (!field) return entry.scale;
-    loadScale(layer, field)
+  /** Undefined while the facets that it needs are loading. If they fail to load, the layer has its plain style. */
+  private styleFor(layer: SiteLayer): LayerStyle | undefined {
+    const styled = styledFields(layer, page.value);
+    const key = JSON.stringify([layer.version, styled.map(({ rule, field }) => [rule, field.name])]);
+    const cached = this.styles.get(layer.id);
+    if (cached?.key === key) return cached.style;
+    const entry = { key, style: styled.length > 0 ? undefined : layerStyle(layer), hasFailed: false };
+    this.styles.set(layer.id, entry);
+    if (entry.style) return entry.style;
+    Promise.all(styled.map(({ rule, field }) => loadScale(layer, STYLE_RULES[rule], field)))
       .catch((error) => {
         entry.hasFailed = true;
         if (error.isTransient) tryAgainSoon();
-        return plainScale(layer.color);
+        return [];
       })
-      .then((scale) => {
-        entry.scale = scale;
-        if (this.stops.length > 0) this.update();
+      .then((scales) => {
+        entry.style = layerStyle(layer, scales);
+        if (this.subscriptions.length > 0) this.update();
       });
     return undefined;
   }
 
   private feedFor(layer: SiteLayer): TileFeed | undefined {
-    const scale = this.scaleFor(layer, colorField(layer, page.value));
-    const known = this.feeds.get(layer.id);
-    if (!scale) return known;
-    const url = tilesUrl(layer, filterOf(layer, page.value), scale.field);
-    const question: TileQuestion = { url, version: layer.version, scale };
-    const feed = known ?? new TileFeed(question, this.renderer.tilesInView, () => this.update());
+    const style = this.styleFor(layer);
+    const existing = this.feeds.get(layer.id);
+    if (!style) return existing;
+    const query = { url: tilesUrl(layer, filterOf(layer, page.value), style), version: layer.version, style };
+    const feed = existing ?? new TileFeed(query, this.renderer.tilesInView, () => this.update());
     this.feeds.set(layer.id, feed);
-    feed.ask(question);
+    feed.setQuery(query);
     return feed;
   }
 
@@ -122,7 +118,7 @@ export class SceneKeeper {
     return shown.flatMap((layer) => {
       const feed = this.feedFor(layer);
       const opacity = page.value.layerOpacity.get(layer.id) ?? 1;
-      return feed ? [{ layer, opacity, feed, scale: feed.scale, revision: feed.revision }] : [];
+      return feed ? [{ layer, opacity, feed, style: feed.style, revision: feed.revision }] : [];
     });
   }
 

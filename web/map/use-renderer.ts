@@ -1,6 +1,7 @@
 // Opens a renderer in an element, and connects it to the state of the page.
 import type { RefObject } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import { t } from "../messages/index.js";
 import { renderer } from "../state/map-link.js";
 import { page } from "../state/page.js";
 import { site } from "../state/site.js";
@@ -9,7 +10,7 @@ import { toast } from "../ui/toasts.js";
 import { Camera, WORLD_VIEW } from "./camera.js";
 import { openRenderer, type RendererChoice } from "./open-renderer.js";
 import { onMapClick, onMapHover } from "./pointer.js";
-import { isDrawing, SceneKeeper } from "./scene.js";
+import { isDrawing, SceneController } from "./scene.js";
 
 /** Counts the frames in which the map has moved, for whatever is pinned to it. */
 export const moves = new Store(0);
@@ -22,26 +23,26 @@ function reportRasterError(id: string): void {
   const raster = [...baseLayers, ...overlays].find((candidate) => candidate.id === id);
   if (!raster || raster.tileSet || reportedRasters.has(id)) return;
   reportedRasters.add(id);
-  toast(`${raster.title} could not be loaded. Another map can be chosen under Layers.`, { isError: true });
+  toast(t("map.rasterFailed", { raster: raster.title }), { isError: true });
 }
 
-/** Gives the function that closes it. */
+/** Returns the function that closes the renderer. */
 async function connect(container: HTMLElement, choice: RendererChoice): Promise<() => void> {
   let camera: Camera | undefined;
-  let scene: SceneKeeper | undefined;
+  let scene: SceneController | undefined;
   const map = await openRenderer(choice, {
     container,
     view: page.value.view ?? WORLD_VIEW,
-    sharesScroll: page.value.embed && window.self !== window.top,
+    cooperativeGestures: page.value.embed && window.self !== window.top,
     onMove: () => moves.set(moves.value + 1),
-    onRest: () => camera?.noteRest(),
+    onMoveEnd: () => camera?.onMoveEnd(),
     onDrawn: () => isDrawing.set(!scene?.isCurrent),
     onClick: (pixel) => renderer.value && onMapClick(renderer.value, pixel),
     onHover: (pixel) => renderer.value && onMapHover(renderer.value, pixel),
     onRasterError: reportRasterError,
   });
   camera = new Camera(map);
-  scene = new SceneKeeper(map);
+  scene = new SceneController(map);
   renderer.set(map);
   return () => {
     renderer.set(undefined);
@@ -51,7 +52,7 @@ async function connect(container: HTMLElement, choice: RendererChoice): Promise<
   };
 }
 
-/** Gives the reason where no map can be shown. */
+/** Returns the error, if no map can be shown. */
 export function useRenderer(
   container: RefObject<HTMLElement | null>,
   choice: RendererChoice,

@@ -11,6 +11,7 @@ import TileImage from "ol/source/TileImage.js";
 import TileGrid from "ol/tilegrid/TileGrid.js";
 import View from "ol/View.js";
 import type { PreviewSettings } from "../../core/api/preview-settings.js";
+import { flipRow } from "../../core/geo/tile-address.js";
 
 const EXTRA_ZOOMS = 3;
 
@@ -33,14 +34,14 @@ const source = new TileImage({
   attributions: settings.attributionHtml || undefined,
   tileGrid: new TileGrid({
     origin: settings.topLeft,
-    // A hair smaller, so that an edge on a tile's border does not ask for the tile beyond it.
+    // A tenth of a pixel smaller, so that an edge on a tile's border does not ask for the tile beyond it.
     extent: bounds.map((edge, side) => edge + (side < 2 ? 0.1 : -0.1) * resolutionsTo(maxZoom)[maxZoom]),
     minZoom,
     resolutions: resolutionsTo(maxZoom),
     tileSize: settings.tileSize,
   }),
   tileUrlFunction: ([z, x, y]) =>
-    `${z}/${x}/${settings.countsFromSouth ? 2 ** z - 1 - y : y}.${settings.extension}`,
+    `${z}/${x}/${settings.countsFromSouth ? flipRow(z, y) : y}.${settings.extension}`,
 });
 const resolutions = resolutionsTo(maxZoom + EXTRA_ZOOMS);
 const view = new View({

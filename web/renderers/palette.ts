@@ -1,5 +1,4 @@
-// The colours and sizes that both renderers draw with.
-import type { SiteLayer } from "../../core/api/site.js";
+// What both renderers draw the built-in base map and the marks with. Features have their style in core/style.
 
 export const PALETTES = {
   light: {
@@ -11,8 +10,8 @@ export const PALETTES = {
     strongText: "#333c48",
     text: "#69727e",
     halo: "rgba(250,249,245,0.9)",
-    rim: "#ffffff",
-    ink: "#14202b",
+    pointOutline: "#ffffff",
+    highlight: "#14202b",
     accent: "#0f766e",
   },
   dark: {
@@ -24,8 +23,8 @@ export const PALETTES = {
     strongText: "#d7dee6",
     text: "#909ca9",
     halo: "rgba(22,28,35,0.9)",
-    rim: "#dfe7ee",
-    ink: "#ffffff",
+    pointOutline: "#dfe7ee",
+    highlight: "#ffffff",
     accent: "#4fd6c5",
   },
 };
@@ -36,29 +35,31 @@ export const FONT_FAMILY = "Inter Variable";
 
 /** By the `kind` of a name in the base map, most important first. */
 export const NAME_STYLES = {
-  country: { size: 12, weight: 600, color: "text" },
-  city: { size: 13.5, weight: 600, color: "strongText" },
-  town: { size: 12, weight: 500, color: "strongText" },
-  village: { size: 11, weight: 500, color: "text" },
+  country: { fontSize: 12, fontWeight: 600, color: "text" },
+  city: { fontSize: 13.5, fontWeight: 600, color: "strongText" },
+  town: { fontSize: 12, fontWeight: 500, color: "strongText" },
+  village: { fontSize: 11, fontWeight: 500, color: "text" },
 } as const;
 
 export const COUNTRY_NAMES_UNTIL_ZOOM = 7;
 /** The rivers are too coarse to enlarge further. */
 export const RIVERS_UNTIL_ZOOM = 8;
-export const TITLES_FROM_ZOOM = 13;
-export const TITLE_LENGTH = 28;
+export const SHORE_WIDTH = 0.8;
+export const BORDER_WIDTH = 1;
+
+/** By the `role` of a mark. A point is a disc of `pointColor` inside a ring of `ringColor`. */
+export const MARK_STYLES = {
+  highlight: {
+    color: "highlight",
+    pointColor: "halo",
+    pointRadius: 3.5,
+    ringColor: "highlight",
+    ringWidth: 6,
+  },
+  outline: { color: "accent", pointColor: "accent", pointRadius: 5, ringColor: "pointOutline", ringWidth: 2 },
+} as const;
+export const MARK_LINE_WIDTH = 2.5;
+export const MARK_FILL_OPACITY = 0.07;
+
 export const MIN_ZOOM = 0;
 export const MAX_ZOOM = 20;
-export const POINT_RADIUS = 5;
-export const FILL_OPACITY = 0.45;
-export const PICK_RADIUS = matchMedia("(pointer: coarse)").matches ? 14 : 5;
-export const MAP_LABEL = "Map. Arrow keys move it, plus and minus zoom.";
-
-export function fitPadding(container: HTMLElement): number {
-  return Math.min(72, container.clientWidth / 7, container.clientHeight / 7);
-}
-
-/** Points have their titles beside them, once the map is close enough. */
-export function labelField({ kind, titleField }: SiteLayer): string | undefined {
-  return kind === "point" ? titleField : undefined;
-}

@@ -1,12 +1,12 @@
-// The one interface behind which MapLibre and OpenLayers draw. Controls and popups are the page's own.
+// The interface that the MapLibre and OpenLayers renderers both implement. The page draws controls and popups itself.
 import type { Feature } from "geojson";
 import type { BuiltInBasemap, SiteLayer, SiteProjection, SiteRaster } from "../../core/api/site.js";
 import type { LonLat, LonLatBounds } from "../../core/geo/extent.js";
-import type { ColorScale } from "../../core/style/color-scale.js";
+import type { TileAddress } from "../../core/geo/tile-address.js";
+import type { LayerStyle } from "../../core/style/layer-style.js";
 import type { Palette } from "./palette.js";
 
 export type Pixel = [x: number, y: number];
-export type TileAddress = [z: number, x: number, y: number];
 
 export interface View {
   center: LonLat;
@@ -22,8 +22,8 @@ export interface TileReader {
 export interface DataLayer {
   layer: SiteLayer;
   opacity: number;
-  /** The colours of the tiles that the feed gives now. */
-  scale: ColorScale;
+  /** It fits the tiles that the feed gives now, which carry the fields that it reads. */
+  style: LayerStyle;
   feed: TileReader;
   /** Changes when the feed's tiles do. */
   revision: number;
@@ -54,10 +54,10 @@ export interface RendererOptions {
   container: HTMLElement;
   view: View;
   projection?: SiteProjection;
-  /** In a frame, the wheel scrolls the page around it. */
-  sharesScroll: boolean;
+  /** For a map in a frame: the wheel scrolls the page around it, unless Ctrl is held. */
+  cooperativeGestures: boolean;
   onMove(): void;
-  onRest(): void;
+  onMoveEnd(): void;
   /** Everything in the scene has been drawn. */
   onDrawn(): void;
   onClick(pixel: Pixel): void;

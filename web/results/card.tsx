@@ -1,7 +1,7 @@
 // A feature in brief, for the list and for popups.
 import type { VNode } from "preact";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
-import { colorOf } from "../../core/style/color-scale.js";
+import { symbolOf } from "../../core/style/layer-style.js";
 import type { Item } from "../data/api.js";
 import { drawnLayers } from "../state/map-link.js";
 import { usePart } from "../state/store.js";
@@ -25,7 +25,7 @@ interface CardProps {
 }
 
 export function Card({ layer, item, onOpen }: CardProps): VNode {
-  const scale = usePart(drawnLayers, (drawn) => drawn.find((one) => one.layer.id === layer.id)?.scale);
+  const style = usePart(drawnLayers, (drawn) => drawn.find((one) => one.layer.id === layer.id)?.style);
   const given = cardFields(layer)
     .map((field) => ({
       field,
@@ -49,7 +49,7 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
         <div class="card-head">
           <span
             class="swatch"
-            style={{ background: scale ? colorOf(scale, item.properties) : layer.color }}
+            style={{ background: style ? symbolOf(style, item.properties).color : layer.color }}
           />
           {onOpen ? (
             <button type="button" class="card-title" onClick={onOpen}>

@@ -9,15 +9,15 @@ import type {
 } from "../../../core/api/site.js";
 import { DatabaseUnavailableError } from "../../../core/errors.js";
 import { siteTitle } from "../../../core/settings/site-title.js";
-import { layerColor } from "../../../core/style/layer-color.js";
+import { layerColor } from "../../../core/style/color.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { QueryTimeoutError } from "../../database/database.js";
 import type { ServerContext } from "../../http/context.js";
 import { quotedGeometryName } from "../../query/terms/queryables.js";
 import { baseLayersOf, remoteOverlaysOf } from "./remote-rasters.js";
 
-/** The page shows its imagery at once, and asks again for the layers. */
-const DATABASE_PATIENCE_MS = 1500;
+/** After this the answer goes out with no layers: the page shows its imagery, and asks again for them. */
+const DATABASE_TIMEOUT_MS = 1500;
 
 /** `floor_area` becomes "Floor area". A name with capitals is as its author wanted it. */
 function readableName(name: string): string {
@@ -58,8 +58,8 @@ async function listLayers(context: ServerContext): Promise<Pick<SiteDescription,
       return { database: "unavailable" as const, layers: [] };
     },
   );
-  const patienceMs = context.databaseIsOpen() ? DATABASE_PATIENCE_MS : 0;
-  const waiting = delay(patienceMs, { database: "opening" as const, layers: [] }, { ref: false });
+  const timeoutMs = context.databaseIsOpen() ? DATABASE_TIMEOUT_MS : 0;
+  const waiting = delay(timeoutMs, { database: "opening" as const, layers: [] }, { ref: false });
   return Promise.race([listing, waiting]);
 }
 

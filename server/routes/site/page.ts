@@ -10,7 +10,7 @@ import { baseLayersOf, remoteOverlaysOf } from "./remote-rasters.js";
 export function contentSecurityPolicy(settings: Settings, embedded: boolean): string {
   const templates = [...baseLayersOf(settings), ...remoteOverlaysOf(settings)].flatMap(({ urls }) => urls);
   const tileOrigins = new Set(templates.map((template) => template.split(/[/?]/, 3).join("/")));
-  const framers = embedded ? (settings.embedOrigins ?? ["*"]) : [];
+  const frameAncestors = embedded ? (settings.embedOrigins ?? ["*"]) : [];
   const directives = {
     "default-src": ["'none'"],
     "script-src": ["'self'"],
@@ -21,7 +21,7 @@ export function contentSecurityPolicy(settings: Settings, embedded: boolean): st
     "connect-src": ["'self'", ...tileOrigins],
     "base-uri": ["'none'"],
     "form-action": ["'self'"],
-    "frame-ancestors": ["'self'", ...framers],
+    "frame-ancestors": ["'self'", ...frameAncestors],
   };
   return Object.entries(directives)
     .map(([name, sources]) => `${name} ${sources.join(" ")}`)

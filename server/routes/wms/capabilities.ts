@@ -38,20 +38,20 @@ const DIALECTS = {
 
 /** A filter in the service's URL has to reach every later request, which clients send to these addresses. */
 function requestsXml({ parameters, version }: WmsExchange, address: URL): Markup[] {
-  function carrying(values: Record<string, string | undefined>): string {
+  function urlWith(values: Record<string, string | undefined>): string {
     const given = Object.entries(values).filter((pair): pair is [string, string] => pair[1] !== undefined);
     return given.length > 0 ? `${withQuery(address, given)}&` : `${address}?`;
   }
   const { format, sldPrefix } = DIALECTS[version];
   const [filter, layers] = [parameters.get("CQL_FILTER"), parameters.get("LAYERS")];
-  const owners = filter?.includes(";") ? (parameters.get("CQL_LAYERS") ?? layers) : undefined;
-  const filtered = carrying({ CQL_FILTER: filter, CQL_LAYERS: owners });
+  const filteredLayers = filter?.includes(";") ? (parameters.get("CQL_LAYERS") ?? layers) : undefined;
+  const filtered = urlWith({ CQL_FILTER: filter, CQL_LAYERS: filteredLayers });
   const operations: [name: string, formats: readonly string[], href: string][] = [
-    ["GetCapabilities", [format], carrying({ LAYERS: layers, CQL_FILTER: filter })],
+    ["GetCapabilities", [format], urlWith({ LAYERS: layers, CQL_FILTER: filter })],
     ["GetMap", IMAGE_TYPES, filtered],
     ["GetFeatureInfo", INFO_FORMATS, filtered],
-    [`${sldPrefix}DescribeLayer`, ["text/xml"], carrying({})],
-    [`${sldPrefix}GetLegendGraphic`, IMAGE_TYPES, carrying({})],
+    [`${sldPrefix}DescribeLayer`, ["text/xml"], urlWith({})],
+    [`${sldPrefix}GetLegendGraphic`, IMAGE_TYPES, urlWith({})],
   ];
   return operations.map(
     ([name, formats, href]) => markup`

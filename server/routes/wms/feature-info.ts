@@ -1,7 +1,10 @@
 // GetFeatureInfo: the features under a pixel, or the colour of a tile set there.
 
-import { type Bounds, createTransform, WGS84 } from "../../../core/crs/index.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { createTransform, WGS84 } from "../../../core/crs/index.js";
+import { boundsCenter } from "../../../core/geo/extent.js";
+import { splitAtAntimeridian, wrapLongitude } from "../../../core/geo/longitude.js";
+import { WMS_SYMBOL } from "../../../core/style/symbol.js";
+import { quote } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { st } from "../../database/postgis.js";
 import { joinSql, sql } from "../../database/sql.js";
@@ -11,7 +14,6 @@ import { whereSql } from "../../query/filter/term-sql.js";
 import { CRS84 } from "../../query/sql/crs.js";
 import { geometrySql, keySql, LON_LAT_SRID, tableSql } from "../../query/sql/layer-sql.js";
 import { bboxSql, pointSql } from "../../query/sql/spatial-sql.js";
-import { splitAtAntimeridian } from "../../query/terms/boxes.js";
 import type { Term } from "../../query/terms/term.js";
 import type { View } from "../../render/job.js";
 import { fieldTextSql, type Row } from "../features/items/columns.js";
@@ -20,19 +22,19 @@ import type { PublishedTileSet } from "../tiles/registry.js";
 import { tileDrawing } from "../tiles/tile-cache.js";
 import { parseCqlFilter } from "./cql-filter.js";
 import type { WmsExchange } from "./exchange.js";
-import { POINT_RADIUS, regionOf } from "./features.js";
+import { viewLonLatBounds } from "./features.js";
 import { type Hit, type LayerHits, parseInfoFormat } from "./info-formats.js";
-import { parseLayerNames, parsePixel, parseSymbolScale, parseView } from "./parameters.js";
+import { parseLayerNames, parsePixel, parsePixelRatio, parseView } from "./parameters.js";
 
 const MAX_FEATURE_COUNT = 1000;
 const MAX_BUFFER_PIXELS = 100;
 const BANDS = ["red", "green", "blue", "alpha"];
 
-interface Probe {
+interface InfoQuery {
   layerName: string;
   /** The one pixel that was picked. */
   pixel: View;
-  reachPixels: number;
+  bufferPixels: number;
   terms: Term[];
   count: number;
 }
@@ -43,21 +45,17 @@ function pixelView({ crs, bounds, width, height }: View, [column, row]: number[]
   return { crs, bounds: [x(column), y(row + 1), x(column + 1), y(row)], width: 1, height: 1 };
 }
 
-function centreOf([minX, minY, maxX, maxY]: Bounds): [number, number] {
-  return [(minX + maxX) / 2, (minY + maxY) / 2];
-}
-
-async function probeTiles(
+async function queryTiles(
   exchange: WmsExchange,
   published: PublishedTileSet,
-  { pixel, layerName }: Probe,
+  { pixel, layerName }: InfoQuery,
 ): Promise<Hit[]> {
   const drawings = [{ ...tileDrawing(published), resampling: "near" as const }];
   const rgba = await exchange.renderers.render(
     { kind: "map", view: pixel, drawings, format: "rgba" },
     exchange.signal,
   );
-  const coordinates = createTransform(pixel.crs, WGS84)(...centreOf(pixel.bounds));
+  const coordinates = createTransform(pixel.crs, WGS84)(...boundsCenter(pixel.bounds));
   if (rgba[3] === 0 || !coordinates) return [];
   const properties = Object.fromEntries(BANDS.map((band, index) => [band, rgba[index]]));
   const json = JSON.stringify({
@@ -72,25 +70,25 @@ async function probeTiles(
 }
 
 /** Nearest first. */
-async function probeFeatures(exchange: WmsExchange, layer: Layer, probe: Probe): Promise<Hit[]> {
-  const region = regionOf(probe.pixel, probe.reachPixels);
-  if (!region) return [];
-  const [lon, lat] = centreOf(region);
-  const centre = pointSql({ lon: lon > 180 ? lon - 360 : lon, lat }, LON_LAT_SRID);
-  const projection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false };
+async function queryFeatures(exchange: WmsExchange, layer: Layer, query: InfoQuery): Promise<Hit[]> {
+  const bounds = viewLonLatBounds(query.pixel, query.bufferPixels);
+  if (!bounds) return [];
+  const [lon, lat] = boundsCenter(bounds);
+  const center = pointSql({ lon: wrapLongitude(lon), lat }, LON_LAT_SRID);
+  const selection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false };
   const key = keySql(layer) ?? sql`null::text`;
-  const columns = [featureJsonSql(projection), sql`${key}::text`, ...layer.fields.map(fieldTextSql)];
-  // The inner query keeps the printing of large geometries to the few rows that are chosen.
+  const columns = [featureJsonSql(selection), sql`${key}::text`, ...layer.fields.map(fieldTextSql)];
+  // The limit is in a subquery, so that only the chosen rows have their geometry written as JSON.
   const statement = sql`select ${joinSql(columns)} from (
       select * from ${tableSql(layer)}
-      where ${bboxSql(layer, splitAtAntimeridian(region))} and ${whereSql(layer, probe.terms)}
-      order by ${st.distance(geometrySql(layer), centre)}, ${key} limit ${probe.count}
+      where ${bboxSql(layer, splitAtAntimeridian(bounds))} and ${whereSql(layer, query.terms)}
+      order by ${st.distance(geometrySql(layer), center)}, ${key} limit ${query.count}
     ) as nearest`;
   const database = await exchange.context.database();
   const rows = await database.query<Row>(statement, { signal: exchange.signal, arrays: true });
   return rows.map(([json, id, ...texts]) => ({
     id: id ?? undefined,
-    json: withMembers(String(json), { layer: probe.layerName }),
+    json: withMembers(String(json), { layer: query.layerName }),
     values: layer.fields.map((field, index) => ({
       name: field.name,
       label: field.settings.label ?? field.name,
@@ -106,15 +104,13 @@ export async function getFeatureInfo(exchange: WmsExchange): Promise<void> {
   const pixel = pixelView(view, parsePixel(parameters, version, view));
   const format = parseInfoFormat(parameters.get("INFO_FORMAT"));
   const count = Math.min(MAX_FEATURE_COUNT, parameters.integer("FEATURE_COUNT", 0, 2 ** 31, 1) || 1);
-  const symbolReach = Math.round((POINT_RADIUS + 1) * parseSymbolScale(parameters));
+  const { pointRadius, pointOutlineWidth } = WMS_SYMBOL;
+  const symbolPixels = Math.round((pointRadius + pointOutlineWidth) * parsePixelRatio(parameters));
   const shown = parameters.get("LAYERS")?.split(",") ?? names;
-  const stranger = names.find((name) => !shown.includes(name));
-  if (stranger !== undefined) {
-    throw new OgcException(
-      "LayerNotDefined",
-      "QUERY_LAYERS",
-      `The layer ${quoted(stranger)} is not among LAYERS.`,
-    );
+  const unlisted = names.find((name) => !shown.includes(name));
+  if (unlisted !== undefined) {
+    const message = `The layer ${quote(unlisted)} is not among LAYERS.`;
+    throw new OgcException("LayerNotDefined", "QUERY_LAYERS", message);
   }
   const layers = await exchange.layers.requireAll(names, "QUERY_LAYERS");
   const filters = parseCqlFilter(parameters, layers);
@@ -123,11 +119,11 @@ export async function getFeatureInfo(exchange: WmsExchange): Promise<void> {
   for (const [index, each] of layers.entries()) {
     // A polygon is hit only where it is, and a point or a line wherever its symbol is.
     const isArea = each.kind === "features" && each.layer.geometry.kind === "polygon";
-    const reachPixels = parameters.integer("BUFFER", 0, MAX_BUFFER_PIXELS, isArea ? 0 : symbolReach);
-    const probe = { layerName: each.name, pixel, reachPixels, terms: filters[index], count };
+    const bufferPixels = parameters.integer("BUFFER", 0, MAX_BUFFER_PIXELS, isArea ? 0 : symbolPixels);
+    const query = { layerName: each.name, pixel, bufferPixels, terms: filters[index], count };
     const hits = await (each.kind === "tiles"
-      ? probeTiles(exchange, each.published, probe)
-      : exchange.featureQueue.run(() => probeFeatures(exchange, each.layer, probe), signal));
+      ? queryTiles(exchange, each.published, query)
+      : exchange.featureQueue.run(() => queryFeatures(exchange, each.layer, query), signal));
     results.push({ name: each.name, title: each.title, hits });
   }
   response.setHeader("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'");

@@ -1,5 +1,5 @@
-// Each query gives one byte string, in the layout that `FeatureDrawing` states. They call nothing in GEOS,
-// which an invalid geometry would make fail.
+// Each query gives one byte string, in the layout that `FeatureDrawing` states. They call no GEOS function,
+// since those fail on an invalid geometry.
 
 import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
@@ -15,69 +15,64 @@ import type { Term } from "../../query/terms/term.js";
 const MAX_SHAPES = 200_000;
 const MAX_SHAPE_BYTES = 24 * 2 ** 20;
 
-/** A region, divided into cells of a pixel or two. */
-export interface Lattice {
+/** A view in degrees, divided into cells of a pixel or two. */
+export interface CellGrid {
   /** East may lie past 180. */
-  region: LonLatBounds;
-  /** The region, cut at the antimeridian. */
+  bounds: LonLatBounds;
+  /** The bounds, cut at the antimeridian. */
   boxes: LonLatBounds[];
   columns: number;
   rows: number;
 }
 
-function cellDegrees({ region: [west, south, east, north], columns, rows }: Lattice): [number, number] {
+function cellDegrees({ bounds: [west, south, east, north], columns, rows }: CellGrid): [number, number] {
   return [(east - west) / columns, (north - south) / rows];
 }
 
-function inViewSql({ boxes }: Lattice, west: Sql, south: Sql, east: Sql, north: Sql): Sql {
+function inViewSql({ boxes }: CellGrid, west: Sql, south: Sql, east: Sql, north: Sql): Sql {
   const meets = (box: LonLatBounds): Sql => sql`(${east} >= ${box[0]}::float8 and ${west} <= ${box[2]}::float8
     and ${north} >= ${box[1]}::float8 and ${south} <= ${box[3]}::float8)`;
   return anyOf(boxes.map(meets));
 }
 
 /** Each single point, line and polygon in view, with its centre and its size in cells. */
-function partsSql(layer: Layer, terms: readonly Term[], lattice: Lattice): Sql {
-  const near = anyOf(lattice.boxes.map((box) => mayMeetBoxSql(layer, box)));
+function partsSql(layer: Layer, terms: readonly Term[], grid: CellGrid): Sql {
+  const near = anyOf(grid.boxes.map((box) => mayMeetBoxSql(layer, box)));
   const rows = sql`${tableSql(layer)} where ${near} and ${whereSql(layer, terms)}`;
   const geometry = geometrySql(layer);
   if (layer.geometry.kind === "point") {
     return sql`select x, y, true as is_point, 0 as size
-      from (select ${st.x(geometry)} as x, ${st.y(geometry)} as y from ${rows} offset 0) as placed
-      where ${inViewSql(lattice, sql`x`, sql`y`, sql`x`, sql`y`)}`;
+      from (select ${st.x(geometry)} as x, ${st.y(geometry)} as y from ${rows} offset 0) as points
+      where ${inViewSql(grid, sql`x`, sql`y`, sql`x`, sql`y`)}`;
   }
   // A published table may hold heights, curves and surfaces.
   const flat = layer.origin === "published" ? sql`ST_ForceSFS(ST_Force2D(${geometry}))` : geometry;
-  const [cellWidth, cellHeight] = cellDegrees(lattice);
+  const [cellWidth, cellHeight] = cellDegrees(grid);
   return sql`select part, (west + east) / 2 as x, (south + north) / 2 as y, GeometryType(part) = 'POINT' as is_point,
       greatest((east - west) / ${cellWidth}::float8, (north - south) / ${cellHeight}::float8) as size
     from (
       select part, ST_XMin(part) as west, ST_YMin(part) as south, ST_XMax(part) as east, ST_YMax(part) as north
       from (select (ST_Dump(${flat})).geom as part from ${rows}) as dumped offset 0
     ) as boxed
-    where ${inViewSql(lattice, sql`west`, sql`south`, sql`east`, sql`north`)}`;
+    where ${inViewSql(grid, sql`west`, sql`south`, sql`east`, sql`north`)}`;
 }
 
-export function marksSql(layer: Layer, terms: readonly Term[], lattice: Lattice): Sql {
-  const [cellWidth, cellHeight] = cellDegrees(lattice);
+export function marksSql(layer: Layer, terms: readonly Term[], grid: CellGrid): Sql {
+  const [cellWidth, cellHeight] = cellDegrees(grid);
   return sql`select string_agg(float8send(x) || float8send(y) || boolsend(is_point), '' order by y desc, x)
     from (
-      select avg(x) as x, avg(y) as y, is_point from (${partsSql(layer, terms, lattice)}) as parts where size < 1
+      select avg(x) as x, avg(y) as y, is_point from (${partsSql(layer, terms, grid)}) as parts where size < 1
       group by floor(x / ${cellWidth}::float8), floor(y / ${cellHeight}::float8), is_point
     ) as cells`;
 }
 
-export function shapesSql(
-  layer: Layer,
-  terms: readonly Term[],
-  lattice: Lattice,
-  toleranceCells: number,
-): Sql {
-  const tolerance = Math.min(...cellDegrees(lattice)) * toleranceCells;
+export function shapesSql(layer: Layer, terms: readonly Term[], grid: CellGrid, toleranceCells: number): Sql {
+  const tolerance = Math.min(...cellDegrees(grid)) * toleranceCells;
   return sql`select string_agg(wkb, '') from (
       select wkb, sum(length(wkb)) over (order by size desc rows unbounded preceding) - length(wkb) as bytes_before
       from (
         select ST_AsBinary(ST_Simplify(part, ${tolerance}::float8, true), 'NDR') as wkb, size
-        from (${partsSql(layer, terms, lattice)}) as parts
+        from (${partsSql(layer, terms, grid)}) as parts
         where size >= 1 and GeometryType(part) in ('LINESTRING', 'POLYGON')
         order by size desc limit ${MAX_SHAPES}
       ) as largest

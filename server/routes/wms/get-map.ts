@@ -1,11 +1,11 @@
-import { busyProblem } from "../../http/failures.js";
 import { answerIfFresh, etagOf, queryOf, sendBody } from "../../http/respond.js";
 import type { MapJob } from "../../render/job.js";
+import { tileSetChangedProblem } from "../../render/renderers.js";
 import { tileDrawing } from "../tiles/tile-cache.js";
 import { parseCqlFilter } from "./cql-filter.js";
 import type { WmsExchange } from "./exchange.js";
 import { readDrawing } from "./features.js";
-import { checkStyles, parseLayerNames, parseOutput, parseSymbolScale, parseView } from "./parameters.js";
+import { checkStyles, parseLayerNames, parseOutput, parsePixelRatio, parseView } from "./parameters.js";
 
 const MAX_ATTEMPTS = 3;
 
@@ -14,7 +14,7 @@ export async function getMap(exchange: WmsExchange, attempt = 1): Promise<void> 
   const names = parseLayerNames(parameters, "LAYERS");
   const view = parseView(parameters, version);
   const output = parseOutput(parameters);
-  const scale = parseSymbolScale(parameters);
+  const pixelRatio = parsePixelRatio(parameters);
   checkStyles(parameters, "STYLES");
   const layers = await exchange.layers.requireAll(names, "LAYERS");
   const filters = parseCqlFilter(parameters, layers);
@@ -24,11 +24,9 @@ export async function getMap(exchange: WmsExchange, attempt = 1): Promise<void> 
   async function draw(): Promise<Uint8Array> {
     const drawings: MapJob["drawings"] = [];
     for (const [index, each] of layers.entries()) {
+      const query = { terms: filters[index], view, pixelRatio };
       if (each.kind === "tiles") drawings.push(tileDrawing(each.published));
-      else
-        drawings.push(
-          await readDrawing(context, { layer: each.layer, terms: filters[index], view, scale }, signal),
-        );
+      else drawings.push(await readDrawing(context, { ...query, layer: each.layer }, signal));
     }
     return renderers.render({ kind: "map", view, drawings, ...output }, signal);
   }
@@ -36,9 +34,9 @@ export async function getMap(exchange: WmsExchange, attempt = 1): Promise<void> 
   const drawing = readsFeatures ? exchange.featureQueue.run(draw, signal) : draw();
   await drawing.catch(() => undefined);
 
-  // A set that was replaced meanwhile has made the drawing fail, or made it old.
+  // If a tile set was replaced meanwhile, the drawing has failed or is out of date.
   if (layers.some((layer) => layer.kind === "tiles" && !layer.published.isCurrent())) {
-    if (attempt === MAX_ATTEMPTS) throw busyProblem("A tile set is being replaced. Try again in a moment.");
+    if (attempt === MAX_ATTEMPTS) throw tileSetChangedProblem();
     return getMap(exchange, attempt + 1);
   }
   await sendBody(request, response, `image/${output.format}`, await drawing);

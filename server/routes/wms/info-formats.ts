@@ -1,7 +1,8 @@
 // The formats of GetFeatureInfo.
 import type { Geometry, Position } from "geojson";
+import { membersOf } from "../../../core/geo/positions.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import { plainLine } from "../../../tiles/capture/refusal.js";
 import { OgcException } from "../../http/ogc-request.js";
 import { XML_DECLARATION } from "../../http/ogc-response.js";
@@ -22,7 +23,7 @@ export interface LayerHits {
 type Writer = (results: LayerHits[]) => string;
 
 const NOTHING = "Nothing is here.";
-const NOT_IN_A_NAME =
+const NOT_XML_NAME_CHARACTER =
   /[^\w.\-\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u02FF\u0370-\u037D\u037F-\u1FFF\u3001-\uD7FF]/g;
 const STYLE = markup`body{font:14px system-ui,sans-serif;margin:8px}table{border-collapse:collapse;margin-bottom:12px}
 caption{font-weight:600;text-align:left}th,td{border-top:1px solid #ddd;padding:3px 12px 3px 0;text-align:left}
@@ -61,7 +62,7 @@ function writeHtml(results: LayerHits[]): string {
 
 /** Names of layers and fields are free text, which an element's name is not. */
 function elementName(name: string): string {
-  const allowed = name.replace(NOT_IN_A_NAME, "_");
+  const allowed = name.replace(NOT_XML_NAME_CHARACTER, "_");
   return /^[\d.-]|^$/.test(allowed) ? `_${allowed}` : allowed;
 }
 
@@ -81,12 +82,10 @@ function geometryGml(geometry: Geometry): Markup {
     return element("Polygon", rings);
   }
   const type = geometry.type === "GeometryCollection" ? "Geometry" : geometry.type.slice("Multi".length);
-  const parts =
-    geometry.type === "GeometryCollection"
-      ? geometry.geometries
-      : geometry.coordinates.map((coordinates) => ({ type, coordinates }) as Geometry);
   const member = `${type[0].toLowerCase()}${type.slice(1)}Member`;
-  const members = parts.map((part) => markup`<gml:${member}>${geometryGml(part)}</gml:${member}>`);
+  const members = membersOf(geometry).map(
+    (part) => markup`<gml:${member}>${geometryGml(part)}</gml:${member}>`,
+  );
   return element(`Multi${type}`, members);
 }
 
@@ -126,6 +125,6 @@ export function parseInfoFormat(text = "text/plain"): { contentType: string; wri
   const type = text.split(";")[0].trim().toLowerCase().replace(" ", "+");
   const write = WRITERS.get(type);
   if (write) return { contentType: type.includes("json") ? type : `${type}; charset=utf-8`, write };
-  const message = `INFO_FORMAT must be one of ${INFO_FORMATS.join(", ")}, not ${quoted(text)}.`;
+  const message = `INFO_FORMAT must be one of ${INFO_FORMATS.join(", ")}, not ${quote(text)}.`;
   throw new OgcException("InvalidFormat", "INFO_FORMAT", message);
 }

@@ -1,16 +1,15 @@
 // The Layer elements of the capabilities. The schemas fix the order of their children.
+import { CRS84, type Crs, transformBounds, WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
 import {
   type Bounds,
-  CRS84,
-  type Crs,
-  transformBounds,
-  WEB_MERCATOR,
-  WGS84,
-} from "../../../core/crs/index.js";
-import type { LonLatBounds } from "../../../core/geo/extent.js";
+  growBounds,
+  intersectBounds,
+  type LonLatBounds,
+  swapAxes,
+  unionBounds,
+  WORLD_BOUNDS,
+} from "../../../core/geo/extent.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
-import { swapAxes } from "../../../tiles/capture/capabilities.js";
-import { overlap } from "../../../tiles/capture/service.js";
 import { withQuery } from "../../../tiles/capture/service-url.js";
 import { gridBounds, mercatorGrid } from "../../../tiles/grid/grid.js";
 import type { TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
@@ -21,7 +20,6 @@ import type { WmsLayer } from "./layers.js";
 import { legendSize } from "./legend.js";
 import { DEFAULT_STYLE, type WmsVersion } from "./parameters.js";
 
-const WORLD: LonLatBounds = [-180, -90, 180, 90];
 /** Clients cannot zoom to a box with no area, as that of a single point would be. */
 const MIN_EXTENT_DEGREES = 0.001;
 const CRS_TAGS = { "1.1.1": "SRS", "1.3.0": "CRS" };
@@ -33,16 +31,13 @@ export function onlineResource(href: string): Markup {
 
 function extentOf(layers: readonly WmsLayer[]): LonLatBounds {
   const boxes = layers.flatMap(({ extent }) => (extent ? [extent] : []));
-  if (boxes.length === 0) return WORLD;
-  const [west, east, south, north] = [0, 1].flatMap((axis) => {
-    const low = Math.min(...boxes.map((box) => box[axis]));
-    const high = Math.max(...boxes.map((box) => box[axis + 2]));
-    return high > low ? [low, high] : [low - MIN_EXTENT_DEGREES, high + MIN_EXTENT_DEGREES];
-  });
-  const crossesAntimeridian = east > 180 + MIN_EXTENT_DEGREES || boxes.some((box) => box[0] > box[2]);
-  return (
-    overlap(crossesAntimeridian ? [-180, south, 180, north] : [west, south, east, north], WORLD) ?? WORLD
-  );
+  if (boxes.length === 0) return WORLD_BOUNDS;
+  const union = unionBounds(boxes);
+  const margin = (axis: number): number => (union[axis + 2] > union[axis] ? 0 : MIN_EXTENT_DEGREES);
+  const extent = growBounds(union, margin(0), margin(1));
+  const crossesAntimeridian = extent[2] > 180 + MIN_EXTENT_DEGREES || boxes.some((box) => box[0] > box[2]);
+  if (crossesAntimeridian) [extent[0], extent[2]] = [-180, 180];
+  return intersectBounds(extent, WORLD_BOUNDS) ?? WORLD_BOUNDS;
 }
 
 function corners([minX, minY, maxX, maxY]: Bounds): Markup {
@@ -60,7 +55,7 @@ function boxesXml(version: WmsVersion, extent: LonLatBounds, tiles?: TileSet): M
   if (tiles) add(tiles.grid.crs, tiles.bounds);
   add(WGS84, extent);
   const projected = transformBounds(extent, WGS84, WEB_MERCATOR);
-  add(WEB_MERCATOR, projected && overlap(projected, gridBounds(mercatorGrid())));
+  add(WEB_MERCATOR, projected && intersectBounds(projected, gridBounds(mercatorGrid())));
   if (version === "1.1.1") return markup`<LatLonBoundingBox ${corners(extent)}/>${[...boxes.values()]}`;
   add(CRS84, extent, "CRS:84");
   const [west, south, east, north] = extent;
@@ -82,14 +77,8 @@ function layerXml(version: WmsVersion, address: URL, layer: WmsLayer): Markup {
   const description = layer.kind === "features" && layer.layer.description;
   const tiles = layer.kind === "tiles" ? layer.published.tiles : undefined;
   const { width, height } = legendSize(layer);
-  const query = {
-    SERVICE: "WMS",
-    VERSION: version,
-    REQUEST: "GetLegendGraphic",
-    FORMAT: "image/png",
-    LAYER: name,
-  };
-  const legend = onlineResource(withQuery(address, Object.entries(query)).href);
+  const query = { SERVICE: "WMS", VERSION: version, REQUEST: "GetLegendGraphic", FORMAT: "image/png" };
+  const legend = onlineResource(withQuery(address, Object.entries({ ...query, LAYER: name })).href);
   return markup`
     <Layer queryable="1">
       <Name>${name}</Name>

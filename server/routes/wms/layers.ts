@@ -1,7 +1,7 @@
 // The layers of the WMS: every tile set, and every vector layer under a name that no tile set has.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { LonLatBounds } from "../../../core/geo/extent.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { busyProblem } from "../../http/failures.js";
@@ -12,9 +12,9 @@ import type { PublishedTileSet, TileSetRegistry } from "../tiles/registry.js";
 const FEATURES_PREFIX = "features:";
 /** Stands for a comma, which would split a name in LAYERS. */
 const COMMA = "~";
-const CATALOGUE_PATIENCE_MS = 5000;
+const CATALOGUE_TIMEOUT_MS = 5000;
 
-interface Described {
+interface LayerMetadata {
   name: string;
   title: string;
   attribution?: string;
@@ -23,7 +23,7 @@ interface Described {
   version: string;
 }
 
-export type WmsLayer = Described &
+export type WmsLayer = LayerMetadata &
   ({ kind: "tiles"; published: PublishedTileSet } | { kind: "features"; layer: Layer });
 
 function ofTiles(published: PublishedTileSet): WmsLayer {
@@ -45,12 +45,12 @@ export class WmsLayers {
     private readonly tileSets: TileSetRegistry,
   ) {}
 
-  /** While the database is away, the vector layers are those that it last had. */
+  /** While the database is unavailable, the vector layers are those that it last had. */
   async list(): Promise<WmsLayer[]> {
     const tiles = (await this.tileSets.list()).filter((set) => set.lonLatBounds).map(ofTiles);
     if (this.context.databaseIsOpen()) {
       const listing = this.context.catalogue.list().catch(() => undefined);
-      const layers = await Promise.race([listing, sleep(CATALOGUE_PATIENCE_MS, undefined, { ref: false })]);
+      const layers = await Promise.race([listing, sleep(CATALOGUE_TIMEOUT_MS, undefined, { ref: false })]);
       this.lastKnown = layers ?? this.lastKnown;
     }
     const taken = new Set(tiles.map(({ name }) => name));
@@ -69,11 +69,8 @@ export class WmsLayers {
     const id = name.startsWith(FEATURES_PREFIX) ? name.slice(FEATURES_PREFIX.length) : name;
     const layer = id.includes("\0") ? undefined : await this.context.catalogue.find(id);
     if (layer) return ofFeatures(layer, name);
-    throw new OgcException(
-      "LayerNotDefined",
-      parameter,
-      `There is no layer ${quoted(name)}. GetCapabilities lists them.`,
-    );
+    const message = `There is no layer ${quote(name)}. GetCapabilities lists them.`;
+    throw new OgcException("LayerNotDefined", parameter, message);
   }
 
   requireAll(names: readonly string[], parameter: string): Promise<WmsLayer[]> {

@@ -1,8 +1,8 @@
 // Reads the parameters of WMS requests into typed values.
-import { type Bounds, type Crs, parseCrs } from "../../../core/crs/index.js";
+import { type Crs, parseCrs } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
-import { quoted } from "../../../core/text/quoting.js";
-import { swapAxes } from "../../../tiles/capture/capabilities.js";
+import { type Bounds, swapAxes } from "../../../core/geo/extent.js";
+import { quote } from "../../../core/text/quoting.js";
 import { crsAround } from "../../../tiles/capture/service.js";
 import { formatNamed, IMAGE_FORMATS, type ImageFormat } from "../../../tiles/codecs/encode/formats.js";
 import { invalidValue, OgcException, type OgcParameters } from "../../http/ogc-request.js";
@@ -15,20 +15,20 @@ export const IMAGE_TYPES: readonly string[] = Object.values(IMAGE_FORMATS).map((
 export const DEFAULT_STYLE = "default";
 
 const SCREEN_DPI = 96;
-const MAX_SYMBOL_SCALE = 8;
+const MAX_PIXEL_RATIO = 8;
 /** Far beyond the Earth in any unit, and far finer than any survey. Between them the arithmetic is sound. */
 const MAX_COORDINATE = 1e12;
 const MIN_PIXEL_METRES = 1e-6;
-/** Codes alone, and never a definition written out. */
+/** A request may name a CRS by its code only, never by a PROJ or WKT definition. */
 const CRS_CODE = /^(\w+:(CRS)?|urn:[\w:.-]{1,60}?|https?:\/\/www\.opengis\.net\/[\w/.#]{1,60}?)\d{1,6}$/i;
 
 export type WmsVersion = "1.1.1" | "1.3.0";
 
-/** The spec's negotiation: the highest version that is not above the one asked for, or else the lowest. */
+/** The spec's negotiation: the highest version that is not above the one requested for, or else the lowest. */
 export function parseVersion(parameters: OgcParameters): WmsVersion {
-  const asked = Number.parseFloat(parameters.get("VERSION") ?? parameters.get("WMTVER") ?? "");
-  if (Number.isNaN(asked)) return parameters.get("SRS") && !parameters.get("CRS") ? "1.1.1" : "1.3.0";
-  return asked < 1.3 ? "1.1.1" : "1.3.0";
+  const requested = Number.parseFloat(parameters.get("VERSION") ?? parameters.get("WMTVER") ?? "");
+  if (Number.isNaN(requested)) return parameters.get("SRS") && !parameters.get("CRS") ? "1.1.1" : "1.3.0";
+  return requested < 1.3 ? "1.1.1" : "1.3.0";
 }
 
 export function parseLayerNames(parameters: OgcParameters, parameter: string): string[] {
@@ -41,11 +41,8 @@ export function checkStyles(parameters: OgcParameters, parameter: string): void 
   const styles = parameters.get(parameter)?.split(",") ?? [];
   const unknown = styles.find((style) => style !== "" && style.toLowerCase() !== DEFAULT_STYLE);
   if (unknown !== undefined) {
-    throw new OgcException(
-      "StyleNotDefined",
-      parameter,
-      `There is no style ${quoted(unknown)}. Leave ${parameter} empty.`,
-    );
+    const message = `There is no style ${quote(unknown)}. Leave ${parameter} empty.`;
+    throw new OgcException("StyleNotDefined", parameter, message);
   }
   const sld = ["SLD", "SLD_BODY"].find((name) => parameters.get(name));
   if (sld)
@@ -59,7 +56,7 @@ export function parseCrsCode(code: string, parameter: string): Crs {
     if (!(error instanceof InputError)) throw error;
     throw new OgcException("InvalidCRS", parameter, error.message);
   }
-  throw new OgcException("InvalidCRS", parameter, `${quoted(code)} is not a CRS code such as EPSG:3857.`);
+  throw new OgcException("InvalidCRS", parameter, `${quote(code)} is not a CRS code such as EPSG:3857.`);
 }
 
 function parseBounds(text: string): Bounds {
@@ -83,24 +80,18 @@ export function parseView(parameters: OgcParameters, version: WmsVersion): View 
   const height = parameters.integer("HEIGHT", 1, MAX_MAP_SIDE);
   const pixel = Math.min((bounds[2] - bounds[0]) / width, (bounds[3] - bounds[1]) / height);
   if (pixel * crs.metresPerUnit < MIN_PIXEL_METRES) {
-    throw new OgcException(
-      "InvalidParameterValue",
-      "BBOX",
-      "BBOX is too small: a pixel would be under a micrometre.",
-    );
+    const message = "BBOX is too small: a pixel would be under a micrometre.";
+    throw new OgcException("InvalidParameterValue", "BBOX", message);
   }
   return { crs: crsAround({ crs, bounds }), bounds, width, height };
 }
 
-/** `image/png8` and `image/png; mode=8bit`, which other servers have taught people, give a plain PNG. */
+/** `image/png8` and `image/png; mode=8bit`, which people know from other servers, give a plain PNG. */
 function parseFormat(text: string): ImageFormat {
   const format = formatNamed(/^(?:image\/)?([a-z]+)\d*\s*(;|$)/i.exec(text)?.[1] ?? "");
   if (format) return format;
-  throw new OgcException(
-    "InvalidFormat",
-    "FORMAT",
-    `FORMAT must be one of ${IMAGE_TYPES.join(", ")}, not ${quoted(text)}.`,
-  );
+  const message = `FORMAT must be one of ${IMAGE_TYPES.join(", ")}, not ${quote(text)}.`;
+  throw new OgcException("InvalidFormat", "FORMAT", message);
 }
 
 export function parseOutput(parameters: OgcParameters, fallbackFormat?: string): Output {
@@ -108,17 +99,16 @@ export function parseOutput(parameters: OgcParameters, fallbackFormat?: string):
   const transparent = parameters.get("TRANSPARENT") ?? "false";
   if (!/^(true|false)$/i.test(transparent)) throw invalidValue("TRANSPARENT", transparent, "TRUE or FALSE");
   const color = parameters.get("BGCOLOR") ?? "0xFFFFFF";
-  const digits = /^(?:0x|#)?([\da-f]{6})$/i.exec(color)?.[1];
-  if (!digits) throw invalidValue("BGCOLOR", color, "a colour such as 0xFFFFFF");
+  if (!/^(0x|#)?[\da-f]{6}$/i.test(color)) throw invalidValue("BGCOLOR", color, "a colour such as 0xFFFFFF");
   const isTransparent = transparent.toLowerCase() === "true" && format !== "jpeg";
-  return { format, background: isTransparent ? undefined : parseRgb(digits) };
+  return { format, background: isTransparent ? undefined : parseRgb(color) };
 }
 
-/** QGIS and OpenLayers state the resolution of a print or a fine screen in each server's dialect. */
-export function parseSymbolScale(parameters: OgcParameters): number {
+/** For print and high-density screens, clients send a DPI in the spelling of QGIS Server, MapServer or GeoServer. */
+export function parsePixelRatio(parameters: OgcParameters): number {
   const option = /dpi:([\d.]+)/i.exec(parameters.get("FORMAT_OPTIONS") ?? "")?.[1];
   const dpi = Number(parameters.get("DPI") ?? parameters.get("MAP_RESOLUTION") ?? option);
-  return dpi > SCREEN_DPI ? Math.min(MAX_SYMBOL_SCALE, dpi / SCREEN_DPI) : 1;
+  return dpi > SCREEN_DPI ? Math.min(MAX_PIXEL_RATIO, dpi / SCREEN_DPI) : 1;
 }
 
 /** The pixel of a GetFeatureInfo request. */
@@ -133,11 +123,8 @@ export function parsePixel(
     const text = parameters.require(name);
     const size = axis === 0 ? view.width : view.height;
     if (/^\d+(\.\d*)?$/.test(text) && Number(text) < size) return Math.floor(Number(text));
-    throw new OgcException(
-      "InvalidPoint",
-      name,
-      `${name} must be a pixel from 0 to ${size - 1}, not ${quoted(text)}.`,
-    );
+    const message = `${name} must be a pixel from 0 to ${size - 1}, not ${quote(text)}.`;
+    throw new OgcException("InvalidPoint", name, message);
   });
   return [column, row];
 }

@@ -1,7 +1,7 @@
 // /wms: hands each request to its operation, and reports failures as the spec has them.
 import { type ErrorRequestHandler, type RequestHandler, Router } from "express";
 import { markup } from "../../../core/text/markup.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import { BoundedQueue } from "../../http/bounded-queue.js";
 import type { ServerContext } from "../../http/context.js";
 import { retryAfterSwap, sendFailure } from "../../http/failures.js";
@@ -62,31 +62,20 @@ async function dispatch(exchange: WmsExchange): Promise<void> {
   const names = Object.keys(OPERATIONS);
   const name = names.find((each) => each.toLowerCase() === wanted.toLowerCase());
   if (name) return OPERATIONS[name](exchange);
-  throw new OgcException(
-    "OperationNotSupported",
-    "REQUEST",
-    `REQUEST must be one of ${names.join(", ")}, not ${quoted(wanted)}.`,
-  );
+  const message = `REQUEST must be one of ${names.join(", ")}, not ${quote(wanted)}.`;
+  throw new OgcException("OperationNotSupported", "REQUEST", message);
 }
 
 export function wmsRoutes(context: ServerContext, tileSets: TileSetRegistry, renderers: Renderers): Router {
   const layers = new WmsLayers(context, tileSets);
   const featureQueue = new BoundedQueue(MAX_FEATURE_READS_AT_ONCE, MAX_WAITING_MAPS);
+  const shared = { context, layers, renderers, featureQueue };
   const answer: RequestHandler = (request, response, next) => {
     const parameters = new OgcParameters(queryOf(request));
     const version = parseVersion(parameters);
-    const signal = abandonSignal(response);
-    dispatch({
-      context,
-      layers,
-      renderers,
-      featureQueue,
-      request,
-      response,
-      parameters,
-      version,
-      signal,
-    }).catch(next);
+    dispatch({ ...shared, request, response, parameters, version, signal: abandonSignal(response) }).catch(
+      next,
+    );
   };
   const report: ErrorRequestHandler = (error, request, response, _next) => {
     const version = parseVersion(new OgcParameters(queryOf(request)));

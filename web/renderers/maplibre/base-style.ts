@@ -1,18 +1,26 @@
 // The built-in base map as MapLibre style layers.
-import type { LayerSpecification } from "maplibre-gl";
+import type { LayerSpecification, SymbolLayerSpecification } from "maplibre-gl";
+import type { TextStyle } from "../../../core/style/layer-style.js";
 import {
+  BORDER_WIDTH,
   COUNTRY_NAMES_UNTIL_ZOOM,
   FONT_FAMILY,
   NAME_STYLES,
   type Palette,
   RIVERS_UNTIL_ZOOM,
+  SHORE_WIDTH,
 } from "../palette.js";
 
 export const BASEMAP_SOURCE = "basemap";
 
 /** With no glyph server MapLibre draws text in the page's fonts, and takes the weight from the first name. */
-export function fontStack(weight: 500 | 600): string[] {
-  return [weight === 600 ? "Inter Semibold" : "Inter Medium", FONT_FAMILY];
+export function fontLayout({ fontSize, fontWeight }: TextStyle): SymbolLayerSpecification["layout"] {
+  const fonts = [fontWeight === 600 ? "Inter Semibold" : "Inter Medium", FONT_FAMILY];
+  return { "text-font": fonts, "text-size": fontSize };
+}
+
+export function haloedText(color: string, { halo }: Palette): SymbolLayerSpecification["paint"] {
+  return { "text-color": color, "text-halo-color": halo, "text-halo-width": 1.4 };
 }
 
 function from(name: string, id = name): { id: string; source: string; "source-layer": string } {
@@ -20,15 +28,15 @@ function from(name: string, id = name): { id: string; source: string; "source-la
 }
 
 export function groundLayers(palette: Palette): LayerSpecification[] {
-  const shore = { "line-color": palette.shore, "line-width": 0.8 };
+  const shore = { "line-color": palette.shore, "line-width": SHORE_WIDTH };
   return [
     { ...from("land"), type: "fill", paint: { "fill-color": palette.land, "fill-antialias": false } },
     { ...from("land", "coasts"), type: "line", paint: shore },
     { ...from("rivers"), type: "line", maxzoom: RIVERS_UNTIL_ZOOM, paint: shore },
     { ...from("lakes"), type: "fill", paint: { "fill-color": palette.water, "fill-antialias": false } },
     { ...from("lakes", "shores"), type: "line", paint: shore },
-    { ...from("states"), type: "line", paint: { "line-color": palette.state, "line-width": 1 } },
-    { ...from("borders"), type: "line", paint: { "line-color": palette.border, "line-width": 1 } },
+    { ...from("states"), type: "line", paint: { "line-color": palette.state, "line-width": BORDER_WIDTH } },
+    { ...from("borders"), type: "line", paint: { "line-color": palette.border, "line-width": BORDER_WIDTH } },
   ];
 }
 
@@ -36,24 +44,23 @@ export function groundLayers(palette: Palette): LayerSpecification[] {
 export function nameLayers(palette: Palette): LayerSpecification[] {
   return Object.entries(NAME_STYLES)
     .reverse()
-    .map(([kind, { size, weight, color }]) => ({
+    .map(([kind, style]) => ({
       ...from("labels", `${kind} names`),
       type: "symbol",
       maxzoom: kind === "country" ? COUNTRY_NAMES_UNTIL_ZOOM : 24,
       filter: ["all", ["==", ["get", "kind"], kind], ["<=", ["get", "from"], ["zoom"]]],
       layout: {
         "text-field": ["get", "name"],
-        "text-font": fontStack(weight),
-        "text-size": size,
+        ...fontLayout(style),
         "text-max-width": 9,
         "text-padding": 5,
         "text-transform": kind === "country" ? "uppercase" : "none",
         "text-letter-spacing": kind === "country" ? 0.06 : 0,
-        // A name steps aside for a cluster that sits on its place.
+        // A name moves above or below a cluster that covers its position.
         "text-variable-anchor": kind === "city" || kind === "town" ? ["center", "top", "bottom"] : ["center"],
         "text-radial-offset": 1.9,
         "symbol-sort-key": ["get", "from"],
       },
-      paint: { "text-color": palette[color], "text-halo-color": palette.halo, "text-halo-width": 1.4 },
+      paint: haloedText(palette[style.color], palette),
     }));
 }

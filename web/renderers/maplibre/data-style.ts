@@ -1,16 +1,11 @@
 // Features, clusters and marks as MapLibre style layers.
 import type { ExpressionSpecification as Expression, LayerSpecification } from "maplibre-gl";
-import { type ColorScale, textColorOn } from "../../../core/style/color-scale.js";
-import {
-  FILL_OPACITY,
-  labelField,
-  type Palette,
-  POINT_RADIUS,
-  TITLE_LENGTH,
-  TITLES_FROM_ZOOM,
-} from "../palette.js";
+import { textColorOn } from "../../../core/style/color.js";
+import type { LabelStyle, LayerStyle } from "../../../core/style/layer-style.js";
+import { type ScaledProperty, scaleExpression } from "../../../core/style/scale.js";
+import { MARK_FILL_OPACITY, MARK_LINE_WIDTH, MARK_STYLES, type Palette } from "../palette.js";
 import type { DataLayer } from "../renderer.js";
-import { fontStack } from "./base-style.js";
+import { fontLayout, haloedText } from "./base-style.js";
 
 export const MARKS_SOURCE = "marks";
 
@@ -18,115 +13,117 @@ const isPoint: Expression = ["==", ["geometry-type"], "Point"];
 const isPolygon: Expression = ["==", ["geometry-type"], "Polygon"];
 const isCluster: Expression = ["has", "point_count"];
 
-/** The same choice as `colourOf` makes. */
-function colorExpression(scale: ColorScale, convert = (color: string): string => color): Expression | string {
-  if (!scale.field) return convert(scale.other);
-  const given: Expression = ["get", scale.field.name];
-  const measure = scale.kind === "number" ? ["to-number", given, 0] : ["to-string", given];
-  const branches = scale.classes.flatMap(({ value, color }) => {
-    const test = scale.kind === "category" ? ["==", measure, String(value)] : ["<", measure, value];
-    return [value === undefined || test, convert(color)];
-  });
-  const other = convert(scale.other);
-  return ["case", ["!", ["has", scale.field.name]], other, ...branches, other] as Expression;
+/** A constant, or an expression where a scale sets the property. */
+function styleValue(
+  { symbol, scales }: LayerStyle,
+  property: ScaledProperty,
+  convert = (output: string | number): string | number => output,
+): unknown {
+  const scale = scales.find((candidate) => candidate.property === property);
+  return scale ? scaleExpression(scale, convert) : convert(symbol[property]);
 }
 
-function titleLayer(field: string, palette: Palette, opacity: number): Omit<LayerSpecification, "id"> {
-  const title: Expression = ["to-string", ["get", field]];
-  const shortened: Expression = ["concat", ["slice", title, 0, TITLE_LENGTH - 1], "…"];
+function labelLayer(label: LabelStyle, palette: Palette, opacity: number): Omit<LayerSpecification, "id"> {
+  const text: Expression = ["to-string", ["get", label.field]];
+  const truncated: Expression = ["concat", ["slice", text, 0, label.maxLength - 1], "…"];
   return {
     type: "symbol",
-    minzoom: TITLES_FROM_ZOOM,
+    minzoom: label.minZoom,
     layout: {
-      "text-field": ["case", isCluster, "", [">", ["length", title], TITLE_LENGTH], shortened, title],
-      "text-font": fontStack(500),
-      "text-size": 11.5,
+      "text-field": ["case", isCluster, "", [">", ["length", text], label.maxLength], truncated, text],
+      ...fontLayout(label),
       "text-max-width": 30,
       "text-anchor": "left",
       "text-offset": [0.9, 0],
     },
-    paint: {
-      "text-color": palette.strongText,
-      "text-halo-color": palette.halo,
-      "text-halo-width": 1.4,
-      "text-opacity": opacity,
-    },
+    paint: { ...haloedText(palette.strongText, palette), "text-opacity": opacity },
   };
 }
 
 export function dataLayers(
-  { layer, scale, opacity }: DataLayer,
+  { layer, style, opacity }: DataLayer,
   source: string,
   palette: Palette,
 ): LayerSpecification[] {
-  const color = colorExpression(scale);
-  const shapes = [
-    {
-      type: "fill",
-      filter: isPolygon,
-      paint: { "fill-color": color, "fill-opacity": FILL_OPACITY * opacity },
+  const value = (property: ScaledProperty): unknown => styleValue(style, property);
+  const faded = (property: ScaledProperty): unknown =>
+    styleValue(style, property, (own) => Number(own) * opacity);
+  const fills = {
+    type: "fill",
+    filter: isPolygon,
+    paint: { "fill-color": value("color"), "fill-opacity": faded("fillOpacity") },
+  };
+  const lines = {
+    type: "line",
+    filter: ["!", isPoint],
+    layout: { "line-join": "round", "line-cap": "round" },
+    paint: {
+      "line-color": value("color"),
+      "line-width": ["case", isPolygon, value("polygonOutlineWidth"), value("lineWidth")],
+      "line-opacity": opacity,
     },
-    {
-      type: "line",
-      filter: ["!", isPoint],
-      layout: { "line-join": "round", "line-cap": "round" },
-      paint: { "line-color": color, "line-width": ["case", isPolygon, 1.2, 2.5], "line-opacity": opacity },
-    },
-  ];
+  };
   const circles = {
     type: "circle",
     filter: isPoint,
     paint: {
-      "circle-color": color,
-      "circle-radius": ["case", isCluster, ["-", ["get", "radius"], 1], POINT_RADIUS],
-      "circle-opacity": opacity,
-      "circle-stroke-color": palette.rim,
-      "circle-stroke-width": 1.25,
-      "circle-stroke-opacity": opacity,
+      "circle-color": value("color"),
+      "circle-radius": [
+        "case",
+        isCluster,
+        ["-", ["get", "radius"], style.cluster.inset],
+        value("pointRadius"),
+      ],
+      "circle-opacity": faded("pointOpacity"),
+      "circle-stroke-color": palette.pointOutline,
+      "circle-stroke-width": value("pointOutlineWidth"),
+      "circle-stroke-opacity": faded("pointOutlineOpacity"),
     },
   };
   const counts = {
     type: "symbol",
     layout: {
-      // A single point has a blank, which keeps other text off it.
+      // A single point gets an invisible full stop, so that collision detection keeps other text off it.
       "text-field": ["case", isCluster, ["get", "point_count_abbreviated"], "."],
-      "text-font": fontStack(600),
-      "text-size": ["case", isCluster, 11, 1],
+      ...fontLayout(style.cluster),
+      "text-size": ["case", isCluster, style.cluster.fontSize, 1],
       "text-padding": 5,
       "text-allow-overlap": true,
     },
     paint: {
-      "text-color": colorExpression(scale, textColorOn),
+      "text-color": styleValue(style, "color", (color) => textColorOn(String(color))),
       "text-opacity": ["case", isCluster, opacity, 0],
     },
   };
-  const field = labelField(layer);
-  const titles = field === undefined ? [] : [titleLayer(field, palette, opacity)];
-  const parts = layer.kind === "point" ? [...titles, circles, counts] : [...shapes, circles];
+  const labels = style.label ? [labelLayer(style.label, palette, opacity)] : [];
+  const parts = layer.kind === "point" ? [...labels, circles, counts] : [fills, lines, circles];
   return parts.map(
     (part, index) =>
       ({ ...part, id: `${source} ${index}`, source, "source-layer": layer.id }) as LayerSpecification,
   );
 }
 
-export function markLayers({ ink, accent, rim, halo }: Palette): LayerSpecification[] {
+export function markLayers(palette: Palette): LayerSpecification[] {
   const source = MARKS_SOURCE;
+  const { highlight, outline } = MARK_STYLES;
   const isHighlight: Expression = ["==", ["get", "role"], "highlight"];
-  const color: Expression = ["case", isHighlight, ink, accent];
+  const color = (key: "color" | "pointColor" | "ringColor"): Expression => {
+    return ["case", isHighlight, palette[highlight[key]], palette[outline[key]]];
+  };
   return [
     {
       id: "mark areas",
       source,
       type: "fill",
       filter: isPolygon,
-      paint: { "fill-color": color, "fill-opacity": 0.07 },
+      paint: { "fill-color": color("color"), "fill-opacity": MARK_FILL_OPACITY },
     },
     {
       id: "mark lines",
       source,
       type: "line",
       layout: { "line-join": "round" },
-      paint: { "line-color": color, "line-width": 2.5 },
+      paint: { "line-color": color("color"), "line-width": MARK_LINE_WIDTH },
     },
     {
       id: "mark points",
@@ -134,10 +131,10 @@ export function markLayers({ ink, accent, rim, halo }: Palette): LayerSpecificat
       type: "circle",
       filter: isPoint,
       paint: {
-        "circle-color": ["case", isHighlight, halo, accent],
-        "circle-radius": ["case", isHighlight, 3.5, 5],
-        "circle-stroke-color": ["case", isHighlight, ink, rim],
-        "circle-stroke-width": ["case", isHighlight, 6, 2],
+        "circle-color": color("pointColor"),
+        "circle-radius": ["case", isHighlight, highlight.pointRadius, outline.pointRadius],
+        "circle-stroke-color": color("ringColor"),
+        "circle-stroke-width": ["case", isHighlight, highlight.ringWidth, outline.ringWidth],
       },
     },
   ];

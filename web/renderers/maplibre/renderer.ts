@@ -1,15 +1,18 @@
 import { addProtocol, type GeoJSONSource, Map as LibreMap, setWorkerUrl } from "maplibre-gl";
 import workerUrl from "maplibre-gl/dist/maplibre-gl-worker.mjs?url";
 import type { LonLat } from "../../../core/geo/extent.js";
-import { showable } from "../../../core/geo/geometry.js";
-import { fitPadding, MAP_LABEL, MAX_ZOOM, MIN_ZOOM, PICK_RADIUS } from "../palette.js";
+import { longitudeNear } from "../../../core/geo/longitude.js";
+import { clampToMercator } from "../../../core/geo/mercator.js";
+import { t } from "../../messages/index.js";
+import { MAX_ZOOM, MIN_ZOOM } from "../palette.js";
 import type { Hit, MapRenderer, Mark, Pixel, RendererOptions, Scene } from "../renderer.js";
+import { EASE_MS, FIT_MS, fitPadding, PICK_RADIUS } from "../viewport.js";
 import { MARKS_SOURCE } from "./data-style.js";
 import { DATA_PREFIX, FEED_PROTOCOL, RASTER_PREFIX, styleOf } from "./style.js";
 
 setWorkerUrl(workerUrl);
 
-function createMap({ container, view, sharesScroll }: RendererOptions): LibreMap {
+function createMap({ container, view, cooperativeGestures }: RendererOptions): LibreMap {
   const map = new LibreMap({
     container,
     ...view,
@@ -20,11 +23,16 @@ function createMap({ container, view, sharesScroll }: RendererOptions): LibreMap
     dragRotate: false,
     touchPitch: false,
     attributionControl: false,
-    cooperativeGestures: sharesScroll,
+    cooperativeGestures,
     validateStyle: false,
     // Counts must change with their circles, not fade in after them.
     fadeDuration: 0,
-    locale: { "Map.Title": MAP_LABEL },
+    locale: {
+      "Map.Title": t("map.canvas"),
+      "CooperativeGesturesHandler.WindowsHelpText": t("map.zoomWithCtrl"),
+      "CooperativeGesturesHandler.MacHelpText": t("map.zoomWithCommand"),
+      "CooperativeGesturesHandler.MobileHelpText": t("map.panWithTwoFingers"),
+    },
   });
   map.touchZoomRotate.disableRotation();
   map.keyboard.disableRotation();
@@ -33,21 +41,17 @@ function createMap({ container, view, sharesScroll }: RendererOptions): LibreMap
 
 function pick(map: LibreMap, [x, y]: Pixel): Hit | undefined {
   // What lies right under the pointer comes before what is merely near it.
-  for (const reach of [0.5, PICK_RADIUS]) {
+  for (const radius of [0.5, PICK_RADIUS]) {
     const found = map
       .queryRenderedFeatures([
-        [x - reach, y - reach],
-        [x + reach, y + reach],
+        [x - radius, y - radius],
+        [x + radius, y + radius],
       ])
       .find(({ source, layer }) => source.startsWith(DATA_PREFIX) && layer.type !== "symbol");
     if (!found) continue;
-    const position = found.geometry.type === "Point" ? (found.geometry.coordinates as LonLat) : undefined;
-    return {
-      layer: found.source.slice(DATA_PREFIX.length),
-      id: found.id,
-      properties: found.properties,
-      position,
-    };
+    const { source, id, properties, geometry } = found;
+    const position = geometry.type === "Point" ? (geometry.coordinates as LonLat) : undefined;
+    return { layer: source.slice(DATA_PREFIX.length), id, properties, position };
   }
   return undefined;
 }
@@ -63,21 +67,22 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
   let revisions = new Map<string, number>();
 
   addProtocol(FEED_PROTOCOL, async ({ url }, { signal }) => {
-    const [id, z, x, y] = url.split("/").slice(2);
+    const [id, ...address] = url.split("/").slice(2);
+    const [z, x, y] = address.map(Number);
     const feed = scene?.layers.find(({ layer }) => layer.id === decodeURIComponent(id))?.feed;
-    return { data: (await feed?.read([Number(z), Number(x), Number(y)], signal)) ?? new ArrayBuffer(0) };
+    return { data: (await feed?.read({ z, x, y }, signal)) ?? new ArrayBuffer(0) };
   });
 
-  // MapLibre keeps the old bytes of a tile that is refreshed while it loads, so a refresh waits its turn.
+  // MapLibre keeps the old bytes of a tile that is refreshed while it loads, so a refresh waits for the load.
   function refreshSources(): boolean {
-    const behind = scene?.layers.filter(({ layer, revision }) => revisions.get(layer.id) !== revision) ?? [];
-    for (const { layer, revision } of behind) {
+    const stale = scene?.layers.filter(({ layer, revision }) => revisions.get(layer.id) !== revision) ?? [];
+    for (const { layer, revision } of stale) {
       if (isRestyling || !map.isSourceLoaded(DATA_PREFIX + layer.id)) continue;
       revisions.set(layer.id, revision);
       map.refreshTiles(DATA_PREFIX + layer.id);
       map.triggerRepaint();
     }
-    return behind.length > 0;
+    return stale.length > 0;
   }
 
   map.on("render", () => {
@@ -86,7 +91,7 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
   });
   map.on("idle", () => refreshSources() || options.onDrawn());
   map.on("move", options.onMove);
-  map.on("moveend", options.onRest);
+  map.on("moveend", options.onMoveEnd);
   map.on("click", ({ point }) => options.onClick([point.x, point.y]));
   map.on("mousemove", ({ point }) => map.isMoving() || options.onHover([point.x, point.y]));
   map.on("mouseout", () => options.onHover(undefined));
@@ -117,24 +122,23 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
       map.getSource<GeoJSONSource>(MARKS_SOURCE)?.setData({ type: "FeatureCollection", features });
     },
     view: () => ({ center: map.getCenter().wrap().toArray(), zoom: map.getZoom() }),
-    setView: (view, animate) => map.easeTo({ ...view, animate, duration: 350 }),
+    setView: (view, animate) => map.easeTo({ ...view, animate, duration: EASE_MS }),
     fit(bounds, maxZoom, animate): void {
       const padding = fitPadding(options.container);
-      map.fitBounds(showable(bounds), { maxZoom, padding, animate, duration: 700 });
+      map.fitBounds(clampToMercator(bounds), { maxZoom, padding, animate, duration: FIT_MS });
     },
     bounds(): ReturnType<MapRenderer["bounds"]> {
       const [southWest, northEast] = map.getBounds().toArray();
       return [...southWest, ...northEast];
     },
     toPixel([longitude, latitude]): Pixel {
-      const turns = Math.round((map.getCenter().lng - longitude) / 360);
-      const { x, y } = map.project([longitude + 360 * turns, latitude]);
+      const { x, y } = map.project([longitudeNear(longitude, map.getCenter().lng), latitude]);
       return [x, y];
     },
     toLonLat: (pixel) => map.unproject(pixel).wrap().toArray(),
     pick: (pixel) => pick(map, pixel),
     tilesInView: () =>
-      map.coveringTiles({ tileSize: 512, maxzoom: MAX_ZOOM }).map(({ canonical: { z, x, y } }) => [z, x, y]),
+      map.coveringTiles({ tileSize: 512, maxzoom: MAX_ZOOM }).map(({ canonical }) => canonical),
     focus: () => map.getCanvas().focus(),
     destroy: () => map.remove(),
   };

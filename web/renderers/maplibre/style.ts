@@ -1,6 +1,6 @@
 // A whole MapLibre style for a scene. MapLibre works out what differs from the last one.
 import type { LayerSpecification, SourceSpecification, StyleSpecification } from "maplibre-gl";
-import { showable } from "../../../core/geo/geometry.js";
+import { clampToMercator } from "../../../core/geo/mercator.js";
 import { absoluteTemplate } from "../../data/api.js";
 import { MAX_ZOOM } from "../palette.js";
 import type { Mark, Scene, ShownRaster } from "../renderer.js";
@@ -19,7 +19,7 @@ function rasterSource({ raster }: ShownRaster): SourceSpecification {
     tileSize: raster.tileSize,
     minzoom: raster.minZoom,
     maxzoom: raster.maxZoom,
-    ...(raster.bounds && { bounds: showable(raster.bounds) }),
+    ...(raster.bounds && { bounds: clampToMercator(raster.bounds) }),
   };
 }
 

@@ -11,10 +11,12 @@ import TileState from "ol/TileState.js";
 import { createXYZ } from "ol/tilegrid.js";
 import type VectorTile from "ol/VectorTile.js";
 import type { BuiltInBasemap, SiteRaster } from "../../../core/api/site.js";
-import { showable } from "../../../core/geo/geometry.js";
+import { WORLD_BOUNDS } from "../../../core/geo/extent.js";
+import { clampToMercator } from "../../../core/geo/mercator.js";
+import { flipRow } from "../../../core/geo/tile-address.js";
 import { MAX_ZOOM, type Palette } from "../palette.js";
-import type { DataLayer, Scene, TileAddress, TileReader } from "../renderer.js";
-import { BendableMvt } from "./bendable.js";
+import type { DataLayer, Scene, TileReader } from "../renderer.js";
+import { DensifiedMvt } from "./densified-mvt.js";
 import type { MapSpace } from "./projection.js";
 import { dataStyle, groundStyle, nameStyle } from "./styles.js";
 
@@ -24,7 +26,7 @@ export const LAYER_ID = "mapsiftLayer";
 function rasterSource(raster: SiteRaster): XYZ {
   const { tileSize, minZoom, maxZoom, bounds, urls } = raster;
   const tileGrid = createXYZ({ tileSize, minZoom, maxZoom });
-  const [west, south, east, north] = showable(bounds ?? [-180, -90, 180, 90]);
+  const [west, south, east, north] = clampToMercator(bounds ?? WORLD_BOUNDS);
   const covered = transformExtent(
     east > 180 ? [-180, south, 180, north] : [west, south, east, north],
     "EPSG:4326",
@@ -39,14 +41,14 @@ function rasterSource(raster: SiteRaster): XYZ {
       return urls[(x + y) % urls.length]
         .replaceAll("{z}", String(z))
         .replaceAll("{x}", String(x))
-        .replaceAll("{y}", String(raster.rowsFromSouth ? 2 ** z - 1 - y : y))
+        .replaceAll("{y}", String(raster.rowsFromSouth ? flipRow(z, y) : y))
         .replace("{bbox-epsg-3857}", tileGrid.getTileCoordExtent([z, x, y]).join(","));
     },
   });
 }
 
 export class LayerStack {
-  private known = new Map<string, Layer>();
+  private layersByKey = new Map<string, Layer>();
   /** What each vector layer was last styled for. A new style draws all of its tiles again. */
   private readonly styledFor = new WeakMap<Layer, unknown[]>();
   private readonly zoomOf = (resolution: number): number => Math.log2(this.space.baseResolution / resolution);
@@ -57,16 +59,16 @@ export class LayerStack {
   ) {}
 
   private format(options: MvtOptions<RenderFeature>, overlap = 0): MVT {
-    return this.space.area ? new BendableMvt(options, overlap) : new MVT(options);
+    return this.space.area ? new DensifiedMvt(options, overlap) : new MVT(options);
   }
 
   /** Bottom first. */
   layersOf({ palette, basemap, rasters, layers }: Scene): Layer[] {
-    const before = this.known;
-    this.known = new Map();
+    const before = this.layersByKey;
+    this.layersByKey = new Map();
     const keep = <Kept extends Layer>(key: string, create: () => Kept): Kept => {
       const layer = (before.get(key) as Kept | undefined) ?? create();
-      this.known.set(key, layer);
+      this.layersByKey.set(key, layer);
       return layer;
     };
     const images = rasters.map(({ raster, opacity }) => {
@@ -90,10 +92,10 @@ export class LayerStack {
     return [ground, ...images, names, ...features];
   }
 
-  private needsStyle(layer: Layer, ...causes: unknown[]): boolean {
+  private needsStyle(layer: Layer, ...inputs: unknown[]): boolean {
     const before = this.styledFor.get(layer);
-    this.styledFor.set(layer, causes);
-    return causes.some((cause, index) => cause !== before?.[index]);
+    this.styledFor.set(layer, inputs);
+    return inputs.some((input, index) => input !== before?.[index]);
   }
 
   private baseLayer({ url, maxZoom }: BuiltInBasemap, layers: string[]): VectorTileLayer {
@@ -126,9 +128,10 @@ export class LayerStack {
       transition: 0,
       tileLoadFunction(loading): void {
         const tile = loading as VectorTile<RenderFeature>;
+        const [z, x, y] = tile.getTileCoord();
         tile.setLoader((extent, _resolution, featureProjection) => {
           feed
-            .read(tile.getTileCoord() as TileAddress)
+            .read({ z, x, y })
             .then((bytes) => tile.setFeatures(format.readFeatures(bytes, { extent, featureProjection })))
             .catch(() => tile.setState(TileState.ERROR));
         });
@@ -147,9 +150,10 @@ export class LayerStack {
 
   private updateData(layer: VectorTileLayer, data: DataLayer, palette: Palette): void {
     layer.setOpacity(data.opacity);
-    // The feed is asked by address. The URL only tells OpenLayers which tiles are out of date.
+    // This URL is never fetched. Changing it tells OpenLayers that its tiles are out of date.
     const url = `${data.revision}/{z}/{x}/{y}`;
     if (layer.getSource()?.getUrls()?.[0] !== url) layer.getSource()?.setUrl(url);
-    if (this.needsStyle(layer, palette, data.scale)) layer.setStyle(dataStyle(data, palette, this.zoomOf));
+    if (this.needsStyle(layer, palette, data.style))
+      layer.setStyle(dataStyle(data.style, palette, this.zoomOf));
   }
 }

@@ -11,9 +11,12 @@ import VectorSource from "ol/source/Vector.js";
 import { createXYZ } from "ol/tilegrid.js";
 import OlView from "ol/View.js";
 import type { LonLat, LonLatBounds } from "../../../core/geo/extent.js";
-import { showable } from "../../../core/geo/geometry.js";
-import { fitPadding, MAP_LABEL, MAX_ZOOM, MIN_ZOOM, PICK_RADIUS } from "../palette.js";
-import type { Hit, MapRenderer, Pixel, RendererOptions, TileAddress } from "../renderer.js";
+import { clampToMercator } from "../../../core/geo/mercator.js";
+import type { TileAddress } from "../../../core/geo/tile-address.js";
+import { t } from "../../messages/index.js";
+import { MAX_ZOOM, MIN_ZOOM } from "../palette.js";
+import type { Hit, MapRenderer, Pixel, RendererOptions } from "../renderer.js";
+import { EASE_MS, FIT_MS, fitPadding, PICK_RADIUS } from "../viewport.js";
 import { LAYER_ID, LayerStack } from "./layers.js";
 import { type MapSpace, mapSpaceOf } from "./projection.js";
 import { markStyle } from "./styles.js";
@@ -25,7 +28,7 @@ function duration(animate: boolean, milliseconds: number): number {
   return animate && !matchMedia("(prefers-reduced-motion: reduce)").matches ? milliseconds : 0;
 }
 
-function createMap({ container, view, sharesScroll }: RendererOptions, space: MapSpace): OlMap {
+function createMap({ container, view, cooperativeGestures }: RendererOptions, space: MapSpace): OlMap {
   const { projection, baseResolution } = space;
   const extent = space.area?.extent;
   const center = fromLonLat(view.center, projection);
@@ -34,10 +37,10 @@ function createMap({ container, view, sharesScroll }: RendererOptions, space: Ma
     pinchRotate: false,
     mouseWheelZoom: false,
   });
-  interactions.push(new MouseWheelZoom(sharesScroll ? { condition: platformModifierKeyOnly } : {}));
+  interactions.push(new MouseWheelZoom(cooperativeGestures ? { condition: platformModifierKeyOnly } : {}));
   container.tabIndex = 0;
   container.role = "region";
-  container.ariaLabel = MAP_LABEL;
+  container.ariaLabel = t("map.canvas");
   return new OlMap({
     target: container,
     controls: [],
@@ -54,7 +57,7 @@ function createMap({ container, view, sharesScroll }: RendererOptions, space: Ma
   });
 }
 
-/** Bounds that reach far past a national projection's area give way to their part inside it, or to all of it. */
+/** Bounds that reach far past a national projection's area are cut to it. If they miss it, the whole area is used. */
 function extentToFit(bounds: LonLatBounds, { projection, area }: MapSpace): number[] {
   const project = (degrees: number[]): number[] => transformExtent(degrees, "EPSG:4326", projection, 8);
   if (!area || containsExtent(area.extent, project(bounds))) return project(bounds);
@@ -87,7 +90,7 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
   const size = (): number[] => [options.container.clientWidth, options.container.clientHeight];
 
   map.on("postrender", options.onMove);
-  map.on("moveend", options.onRest);
+  map.on("moveend", options.onMoveEnd);
   map.on("rendercomplete", options.onDrawn);
   let clickGapPixels = 0;
   let lastClick = [0, 0];
@@ -96,7 +99,7 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
     lastClick = pixel;
     options.onClick(pixel as Pixel);
   });
-  // OpenLayers takes any two quick clicks for a double one, however far apart, and would zoom between corners.
+  // OpenLayers takes any two quick clicks for a double one, however far apart, and would zoom while an area is drawn.
   map.on("dblclick", () => clickGapPixels <= DOUBLE_CLICK_PIXELS);
   map.on("pointermove", ({ pixel, dragging }) => dragging || options.onHover(pixel as Pixel));
   options.container.addEventListener("pointerleave", () => options.onHover(undefined));
@@ -118,7 +121,7 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
     setView({ center, zoom }, animate): void {
       const resolution = baseResolution / 2 ** zoom;
       const target = fromLonLat(center, projection);
-      const milliseconds = duration(animate, 350);
+      const milliseconds = duration(animate, EASE_MS);
       if (milliseconds > 0) {
         view.animate({ center: target, resolution, duration: milliseconds });
         return;
@@ -127,20 +130,20 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
       view.setCenter(target);
     },
     fit(bounds, maxZoom, animate): void {
-      view.fit(extentToFit(showable(bounds), space), {
+      view.fit(extentToFit(clampToMercator(bounds), space), {
         padding: Array(4).fill(fitPadding(options.container)),
         minResolution: baseResolution / 2 ** maxZoom,
-        duration: duration(animate, 700) || undefined,
+        duration: duration(animate, FIT_MS) || undefined,
       });
     },
     bounds: () => transformExtent(view.calculateExtent(size()), projection, "EPSG:4326", 8) as LonLatBounds,
     toPixel(position): Pixel {
       const [x, y] = fromLonLat(position, projection);
-      const [centreX, centreY] = view.getCenter() ?? [0, 0];
+      const [centerX, centerY] = view.getCenter() ?? [0, 0];
       const world = baseResolution * 512;
-      const across = x - centreX - (space.area ? 0 : world * Math.round((x - centreX) / world));
+      const across = x - centerX - (space.area ? 0 : world * Math.round((x - centerX) / world));
       const [[width, height], resolution] = [size(), view.getResolution() ?? 1];
-      return [width / 2 + across / resolution, height / 2 - (y - centreY) / resolution];
+      return [width / 2 + across / resolution, height / 2 - (y - centerY) / resolution];
     },
     toLonLat([x, y]): LonLat {
       const [left, , , top] = view.calculateExtent(size());
@@ -155,7 +158,7 @@ export async function createRenderer(options: RendererOptions): Promise<MapRende
       const tiles: TileAddress[] = [];
       if (!extent.every(Number.isFinite)) return tiles;
       TILE_GRID.forEachTileCoord(extent, level, ([z, x, y]) => {
-        if (y >= 0 && y < across) tiles.push([z, ((x % across) + across) % across, y]);
+        if (y >= 0 && y < across) tiles.push({ z, x: ((x % across) + across) % across, y });
       });
       return tiles;
     },

@@ -2,11 +2,20 @@
 import type { FeatureLike } from "ol/Feature.js";
 import type { StyleFunction } from "ol/style/Style.js";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
-import { colorOf, textColorOn } from "../../../core/style/color-scale.js";
-import * as look from "../palette.js";
-import type { DataLayer } from "../renderer.js";
+import { textColorOn } from "../../../core/style/color.js";
+import {
+  type LabelStyle,
+  type LayerStyle,
+  symbolOf,
+  type TextStyle,
+} from "../../../core/style/layer-style.js";
+import { evaluateScale } from "../../../core/style/scale.js";
+import * as theme from "../palette.js";
+import { PART } from "./densified-mvt.js";
 
-import { PART } from "./bendable.js";
+const HALO_WIDTH = 3;
+/** A zoom worked out from a resolution may fall just short of the whole number that it stands for. */
+const ZOOM_TOLERANCE = 0.01;
 
 type ZoomOf = (resolution: number) => number;
 
@@ -14,113 +23,140 @@ function stroke(color: string, width: number): Stroke {
   return new Stroke({ color, width });
 }
 
-function font(weight: number, size: number): string {
-  return `${weight} ${size}px "${look.FONT_FAMILY}", sans-serif`;
+function font({ fontWeight, fontSize }: TextStyle): string {
+  return `${fontWeight} ${fontSize}px "${theme.FONT_FAMILY}", sans-serif`;
 }
 
-function translucent(color: string, opacity: number): Fill {
+function withOpacity(color: string, opacity: number): string {
   const alpha = Math.round(opacity * 255).toString(16);
-  return new Fill({ color: color + alpha.padStart(2, "0") });
+  return color + alpha.padStart(2, "0");
 }
 
-export function groundStyle(palette: look.Palette, zoomOf: ZoomOf): StyleFunction {
-  const shore = stroke(palette.shore, 0.8);
-  const land = new Fill({ color: palette.land });
-  const water = new Fill({ color: palette.water });
+function fill(color: string): Fill {
+  return new Fill({ color });
+}
+
+/**
+ * `radius` lies inside the outline, as in MapLibre, while OpenLayers centres an outline on the edge. In decluttering,
+ * an obstacle is always drawn and keeps text off itself.
+ */
+function circle(radius: number, color: string, outlineColor: string, outlineWidth: number): Circle {
+  return new Circle({
+    radius: radius + Math.round(outlineWidth) / 2,
+    fill: fill(color),
+    stroke: stroke(outlineColor, outlineWidth),
+    declutterMode: "obstacle",
+  });
+}
+
+export function groundStyle(palette: theme.Palette, zoomOf: ZoomOf): StyleFunction {
+  const shore = stroke(palette.shore, theme.SHORE_WIDTH);
+  const land = fill(palette.land);
+  const water = fill(palette.water);
   const styles: Record<string, Style> = {
     "land fill": new Style({ zIndex: 0, fill: land }),
     "lakes fill": new Style({ zIndex: 2, fill: water }),
     land: new Style({ zIndex: 0, fill: land, stroke: shore }),
     rivers: new Style({ zIndex: 1, stroke: shore }),
     lakes: new Style({ zIndex: 2, fill: water, stroke: shore }),
-    states: new Style({ zIndex: 3, stroke: stroke(palette.state, 1) }),
-    borders: new Style({ zIndex: 4, stroke: stroke(palette.border, 1) }),
+    states: new Style({ zIndex: 3, stroke: stroke(palette.state, theme.BORDER_WIDTH) }),
+    borders: new Style({ zIndex: 4, stroke: stroke(palette.border, theme.BORDER_WIDTH) }),
   };
   return (feature, resolution) => {
     const name = feature.get("layer") + (feature.get(PART) === "fill" ? " fill" : "");
-    return name === "rivers" && zoomOf(resolution) >= look.RIVERS_UNTIL_ZOOM ? undefined : styles[name];
+    return name === "rivers" && zoomOf(resolution) >= theme.RIVERS_UNTIL_ZOOM ? undefined : styles[name];
   };
 }
 
-export function nameStyle(palette: look.Palette, zoomOf: ZoomOf): StyleFunction {
-  const kinds = Object.keys(look.NAME_STYLES);
+export function nameStyle(palette: theme.Palette, zoomOf: ZoomOf): StyleFunction {
+  const kinds = Object.keys(theme.NAME_STYLES);
   return (feature, resolution) => {
-    const kind: keyof typeof look.NAME_STYLES | undefined = feature.get("kind");
-    const zoom = zoomOf(resolution) + 0.01;
+    const kind: keyof typeof theme.NAME_STYLES | undefined = feature.get("kind");
+    const zoom = zoomOf(resolution) + ZOOM_TOLERANCE;
     if (!kind || feature.get("from") > zoom) return undefined;
-    if (kind === "country" && zoom >= look.COUNTRY_NAMES_UNTIL_ZOOM) return undefined;
-    const { size, weight, color } = look.NAME_STYLES[kind];
+    if (kind === "country" && zoom >= theme.COUNTRY_NAMES_UNTIL_ZOOM) return undefined;
+    const style = theme.NAME_STYLES[kind];
     const text = new Text({
       text: kind === "country" ? feature.get("name").toUpperCase() : feature.get("name"),
-      font: font(weight, size),
-      fill: new Fill({ color: palette[color] }),
-      stroke: stroke(palette.halo, 3),
+      font: font(style),
+      fill: fill(palette[style.color]),
+      stroke: stroke(palette.halo, HALO_WIDTH),
       padding: [4, 4, 4, 4],
     });
     return new Style({ text, zIndex: -kinds.indexOf(kind) });
   };
 }
 
-function titleStyle(title: string, palette: look.Palette): Style {
-  const text = new Text({
-    text: title.length > look.TITLE_LENGTH ? `${title.slice(0, look.TITLE_LENGTH - 1)}…` : title,
-    font: font(500, 11.5),
-    textAlign: "left",
-    offsetX: 10,
-    fill: new Fill({ color: palette.strongText }),
-    stroke: stroke(palette.halo, 3),
+function labelStyle(text: string, label: LabelStyle, palette: theme.Palette): Style {
+  return new Style({
+    text: new Text({
+      text: text.length > label.maxLength ? `${text.slice(0, label.maxLength - 1)}…` : text,
+      font: font(label),
+      textAlign: "left",
+      offsetX: 10,
+      fill: fill(palette.strongText),
+      stroke: stroke(palette.halo, HALO_WIDTH),
+    }),
   });
-  return new Style({ text });
 }
 
-export function dataStyle({ layer, scale }: DataLayer, palette: look.Palette, zoomOf: ZoomOf): StyleFunction {
-  const titleField = look.labelField(layer);
-  const known = new Map<string, Style>();
-
-  function create(type: string, color: string, radius: number, count?: string): Style {
-    if (type === "fill") return new Style({ fill: translucent(color, look.FILL_OPACITY) });
-    if (type === "outline") return new Style({ stroke: stroke(color, 1.2) });
-    if (type.endsWith("LineString")) return new Style({ stroke: stroke(color, 2.5) });
-    if (type.endsWith("Polygon")) {
-      return new Style({ fill: translucent(color, look.FILL_OPACITY), stroke: stroke(color, 1.2) });
-    }
-    // An obstacle is always drawn, and keeps other text off itself.
-    const declutterMode = "obstacle";
-    const image = new Circle({
-      radius,
-      fill: new Fill({ color }),
-      stroke: stroke(palette.rim, 1.25),
-      declutterMode,
+/** `type` is a geometry type, or the part of a polygon. `count` is given for a cluster. */
+function featureStyle(
+  style: LayerStyle,
+  palette: theme.Palette,
+  properties: Record<string, unknown>,
+  type: string,
+  count?: string,
+): Style {
+  const symbol = symbolOf(style, properties);
+  const { color } = symbol;
+  if (type.endsWith("LineString")) return new Style({ stroke: stroke(color, symbol.lineWidth) });
+  if (!type.endsWith("Point")) {
+    return new Style({
+      fill: type === "outline" ? undefined : fill(withOpacity(color, symbol.fillOpacity)),
+      stroke: type === "fill" ? undefined : stroke(color, symbol.polygonOutlineWidth),
     });
-    const fill = new Fill({ color: textColorOn(color) });
-    const text = count
-      ? new Text({ text: count, font: font(600, 11), offsetY: 0.5, fill, declutterMode })
-      : undefined;
-    return new Style({ image, text, zIndex: 1 });
   }
+  const image = circle(
+    count ? Number(properties.radius) - style.cluster.inset : symbol.pointRadius,
+    withOpacity(color, symbol.pointOpacity),
+    withOpacity(palette.pointOutline, symbol.pointOutlineOpacity),
+    symbol.pointOutlineWidth,
+  );
+  const textOptions = {
+    text: count,
+    font: font(style.cluster),
+    offsetY: 0.5,
+    fill: fill(textColorOn(color)),
+  };
+  const text = count ? new Text({ ...textOptions, declutterMode: "obstacle" }) : undefined;
+  return new Style({ image, text, zIndex: 1 });
+}
 
+export function dataStyle(style: LayerStyle, palette: theme.Palette, zoomOf: ZoomOf): StyleFunction {
+  const { scales, label } = style;
+  const cache = new Map<string, Style>();
   return (feature, resolution) => {
     const properties = feature.getProperties();
+    const type = properties[PART] ?? feature.getGeometry()?.getType();
     const count = properties.point_count && properties.point_count_abbreviated;
-    const radius = count ? properties.radius - 0.5 : look.POINT_RADIUS + 0.5;
-    const parts = [
-      properties[PART] ?? feature.getGeometry()?.getType(),
-      colorOf(scale, properties),
-      radius,
-      count,
-    ] as const;
-    const style = known.get(parts.join()) ?? create(...parts);
-    known.set(parts.join(), style);
-    const title = count || titleField === undefined ? undefined : properties[titleField];
-    const isTitled = title !== undefined && zoomOf(resolution) + 0.01 >= look.TITLES_FROM_ZOOM;
-    return isTitled ? [style, titleStyle(String(title), palette)] : style;
+    const outputs = scales.map((scale) => evaluateScale(scale, properties));
+    const key = [type, count, count && properties.radius, ...outputs].join();
+    const drawn = cache.get(key) ?? featureStyle(style, palette, properties, type, count);
+    cache.set(key, drawn);
+    if (!label || count || zoomOf(resolution) + ZOOM_TOLERANCE < label.minZoom) return drawn;
+    const text = properties[label.field];
+    return text === undefined ? drawn : [drawn, labelStyle(String(text), label, palette)];
   };
 }
 
-export function markStyle({ ink, accent, rim, halo }: look.Palette): (feature: FeatureLike) => Style {
-  const ring = new Circle({ radius: 6.5, fill: new Fill({ color: halo }), stroke: stroke(ink, 6) });
-  const dot = new Circle({ radius: 6, fill: new Fill({ color: accent }), stroke: stroke(rim, 2) });
-  const highlight = new Style({ image: ring, fill: translucent(ink, 0.07), stroke: stroke(ink, 2.5) });
-  const outline = new Style({ image: dot, fill: translucent(accent, 0.07), stroke: stroke(accent, 2.5) });
+export function markStyle(palette: theme.Palette): (feature: FeatureLike) => Style {
+  const [highlight, outline] = [theme.MARK_STYLES.highlight, theme.MARK_STYLES.outline].map((mark) => {
+    return new Style({
+      image: circle(mark.pointRadius, palette[mark.pointColor], palette[mark.ringColor], mark.ringWidth),
+      fill: fill(withOpacity(palette[mark.color], theme.MARK_FILL_OPACITY)),
+      stroke: stroke(palette[mark.color], theme.MARK_LINE_WIDTH),
+    });
+  });
   return (feature) => (feature.get("role") === "highlight" ? highlight : outline);
 }
