@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import { MapView } from "./map/map-view.js";
+import { t } from "./messages/index.js";
 import { Panel } from "./panel/panel.js";
 import { EmbedBar, TopBar } from "./panel/top-bar.js";
 import { activeLayer, page } from "./state/page.js";
@@ -23,11 +24,11 @@ export function App(): VNode {
       <main class="splash">
         <h1 class="unseen">{document.title}</h1>
         {error ? (
-          <Notice icon="alert" title="The map could not be loaded">
-            <p>{error.message} This page keeps trying.</p>
+          <Notice icon="alert" title={t("site.failed")}>
+            <p>{t("site.retrying", { reason: error.message })}</p>
           </Notice>
         ) : (
-          <div class="spinner" role="status" aria-label="Loading the map" />
+          <div class="spinner" role="status" aria-label={t("site.loading")} />
         )}
       </main>
     );

@@ -1,5 +1,6 @@
+import { t } from "./messages/index.js";
 import { page } from "./state/page.js";
-import { isSignedIn } from "./state/sign-in.js";
+import { storedToken } from "./state/sign-in.js";
 import { site } from "./state/site.js";
 import { staffSlots } from "./state/staff-slots.js";
 import { toast } from "./ui/toasts.js";
@@ -7,12 +8,12 @@ import { toast } from "./ui/toasts.js";
 export function loadStaffWhenWanted(): void {
   let isLoading = false;
   async function check(): Promise<void> {
-    const isWanted = site.value?.writable && !page.value.embed && (page.value.staff || isSignedIn());
-    if (!isWanted || isLoading) return;
+    const isNeeded = site.value?.writable && !page.value.embed && (page.value.staff || storedToken());
+    if (!isNeeded || isLoading) return;
     isLoading = true;
     const staff = await import("./staff/index.js").catch(() => undefined);
     if (staff) staffSlots.set(staff.start());
-    else toast("The staff tools could not be loaded. Reload the page.", { isError: true });
+    else toast(t("site.staffFailed"), { isError: true });
   }
   site.subscribe(check);
   page.subscribe(check);

@@ -1,6 +1,7 @@
 import { render } from "preact";
 import { App } from "./app.js";
 import { loadStaffWhenWanted } from "./load-staff.js";
+import { language, loadLanguage } from "./messages/languages.js";
 import { followChanges } from "./state/live.js";
 import { followHistory } from "./state/page.js";
 import { refreshSite } from "./state/site.js";
@@ -10,5 +11,9 @@ import "./styles/index.css";
 followTheme();
 followHistory();
 loadStaffWhenWanted();
-render(<App />, document.getElementById("app") as HTMLElement);
-void refreshSite().then(followChanges);
+void loadLanguage(navigator.languages).then(async () => {
+  document.documentElement.lang = language.code;
+  render(<App />, document.getElementById("app") as HTMLElement);
+  await refreshSite();
+  followChanges();
+});

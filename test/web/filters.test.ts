@@ -181,12 +181,12 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
     await page.getByRole("spinbutton", { name: "Price minimum" }).fill("900");
     await page.getByRole("heading", { name: "Nothing matches" }).waitFor();
     await expect
-      .poll(() => page.locator(".ways-out button").allTextContents(), PATIENTLY)
+      .poll(() => page.locator(".relaxations button").allTextContents(), PATIENTLY)
       .toEqual([`Without Price ${wanted.length}`]);
     await page.getByRole("spinbutton", { name: "Price maximum" }).fill("10");
     await page.getByText("The minimum is above the maximum.").waitFor();
     await expectAccessible(page);
-    await page.locator(".ways-out button").click();
+    await page.locator(".relaxations button").click();
     await expectCount(page, `${wanted.length} of 243`);
 
     await page.getByRole("slider", { name: "Price minimum" }).press("PageUp");

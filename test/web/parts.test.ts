@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { bboxParameter, circleAround, distanceMetres } from "../../core/geo/geometry.js";
+import { circleAround, distanceMetres } from "../../core/geo/earth.js";
+import { bboxParameter } from "../../core/geo/longitude.js";
 import { Latest } from "../../web/data/latest.js";
 import { stopsOf } from "../../web/filters/stops.js";
 
@@ -59,13 +60,11 @@ describe("slider stops", () => {
     const rises = fc.property(edges, (unsorted) => {
       const sorted = unsorted.toSorted((a, b) => a - b);
       const stops = stopsOf({ kind: "number", bins: binsOf(sorted) });
-      expect([stops[0].measure, stops.at(-1).measure]).toEqual([sorted[0], sorted.at(-1)]);
+      expect([stops[0].value, stops.at(-1).value]).toEqual([sorted[0], sorted.at(-1)]);
       expect(
         stops
           .slice(1)
-          .every(
-            (stop, index) => stop.measure > stops[index].measure && stop.position >= stops[index].position,
-          ),
+          .every((stop, index) => stop.value > stops[index].value && stop.position >= stops[index].position),
       ).toBe(true);
     });
     fc.assert(rises, { seed: 1 });
@@ -73,7 +72,7 @@ describe("slider stops", () => {
 });
 
 test("a circle keeps its distance anywhere on the Earth", () => {
-  const degrees = (most) => fc.double({ min: -most, max: most, noNaN: true });
+  const degrees = (max) => fc.double({ min: -max, max: max, noNaN: true });
   const isRound = fc.property(
     degrees(180),
     degrees(85),

@@ -1,12 +1,12 @@
-/** How long new work waits for the work before it, which keeps a drag from flooding the server. */
-const PATIENCE_MS = 120;
+/** How long a request waits for the one before it, which keeps a drag from flooding the server. */
+const THROTTLE_MS = 120;
 
 type Work<Result> = (signal: AbortSignal) => Promise<Result>;
 
 /**
- * Runs work of which only the newest matters. Results are delivered in the order of asking, and some are
- * skipped. The oldest work is left running beside the newest, so that a long drag over a slow connection
- * still shows answers.
+ * Runs requests of which only the newest matters. Results arrive in the order of the requests, though some are
+ * skipped. The oldest request is left running beside the newest, so that a long drag over a slow connection
+ * still shows results.
  */
 export class Latest<Result> {
   /** Oldest first. */
@@ -22,7 +22,7 @@ export class Latest<Result> {
   run(work: Work<Result>): void {
     this.waiting = work;
     if (this.running.length === 0) this.startWaiting();
-    else this.timer ??= setTimeout(() => this.startWaiting(), PATIENCE_MS);
+    else this.timer ??= setTimeout(() => this.startWaiting(), THROTTLE_MS);
   }
 
   cancel(): void {
@@ -35,7 +35,7 @@ export class Latest<Result> {
     const work = this.waiting;
     this.timer = this.waiting = undefined;
     if (!work) return;
-    for (const overtaken of this.running.splice(1)) overtaken.abort();
+    for (const superseded of this.running.splice(1)) superseded.abort();
     const controller = new AbortController();
     this.running.push(controller);
     work(controller.signal).then(

@@ -1,13 +1,24 @@
-/** A failed request, with words for the visitor. */
+import type { FieldError } from "../../core/api/edits.js";
+import { t } from "../messages/index.js";
+
+/** The members of an RFC 9457 problem document that the page uses. */
+export interface Problem {
+  detail?: string;
+  errors?: FieldError[];
+  parameter?: string;
+  choices?: string[];
+}
+
+/** A failed request. Its message can be shown to the visitor. */
 export class RequestError extends Error {
   override name = "RequestError";
 
-  /** `status` is 0 where no answer came. */
+  /** `status` is 0 where no response came. */
   constructor(
     readonly status: number,
-    message: string,
+    readonly problem: Problem = {},
   ) {
-    super(message);
+    super(problem.detail ?? (status === 0 ? t("error.unreachable") : t("error.status", { status })));
   }
 
   /** Whether the same request may well succeed later. */
@@ -16,19 +27,14 @@ export class RequestError extends Error {
   }
 }
 
-async function failureOf(response: Response): Promise<RequestError> {
-  const problem = await response.json().catch(() => undefined);
-  return new RequestError(response.status, problem?.detail ?? `The server answered ${response.status}.`);
-}
-
 export async function fetchBytes(url: string, signal?: AbortSignal): Promise<ArrayBuffer> {
   try {
     const response = await fetch(url, { signal });
-    if (!response.ok) throw await failureOf(response);
+    if (!response.ok) throw new RequestError(response.status, parseBody<Problem>(await response.text()));
     return await response.arrayBuffer();
   } catch (error) {
     if (error instanceof RequestError || signal?.aborted) throw error;
-    throw new RequestError(0, "The server cannot be reached. Check your connection.");
+    throw new RequestError(0);
   }
 }
 
@@ -36,6 +42,15 @@ export async function fetchBytes(url: string, signal?: AbortSignal): Promise<Arr
 function keepDigits(_name: string, value: unknown, context?: { source?: string }): unknown {
   const isRounded = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
   return isRounded && context?.source ? context.source : value;
+}
+
+/** Undefined for a body that is not JSON, such as a proxy's error page. */
+export function parseBody<Body>(text: string): Body | undefined {
+  try {
+    return JSON.parse(text, keepDigits) ?? undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export async function fetchJson<Body>(url: string, signal?: AbortSignal): Promise<Body> {

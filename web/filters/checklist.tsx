@@ -2,7 +2,9 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { CategoryFacet, Facets } from "../../core/api/facets.js";
 import { layerUrl } from "../data/api.js";
+import { t } from "../messages/index.js";
 import { useAnswer } from "../state/use-answer.js";
+import { LinkButton } from "../ui/button.js";
 import { formatCount } from "../ui/format.js";
 import { TypedInput } from "../ui/typed-input.js";
 import { EMPTY_TEXT, parameterFor, toggled, valuesOf } from "./filter.js";
@@ -38,17 +40,17 @@ function Choice({ label, count, isChecked, onToggle }: ChoiceProps): VNode {
 
 export function Checklist({ search, field, facet }: FieldProps<CategoryFacet>): VNode {
   const { layer, filter, query } = search;
-  const [words, setWords] = useState("");
+  const [searchText, setSearchText] = useState("");
   const [isUnfolded, setUnfolded] = useState(false);
-  const url = layerUrl(layer, "/facets", query, { properties: field.name, "facet-search": words });
-  const found = useAnswer<Facets>(words ? url : undefined, layer.version).body?.fields[field.name];
+  const url = layerUrl(layer, "/facets", query, { properties: field.name, "facet-search": searchText });
+  const found = useAnswer<Facets>(searchText ? url : undefined, layer.version).body?.fields[field.name];
   const name = parameterFor(field);
   const chosen = valuesOf(filter, name);
   const isMissingChosen = valuesOf(filter, "missing").includes(field.name);
   const isLong = facet.distinct > SHORT_LIST;
 
   const listed = (found?.kind === "category" ? found : facet).values;
-  const isFolded = isLong && !isUnfolded && !words;
+  const isFolded = isLong && !isUnfolded && !searchText;
   const shown = listed.filter(
     ({ value }, index) => !isFolded || index < FOLDED_LIST || chosen.includes(value),
   );
@@ -64,36 +66,37 @@ export function Checklist({ search, field, facet }: FieldProps<CategoryFacet>): 
       {isLong && (
         <TypedInput
           type="search"
-          label={`Find in ${field.label}`}
-          placeholder={`Find among ${formatCount(facet.distinct)}`}
-          value={words}
-          onValue={setWords}
+          label={t("filter.findIn", { field: field.label })}
+          placeholder={t("filter.findAmong", { count: facet.distinct })}
+          value={searchText}
+          onValue={setSearchText}
         />
       )}
       <div class={isLong && !isFolded ? "choices long" : "choices"}>
         {shown.map(({ value, count }) => (
           <Choice
             key={value}
-            label={value || "(empty)"}
+            label={value || t("value.empty")}
             count={count}
             isChecked={chosen.includes(value || EMPTY_TEXT)}
             onToggle={toggle(name, value || EMPTY_TEXT)}
           />
         ))}
-        {!words && (facet.missing > 0 || isMissingChosen) && (
+        {!searchText && (facet.missing > 0 || isMissingChosen) && (
           <Choice
-            label="Not given"
+            label={t("value.missing")}
             count={facet.missing}
             isChecked={isMissingChosen}
             onToggle={toggle("missing", field.name)}
           />
         )}
       </div>
-      {words && shown.length === 0 && <p class="hint">Nothing here is called “{words}”.</p>}
-      {isLong && !words && (
-        <button type="button" class="link-button" onClick={() => setUnfolded(!isUnfolded)}>
-          {isUnfolded ? "Show fewer" : "Show more"}
-        </button>
+      {searchText && shown.length === 0 && <p class="hint">{t("filter.notFound", { text: searchText })}</p>}
+      {isLong && !searchText && (
+        <LinkButton
+          label={isUnfolded ? t("filter.fewer") : t("filter.more")}
+          onClick={() => setUnfolded(!isUnfolded)}
+        />
       )}
     </>
   );

@@ -1,5 +1,7 @@
 // A filter in words: one chip for each part that can be removed.
+
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
+import { t } from "../messages/index.js";
 import { formatDistance, formatValue } from "../ui/format.js";
 import {
   EMPTY_TEXT,
@@ -32,14 +34,15 @@ function rangeText(field: SiteField, text: string): string {
 
 function fieldText(field: SiteField, value: string): string {
   if (takesRanges(field)) return `${field.label}: ${rangeText(field, value)}`;
-  if (field.type === "boolean") return `${field.label}: ${/^(true|1)$/i.test(value) ? "Yes" : "No"}`;
+  if (field.type === "boolean")
+    return `${field.label}: ${/^(true|1)$/i.test(value) ? t("value.yes") : t("value.no")}`;
   return `${field.label}: ${value === EMPTY_TEXT ? "empty" : value}`;
 }
 
 function otherText(name: string, value: string): string {
   if (name === "q") return `“${value}”`;
-  if (name === "bbox") return "Inside a box";
-  if (name === "filter") return readArea(value) ? "Drawn area" : value;
+  if (name === "bbox") return t("chip.bbox");
+  if (name === "filter") return readArea(value) ? t("chip.area") : value;
   return `${name}: ${value}`;
 }
 
@@ -49,7 +52,7 @@ function loneChip(key: string, text: string, without: string): Chip {
 
 function nearChip(filter: string): Chip {
   const radius = nearOf(filter)?.radiusMetres;
-  const text = radius === undefined ? "Near a spot" : `Within ${formatDistance(radius)}`;
+  const text = radius === undefined ? t("spatial.nearPoint") : `Within ${formatDistance(radius)}`;
   return loneChip("near", text, withNear(filter, undefined));
 }
 

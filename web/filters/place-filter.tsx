@@ -1,8 +1,11 @@
-// Filters by place: the map's view, a distance from a spot, or a drawn area.
+// The spatial filters: the map's view, a distance from a point, or a drawn area.
+
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { circleAround, distanceMetres } from "../../core/geo/earth.js";
 import type { LonLat } from "../../core/geo/extent.js";
-import { boundsOfGeometry, circleAround, distanceMetres } from "../../core/geo/geometry.js";
+import { pointsBounds } from "../../core/geo/extent.js";
+import { t } from "../messages/index.js";
 import { drawArea, pickSpot, renderer, zoomTo } from "../state/map-link.js";
 import { amend } from "../state/page.js";
 import { formatDistance } from "../ui/format.js";
@@ -12,14 +15,10 @@ import { changeFilter, type Search, setInView } from "./search.js";
 
 const RADII_METRES = [100, 250, 500, 1e3, 2e3, 3e3, 5e3, 10e3, 15e3, 25e3, 50e3, 100e3, 250e3, 500e3, 1e6];
 const NEAR_ME_METRES = 5000;
-const INSTEAD = "or use “Near a spot” and point at the map.";
 
-function explain({ code, PERMISSION_DENIED }: GeolocationPositionError): string {
-  if (!isSecureContext)
-    return `Browsers give a location only to https sites. Open this map over https, ${INSTEAD}`;
-  if (code === PERMISSION_DENIED)
-    return `Location is blocked for this site. Allow it in the browser's site settings, ${INSTEAD}`;
-  return `Your location could not be found. Try again, ${INSTEAD}`;
+function geolocationMessage({ code, PERMISSION_DENIED }: GeolocationPositionError): string {
+  if (!isSecureContext) return t("spatial.insecure");
+  return t(code === PERMISSION_DENIED ? "spatial.denied" : "spatial.notLocated");
 }
 
 function nearestRadius(metres: number): number {
@@ -27,7 +26,7 @@ function nearestRadius(metres: number): number {
   return index < 0 ? RADII_METRES.length - 1 : index;
 }
 
-/** A circle that sits well inside the map as it is now. */
+/** A radius of about 80 pixels, so that the circle fits the current view. */
 function radiusForView(position: LonLat): number {
   const map = renderer.value;
   if (!map) return NEAR_ME_METRES;
@@ -48,17 +47,16 @@ export function PlaceFilter({ search: { layer, filter, inView } }: { search: Sea
     const position: LonLat = [coords.longitude, coords.latitude];
     const radius = near?.radiusMetres ?? NEAR_ME_METRES;
     setNear(position, radius);
-    const bounds = boundsOfGeometry({ type: "LineString", coordinates: circleAround(position, radius) });
-    if (bounds) zoomTo(bounds, 17);
+    zoomTo(pointsBounds(circleAround(position, radius)), 17);
   }
   function nearMe(): void {
-    setNote({ text: "Finding your location…" });
+    setNote({ text: t("spatial.locating") });
     const onError = (error: GeolocationPositionError): void =>
-      setNote({ text: explain(error), isProblem: true });
+      setNote({ text: geolocationMessage(error), isProblem: true });
     navigator.geolocation.getCurrentPosition(onLocation, onError, { timeout: 15_000, maximumAge: 60_000 });
   }
-  async function nearSpot(): Promise<void> {
-    const position = await pickSpot("Click the spot to search around.");
+  async function nearPoint(): Promise<void> {
+    const position = await pickSpot(t("spatial.nearPointPrompt"));
     if (position) setNear(position, near?.radiusMetres ?? radiusForView(position));
   }
   async function draw(): Promise<void> {
@@ -66,32 +64,30 @@ export function PlaceFilter({ search: { layer, filter, inView } }: { search: Sea
     if (corners.length >= 3) changeFilter(layer, (current) => withArea(current, layer, corners));
   }
   function setRadius(index: number): void {
-    changeFilter(
-      layer,
-      (current) => withNear(current, near && { ...near, radiusMetres: RADII_METRES[index] }),
-      "radius",
-    );
+    const resized = near && { ...near, radiusMetres: RADII_METRES[index] };
+    changeFilter(layer, (current) => withNear(current, resized), "radius");
   }
-  const radiusText = near?.radiusMetres === undefined ? "Any" : formatDistance(near.radiusMetres);
+  const radiusText =
+    near?.radiusMetres === undefined ? t("spatial.anyRadius") : formatDistance(near.radiusMetres);
 
   return (
     <fieldset class="field place">
-      <legend class="unseen">Place</legend>
+      <legend class="unseen">{t("spatial.title")}</legend>
       <div class="place-tools">
         <button type="button" onClick={nearMe}>
-          <Icon name="locate" /> Near me
+          <Icon name="locate" /> {t("spatial.nearMe")}
         </button>
-        <button type="button" onClick={nearSpot}>
-          <Icon name="pin" /> Near a spot
+        <button type="button" onClick={nearPoint}>
+          <Icon name="pin" /> {t("spatial.nearPoint")}
         </button>
         <button type="button" onClick={draw}>
-          <Icon name="area" /> Draw an area
+          <Icon name="area" /> {t("spatial.draw")}
         </button>
       </div>
       <div aria-live="polite">{note && <p class={note.isProblem ? "problem" : "hint"}>{note.text}</p>}</div>
       {near && (
         <label class="radius">
-          Radius
+          {t("spatial.radius")}
           <input
             type="range"
             min={0}
@@ -109,7 +105,7 @@ export function PlaceFilter({ search: { layer, filter, inView } }: { search: Sea
           checked={inView}
           onChange={({ currentTarget }) => setInView(layer, currentTarget.checked)}
         />
-        Only what is in view
+        {t("spatial.inView")}
       </label>
     </fieldset>
   );

@@ -32,12 +32,8 @@ export function changeFilter(layer: SiteLayer, change: (filter: string) => strin
 }
 
 export function setInView(layer: SiteLayer, inView: boolean): void {
-  const filters = withEntry(
-    page.value.filters,
-    layer.id,
-    withValues(filterOf(layer, page.value), "bbox", []),
-  );
-  navigate({ inView, filters, page: 1 });
+  const filter = withValues(filterOf(layer, page.value), "bbox", []);
+  navigate({ inView, filters: withEntry(page.value.filters, layer.id, filter), page: 1 });
 }
 
 export function clearFilter(layer: SiteLayer): void {

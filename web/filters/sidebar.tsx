@@ -1,8 +1,10 @@
 // The controls of the filter, one for each field that the facets describe.
+
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Facet, Facets } from "../../core/api/facets.js";
 import type { SiteField } from "../../core/api/site.js";
+import { t } from "../messages/index.js";
 import { isWide } from "../state/layout.js";
 import type { Answer } from "../state/use-answer.js";
 import { Icon } from "../ui/icon.js";
@@ -50,7 +52,7 @@ function FieldSection({ startsOpen, ...props }: FieldProps & { startsOpen: boole
 }
 
 function TextSearch({ search: { layer, filter } }: { search: Search }): VNode {
-  function setWords(text: string): void {
+  function setText(text: string): void {
     changeFilter(layer, (current) => withValues(current, "q", text ? [text] : []), "q");
   }
   return (
@@ -58,10 +60,10 @@ function TextSearch({ search: { layer, filter } }: { search: Search }): VNode {
       <Icon name="search" />
       <TypedInput
         type="search"
-        label={`Search ${layer.title}`}
-        placeholder="Search"
+        label={t("filter.searchLayer", { layer: layer.title })}
+        placeholder={t("filter.search")}
         value={valuesOf(filter, "q").join(" ")}
-        onValue={setWords}
+        onValue={setText}
       />
     </div>
   );
@@ -77,7 +79,7 @@ export function Sidebar({ search, facets }: { search: Search; facets: Answer<Fac
     const isEmpty =
       facet &&
       (("bins" in facet && facet.bins.length === 0) || ("distinct" in facet && facet.distinct === 0));
-    // Names are found with the search box.
+    // A long list of titles is left to the search box.
     const isName =
       name === layer.titleField &&
       !layer.settings.filterFields &&

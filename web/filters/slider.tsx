@@ -32,8 +32,8 @@ export function Slider({ stops, at, labels, texts, onMove }: SliderProps): VNode
   const [low, high] = at.map((stop) => stops[stop].position);
 
   function moveTo(handle: Handle, stop: number): void {
-    const [least, most] = handle === 0 ? [0, at[1]] : [at[0], stops.length - 1];
-    const allowed = Math.max(least, Math.min(most, stop));
+    const [min, max] = handle === 0 ? [0, at[1]] : [at[0], stops.length - 1];
+    const allowed = Math.max(min, Math.min(max, stop));
     if (allowed !== at[handle]) onMove(handle, allowed);
   }
   function positionOf({ clientX }: PointerEvent): number {
@@ -49,7 +49,7 @@ export function Slider({ stops, at, labels, texts, onMove }: SliderProps): VNode
     }
     moveTo(held.current, stop);
   }
-  function grab(event: PointerEvent): void {
+  function startDrag(event: PointerEvent): void {
     if (event.button !== 0) return;
     event.preventDefault();
     (event.currentTarget as HTMLElement).setPointerCapture(event.pointerId);
@@ -59,7 +59,7 @@ export function Slider({ stops, at, labels, texts, onMove }: SliderProps): VNode
     // A finger may be starting to scroll the sidebar.
     if (event.pointerType !== "touch") drag(event);
   }
-  function release(event: PointerEvent): void {
+  function endDrag(event: PointerEvent): void {
     if (event.type === "pointerup") drag(event);
     held.current = undefined;
   }
@@ -72,10 +72,10 @@ export function Slider({ stops, at, labels, texts, onMove }: SliderProps): VNode
   return (
     <div
       class="slider"
-      onPointerDown={grab}
+      onPointerDown={startDrag}
       onPointerMove={drag}
-      onPointerUp={release}
-      onPointerCancel={release}
+      onPointerUp={endDrag}
+      onPointerCancel={endDrag}
     >
       <div class="track" ref={track}>
         <div class="track-chosen" style={{ left: `${100 * low}%`, right: `${100 - 100 * high}%` }} />
@@ -87,9 +87,9 @@ export function Slider({ stops, at, labels, texts, onMove }: SliderProps): VNode
             tabIndex={0}
             style={{ left: `${100 * stops[at[handle]].position}%` }}
             aria-label={labels[handle]}
-            aria-valuemin={stops[0].measure}
-            aria-valuemax={stops[stops.length - 1].measure}
-            aria-valuenow={stops[at[handle]].measure}
+            aria-valuemin={stops[0].value}
+            aria-valuemax={stops[stops.length - 1].value}
+            aria-valuenow={stops[at[handle]].value}
             aria-valuetext={texts[handle]}
             onKeyDown={(event) => onKey(handle, event)}
           />

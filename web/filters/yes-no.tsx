@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
 import type { BooleanFacet } from "../../core/api/facets.js";
+import { t } from "../messages/index.js";
 import { formatCount } from "../ui/format.js";
 import { parameterFor, valuesOf, withoutField, withValues } from "./filter.js";
 import { changeFilter } from "./search.js";
@@ -12,8 +13,12 @@ export function YesNo({ search: { layer, filter }, field, facet }: FieldProps<Bo
   const chosen = valuesOf(filter, name);
   const current = chosen.length === 1 ? String(/^(true|1)$/i.test(chosen[0])) : "";
   const options = [
-    { value: "", label: "Any", count: undefined },
-    ...facet.values.map(({ value, count }) => ({ value: String(value), label: value ? "Yes" : "No", count })),
+    { value: "", label: t("filter.any"), count: undefined },
+    ...facet.values.map(({ value, count }) => ({
+      value: String(value),
+      label: value ? t("value.yes") : t("value.no"),
+      count,
+    })),
   ];
   function choose(value: string): void {
     changeFilter(layer, (now) => (value ? withValues(now, name, [value]) : withoutField(now, field)));

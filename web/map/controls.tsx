@@ -1,9 +1,11 @@
 // Zoom, full screen, scale and credits, the same over either renderer.
+
 import type { RefObject, VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
-import { distanceMetres } from "../../core/geo/geometry.js";
+import { distanceMetres } from "../../core/geo/earth.js";
 import { filterOf } from "../filters/search.js";
+import { t } from "../messages/index.js";
 import { MAX_ZOOM, MIN_ZOOM } from "../renderers/palette.js";
 import type { MapRenderer } from "../renderers/renderer.js";
 import { baseLayerOf, shownOverlays } from "../state/layers.js";
@@ -12,11 +14,12 @@ import { page, shownLayers } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
 import { formatDistance } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
+import { useDocumentEvent } from "../ui/use-document-event.js";
 import { boundsOfMatches } from "./matches.js";
 import { moves } from "./use-renderer.js";
 
 const MAX_SCALE_PIXELS = 100;
-const SOURCES = new Map([
+const CREDIT_LINKS = new Map([
   ["Natural Earth", "https://www.naturalearthdata.com/"],
   ["GeoNames (CC BY 4.0)", "https://www.geonames.org/"],
   ["© OpenStreetMap contributors", "https://www.openstreetmap.org/copyright"],
@@ -30,11 +33,7 @@ interface ZoomProps {
 
 export function ZoomButtons({ map, frame, layer }: ZoomProps): VNode {
   const [isFullScreen, setFullScreen] = useState(false);
-  useEffect(() => {
-    const onChange = (): void => setFullScreen(document.fullscreenElement !== null);
-    document.addEventListener("fullscreenchange", onChange);
-    return () => document.removeEventListener("fullscreenchange", onChange);
-  }, []);
+  useDocumentEvent("fullscreenchange", () => setFullScreen(document.fullscreenElement !== null));
   function zoomBy(levels: number): void {
     const { center, zoom } = map.view();
     map.setView({ center, zoom: Math.max(MIN_ZOOM, Math.min(MAX_ZOOM, zoom + levels)) }, true);
@@ -47,15 +46,15 @@ export function ZoomButtons({ map, frame, layer }: ZoomProps): VNode {
   return (
     <div class="map-buttons">
       <div class="zoom-buttons">
-        <IconButton icon="plus" label="Zoom in" onClick={() => zoomBy(1)} />
-        <IconButton icon="minus" label="Zoom out" onClick={() => zoomBy(-1)} />
+        <IconButton icon="plus" label={t("map.zoomIn")} onClick={() => zoomBy(1)} />
+        <IconButton icon="minus" label={t("map.zoomOut")} onClick={() => zoomBy(-1)} />
       </div>
       <div>
-        {layer?.extent && <IconButton icon="frame" label="Zoom to the results" onClick={showMatches} />}
+        {layer?.extent && <IconButton icon="frame" label={t("map.zoomToResults")} onClick={showMatches} />}
         {document.fullscreenEnabled && (
           <IconButton
             icon={isFullScreen ? "shrink" : "expand"}
-            label={isFullScreen ? "Leave full screen" : "Full screen"}
+            label={isFullScreen ? t("map.leaveFullScreen") : t("map.fullScreen")}
             onClick={() => (isFullScreen ? document.exitFullscreen() : frame.current?.requestFullscreen())}
           />
         )}
@@ -68,14 +67,14 @@ export function ScaleBar({ map }: { map: MapRenderer }): VNode | null {
   useStore(moves);
   const { center } = map.view();
   const [x, y] = map.toPixel(center);
-  const longest = distanceMetres(center, map.toLonLat([x + 1, y])) * MAX_SCALE_PIXELS;
-  if (!(longest > 0)) return null;
-  const power = 10 ** Math.floor(Math.log10(longest));
-  const metres = power * ([5, 2].find((factor) => factor * power <= longest) ?? 1);
+  const maxMetres = distanceMetres(center, map.toLonLat([x + 1, y])) * MAX_SCALE_PIXELS;
+  if (!(maxMetres > 0)) return null;
+  const power = 10 ** Math.floor(Math.log10(maxMetres));
+  const metres = power * ([5, 2].find((factor) => factor * power <= maxMetres) ?? 1);
   return (
     <div class="scale">
       {formatDistance(metres)}
-      <div style={{ width: `${(MAX_SCALE_PIXELS * metres) / longest}px` }} />
+      <div style={{ width: `${(MAX_SCALE_PIXELS * metres) / maxMetres}px` }} />
     </div>
   );
 }
@@ -86,14 +85,14 @@ export function Attribution({ site }: { site: SiteDescription }): VNode {
   const credits = new Set([
     ...shownLayers(site, state).map(({ attribution }) => attribution),
     ...shownOverlays(site, state).map(({ raster }) => raster.attribution),
-    ...(base ? [base.attribution] : [...SOURCES.keys()].slice(0, 2)),
+    ...(base ? [base.attribution] : [...CREDIT_LINKS.keys()].slice(0, 2)),
   ]);
   return (
-    <ul class="attribution" aria-label="Credits">
+    <ul class="attribution" aria-label={t("map.credits")}>
       {[...credits].filter(Boolean).map((credit = "") => (
         <li key={credit}>
-          {SOURCES.has(credit) ? (
-            <a href={SOURCES.get(credit)} target="_blank" rel="noopener noreferrer">
+          {CREDIT_LINKS.has(credit) ? (
+            <a href={CREDIT_LINKS.get(credit)} target="_blank" rel="noopener noreferrer">
               {credit}
             </a>
           ) : (

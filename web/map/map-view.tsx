@@ -1,11 +1,14 @@
 // The map, and everything that lies on it.
+
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { t } from "../messages/index.js";
 import { useSelected } from "../results/feature.js";
 import { marker, renderer, tool, zoomToGeometry } from "../state/map-link.js";
 import { page } from "../state/page.js";
 import type { SiteProps } from "../state/site.js";
 import { usePart, useStore } from "../state/store.js";
+import { Button } from "../ui/button.js";
 import { Notice } from "../ui/notice.js";
 import { Attribution, ScaleBar, ZoomButtons } from "./controls.js";
 import { Legend } from "./legend.js";
@@ -31,29 +34,22 @@ export function MapView({ site, layer }: SiteProps): VNode {
   const selected = useSelected(selection);
   const geometry = selected.body?.geometry;
 
-  // A link to a feature that says nothing of the view opens on the feature.
-  const awaited = useRef(page.value.view ? undefined : selection?.id);
+  // A link that names a feature and no view zooms to the feature, once it has loaded.
+  const linkedId = useRef(page.value.view ? undefined : selection?.id);
   useEffect(() => {
     if (!map || !geometry) return;
-    if (awaited.current === selection?.id) zoomToGeometry(geometry);
-    awaited.current = undefined;
+    if (linkedId.current === selection?.id) zoomToGeometry(geometry);
+    linkedId.current = undefined;
   }, [map, geometry]);
 
   const cursor = useStore(isOverFeature) ? "over-feature" : "";
   return (
-    <section
-      class="map"
-      ref={frame}
-      aria-label="Map and its controls"
-      aria-busy={useStore(isDrawing) && !error}
-    >
+    <section class="map" ref={frame} aria-label={t("map.region")} aria-busy={useStore(isDrawing) && !error}>
       <div class={`map-host ${activeTool ? "picking" : cursor}`} ref={host} />
       {error && (
-        <Notice icon="alert" title="The map could not be drawn">
+        <Notice icon="alert" title={t("map.failed")}>
           <p>{error.message}</p>
-          <button type="button" class="button" onClick={() => location.reload()}>
-            Reload
-          </button>
+          <Button label={t("action.reload")} onClick={() => location.reload()} />
         </Notice>
       )}
       {map && (

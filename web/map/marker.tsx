@@ -1,7 +1,9 @@
 // The pin that staff drag.
+
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
 import type { LonLat } from "../../core/geo/extent.js";
+import { t } from "../messages/index.js";
 import type { MapRenderer, Pixel } from "../renderers/renderer.js";
 import { marker } from "../state/map-link.js";
 import { useStore } from "../state/store.js";
@@ -24,19 +26,19 @@ export function Marker({ map, position, onMove }: MarkerProps): VNode {
   useStore(moves);
   const [x, y] = map.toPixel(position);
   /** From the pointer to the pin's tip. */
-  const grip = useRef<Pixel | undefined>(undefined);
+  const dragOffset = useRef<Pixel | undefined>(undefined);
 
   function moveTo(pixel: Pixel): void {
     const moved = map.toLonLat(pixel);
     marker.set({ position: moved, onMove });
     onMove(moved);
   }
-  function grab(event: PointerEvent): void {
+  function startDrag(event: PointerEvent): void {
     (event.currentTarget as HTMLElement).setPointerCapture(event.pointerId);
-    grip.current = [x - event.clientX, y - event.clientY];
+    dragOffset.current = [x - event.clientX, y - event.clientY];
   }
   function drag({ clientX, clientY }: PointerEvent): void {
-    if (grip.current) moveTo([clientX + grip.current[0], clientY + grip.current[1]]);
+    if (dragOffset.current) moveTo([clientX + dragOffset.current[0], clientY + dragOffset.current[1]]);
   }
   function nudge(event: KeyboardEvent): void {
     const step = NUDGES[event.key];
@@ -44,19 +46,19 @@ export function Marker({ map, position, onMove }: MarkerProps): VNode {
     event.preventDefault();
     moveTo([x + step[0], y + step[1]]);
   }
-  function release(): void {
-    grip.current = undefined;
+  function endDrag(): void {
+    dragOffset.current = undefined;
   }
 
   return (
     <button
       type="button"
       class="marker"
-      aria-label="Position. Drag it, or use the arrow keys."
+      aria-label={t("map.marker")}
       style={{ left: `${x}px`, top: `${y}px` }}
-      onPointerDown={grab}
+      onPointerDown={startDrag}
       onPointerMove={drag}
-      onLostPointerCapture={release}
+      onLostPointerCapture={endDrag}
       onKeyDown={nudge}
     >
       <svg viewBox="0 0 24 24" aria-hidden="true">

@@ -1,9 +1,10 @@
 // Keeps the renderer's marks in step: the outlines of filters, a drawing under way, and highlights.
+
 import type { Geometry } from "geojson";
 import { useEffect } from "preact/hooks";
 import type { SiteDescription } from "../../core/api/site.js";
+import { circleAround } from "../../core/geo/earth.js";
 import type { LonLat } from "../../core/geo/extent.js";
-import { circleAround } from "../../core/geo/geometry.js";
 import { areaOf, nearOf } from "../filters/place.js";
 import { filterOf } from "../filters/search.js";
 import type { MapRenderer, Mark } from "../renderers/renderer.js";

@@ -1,26 +1,28 @@
 import type { ComponentChildren, VNode } from "preact";
-import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
 import type { LonLat } from "../../core/geo/extent.js";
-import { anchorOf } from "../../core/geo/geometry.js";
+import { anchorOf } from "../../core/geo/positions.js";
 import { type Item, type Items, layerUrl } from "../data/api.js";
 import { withValues } from "../filters/filter.js";
 import { filterOf } from "../filters/search.js";
+import { t } from "../messages/index.js";
 import type { MapRenderer } from "../renderers/renderer.js";
 import { Card } from "../results/card.js";
 import { linkIdOf } from "../results/feature.js";
 import { addressOf, page, select } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
 import { type Answer, useAnswer } from "../state/use-answer.js";
-import { formatCount } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
 import { Skeleton } from "../ui/notice.js";
+import { Pager } from "../ui/pager.js";
+import { useDocumentEvent } from "../ui/use-document-event.js";
 import { clicked, pile } from "./pointer.js";
 import { moves } from "./use-renderer.js";
 
 const GAP_PIXELS = 16;
 const EDGE_PIXELS = 8;
-const PILE_PAGE_SIZE = 20;
+const PAGE_SIZE = 20;
 
 interface PopupProps {
   map: MapRenderer;
@@ -34,7 +36,7 @@ function Popup({ map, position, onClose, children }: PopupProps): VNode {
   const element = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
     const popup = element.current as HTMLElement;
-    function place(): void {
+    function reposition(): void {
       const { clientWidth = 0, clientHeight = 0 } = popup.parentElement ?? {};
       const [x, y] = map.toPixel(position);
       const { offsetWidth: width, offsetHeight: height } = popup;
@@ -45,19 +47,16 @@ function Popup({ map, position, onClose, children }: PopupProps): VNode {
       popup.style.translate = `${Math.round(left)}px ${Math.round(top)}px`;
       popup.style.visibility = x >= 0 && y >= 0 && x <= clientWidth && y <= clientHeight ? "" : "hidden";
     }
-    place();
-    return moves.subscribe(place);
+    reposition();
+    return moves.subscribe(reposition);
   });
-  useEffect(() => {
-    const onKey = ({ key }: KeyboardEvent): unknown =>
-      key === "Escape" && !document.querySelector("dialog") && onClose();
-    document.addEventListener("keydown", onKey);
-    return () => document.removeEventListener("keydown", onKey);
-  }, [onClose]);
+  useDocumentEvent("keydown", ({ key }) => {
+    if (key === "Escape" && !document.querySelector("dialog")) onClose();
+  });
   return (
-    <section class="popup" ref={element} aria-label="At this spot">
+    <section class="popup" ref={element} aria-label={t("popup.label")}>
       {children}
-      <IconButton icon="close" label="Close popup" onClick={onClose} />
+      <IconButton icon="close" label={t("popup.close")} onClick={onClose} />
     </section>
   );
 }
@@ -70,17 +69,19 @@ function openDetail(layer: SiteLayer, item: Item): void {
   else select(selection);
 }
 
-function Pile({ layer, bbox }: { layer: SiteLayer; bbox: string }): VNode {
-  const [offset, setOffset] = useState(0);
+/** The features in a box of a few pixels: those that share a position, or one that has no id. */
+function FeaturesAtPoint({ layer, bbox }: { layer: SiteLayer; bbox: string }): VNode {
+  const [number, setNumber] = useState(1);
+  const offset = (number - 1) * PAGE_SIZE;
   const filter = usePart(page, (state) => withValues(filterOf(layer, state), "bbox", [bbox]));
-  const url = layerUrl(layer, "/items", filter, { limit: PILE_PAGE_SIZE, offset });
+  const url = layerUrl(layer, "/items", filter, { limit: PAGE_SIZE, offset });
   const { body, error } = useAnswer<Items>(url, layer.version);
   if (error) return <p class="problem">{error.message}</p>;
   if (!body) return <Skeleton rows={1} />;
-  const isLast = offset + PILE_PAGE_SIZE >= body.numberMatched;
+
   return (
     <>
-      {body.numberMatched !== 1 && <h2>{formatCount(body.numberMatched)} at this spot</h2>}
+      {body.numberMatched !== 1 && <h2>{t("popup.count", { count: body.numberMatched })}</h2>}
       <ul class="pile" key={offset}>
         {body.features.map((item, index) => (
           <li key={item.id ?? index}>
@@ -92,22 +93,14 @@ function Pile({ layer, bbox }: { layer: SiteLayer; bbox: string }): VNode {
           </li>
         ))}
       </ul>
-      {body.numberMatched > PILE_PAGE_SIZE && (
-        <div class="pager">
-          <IconButton
-            icon="left"
-            label="Earlier ones"
-            inactive={offset === 0}
-            onClick={() => setOffset(offset - PILE_PAGE_SIZE)}
-          />
-          {formatCount(offset + 1)}–{formatCount(offset + body.features.length)}
-          <IconButton
-            icon="right"
-            label="Further ones"
-            inactive={isLast}
-            onClick={() => setOffset(offset + PILE_PAGE_SIZE)}
-          />
-        </div>
+      {body.numberMatched > PAGE_SIZE && (
+        <Pager
+          page={number}
+          pageSize={PAGE_SIZE}
+          total={body.numberMatched}
+          labels={[t("popup.previous"), t("popup.next")]}
+          onPage={setNumber}
+        />
       )}
     </>
   );
@@ -126,7 +119,7 @@ export function Popups({ map, site, selected: { layer, body: item } }: PopupsPro
   if (spot && pileLayer) {
     return (
       <Popup map={map} position={spot.position} onClose={() => pile.set(undefined)}>
-        <Pile key={spot.bbox} layer={pileLayer} bbox={spot.bbox} />
+        <FeaturesAtPoint key={spot.bbox} layer={pileLayer} bbox={spot.bbox} />
       </Popup>
     );
   }
@@ -138,7 +131,7 @@ export function Popups({ map, site, selected: { layer, body: item } }: PopupsPro
     <Popup map={map} position={position} onClose={() => select(undefined)}>
       <Card layer={layer} item={item} onOpen={() => openDetail(layer, item)} />
       <p class="popup-more" aria-hidden="true">
-        View details
+        {t("popup.details")}
       </p>
     </Popup>
   );

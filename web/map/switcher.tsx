@@ -1,8 +1,10 @@
 // Chooses the layers, the overlays and the base map.
+
 import type { ComponentChildren, VNode } from "preact";
 import { useId } from "preact/hooks";
 import type { SiteDescription } from "../../core/api/site.js";
 import type { LonLatBounds } from "../../core/geo/extent.js";
+import { t } from "../messages/index.js";
 import { BUILT_IN_BASE, baseLayerOf, openLayer, shownOverlays } from "../state/layers.js";
 import { zoomTo } from "../state/map-link.js";
 import { navigate, page, shownLayers, withEntry } from "../state/page.js";
@@ -32,7 +34,8 @@ interface StackProps {
 
 function StackRow({ entry, shown, onShown, onOpacity }: StackProps & { entry: Entry }): VNode {
   const { id, title, bounds, opacity } = entry;
-  const place = shown.indexOf(id);
+  const percent = Math.round(opacity * 100);
+  const level = shown.indexOf(id);
   const without = shown.filter((other) => other !== id);
   const moveTo = (index: number): void => onShown(without.toSpliced(index, 0, id));
   return (
@@ -41,41 +44,47 @@ function StackRow({ entry, shown, onShown, onOpacity }: StackProps & { entry: En
         <label class="choice">
           <input
             type="checkbox"
-            checked={place >= 0}
+            checked={level >= 0}
             disabled={entry.isFixed}
-            onChange={() => onShown(place >= 0 ? without : [...shown, id])}
+            onChange={() => onShown(level >= 0 ? without : [...shown, id])}
           />
           <span class="choice-name">{title}</span>
         </label>
         {entry.extra}
-        {bounds && <IconButton icon="frame" label={`Zoom to ${title}`} onClick={() => zoomTo(bounds, 18)} />}
+        {bounds && (
+          <IconButton
+            icon="frame"
+            label={t("layers.zoomTo", { layer: title })}
+            onClick={() => zoomTo(bounds, 18)}
+          />
+        )}
       </div>
-      {place >= 0 && (
+      {level >= 0 && (
         <div class="stack-row settings">
           <input
             type="range"
             min={0}
             max={100}
             step={5}
-            value={Math.round(opacity * 100)}
-            aria-label={`Opacity of ${title}`}
-            title="Opacity"
+            value={percent}
+            aria-label={t("layers.opacityOf", { layer: title })}
+            title={t("layers.opacity")}
             onInput={({ currentTarget }) => onOpacity(id, currentTarget.valueAsNumber / 100)}
           />
-          <span class="hint">{Math.round(opacity * 100)}%</span>
+          <span class="hint">{t("layers.percent", { percent })}</span>
           {shown.length > 1 && (
             <>
               <IconButton
                 icon="up"
-                label={`Move ${title} up`}
-                inactive={place === shown.length - 1}
-                onClick={() => moveTo(place + 1)}
+                label={t("layers.moveUp", { layer: title })}
+                inactive={level === shown.length - 1}
+                onClick={() => moveTo(level + 1)}
               />
               <IconButton
                 icon="down"
-                label={`Move ${title} down`}
-                inactive={place === 0}
-                onClick={() => moveTo(place - 1)}
+                label={t("layers.moveDown", { layer: title })}
+                inactive={level === 0}
+                onClick={() => moveTo(level - 1)}
               />
             </>
           )}
@@ -106,8 +115,8 @@ function BaseMaps({ site }: { site: SiteDescription }): VNode {
   const current = baseLayerOf(site, useStore(page))?.id ?? BUILT_IN_BASE;
   return (
     <fieldset>
-      <legend class="eyebrow">Base map</legend>
-      {[{ id: BUILT_IN_BASE, title: "Built-in map" }, ...site.baseLayers].map(({ id, title }) => (
+      <legend class="eyebrow">{t("layers.baseMap")}</legend>
+      {[{ id: BUILT_IN_BASE, title: t("layers.builtIn") }, ...site.baseLayers].map(({ id, title }) => (
         <label key={id} class="choice">
           <input type="radio" name={group} checked={id === current} onChange={() => navigate({ base: id })} />
           <span class="choice-name">{title}</span>
@@ -130,22 +139,22 @@ function Choices({ site, layer: active }: SiteProps): VNode {
     extra: shown.length > 1 && shown.includes(id) && !state.embed && (
       <IconButton
         icon="filter"
-        label={`Filter ${title}`}
+        label={t("layers.filter", { layer: title })}
         pressed={id === active?.id}
         onClick={() => openLayer(id)}
       />
     ),
   }));
   function showLayers(ids: string[]): void {
-    const handOver =
+    const newActive =
       active && ids.includes(active.id) ? {} : { layer: ids.at(-1), sortby: undefined, page: 1 };
     const selection = ids.includes(state.selection?.layer ?? "") ? state.selection : undefined;
-    navigate({ shown: ids.length > 1 ? ids : [], selection, ...handOver });
+    navigate({ shown: ids.length > 1 ? ids : [], selection, ...newActive });
   }
   return (
     <>
       <Stack
-        title="Layers"
+        title={t("layers.title")}
         entries={layers}
         shown={shown}
         onShown={showLayers}
@@ -154,7 +163,7 @@ function Choices({ site, layer: active }: SiteProps): VNode {
         }
       />
       <Stack
-        title="Overlays"
+        title={t("layers.overlays")}
         entries={site.overlays.map((raster) => ({
           ...raster,
           opacity: overlays.find((one) => one.raster === raster)?.opacity ?? 1,
@@ -172,7 +181,7 @@ function Choices({ site, layer: active }: SiteProps): VNode {
 
 export function Switcher(props: SiteProps): VNode {
   return (
-    <Popover icon="layers" label="Layers" class="switcher">
+    <Popover icon="layers" label={t("layers.title")} class="switcher">
       <Choices {...props} />
     </Popover>
   );

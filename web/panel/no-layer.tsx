@@ -1,17 +1,20 @@
 // What the panel says while it has no layer to show.
+
 import type { VNode } from "preact";
 import type { SiteDescription } from "../../core/api/site.js";
+import { rich, t } from "../messages/index.js";
 import { CopyField } from "../share/copy-field.js";
 import { openLayer } from "../state/layers.js";
 import { page } from "../state/page.js";
+import { Button } from "../ui/button.js";
 import { Notice, Skeleton } from "../ui/notice.js";
 
 export function NoLayer({ site }: { site: SiteDescription }): VNode {
   if (site.database === "opening") {
     return (
       <div role="status">
-        <Notice icon="layers" title="Getting the places ready">
-          <p>The database is starting. They will appear here by themselves.</p>
+        <Notice icon="layers" title={t("site.opening")}>
+          <p>{t("site.openingHint")}</p>
         </Notice>
         <Skeleton rows={3} />
       </div>
@@ -19,36 +22,32 @@ export function NoLayer({ site }: { site: SiteDescription }): VNode {
   }
   if (site.database === "unavailable") {
     return (
-      <Notice icon="alert" title="The places are unavailable for now">
-        <p>The database cannot be reached. The map and its imagery still work, and this page keeps trying.</p>
+      <Notice icon="alert" title={t("site.unavailable")}>
+        <p>{t("site.unavailableHint")}</p>
       </Notice>
     );
   }
   const [first] = site.layers;
   if (first) {
     return (
-      <Notice icon="layers" title="This layer is not here">
-        <p>There is no layer named “{page.value.layer}”. It may have been removed.</p>
-        <button type="button" class="button primary" onClick={() => openLayer(first.id)}>
-          Show {first.title}
-        </button>
+      <Notice icon="layers" title={t("site.unknownLayer")}>
+        <p>{t("site.unknownLayerHint", { layer: page.value.layer ?? "" })}</p>
+        <Button
+          label={t("site.showLayer", { layer: first.title })}
+          variant="primary"
+          onClick={() => openLayer(first.id)}
+        />
       </Notice>
     );
   }
   return (
     <div class="first-steps">
-      <Notice icon="pin" title="Add your first layer">
-        <p>Run one of these where the server runs. This page will show the result by itself.</p>
+      <Notice icon="pin" title={t("welcome.title")}>
+        <p>{t("welcome.hint")}</p>
       </Notice>
-      <CopyField
-        label="A table of places"
-        hint="CSV, Excel, GeoJSON, Shapefile, GeoPackage, KML or GPX"
-        text="mapsift import places.csv"
-      />
-      <CopyField label="Imagery" hint="A GeoTIFF in any projection" text="mapsift tile image.tif" />
-      <p class="hint">
-        If the server was started with <code>--data</code> or <code>--database</code>, give the same here.
-      </p>
+      <CopyField label={t("welcome.table")} hint={t("welcome.tableHint")} text="mapsift import places.csv" />
+      <CopyField label={t("welcome.imagery")} hint={t("welcome.imageryHint")} text="mapsift tile image.tif" />
+      <p class="hint">{rich("welcome.flags")}</p>
     </div>
   );
 }

@@ -1,4 +1,5 @@
 // The filters and the results: two columns on a wide screen, tabs on a narrower one, a sheet on a phone.
+
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Facets } from "../../core/api/facets.js";
@@ -7,6 +8,7 @@ import { layerUrl } from "../data/api.js";
 import { splitFilter } from "../filters/filter.js";
 import { useSearch } from "../filters/search.js";
 import { Sidebar } from "../filters/sidebar.js";
+import { t } from "../messages/index.js";
 import { Detail } from "../results/detail.js";
 import { Results } from "../results/results.js";
 import { isPhone, isWide, revealResults, sheet, tab } from "../state/layout.js";
@@ -42,7 +44,7 @@ function Tabs(): VNode {
           onClick={() => choose(name)}
         >
           <Icon name={name === "filters" ? "filter" : "list"} />
-          {name === "filters" ? "Filters" : "Results"}
+          {t(`panel.${name}`)}
         </button>
       ))}
     </div>
@@ -52,7 +54,9 @@ function Tabs(): VNode {
 function LayerPanel({ layer }: { layer: SiteLayer }): VNode {
   const search = useSearch(layer);
   const url =
-    search.query === undefined ? undefined : layerUrl(layer, "/facets", search.query + chosenFields(layer));
+    search.query === undefined
+      ? undefined
+      : layerUrl(layer, "/facets", search.query + facetFieldsQuery(layer));
   const facets = useAnswer<Facets>(url, layer.version);
   const opened = usePart(page, ({ selection }) => (selection?.open ? selection : undefined));
   const staffContent = useStore(staffPanel);
@@ -65,24 +69,25 @@ function LayerPanel({ layer }: { layer: SiteLayer }): VNode {
   }, [opened]);
   useEffect(() => {
     const { ignored } = splitFilter(layer, page.value.filters.get(layer.id));
-    const names = ignored.filter((name) => !TRACKING_PARAMETER.test(name));
-    if (names.length > 0)
-      toast(`${layer.title} has no field named ${names.join(" or ")}, so that filter is left out.`);
+    const unknown = ignored.filter((name) => !TRACKING_PARAMETER.test(name));
+    if (unknown.length === 0) return;
+    const names = unknown.reduce((first, second) => t("list.or", { first, second }));
+    toast(t("filter.unknownFields", { layer: layer.title, names }));
   }, []);
 
   return (
     <>
       <Summary search={search} facets={facets} />
       {!wide && <Tabs />}
-      <section class="filters pane" aria-label="Filters" hidden={!shows("filters")}>
+      <section class="filters pane" aria-label={t("panel.filters")} hidden={!shows("filters")}>
         <Sidebar search={search} facets={facets} />
       </section>
-      <section class="results pane" aria-label="Results" hidden={!shows("results")}>
+      <section class="results pane" aria-label={t("panel.results")} hidden={!shows("results")}>
         {staffContent && <div class="staff-panel">{staffContent}</div>}
         {!staffContent && opened && <Detail selection={opened} />}
         <Results
           search={search}
-          isWanted={shows("results")}
+          isVisible={shows("results")}
           isCovered={isCovered}
           total={facets.body?.total}
         />
@@ -91,7 +96,7 @@ function LayerPanel({ layer }: { layer: SiteLayer }): VNode {
   );
 }
 
-function chosenFields({ settings, fields }: SiteLayer): string {
+function facetFieldsQuery({ settings, fields }: SiteLayer): string {
   const names = settings.filterFields?.filter((name) => fields.some((field) => field.name === name));
   return names ? `&${new URLSearchParams(["", ...names].map((name) => ["properties", name]))}` : "";
 }

@@ -1,11 +1,13 @@
 // The grip of the bottom sheet on a phone. A press steps to the next height, and a drag snaps to the nearest.
+
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
+import { t } from "../messages/index.js";
 import { type SheetStop, sheet } from "../state/layout.js";
 import { useStore } from "../state/store.js";
 
 const DRAG_PIXELS = 6;
-/** A drag counts as longer than it was, so that a flick is enough. */
+/** A drag is extended by this fraction of its length, so that a flick is enough. */
 const MOMENTUM = 0.8;
 const NEXT: Record<SheetStop, SheetStop> = { peek: "half", half: "full", full: "peek" };
 
@@ -35,10 +37,10 @@ export function SheetHandle(): VNode {
     if (!ended?.hasMoved) return;
     wasDragged.current = true;
     const height = panel.offsetHeight + (panel.offsetHeight - ended.height) * MOMENTUM;
-    const share = height / (panel.parentElement?.clientHeight ?? innerHeight);
+    const fraction = height / (panel.parentElement?.clientHeight ?? innerHeight);
     Object.assign(panel.style, { height: "", transition: "" });
-    if (share < 0.36) sheet.set("peek");
-    else sheet.set(share < 0.85 ? "half" : "full");
+    if (fraction < 0.36) sheet.set("peek");
+    else sheet.set(fraction < 0.85 ? "half" : "full");
   }
   function press(event: MouseEvent): void {
     const isFromKeyboard = event.detail === 0;
@@ -49,7 +51,7 @@ export function SheetHandle(): VNode {
     <button
       type="button"
       class="sheet-handle"
-      aria-label={stop === "full" ? "Lower the panel" : "Raise the panel"}
+      aria-label={stop === "full" ? t("panel.lower") : t("panel.raise")}
       onPointerDown={start}
       onPointerMove={move}
       onPointerUp={end}

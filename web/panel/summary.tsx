@@ -1,11 +1,13 @@
 // How many features match, and the chips of the filter.
+
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Facets } from "../../core/api/facets.js";
 import { chipsOf } from "../filters/chips.js";
 import { changeFilter, clearFilter, type Search, setInView } from "../filters/search.js";
+import { rich, t } from "../messages/index.js";
 import type { Answer } from "../state/use-answer.js";
-import { formatCount } from "../ui/format.js";
+import { LinkButton } from "../ui/button.js";
 import { Icon } from "../ui/icon.js";
 
 /** A screen reader hears the count that a drag ends on, not each one on the way. */
@@ -32,9 +34,8 @@ export function Summary({ search, facets }: { search: Search; facets: Answer<Fac
     text,
     remove: () => changeFilter(layer, () => without),
   }));
-  if (inView) chips.push({ key: "in view", text: "In view", remove: () => setInView(layer, false) });
-  const counts = facets.error ? undefined : facets.body;
-  const [matched, total] = counts ? [counts.matched, counts.total].map(formatCount) : [];
+  if (inView) chips.push({ key: "in view", text: t("chip.inView"), remove: () => setInView(layer, false) });
+  const counts = facets.body && !facets.error && { matched: facets.body.matched, total: facets.body.total };
 
   /** The button goes away, so the focus needs somewhere to go. */
   function removeWith(remove: () => void): void {
@@ -45,23 +46,20 @@ export function Summary({ search, facets }: { search: Search; facets: Answer<Fac
   return (
     <div class="summary">
       <p class="count" ref={count} tabIndex={-1} aria-busy={facets.isStale && !facets.error}>
-        {counts && <strong>{matched}</strong>}
-        {counts && (chips.length > 0 ? ` of ${total}` : " in all")}
-        {!counts && (facets.error ? "No count" : "Counting…")}
+        {counts && rich(chips.length > 0 ? "summary.filtered" : "summary.unfiltered", counts)}
+        {!counts && (facets.error ? t("summary.failed") : t("summary.counting"))}
       </p>
-      <Announcement text={counts ? `${matched} of ${total} match.` : ""} />
+      <Announcement text={counts ? t("summary.announcement", counts) : ""} />
       {chips.length > 0 && (
-        <button type="button" class="link-button" onClick={() => removeWith(() => clearFilter(layer))}>
-          Clear all
-        </button>
+        <LinkButton label={t("summary.clear")} onClick={() => removeWith(() => clearFilter(layer))} />
       )}
-      <ul class="chips" aria-label="Active filters">
+      <ul class="chips" aria-label={t("summary.chips")}>
         {chips.map(({ key, text, remove }) => (
           <li key={key}>
             <button
               type="button"
               class="chip"
-              aria-label={`Remove ${text}`}
+              aria-label={t("summary.removeChip", { chip: text })}
               title={text}
               onClick={() => removeWith(remove)}
             >
@@ -70,7 +68,7 @@ export function Summary({ search, facets }: { search: Search; facets: Answer<Fac
             </button>
           </li>
         ))}
-        {chips.length === 0 && <li class="hint">No filters</li>}
+        {chips.length === 0 && <li class="hint">{t("summary.noChips")}</li>}
       </ul>
     </div>
   );

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { t } from "../messages/index.js";
 import { GisDialog } from "../share/gis-dialog.js";
 import { ShareDialog } from "../share/share-dialog.js";
 import { openLayer } from "../state/layers.js";
@@ -8,6 +9,7 @@ import type { SiteProps } from "../state/site.js";
 import { staffSlots } from "../state/staff-slots.js";
 import { useStore } from "../state/store.js";
 import { theme, toggleTheme } from "../state/theme.js";
+import { ToolButton } from "../ui/button.js";
 import { Icon, IconButton } from "../ui/icon.js";
 import logo from "../ui/logo.svg";
 
@@ -17,10 +19,10 @@ function LayerPicker({ site, layer }: SiteProps): VNode | null {
   return (
     <select
       class="layer-picker"
-      aria-label="Layer"
+      aria-label={t("header.layer")}
       onChange={({ currentTarget }) => openLayer(currentTarget.value)}
     >
-      {!layer && <option selected>Choose a layer</option>}
+      {!layer && <option selected>{t("header.chooseLayer")}</option>}
       {site.layers.map(({ id, title }) => (
         <option key={id} value={id} selected={id === layer?.id}>
           {title}
@@ -28,6 +30,10 @@ function LayerPicker({ site, layer }: SiteProps): VNode | null {
       ))}
     </select>
   );
+}
+
+export function SignInButton({ onClick }: { onClick(): void }): VNode {
+  return <ToolButton icon="lock" label={t("header.signIn")} variant="quiet sign-in" onClick={onClick} />;
 }
 
 export function TopBar({ site, layer }: SiteProps): VNode {
@@ -42,28 +48,17 @@ export function TopBar({ site, layer }: SiteProps): VNode {
       <LayerPicker site={site} layer={layer} />
       <div class="top-actions">
         {staff && <staff.Toolbar layer={layer} />}
-        {!staff && site.writable && (
-          <button
-            type="button"
-            class="button quiet sign-in"
-            title="Staff sign-in"
-            onClick={() => amend({ staff: true })}
-          >
-            <Icon name="lock" />
-            <span class="button-text">Staff sign-in</span>
-          </button>
-        )}
-        <button type="button" class="button quiet" title="Use in GIS" onClick={() => setDialog("gis")}>
-          <Icon name="globe" />
-          <span class="button-text">Use in GIS</span>
-        </button>
-        <button type="button" class="button quiet" title="Share" onClick={() => setDialog("share")}>
-          <Icon name="link" />
-          <span class="button-text">Share</span>
-        </button>
+        {!staff && site.writable && <SignInButton onClick={() => amend({ staff: true })} />}
+        <ToolButton icon="globe" label={t("gis.title")} variant="quiet" onClick={() => setDialog("gis")} />
+        <ToolButton
+          icon="link"
+          label={t("header.share")}
+          variant="quiet"
+          onClick={() => setDialog("share")}
+        />
         <IconButton
           icon={isDark ? "sun" : "moon"}
-          label={isDark ? "Light theme" : "Dark theme"}
+          label={isDark ? t("header.lightTheme") : t("header.darkTheme")}
           onClick={toggleTheme}
         />
       </div>
@@ -79,7 +74,7 @@ export function EmbedBar({ site, layer }: SiteProps): VNode {
     <header class="embed-bar">
       <h1>{layer?.title ?? site.title}</h1>
       <a href={addressOf({ ...state, embed: false })} target="_blank" rel="noopener">
-        Open the full map <Icon name="external" />
+        {t("header.openFullMap")} <Icon name="external" />
       </a>
     </header>
   );

@@ -1,8 +1,10 @@
 // A feature in brief, for the list and for popups.
+
 import type { VNode } from "preact";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import { symbolOf } from "../../core/style/layer-style.js";
 import type { Item } from "../data/api.js";
+import { t } from "../messages/index.js";
 import { drawnLayers } from "../state/map-link.js";
 import { usePart } from "../state/store.js";
 import { formatDistance, formatValue } from "../ui/format.js";
@@ -27,14 +29,11 @@ interface CardProps {
 export function Card({ layer, item, onOpen }: CardProps): VNode {
   const style = usePart(drawnLayers, (drawn) => drawn.find((one) => one.layer.id === layer.id)?.style);
   const given = cardFields(layer)
-    .map((field) => ({
-      field,
-      value: propertyOf(item, field),
-      text: formatValue(field, propertyOf(item, field)),
-    }))
+    .map((field) => ({ field, value: propertyOf(item, field) }))
+    .map(({ field, value }) => ({ field, value, text: formatValue(field, value) }))
     .filter(({ text, value }) => text !== "" && !linkOf(value));
-  const isChosen = layer.settings.cardFields !== undefined;
-  // An amount with a unit, such as a price, speaks for itself.
+  const isConfigured = layer.settings.cardFields !== undefined;
+  // An amount with a prefix, such as a price, is shown beside the title and needs no label.
   const headline = given.find(({ field }) => field.settings.prefix);
   const facts = given.filter((fact) => fact !== headline && fact.field.type !== "boolean");
   const tags = given.filter(({ value }) => value === true);
@@ -66,7 +65,7 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
           )}
         </div>
         <dl class="facts">
-          {(isChosen ? facts : facts.slice(0, MAX_FACTS)).map(({ field, text }, index) => (
+          {(isConfigured ? facts : facts.slice(0, MAX_FACTS)).map(({ field, text }, index) => (
             <div key={field.name}>
               <dt class={index === 0 && field.type === "text" && text.length > 3 ? "unseen" : undefined}>
                 {field.label}
@@ -77,9 +76,9 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
         </dl>
         <div class="tags">
           {item.distance !== undefined && (
-            <span class="tag distance">{formatDistance(item.distance)} away</span>
+            <span class="tag distance">{t("results.away", { distance: formatDistance(item.distance) })}</span>
           )}
-          {(isChosen ? tags : tags.slice(0, MAX_TAGS)).map(({ field }) => (
+          {(isConfigured ? tags : tags.slice(0, MAX_TAGS)).map(({ field }) => (
             <span key={field.name} class="tag">
               <Icon name="check" />
               {field.label}

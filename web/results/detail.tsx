@@ -1,4 +1,5 @@
 // Everything about one feature.
+
 import type { Point } from "geojson";
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
@@ -6,6 +7,7 @@ import type { SiteLayer } from "../../core/api/site.js";
 import { readable } from "../../core/filter/query-string.js";
 import type { Item } from "../data/api.js";
 import { RequestError } from "../data/request.js";
+import { t } from "../messages/index.js";
 import { copy } from "../share/copy-field.js";
 import type { Selection } from "../state/address.js";
 import { zoomToGeometry } from "../state/map-link.js";
@@ -55,12 +57,12 @@ function Facts({ layer, item }: { layer: SiteLayer; item: Item }): VNode {
         ))}
         {item.geometry?.type === "Point" && (
           <div>
-            <dt>Latitude, longitude</dt>
+            <dt>{t("feature.position")}</dt>
             <dd>{[1, 0].map((axis) => (item.geometry as Point).coordinates[axis]?.toFixed(5)).join(", ")}</dd>
           </div>
         )}
       </dl>
-      {!item.geometry && <p class="hint">This feature has no place on the map.</p>}
+      {!item.geometry && <p class="hint">{t("feature.noGeometry")}</p>}
     </article>
   );
 }
@@ -72,8 +74,8 @@ export function Detail({ selection }: { selection: Selection }): VNode {
   function content(): VNode {
     if (!layer || (error instanceof RequestError && error.status === 404)) {
       return (
-        <Notice icon="pin" title="This feature is not here">
-          <p>It may have been removed since the link was made.</p>
+        <Notice icon="pin" title={t("feature.notFound")}>
+          <p>{t("feature.notFoundHint")}</p>
         </Notice>
       );
     }
@@ -89,17 +91,13 @@ export function Detail({ selection }: { selection: Selection }): VNode {
           class="button quiet back"
           onClick={() => select(item && { ...selection, open: false })}
         >
-          <Icon name="back" /> Back to results
+          <Icon name="back" /> {t("feature.back")}
         </button>
         {geometry && (
-          <IconButton icon="frame" label="Zoom to this feature" onClick={() => zoomToGeometry(geometry)} />
+          <IconButton icon="frame" label={t("feature.zoom")} onClick={() => zoomToGeometry(geometry)} />
         )}
         {layer && item && (
-          <IconButton
-            icon="link"
-            label="Copy a link to this feature"
-            onClick={() => copy(linkTo(layer, item))}
-          />
+          <IconButton icon="link" label={t("feature.copyLink")} onClick={() => copy(linkTo(layer, item))} />
         )}
       </div>
       <div class="detail-body">{content()}</div>

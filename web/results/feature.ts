@@ -1,11 +1,12 @@
-// What the page says of one feature, whatever its fields are.
+// A feature's title, photo and links, whatever its fields are.
+
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import { type Item, itemUrl } from "../data/api.js";
-import { fetchJson } from "../data/request.js";
+import { t } from "../messages/index.js";
 import type { Selection } from "../state/address.js";
 import { site } from "../state/site.js";
 import { usePart } from "../state/store.js";
-import { type Answer, useLoaded } from "../state/use-answer.js";
+import { type Answer, useAnswer } from "../state/use-answer.js";
 import { formatValue } from "../ui/format.js";
 
 const IMAGE_PATH = /\.(jpe?g|png|webp|avif|gif)$/i;
@@ -21,10 +22,11 @@ export function propertyOf({ properties }: Item, { name }: SiteField): unknown {
 
 export function titleOf(layer: SiteLayer, item: Item): string {
   const field = layer.fields.find(({ name }) => name === layer.titleField);
-  return (field && formatValue(field, propertyOf(item, field))) || `${layer.title} ${item.id ?? ""}`.trim();
+  const title = field && formatValue(field, propertyOf(item, field));
+  return title || t("feature.untitled", { layer: layer.title, id: item.id ?? "" }).trim();
 }
 
-/** The fields that are worth reading: not the coordinates that an import kept. */
+/** All fields but the coordinate columns that an import kept. */
 export function readableFields(layer: SiteLayer): SiteField[] {
   return layer.fields.filter(({ axis }) => !axis);
 }
@@ -68,7 +70,7 @@ export function linkIdOf(item: Item): string {
 
 export function isSelected(selection: Selection | undefined, layer: SiteLayer, item: Item): boolean {
   if (selection?.layer !== layer.id) return false;
-  // A slug follows the title, and one from before a change still names its feature.
+  // A slug changes with the title, but always ends in the id, so an old one still matches.
   return (
     selection.id === String(item.id) || (item.slug !== undefined && selection.id.endsWith(`-${item.id}`))
   );
@@ -78,7 +80,7 @@ export function isSelected(selection: Selection | undefined, layer: SiteLayer, i
 export function useSelected(selection: Selection | undefined): Answer<Item> & { layer?: SiteLayer } {
   const layer = usePart(site, (description) => description?.layers.find(({ id }) => id === selection?.layer));
   const url = layer && selection && itemUrl(layer, selection.id);
-  const answer = useLoaded(url && `${layer.version} ${url}`, (signal) => fetchJson<Item>(url ?? "", signal));
-  const isRight = layer && answer.body && !answer.error && isSelected(selection, layer, answer.body);
-  return { ...answer, layer, body: isRight ? answer.body : undefined };
+  const answer = useAnswer<Item>(url, layer?.version ?? "");
+  const isCurrent = layer && answer.body && !answer.error && isSelected(selection, layer, answer.body);
+  return { ...answer, layer, body: isCurrent ? answer.body : undefined };
 }

@@ -1,14 +1,16 @@
 // The matching features, a page at a time.
+
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import { type Items, layerUrl } from "../data/api.js";
 import type { Search } from "../filters/search.js";
+import { rich, t } from "../messages/index.js";
 import { amend, navigate, page } from "../state/page.js";
 import { usePart } from "../state/store.js";
 import { useAnswer } from "../state/use-answer.js";
-import { formatCount } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
 import { Failure, Notice, Skeleton } from "../ui/notice.js";
+import { Pager } from "../ui/pager.js";
 import { Popover } from "../ui/popover.js";
 import { isSelected, useSelected } from "./feature.js";
 import { NoMatch } from "./no-match.js";
@@ -18,69 +20,38 @@ import { orderOf, SortMenu } from "./sorting.js";
 const PAGE_SIZE = 25;
 
 function Downloads({ search: { layer, query }, sortby }: { search: Search; sortby?: string }): VNode {
+  const url = (f: string): string => layerUrl(layer, "/items", query, { sortby, f, limit: "all" });
   return (
-    <Popover icon="download" label="Download" class="downloads">
-      <a
-        href={layerUrl(layer, "/items", query, { sortby, f: "csv", limit: "all" })}
-        download={`${layer.id}.csv`}
-      >
-        CSV <small>for spreadsheets</small>
+    <Popover icon="download" label={t("results.download")} class="downloads">
+      <a href={url("csv")} download={`${layer.id}.csv`}>
+        {rich("results.csv")}
       </a>
-      <a
-        href={layerUrl(layer, "/items", query, { sortby, f: "json", limit: "all" })}
-        download={`${layer.id}.geojson`}
-      >
-        GeoJSON <small>for maps</small>
+      <a href={url("json")} download={`${layer.id}.geojson`}>
+        {rich("results.geojson")}
       </a>
     </Popover>
-  );
-}
-
-function Pager({ number, matched }: { number: number; matched: number }): VNode {
-  const [first, last] = [(number - 1) * PAGE_SIZE + 1, Math.min(number * PAGE_SIZE, matched)];
-  return (
-    <nav class="pager" aria-label="Pages">
-      <IconButton
-        icon="left"
-        label="Previous page"
-        inactive={number === 1}
-        onClick={() => navigate({ page: number - 1 })}
-      />
-      <span aria-live="polite">
-        {formatCount(first)}–{formatCount(last)}
-      </span>
-      <IconButton
-        icon="right"
-        label="Next page"
-        inactive={last >= matched}
-        onClick={() => navigate({ page: number + 1 })}
-      />
-    </nav>
   );
 }
 
 interface ResultsProps {
   search: Search;
   /** False while the list is out of sight, when nothing is fetched for it. */
-  isWanted: boolean;
-  /** Something else has its place for now. It keeps its rows, and gets the focus back afterwards. */
+  isVisible: boolean;
+  /** True behind the detail view or a staff form. The list keeps its rows, and gets the focus back afterwards. */
   isCovered: boolean;
   total?: number;
 }
 
-export function Results({ search, isWanted, isCovered, total }: ResultsProps): VNode {
+export function Results({ search, isVisible, isCovered, total }: ResultsProps): VNode {
   const { layer, query } = search;
   const number = usePart(page, (state) => state.page);
   const isTable = usePart(page, (state) => state.table);
   const selection = usePart(page, (state) =>
     state.selection?.layer === layer.id ? state.selection : undefined,
   );
-  const sortby = orderOf(
-    search,
-    usePart(page, (state) => state.sortby),
-  );
+  const sortby = usePart(page, (state) => orderOf(search, state.sortby));
   const paging = { sortby, limit: PAGE_SIZE, offset: (number - 1) * PAGE_SIZE || undefined };
-  const url = isWanted && query !== undefined ? layerUrl(layer, "/items", query, paging) : undefined;
+  const url = isVisible && query !== undefined ? layerUrl(layer, "/items", query, paging) : undefined;
   const { body, error, isStale } = useAnswer<Items>(url, layer.version);
 
   // A feature that was picked on the map joins the top of the list if it is on another page.
@@ -109,7 +80,7 @@ export function Results({ search, isWanted, isCovered, total }: ResultsProps): V
   function content(): VNode {
     if (error) return <Failure error={error} />;
     if (!body) return <Skeleton rows={6} />;
-    if (total === 0) return <Notice icon="pin" title="This layer is empty" />;
+    if (total === 0) return <Notice icon="pin" title={t("results.emptyLayer")} />;
     if (body.numberMatched === 0) return <NoMatch search={search} />;
     return isTable ? (
       <Table layer={layer} items={items} sortby={sortby} />
@@ -125,13 +96,13 @@ export function Results({ search, isWanted, isCovered, total }: ResultsProps): V
         <div class="segmented">
           <IconButton
             icon="list"
-            label="Cards"
+            label={t("results.cards")}
             pressed={!isTable}
             onClick={() => navigate({ table: false })}
           />
           <IconButton
             icon="table"
-            label="Table"
+            label={t("results.table")}
             pressed={isTable}
             onClick={() => navigate({ table: true })}
           />
@@ -142,7 +113,15 @@ export function Results({ search, isWanted, isCovered, total }: ResultsProps): V
         {content()}
       </div>
       {body && !error && body.numberMatched > PAGE_SIZE && (
-        <Pager number={number} matched={body.numberMatched} />
+        <nav aria-label={t("results.pages")}>
+          <Pager
+            page={number}
+            pageSize={PAGE_SIZE}
+            total={body.numberMatched}
+            labels={[t("results.previous"), t("results.next")]}
+            onPage={(chosen) => navigate({ page: chosen })}
+          />
+        </nav>
       )}
     </div>
   );

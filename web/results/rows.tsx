@@ -1,7 +1,9 @@
-// A page of results as cards or as a table. Each row and its feature on the map light each other up.
+// A page of results as cards or as a table. Hovering over a row highlights its feature on the map, and the reverse.
+
 import type { VNode } from "preact";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import type { Item } from "../data/api.js";
+import { t } from "../messages/index.js";
 import { hovered, zoomToGeometry } from "../state/map-link.js";
 import { page, select } from "../state/page.js";
 import { usePart } from "../state/store.js";
@@ -80,15 +82,15 @@ function TableRow({ layer, item, fields }: RowProps & { fields: SiteField[] }): 
 }
 
 function Heading({ field, sortby }: { field: SiteField; sortby?: string }): VNode {
-  const [rising, falling] = [sortKey(field, false), sortKey(field, true)];
-  const direction = { [rising]: "ascending", [falling]: "descending" } as const;
-  const isSorted = sortby === rising || sortby === falling;
+  const [ascending, descending] = [sortKey(field, false), sortKey(field, true)];
+  const direction = { [ascending]: "ascending", [descending]: "descending" } as const;
+  const isSorted = sortby === ascending || sortby === descending;
   return (
     <th scope="col" class={alignment(field)} aria-sort={isSorted ? direction[sortby] : undefined}>
       {canSort(field) ? (
-        <button type="button" onClick={() => setSort(sortby === rising ? falling : rising)}>
+        <button type="button" onClick={() => setSort(sortby === ascending ? descending : ascending)}>
           {field.label}
-          {isSorted && <Icon name={sortby === rising ? "up" : "down"} />}
+          {isSorted && <Icon name={sortby === ascending ? "up" : "down"} />}
         </button>
       ) : (
         field.label
@@ -104,10 +106,10 @@ export function Table({ layer, items, sortby }: { layer: SiteLayer; items: Item[
     <table class="table">
       <thead>
         <tr>
-          {title ? <Heading field={title} sortby={sortby} /> : <th scope="col">Feature</th>}
+          {title ? <Heading field={title} sortby={sortby} /> : <th scope="col">{t("results.feature")}</th>}
           {items[0]?.distance !== undefined && (
             <th scope="col" class="number">
-              Distance
+              {t("results.distance")}
             </th>
           )}
           {fields.map((field) => (

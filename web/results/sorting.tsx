@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import type { SiteField } from "../../core/api/site.js";
 import { nearOf } from "../filters/place.js";
 import type { Search } from "../filters/search.js";
+import { t } from "../messages/index.js";
 import { navigate } from "../state/page.js";
 import { readableFields } from "./feature.js";
 
@@ -44,9 +45,12 @@ export function SortMenu({ search, sortby }: { search: Search; sortby?: string }
     );
   const isListed = !sortby || sortby === "distance" || options.some(({ value }) => value === sortby);
   return (
-    <select aria-label="Sort by" onChange={({ currentTarget }) => setSort(currentTarget.value || undefined)}>
+    <select
+      aria-label={t("sort.label")}
+      onChange={({ currentTarget }) => setSort(currentTarget.value || undefined)}
+    >
       <option value="" selected={!sortby || sortby === "distance"}>
-        {nearOf(search.filter) ? "Nearest first" : "Default order"}
+        {nearOf(search.filter) ? t("sort.nearest") : t("sort.default")}
       </option>
       {[...options, ...(isListed ? [] : [{ value: sortby, text: sortby }])].map(({ value, text }) => (
         <option key={value} value={value} selected={value === sortby}>

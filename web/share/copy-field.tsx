@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useId, useRef, useState } from "preact/hooks";
+import { rich, t } from "../messages/index.js";
 import { Icon } from "../ui/icon.js";
 import { toast } from "../ui/toasts.js";
 
@@ -16,19 +17,19 @@ async function writeClipboard(text: string): Promise<boolean> {
 }
 
 export async function copy(link: string): Promise<void> {
-  if (await writeClipboard(link)) toast("Link copied.");
+  if (await writeClipboard(link)) toast(t("copy.linkCopied"));
   else toast(link, { seconds: 30 });
 }
 
 export function CopyField({ label, hint, text }: { label: string; hint?: string; text: string }): VNode {
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
-  const [outcome, setOutcome] = useState<"Copied" | "Selected">();
+  const [outcome, setOutcome] = useState<"ready" | "copied" | "selected">("ready");
   async function copyText(): Promise<void> {
     const isCopied = await writeClipboard(text);
     if (!isCopied) input.current?.select();
-    setOutcome(isCopied || document.execCommand("copy") ? "Copied" : "Selected");
-    setTimeout(() => setOutcome(undefined), COPIED_MS);
+    setOutcome(isCopied || document.execCommand("copy") ? "copied" : "selected");
+    setTimeout(() => setOutcome("ready"), COPIED_MS);
   }
   return (
     <div class="copy-field">
@@ -43,9 +44,8 @@ export function CopyField({ label, hint, text }: { label: string; hint?: string;
         onFocus={({ currentTarget }) => currentTarget.select()}
       />
       <button type="button" class="button" onClick={copyText}>
-        <Icon name={outcome ? "check" : "copy"} />
-        <span aria-live="polite">{outcome ?? "Copy"}</span>
-        <span class="unseen"> {label}</span>
+        <Icon name={outcome === "ready" ? "copy" : "check"} />
+        <span aria-live="polite">{rich(`copy.${outcome}`, { label })}</span>
       </button>
     </div>
   );

@@ -1,13 +1,15 @@
 // A filter as CQL2 text, which is the only form that WMS takes.
+
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
-import { circleAround } from "../../core/geo/geometry.js";
+import { circleAround } from "../../core/geo/earth.js";
 import { EMPTY_TEXT, parameterFor, readRange, takesRanges, valuesOf } from "../filters/filter.js";
 import { nearOf } from "../filters/place.js";
+import { t } from "../messages/index.js";
 
 export interface Cql {
   text: string;
-  /** How it differs from the filter, where CQL2 has no words for a part. */
-  caveat?: string;
+  /** How it differs from the filter, where CQL2 cannot express a part. */
+  caveats: string[];
 }
 
 function literal({ type }: SiteField, text: string, isUpperEnd = false): string {
@@ -53,12 +55,12 @@ export function toCql(layer: SiteLayer, filter: string): Cql {
     conditions.push(
       meets(`POLYGON((${corners.map((corner) => corner.map((degrees) => degrees.toFixed(5)).join(" "))}))`),
     );
-    caveats.push("the radius as a polygon");
+    caveats.push(t("gis.radiusAsPolygon"));
   }
-  if (query.has("q")) caveats.push("without the text search");
+  if (query.has("q")) caveats.push(t("gis.withoutSearch"));
   for (const name of ["datetime", "id"]) {
     if (query.has(name) && !layer.fields.some((field) => parameterFor(field) === name))
-      caveats.push(`without ${name}`);
+      caveats.push(t("gis.withoutParameter", { name }));
   }
-  return { text: conditions.filter(Boolean).join(" AND "), caveat: caveats.join(", ") || undefined };
+  return { text: conditions.filter(Boolean).join(" AND "), caveats };
 }

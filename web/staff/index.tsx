@@ -1,10 +1,13 @@
 // What staff get on top of the visitor's page.
+
 import type { VNode } from "preact";
 import type { SiteLayer } from "../../core/api/site.js";
 import type { Item } from "../data/api.js";
+import { t } from "../messages/staff.js";
+import { SignInButton } from "../panel/top-bar.js";
 import { type StaffSlots, staffPanel } from "../state/staff-slots.js";
 import { useStore } from "../state/store.js";
-import { Icon } from "../ui/icon.js";
+import { Button, ToolButton } from "../ui/button.js";
 import { Popover } from "../ui/popover.js";
 import { addFeature, deleteFeature, editFeature, report } from "./edit/actions.js";
 import { takesPoints } from "./edit/draft.js";
@@ -21,22 +24,18 @@ function Tools({ layer }: { layer?: SiteLayer }): VNode {
   return (
     <>
       {layer?.editable && takesPoints(layer) && (
-        <button
-          type="button"
-          class="button primary"
-          title="Add a feature"
+        <ToolButton
+          icon="plus"
+          label={t("edit.add")}
+          title={t("edit.addHint")}
+          variant="primary"
           onClick={() => addFeature(layer).catch(report)}
-        >
-          <Icon name="plus" />
-          <span class="button-text">Add</span>
-        </button>
+        />
       )}
       {/* The key closes the menu when a form opens. */}
-      <Popover key={menuKey} icon="lock" label="Staff" class="staff-menu">
-        <FileButton onChoose={openImport}>Import a data file…</FileButton>
-        <button type="button" class="button" onClick={() => leaveTask() && signOut()}>
-          Sign out
-        </button>
+      <Popover key={menuKey} icon="lock" label={t("staff.menu")} class="staff-menu">
+        <FileButton onChoose={openImport}>{t("staff.import")}</FileButton>
+        <Button label={t("staff.signOut")} onClick={() => leaveTask() && signOut()} />
       </Popover>
       <DropZone />
     </>
@@ -47,19 +46,7 @@ function Toolbar({ layer }: { layer?: SiteLayer }): VNode {
   const [signedIn, isAsking] = [useStore(session), useStore(isAskingForToken)];
   return (
     <div class="staff-tools">
-      {signedIn ? (
-        <Tools layer={layer} />
-      ) : (
-        <button
-          type="button"
-          class="button quiet sign-in"
-          title="Staff sign-in"
-          onClick={() => isAskingForToken.set(true)}
-        >
-          <Icon name="lock" />
-          <span class="button-text">Staff sign-in</span>
-        </button>
-      )}
+      {signedIn ? <Tools layer={layer} /> : <SignInButton onClick={() => isAskingForToken.set(true)} />}
       {isAsking && <SignInDialog />}
     </div>
   );
@@ -69,12 +56,12 @@ function DetailActions({ layer, feature }: { layer: SiteLayer; feature: Item }):
   if (!useStore(session) || !layer.editable) return null;
   return (
     <div class="detail-actions">
-      <button type="button" class="button" onClick={() => editFeature(layer, feature).catch(report)}>
-        Edit
-      </button>
-      <button type="button" class="button danger" onClick={() => deleteFeature(layer, feature).catch(report)}>
-        Delete
-      </button>
+      <Button label={t("edit.edit")} onClick={() => editFeature(layer, feature).catch(report)} />
+      <Button
+        label={t("edit.delete")}
+        variant="danger"
+        onClick={() => deleteFeature(layer, feature).catch(report)}
+      />
     </div>
   );
 }

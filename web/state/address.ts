@@ -112,7 +112,7 @@ function prefixed(prefix: string, values: Iterable<[string, string | number]>): 
   return [...values].map(([id, value]) => [prefix + id, value]);
 }
 
-/** The query and fragment, each with its sign where it is not empty. */
+/** The query and fragment, with their `?` and `#` unless they are empty. */
 export function writeAddress(state: PageState, defaultLayer = ""): string {
   const { selection, overlays } = state;
   const active = state.layer ?? defaultLayer;

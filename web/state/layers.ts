@@ -26,7 +26,7 @@ export function shownOverlays(
   });
 }
 
-/** Gives the sidebar to a layer. One that is not on the map yet takes the place of a lone other. */
+/** Makes a layer the active one. If only one other layer is on the map, this one replaces it. */
 export function openLayer(id: string): void {
   const layer = site.value?.layers.find((candidate) => candidate.id === id);
   if (!site.value || !layer) return;

@@ -17,7 +17,7 @@ export type SheetStop = "peek" | "half" | "full";
 export const sheet = new Store<SheetStop>("peek");
 export const tab = new Store<"filters" | "results">("filters");
 
-/** Brings the results, or what has taken their place, into sight. */
+/** Shows the results pane, which also holds the detail view and the staff forms. */
 export function revealResults(): void {
   tab.set("results");
   if (sheet.value === "peek") sheet.set("half");

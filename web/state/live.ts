@@ -14,7 +14,7 @@ export function followChanges(): void {
   let events: EventSource | undefined;
   let reconnect: number | undefined;
 
-  // A hidden tab lets go of its stream: over HTTP/1.1 a browser has only six connections for all its tabs.
+  // A hidden tab closes its stream: over HTTP/1.1 a browser has only six connections for all its tabs.
   function connect(): void {
     clearTimeout(reconnect);
     events?.close();

@@ -1,14 +1,16 @@
-// What passes between the map and the rest of the page, and is not worth a place in the URL.
+// State that the map shares with the rest of the page, and that is not kept in the URL.
+
 import type { Feature, Geometry } from "geojson";
 import type { LonLat, LonLatBounds } from "../../core/geo/extent.js";
-import { boundsOfGeometry } from "../../core/geo/geometry.js";
+import { boundsOfGeometry } from "../../core/geo/positions.js";
+import { t } from "../messages/index.js";
 import type { DataLayer, MapRenderer } from "../renderers/renderer.js";
 import { sheet } from "./layout.js";
 import { Store } from "./store.js";
 
 /** Absent until a renderer has loaded. */
 export const renderer = new Store<MapRenderer | undefined>(undefined);
-/** The map's bounds when it last came to rest, as a `bbox` parameter. */
+/** The map's bounds when it last stopped moving, as a `bbox` parameter. */
 export const viewBbox = new Store<string | undefined>(undefined);
 /** The feature under the pointer, on the map or in the results. Only the results know its geometry. */
 export const hovered = new Store<{ layer: string; id: string; geometry?: Geometry | null } | undefined>(
@@ -23,7 +25,7 @@ export interface Tool {
   kind: "spot" | "area";
   prompt: string;
   positions: LonLat[];
-  /** With no positions where the visitor gave up. */
+  /** Called with no positions if the visitor cancels. */
   finish(positions: LonLat[]): void;
 }
 
@@ -50,9 +52,9 @@ export async function pickSpot(prompt: string): Promise<LonLat | undefined> {
   return (await runTool("spot", prompt))[0];
 }
 
-/** The corners, or none. */
+/** Resolves to the corners, or to none if the visitor cancels. */
 export function drawArea(): Promise<LonLat[]> {
-  return runTool("area", "Click the corners of an area.");
+  return runTool("area", t("spatial.drawPrompt"));
 }
 
 export function zoomTo(bounds: LonLatBounds, maxZoom = 15): void {

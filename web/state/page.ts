@@ -17,7 +17,7 @@ export const page = new Store<PageState>(readAddress(location));
 let defaultLayer: string | undefined;
 let pendingReplace: number | undefined;
 let lastGesture = { name: "", time: 0 };
-/** While a pointer is held, its gesture goes on through any pause. */
+/** When the pointer was pressed, or Infinity. A pause does not end a gesture while the pointer is down. */
 let pressedSince = Infinity;
 
 export function addressOf(state: PageState): string {
@@ -31,13 +31,13 @@ function flushReplace(): void {
   history.replaceState(null, "", addressOf(page.value));
 }
 
-/** Changes the state without a step for Back. */
+/** Changes the state, and replaces the current history entry. */
 export function amend(changes: Partial<PageState>): void {
-  page.set({ ...page.value, ...changes });
+  page.update(changes);
   pendingReplace ??= window.setTimeout(flushReplace, REPLACE_DELAY_MS);
 }
 
-/** Changes the state as a step for Back. The changes of one `gesture`, such as a drag, make one step. */
+/** Changes the state, and adds a history entry. The changes of one `gesture`, such as a drag, share an entry. */
 export function navigate(changes: Partial<PageState>, gesture = ""): void {
   const time = performance.now();
   const continues =
@@ -51,7 +51,7 @@ export function navigate(changes: Partial<PageState>, gesture = ""): void {
   }
   flushReplace();
   const before = addressOf(page.value);
-  page.set({ ...page.value, ...changes });
+  page.update(changes);
   const after = addressOf(page.value);
   if (after !== before) history.pushState(null, "", after);
 }

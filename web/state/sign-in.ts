@@ -1,13 +1,21 @@
-// The little that a visitor's page knows of signing in. The rest is in web/staff.
+// The admin token's storage, which tells the page whether to load web/staff. It is per tab, and never a cookie.
 
-/** Where the token is kept in sessionStorage. While it is there, the staff code loads by itself. */
-export const STAFF_STORAGE_KEY = "mapsift-staff-token";
+const STORAGE_KEY = "mapsift-staff-token";
 
-export function isSignedIn(): boolean {
+export function storedToken(): string | undefined {
   try {
-    return sessionStorage.getItem(STAFF_STORAGE_KEY) !== null;
+    return sessionStorage.getItem(STORAGE_KEY) ?? undefined;
   } catch {
-    return false;
+    return undefined;
+  }
+}
+
+export function storeToken(token: string | undefined): void {
+  try {
+    if (token) sessionStorage.setItem(STORAGE_KEY, token);
+    else sessionStorage.removeItem(STORAGE_KEY);
+  } catch {
+    // With no storage, the sign-in form asks for the token on each visit.
   }
 }
 
@@ -17,9 +25,5 @@ export function takeTokenFromAddress(): void {
   const token = fragment.get("staff");
   if (!token) return;
   history.replaceState(null, "", location.hash.replace(/([#&]staff)=[^&]*/g, "$1"));
-  try {
-    sessionStorage.setItem(STAFF_STORAGE_KEY, token);
-  } catch {
-    // With no storage, the sign-in form asks for it.
-  }
+  storeToken(token);
 }

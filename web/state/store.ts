@@ -1,6 +1,6 @@
 import { useLayoutEffect, useReducer, useRef } from "preact/hooks";
 
-/** A value that components and plain code can both follow. */
+/** A value that components and plain code can both subscribe to. */
 export class Store<Value> {
   private readonly listeners = new Set<() => void>();
 
@@ -14,6 +14,10 @@ export class Store<Value> {
     if (Object.is(value, this.current)) return;
     this.current = value;
     for (const listener of [...this.listeners]) listener();
+  }
+
+  update(changes: Partial<Value>): void {
+    this.set({ ...this.current, ...changes });
   }
 
   subscribe(listener: () => void): () => void {

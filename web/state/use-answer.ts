@@ -8,7 +8,7 @@ export interface Answer<Body> {
   /** The newest that has arrived. It stays while the next is on its way, so that nothing flickers. */
   body?: Body;
   error?: Error;
-  /** Whether `body` answers an earlier question. */
+  /** Whether `body` belongs to an earlier request. */
   isStale: boolean;
 }
 
@@ -42,7 +42,7 @@ export function useLoaded<Body>(
   return { body: state.body, error: state.error, isStale: state.key !== key };
 }
 
-/** `version` is the layer's, so that the answer follows edits. */
+/** `version` is the layer's, so that an edit loads the URL again. */
 export function useAnswer<Body>(url: string | undefined, version: string): Answer<Body> {
   return useLoaded(url && `${version} ${url}`, (signal) => fetchJson<Body>(url ?? "", signal));
 }

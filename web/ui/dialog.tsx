@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { t } from "../messages/index.js";
 import { IconButton } from "./icon.js";
 
 interface DialogProps {
@@ -23,7 +24,7 @@ export function Dialog({ title, onClose, children }: DialogProps): VNode {
     <dialog ref={dialog} class="dialog" aria-labelledby={titleId} onClose={onClose}>
       <div class="dialog-head">
         <h2 id={titleId}>{title}</h2>
-        <IconButton icon="close" label="Close" onClick={onClose} />
+        <IconButton icon="close" label={t("action.close")} onClick={onClose} />
       </div>
       <div class="dialog-body">{children}</div>
     </dialog>

@@ -47,7 +47,7 @@ interface IconButtonProps {
   icon: IconName;
   label: string;
   onClick(): void;
-  /** It keeps the focus, which a disabled button would lose. */
+  /** Like `disabled`, except that the button keeps the focus. */
   inactive?: boolean;
   pressed?: boolean;
 }

@@ -1,7 +1,10 @@
 // Loading, empty and error states.
+
 import type { ComponentChildren, VNode } from "preact";
 import { RequestError } from "../data/request.js";
+import { t } from "../messages/index.js";
 import { tryAgain } from "../state/site.js";
+import { Button } from "./button.js";
 import { Icon, type IconName } from "./icon.js";
 
 interface NoticeProps {
@@ -26,13 +29,9 @@ export function Failure({ error }: { error: Error }): VNode {
   const isRefused = error instanceof RequestError && error.status === 400;
   return (
     <div role="alert">
-      <Notice icon="alert" title={isRefused ? "This search cannot be used" : "This could not be loaded"}>
+      <Notice icon="alert" title={isRefused ? t("error.badFilter") : t("error.notLoaded")}>
         <p>{error.message}</p>
-        {!isRefused && (
-          <button type="button" class="button" onClick={tryAgain}>
-            Try again
-          </button>
-        )}
+        {!isRefused && <Button label={t("action.retry")} onClick={tryAgain} />}
       </Notice>
     </div>
   );

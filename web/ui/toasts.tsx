@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { t } from "../messages/index.js";
 import { Store, useStore } from "../state/store.js";
 import { IconButton } from "./icon.js";
 
@@ -41,7 +42,7 @@ export function Toasts(): VNode {
               {shown.action.label}
             </button>
           )}
-          <IconButton icon="close" label="Dismiss" onClick={() => dismiss(shown)} />
+          <IconButton icon="close" label={t("action.dismiss")} onClick={() => dismiss(shown)} />
         </div>
       ))}
     </div>

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 
-const TYPING_PAUSE_MS = 300;
+const DEBOUNCE_MS = 300;
 
 interface TypedInputProps {
   type: "search" | "number" | "date";
@@ -12,7 +12,7 @@ interface TypedInputProps {
   onValue(value: string): void;
 }
 
-/** Reports its text at a pause in typing, and leaves the text alone while someone is in the middle of it. */
+/** A debounced input. It ignores a new `value` while typing is pending, so that no keystroke is lost. */
 export function TypedInput({ type, label, placeholder, value, isInvalid, onValue }: TypedInputProps): VNode {
   const input = useRef<HTMLInputElement>(null);
   const timer = useRef<number | undefined>(undefined);
@@ -33,7 +33,7 @@ export function TypedInput({ type, label, placeholder, value, isInvalid, onValue
   }
   function onInput(): void {
     clearTimeout(timer.current);
-    timer.current = window.setTimeout(commit, TYPING_PAUSE_MS);
+    timer.current = window.setTimeout(commit, DEBOUNCE_MS);
   }
 
   return (

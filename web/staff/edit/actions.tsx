@@ -1,9 +1,11 @@
 // Adding, editing and deleting a feature.
+
 import type { FieldRules } from "../../../core/api/edits.js";
 import type { Facets } from "../../../core/api/facets.js";
 import type { SiteLayer } from "../../../core/api/site.js";
 import { type Item, itemUrl, layerUrl } from "../../data/api.js";
 import { fetchJson } from "../../data/request.js";
+import { t } from "../../messages/staff.js";
 import { titleOf } from "../../results/feature.js";
 import { marker, pickSpot } from "../../state/map-link.js";
 import { select } from "../../state/page.js";
@@ -12,7 +14,14 @@ import { Store } from "../../state/store.js";
 import { toast } from "../../ui/toasts.js";
 import { beginTask, leaveTask } from "../forms/task.js";
 import { send } from "../session/session.js";
-import { type Draft, type DraftStore, hasChanges, placeOf, positionOf, revise, toPlace } from "./draft.js";
+import {
+  type Draft,
+  type DraftStore,
+  hasChanges,
+  parsePosition,
+  positionTextOf,
+  toPositionText,
+} from "./draft.js";
 import { FeatureForm } from "./form.js";
 import { choosePhoto } from "./photo.js";
 import { readStored } from "./save.js";
@@ -43,22 +52,24 @@ async function suggest(draft: DraftStore): Promise<void> {
       ? [[name, facet.values.map(({ value }) => String(value))]]
       : [],
   );
-  revise(draft, { suggestions: new Map(lists) });
+  draft.update({ suggestions: new Map(lists) });
 }
 
 function openForm(start: Omit<Draft, "typed">): void {
   const draft: DraftStore = new Store<Draft>({ ...start, typed: new Map() });
   function showMarker(): void {
-    const position = positionOf(placeOf(draft.value));
-    marker.set(position && { position, onMove: (moved): void => revise(draft, { place: toPlace(moved) }) });
+    const position = parsePosition(positionTextOf(draft.value));
+    marker.set(
+      position && { position, onMove: (moved): void => draft.update({ position: toPositionText(moved) }) },
+    );
   }
-  const stopFollowing = draft.subscribe(showMarker);
+  const unsubscribe = draft.subscribe(showMarker);
   beginTask({
     view: <FeatureForm key={draft} draft={draft} />,
     hasUnsavedWork: () => hasChanges(draft.value),
     takePhoto: (file) => choosePhoto(draft, file),
     clear(): void {
-      stopFollowing();
+      unsubscribe();
       marker.set(undefined);
     },
   });
@@ -69,8 +80,8 @@ function openForm(start: Omit<Draft, "typed">): void {
 export async function addFeature(layer: SiteLayer): Promise<void> {
   if (!leaveTask()) return;
   select(undefined);
-  const [fields, spot] = await Promise.all([formFields(layer), pickSpot("Click the map where it belongs.")]);
-  if (spot) openForm({ layer, fields, place: toPlace(spot) });
+  const [fields, point] = await Promise.all([formFields(layer), pickSpot(t("position.prompt"))]);
+  if (point) openForm({ layer, fields, position: toPositionText(point) });
 }
 
 export async function editFeature(layer: SiteLayer, item: Item): Promise<void> {
@@ -81,20 +92,20 @@ export async function editFeature(layer: SiteLayer, item: Item): Promise<void> {
 export async function deleteFeature(layer: SiteLayer, item: Item): Promise<void> {
   const [id, title] = [String(item.id), titleOf(layer, item)];
   function offerUndo(text: string, isError = false): void {
-    toast(text, { isError, seconds: UNDO_SECONDS, action: { label: "Undo", run: undo } });
+    toast(text, { isError, seconds: UNDO_SECONDS, action: { label: t("edit.undo"), run: undo } });
     setTimeout(() => [...document.querySelectorAll<HTMLElement>(".toast-action")].at(-1)?.focus());
   }
   async function undo(): Promise<void> {
     try {
       await send("POST", `${itemUrl(layer, id)}/restore`);
     } catch (error) {
-      return offerUndo(`${title} is still deleted. ${(error as Error).message}`, true);
+      return offerUndo(t("edit.undoFailed", { title, reason: (error as Error).message }), true);
     }
     await refreshSite();
     select({ layer: layer.id, id, open: true });
   }
   await send("DELETE", itemUrl(layer, id));
   select(undefined);
-  offerUndo(`Deleted ${title}.`);
+  offerUndo(t("edit.deleted", { title }));
   await refreshSite();
 }

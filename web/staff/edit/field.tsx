@@ -1,7 +1,10 @@
 // The input that suits one field's type and rules.
+
 import type { VNode } from "preact";
+import { t } from "../../messages/staff.js";
 import { propertyOf } from "../../results/feature.js";
 import { useStore } from "../../state/store.js";
+import { LinkButton } from "../../ui/button.js";
 import { formatValue } from "../../ui/format.js";
 import { Choice, Control, type ControlLink } from "../forms/control.js";
 import { type DraftStore, setText, storedText } from "./draft.js";
@@ -9,7 +12,6 @@ import type { FormField } from "./texts.js";
 
 const PROSE_NAME = /descr|note|comment|summary|remark/i;
 const MAX_LINE_LENGTH = 80;
-const YES_NO = Object.entries({ "": "Not set", true: "Yes", false: "No" });
 
 interface InputProps {
   field: FormField;
@@ -25,12 +27,13 @@ function isRequired({ rules }: FormField): boolean {
 }
 
 function YesNo({ link, text, onChange }: InputProps): VNode {
+  const options = Object.entries({ "": t("field.notSet"), true: t("value.yes"), false: t("value.no") });
   return (
     <div class="segmented" role="radiogroup" {...link} aria-labelledby={`${link.id}-label`} tabIndex={-1}>
-      {YES_NO.map(([value, words]) => (
+      {options.map(([value, label]) => (
         <label key={value}>
           <input type="radio" name={link.id} checked={value === text} onChange={() => onChange(value)} />
-          {words}
+          {label}
         </label>
       ))}
     </div>
@@ -43,7 +46,7 @@ function Input(props: InputProps): VNode {
   if (type === "boolean") return <YesNo {...props} />;
   if (rules.choices && type !== "array") {
     const values = new Set(["", ...rules.choices.map(String), text]);
-    const options = [...values].map((value): [string, string] => [value, value || "Not set"]);
+    const options = [...values].map((value): [string, string] => [value, value || t("field.notSet")]);
     return <Choice {...link} value={text} options={options} onChange={onChange} />;
   }
   const shared = {
@@ -71,34 +74,40 @@ function Input(props: InputProps): VNode {
   );
 }
 
+function rangeNote({ min, max }: FormField["rules"]): string | undefined {
+  if (min === undefined) return max === undefined ? undefined : t("field.max", { max });
+  return max === undefined ? t("field.min", { min }) : t("field.range", { min, max });
+}
+
 function noteOf(field: FormField): string {
-  const { min, max, maxLength } = field.rules;
-  const lower = min !== undefined && `from ${min}`;
-  const upper = max !== undefined && `${lower ? "to" : "up to"} ${max}`;
+  const { settings, rules } = field;
   const notes = [
-    field.settings.prefix ?? field.settings.suffix?.trim(),
-    [lower, upper].filter(Boolean).join(" "),
-    maxLength && `up to ${maxLength} characters`,
-    isRequired(field) && "required",
+    settings.prefix ?? settings.suffix?.trim(),
+    rangeNote(rules),
+    rules.maxLength && t("field.maxLength", { count: rules.maxLength }),
+    isRequired(field) && t("field.required"),
   ];
   return notes.filter(Boolean).join(" · ");
 }
 
 export function FieldControl({ draft, field }: { draft: DraftStore; field: FormField }): VNode {
-  const { typed, stored, failure, clashes, suggestions } = useStore(draft);
+  const { typed, stored, failure, conflicts, suggestions } = useStore(draft);
   const { name, type, label } = field;
   const theirs = storedText({ stored }, field);
   const isLong = PROSE_NAME.test(name) || theirs.length > MAX_LINE_LENGTH || theirs.includes("\n");
-  const clash = stored && clashes?.includes(name) && typed.has(name) && (
+  const value = stored && formatValue(field, propertyOf(stored.body, field));
+  const conflict = stored && conflicts?.includes(name) && typed.has(name) && (
     <>
-      They saved: {formatValue(field, propertyOf(stored.body, field)) || "nothing"}.{" "}
-      <button type="button" class="link-button" data-clash onClick={() => setText(draft, field, theirs)}>
-        Use theirs
-      </button>
+      {value ? t("conflict.theirValue", { value }) : t("conflict.theirBlank")}{" "}
+      <LinkButton
+        label={t("conflict.useTheirs")}
+        data-conflict
+        onClick={() => setText(draft, field, theirs)}
+      />
     </>
   );
   return (
-    <Control label={label} note={noteOf(field)} error={failure?.fields?.get(name)} hint={clash}>
+    <Control label={label} note={noteOf(field)} error={failure?.fields?.get(name)} hint={conflict}>
       {(link) => (
         <Input
           field={field}

@@ -1,55 +1,52 @@
 // The form of one feature, generated from its layer's fields.
+
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
+import { rich, t } from "../../messages/staff.js";
 import { titleOf } from "../../results/feature.js";
 import { pickSpot } from "../../state/map-link.js";
 import { useStore } from "../../state/store.js";
-import { Control, FormHeading } from "../forms/control.js";
+import { Button, LinkButton } from "../../ui/button.js";
+import { FormHeading, TextControl } from "../forms/control.js";
 import { cancelTask } from "../forms/task.js";
-import { type DraftStore, isPlaceable, type Place, placeOf, revise, toPlace } from "./draft.js";
+import { type DraftStore, hasEditablePosition, positionTextOf, toPositionText } from "./draft.js";
 import { FieldControl } from "./field.js";
 import { PhotoControl } from "./photo.js";
 import { saveDraft } from "./save.js";
 
 const AXES = [
-  [1, "Latitude"],
-  [0, "Longitude"],
+  [1, "position.lat"],
+  [0, "position.lon"],
 ] as const;
 
-function PlaceControl({ draft }: { draft: DraftStore }): VNode {
-  const place = placeOf(useStore(draft));
-  const error = draft.value.failure?.place;
+function PositionControl({ draft }: { draft: DraftStore }): VNode {
+  const position = positionTextOf(useStore(draft));
+  const error = draft.value.failure?.position;
   function type(axis: number, text: string): void {
-    const typed: Place = axis === 0 ? [text, place[1]] : [place[0], text];
-    revise(draft, { place: typed });
+    draft.update({ position: axis === 0 ? [text, position[1]] : [position[0], text] });
   }
   async function pick(): Promise<void> {
-    const spot = await pickSpot("Click the map where it belongs.");
-    if (spot) revise(draft, { place: toPlace(spot) });
+    const point = await pickSpot(t("position.prompt"));
+    if (point) draft.update({ position: toPositionText(point) });
   }
   return (
     <div>
       <div class="control-pair">
         {AXES.map(([axis, label]) => (
-          <Control key={axis} label={label}>
-            {(link) => (
-              <input
-                {...link}
-                aria-invalid={Boolean(error)}
-                autocomplete="off"
-                value={place[axis]}
-                onInput={({ currentTarget }) => type(axis, currentTarget.value)}
-              />
-            )}
-          </Control>
+          <TextControl
+            key={axis}
+            label={t(label)}
+            value={position[axis]}
+            isInvalid={Boolean(error)}
+            onInput={(text) => type(axis, text)}
+          />
         ))}
       </div>
       {error && <p class="problem">{error}</p>}
       <p class="hint">
-        {place[0] ? "Drag the pin, or " : "It has no place yet: "}
-        <button type="button" class="link-button" onClick={pick}>
-          pick a spot on the map
-        </button>
+        {rich(position[0] ? "position.move" : "position.missing", {
+          pick: (label) => <LinkButton label={label} onClick={pick} />,
+        })}
       </p>
     </div>
   );
@@ -66,10 +63,10 @@ export function FeatureForm({ draft }: { draft: DraftStore }): VNode {
       .filter(({ validity }) => validity.badInput)
       .map(({ dataset }) => dataset.field ?? "");
     await saveDraft(draft, unfinished);
-    // The errors are drawn first.
+    // The timeout lets the errors render before the first one takes the focus.
     setTimeout(() => {
       const marked = form.current?.querySelector<HTMLElement>(
-        "[aria-invalid=true], .link-button[data-clash]",
+        "[aria-invalid=true], .link-button[data-conflict]",
       );
       marked?.focus({ preventScroll: true });
       (marked ?? form.current?.querySelector(".control .problem"))?.scrollIntoView({ block: "center" });
@@ -80,27 +77,23 @@ export function FeatureForm({ draft }: { draft: DraftStore }): VNode {
     <form ref={form} class="staff-form" noValidate aria-busy={isSaving} onSubmit={submit}>
       <FormHeading
         eyebrow={layer.title}
-        title={stored ? `Edit ${titleOf(layer, stored.body)}` : "New feature"}
+        title={stored ? t("edit.title", { title: titleOf(layer, stored.body) }) : t("edit.newTitle")}
       />
       <fieldset class="staff-fields" disabled={isSaving}>
         {fields.map((field) => (
           <FieldControl key={field.name} draft={draft} field={field} />
         ))}
         <PhotoControl draft={draft} />
-        {isPlaceable(draft.value) && <PlaceControl draft={draft} />}
+        {hasEditablePosition(draft.value) && <PositionControl draft={draft} />}
       </fieldset>
       <div class="form-foot">
         <p class="problem" role="alert">
-          {failure?.wasDeleted
-            ? "Somebody deleted this feature meanwhile. Saving brings it back."
-            : failure?.message}
+          {failure?.wasDeleted ? t("conflict.deleted") : failure?.message}
         </p>
         <button type="submit" class="button primary">
-          {isSaving ? "Saving…" : "Save"}
+          {isSaving ? t("edit.saving") : t("edit.save")}
         </button>
-        <button type="button" class="button" disabled={isSaving} onClick={cancelTask}>
-          Cancel
-        </button>
+        <Button label={t("action.cancel")} disabled={isSaving} onClick={cancelTask} />
       </div>
     </form>
   );

@@ -1,24 +1,25 @@
 // Saves a draft. Whatever goes wrong, what was typed stays in it.
+
 import type { SiteLayer } from "../../../core/api/site.js";
 import { type Item, itemUrl, layerUrl } from "../../data/api.js";
+import { RequestError } from "../../data/request.js";
+import { t } from "../../messages/staff.js";
+import { formatList } from "../../messages/translator.js";
 import { titleOf } from "../../results/feature.js";
 import { select } from "../../state/page.js";
-import { refreshSite } from "../../state/site.js";
+import { refreshSite, site } from "../../state/site.js";
 import { toast } from "../../ui/toasts.js";
 import { endTask } from "../forms/task.js";
-import { type Reply, send, WriteError } from "../session/session.js";
+import { type Reply, send } from "../session/session.js";
 import {
   type Draft,
   type DraftStore,
   type Failure,
   featureJson,
-  positionOf,
-  revise,
+  parsePosition,
   storedText,
 } from "./draft.js";
 import { syntaxErrorOf } from "./texts.js";
-
-const CORRECT_THE_MARKED = "Nothing was saved. Correct what is marked.";
 
 export function readStored(layer: SiteLayer, id: string): Promise<Reply<Item>> {
   return send<Item>("GET", itemUrl(layer, id));
@@ -28,60 +29,62 @@ function urlOf({ layer, stored }: Draft): string {
   return stored ? itemUrl(layer, String(stored.body.id)) : layerUrl(layer, "/items");
 }
 
-/** What the page can tell by itself. `unfinished` are the date inputs that are only partly filled in. */
-function mistakesOf({ fields, typed, place }: Draft, unfinished: string[]): Failure | undefined {
-  const errors = new Map(unfinished.map((name) => [name, "Finish the date, or clear it."]));
+/** The checks that need no server. `unfinished` are the date inputs that are only partly filled in. */
+function validate({ fields, typed, position }: Draft, unfinished: string[]): Failure | undefined {
+  const errors = new Map(unfinished.map((name) => [name, t("field.unfinishedDate")]));
   for (const field of fields) {
     const error = syntaxErrorOf(field, typed.get(field.name) ?? "");
     if (error) errors.set(field.name, error);
   }
-  const isMisplaced = place?.some((text) => text.trim() !== "") && !positionOf(place);
-  const placeError = isMisplaced
-    ? "Give a latitude from -90 to 90 and a longitude from -180 to 180."
-    : undefined;
-  return errors.size > 0 || placeError
-    ? { message: CORRECT_THE_MARKED, fields: errors, place: placeError }
+  const isInvalid = position?.some((text) => text.trim() !== "") && !parsePosition(position);
+  const positionError = isInvalid ? t("position.invalid") : undefined;
+  return errors.size > 0 || positionError
+    ? { message: t("edit.invalid"), fields: errors, position: positionError }
     : undefined;
 }
 
-function failureOf({ fields }: Draft, { status, problem, message }: WriteError): Failure {
+/** Whether a 404 means a deleted feature, and not a removed layer or a restore that came too late. */
+function mayBeRestored({ layer, stored, failure }: Draft): boolean {
+  const hasLayer = site.value?.layers.some(({ id }) => id === layer.id);
+  return Boolean(stored && hasLayer && !failure?.wasDeleted);
+}
+
+function failureOf(draft: Draft, { status, problem, message }: RequestError): Failure {
   const errors = problem.errors ?? [];
   const marked = errors.filter(
-    ({ field }) => field === undefined || fields.some(({ name }) => name === field),
+    ({ field }) => field === undefined || draft.fields.some(({ name }) => name === field),
   );
   return {
-    message: errors.length > 0 && marked.length === errors.length ? CORRECT_THE_MARKED : message,
+    message: errors.length > 0 && marked.length === errors.length ? t("edit.invalid") : message,
     fields: new Map(marked.flatMap(({ field, detail }) => (field === undefined ? [] : [[field, detail]]))),
-    place: marked.find(({ field }) => field === undefined)?.detail,
-    wasDeleted: status === 404 && message.includes("has no feature"),
+    position: marked.find(({ field }) => field === undefined)?.detail,
+    wasDeleted: status === 404 && mayBeRestored(draft),
   };
 }
 
-/** Lays this editor's changes over the other's, and says what the other changed. */
-async function catchUp(draft: DraftStore, before: Reply<Item>): Promise<Failure> {
+/** After a 412, moves the draft onto the feature as it is stored now, and says what the other editor changed. */
+async function rebase(draft: DraftStore, before: Reply<Item>): Promise<Failure> {
   const { layer, fields, typed } = draft.value;
   const stored = await readStored(layer, String(before.body.id));
   const changed = fields.filter(
     (field) => storedText({ stored }, field) !== storedText({ stored: before }, field),
   );
-  const words = changed.map(({ label }) => label);
+  const parts = changed.map(({ label }) => label);
   if (JSON.stringify(stored.body.geometry) !== JSON.stringify(before.body.geometry))
-    words.push("the position");
-  if (stored.body.photo !== before.body.photo) words.push("the photo");
-  revise(draft, { stored, clashes: changed.map(({ name }) => name).filter((name) => typed.has(name)) });
-  const what = new Intl.ListFormat("en").format(words) || "this feature";
-  return {
-    message: `Somebody else changed ${what} meanwhile. Your changes are kept: check them, and save again.`,
-  };
+    parts.push(t("conflict.position"));
+  if (stored.body.photo !== before.body.photo) parts.push(t("conflict.photo"));
+  draft.update({ stored, conflicts: changed.map(({ name }) => name).filter((name) => typed.has(name)) });
+  if (parts.length === 0) return { message: t("conflict.changedFeature") };
+  return { message: t("conflict.changed", { parts: formatList(parts, "conjunction") }) };
 }
 
 async function saveFields(draft: DraftStore): Promise<void> {
-  const { stored, typed, place } = draft.value;
-  if (stored && typed.size === 0 && !place) return;
+  const { stored, typed, position } = draft.value;
+  if (stored && typed.size === 0 && !position) return;
   const options = { body: featureJson(draft.value), ifMatch: stored?.etag };
   const saved = await send<Item>(stored ? "PATCH" : "POST", urlOf(draft.value), options);
   // From here on a new feature exists, so a photo that fails must not lead to a second one.
-  revise(draft, { stored: saved, typed: new Map(), place: undefined, clashes: undefined });
+  draft.update({ stored: saved, typed: new Map(), position: undefined, conflicts: undefined });
 }
 
 async function savePhoto(draft: DraftStore): Promise<Failure | undefined> {
@@ -89,37 +92,37 @@ async function savePhoto(draft: DraftStore): Promise<Failure | undefined> {
   if (photo === undefined) return undefined;
   const options = { body: photo ?? undefined, ifMatch: stored?.etag };
   try {
-    revise(draft, {
+    draft.update({
       stored: await send<Item>(photo ? "PUT" : "DELETE", `${urlOf(draft.value)}/photo`, options),
     });
     return undefined;
   } catch (error) {
-    if (!(error instanceof WriteError) || error.status === 412 || error.status === 404) throw error;
-    return { message: "Everything but the photo is saved.", photo: error.message };
+    if (!(error instanceof RequestError) || error.status === 412 || error.status === 404) throw error;
+    return { message: t("photo.notSaved"), photo: error.message };
   }
 }
 
-async function attempt(draft: DraftStore): Promise<Failure | undefined> {
+async function trySave(draft: DraftStore): Promise<Failure | undefined> {
   try {
     if (draft.value.failure?.wasDeleted) await send("POST", `${urlOf(draft.value)}/restore`);
     await saveFields(draft);
     return await savePhoto(draft);
   } catch (error) {
     const { stored } = draft.value;
-    if (!(error instanceof WriteError)) throw error;
+    if (!(error instanceof RequestError)) throw error;
     if (error.status !== 412 || !stored) return failureOf(draft.value, error);
-    return catchUp(draft, stored).catch((another: WriteError) => failureOf(draft.value, another));
+    return rebase(draft, stored).catch((another: RequestError) => failureOf(draft.value, another));
   }
 }
 
 export async function saveDraft(draft: DraftStore, unfinished: string[]): Promise<void> {
   if (draft.value.isSaving) return;
-  revise(draft, { isSaving: true });
-  const failure = mistakesOf(draft.value, unfinished) ?? (await attempt(draft));
+  draft.update({ isSaving: true });
+  const failure = validate(draft.value, unfinished) ?? (await trySave(draft));
   const { layer, stored } = draft.value;
-  if (failure || !stored) return revise(draft, { isSaving: false, failure });
+  if (failure || !stored) return draft.update({ isSaving: false, failure });
   await refreshSite();
   endTask();
   select({ layer: layer.id, id: String(stored.body.id), open: true });
-  toast(`Saved ${titleOf(layer, stored.body)}.`);
+  toast(t("edit.saved", { title: titleOf(layer, stored.body) }));
 }

@@ -1,6 +1,8 @@
-// Between a property's value and the text in its input. Numbers stay text, so that no digit is lost.
+// Converts between a property's value and the text in its input. Numbers stay text, so that no digit is lost.
+
 import type { FieldRules } from "../../../core/api/edits.js";
 import type { SiteField } from "../../../core/api/site.js";
+import { t } from "../../messages/staff.js";
 
 export type FormField = SiteField & { rules: FieldRules };
 
@@ -19,7 +21,7 @@ export function toText({ type }: SiteField, value: unknown): string {
   return type === "timestamp" ? toLocalTime(String(value)) : String(value);
 }
 
-/** As JSON writes it. A comma is a decimal mark only in a browser whose language has it so. */
+/** A typed number in JSON's syntax. A comma is a decimal mark only in a browser whose language has it so. */
 export function numberSource(text: string): string | undefined {
   const typed = text.trim().replace(DECIMAL_MARK, ".");
   const [, sign, whole, fraction, exponent = ""] = NUMBER.exec(typed) ?? [];
@@ -27,7 +29,7 @@ export function numberSource(text: string): string | undefined {
   return `${sign}${whole || "0"}${fraction ? `.${fraction}` : ""}${exponent}`;
 }
 
-/** JSON text. What is no value of its type goes as a string, for the server to name with the other errors. */
+/** The value as JSON. Invalid input is sent as a string, so that the server reports it with the other errors. */
 export function toSource({ type, rules }: FormField, text: string): string {
   if (text.trim() === "") return "null";
   if (type === "boolean" || type === "json" || type === "array") return text;
@@ -36,13 +38,13 @@ export function toSource({ type, rules }: FormField, text: string): string {
   return JSON.stringify(time ?? text);
 }
 
-/** The one mistake that would spoil the whole body, so that the server could not name its field. */
+/** Malformed JSON is caught here: it would make the whole body invalid, and the server could not name the field. */
 export function syntaxErrorOf({ type }: FormField, text: string): string | undefined {
   if ((type !== "json" && type !== "array") || text.trim() === "") return undefined;
   try {
     JSON.parse(text);
     return undefined;
   } catch {
-    return type === "array" ? 'Must be a list such as ["a", "b"].' : "Must be valid JSON.";
+    return type === "array" ? t("field.invalidList") : t("field.invalidJson");
   }
 }

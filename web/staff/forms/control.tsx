@@ -1,6 +1,8 @@
 // The parts that staff forms are made of.
+
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useId, useRef } from "preact/hooks";
+import { Button } from "../../ui/button.js";
 
 /** Ties an input to its label, hint and error. */
 export interface ControlLink {
@@ -37,10 +39,32 @@ export function Control({ label, note, hint, error, children }: ControlProps): V
   );
 }
 
+interface TextControlProps extends Pick<ControlProps, "label" | "note"> {
+  value: string;
+  isInvalid?: boolean;
+  onInput(value: string): void;
+}
+
+export function TextControl({ value, isInvalid = false, onInput, ...control }: TextControlProps): VNode {
+  return (
+    <Control {...control}>
+      {(link) => (
+        <input
+          {...link}
+          aria-invalid={isInvalid}
+          autocomplete="off"
+          value={value}
+          onInput={({ currentTarget }) => onInput(currentTarget.value)}
+        />
+      )}
+    </Control>
+  );
+}
+
 interface ChoiceProps extends Partial<ControlLink> {
   "aria-label"?: string;
   value: string;
-  /** Each value and its words. */
+  /** Pairs of a value and its label. */
   options: [string, string][];
   onChange(value: string): void;
 }
@@ -48,9 +72,9 @@ interface ChoiceProps extends Partial<ControlLink> {
 export function Choice({ value, options, onChange, ...link }: ChoiceProps): VNode {
   return (
     <select {...link} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
-      {options.map(([option, words]) => (
+      {options.map(([option, label]) => (
         <option key={option} value={option} selected={option === value}>
-          {words}
+          {label}
         </option>
       ))}
     </select>
@@ -73,9 +97,7 @@ export function FileButton({ accept, onChoose, children }: FileButtonProps): VNo
   }
   return (
     <>
-      <button type="button" class="button" onClick={() => input.current?.click()}>
-        {children}
-      </button>
+      <Button label={children} onClick={() => input.current?.click()} />
       <input ref={input} type="file" accept={accept} hidden onChange={choose} />
     </>
   );

@@ -1,5 +1,7 @@
 // Staff do one thing at a time in the panel, and are asked before what they typed is thrown away.
+
 import type { VNode } from "preact";
+import { t } from "../../messages/staff.js";
 import { revealResults } from "../../state/layout.js";
 import { staffPanel } from "../../state/staff-slots.js";
 
@@ -24,9 +26,9 @@ export function endTask(): void {
   staffPanel.set(null);
 }
 
-/** Gives false where the user would rather carry on. */
+/** Returns false if the user chooses to keep their unsaved work. */
 export function leaveTask(): boolean {
-  if (current?.hasUnsavedWork() && !confirm("Discard the changes that are not saved?")) return false;
+  if (current?.hasUnsavedWork() && !confirm(t("staff.discard"))) return false;
   endTask();
   return true;
 }
@@ -38,7 +40,7 @@ export function beginTask(task: Task): void {
   revealResults();
 }
 
-/** For a Cancel button, which goes away with its form. */
+/** A Cancel button goes away with its form, so this also moves the focus to the toolbar. */
 export function cancelTask(): void {
   if (leaveTask()) document.querySelector<HTMLElement>(".staff-tools button")?.focus();
 }

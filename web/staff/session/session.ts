@@ -1,24 +1,10 @@
-// The admin token, and the requests that carry it. It is kept for this tab alone, and never in a cookie.
-import type { FieldError, StaffLimits } from "../../../core/api/edits.js";
-import { RequestError } from "../../data/request.js";
-import { STAFF_STORAGE_KEY } from "../../state/sign-in.js";
+// The admin token, and the requests that carry it.
+
+import type { StaffLimits } from "../../../core/api/edits.js";
+import { type Problem, parseBody, RequestError } from "../../data/request.js";
+import { t } from "../../messages/staff.js";
+import { storeToken } from "../../state/sign-in.js";
 import { Store } from "../../state/store.js";
-
-export interface Problem {
-  detail?: string;
-  errors?: FieldError[];
-  parameter?: string;
-  choices?: string[];
-}
-
-export class WriteError extends RequestError {
-  constructor(
-    status: number,
-    readonly problem: Problem,
-  ) {
-    super(status, problem.detail ?? `The server answered ${status}.`);
-  }
-}
 
 export interface SendOptions {
   /** Text goes as GeoJSON. */
@@ -37,38 +23,7 @@ export interface Reply<Body> {
 export const session = new Store<{ token: string; limits: StaffLimits } | undefined>(undefined);
 export const isAskingForToken = new Store(false);
 
-const NO_ANSWER = "The server cannot be reached. Check your connection.";
-const TOO_LARGE_FOR_PROXY = "A proxy in front of the server refuses a file this large.";
-
-function keepToken(token: string | undefined): void {
-  try {
-    if (token) sessionStorage.setItem(STAFF_STORAGE_KEY, token);
-    else sessionStorage.removeItem(STAFF_STORAGE_KEY);
-  } catch {
-    // With no storage, signing in lasts until the page is reloaded.
-  }
-}
-
-export function keptToken(): string | undefined {
-  try {
-    return sessionStorage.getItem(STAFF_STORAGE_KEY) ?? undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** A form must show a bigint's own digits. A proxy's error page is no JSON, and gives nothing. */
-function parseAnswer(text: string): unknown {
-  try {
-    return JSON.parse(text, (_name, value, context?: { source?: string }) =>
-      Number.isInteger(value) && !Number.isSafeInteger(value) ? (context?.source ?? value) : value,
-    );
-  } catch {
-    return undefined;
-  }
-}
-
-/** By XMLHttpRequest, as fetch cannot tell how far an upload has come. */
+/** Uses XMLHttpRequest, as fetch does not report the progress of an upload. */
 function request<Body>(
   token: string,
   method: string,
@@ -87,11 +42,11 @@ function request<Body>(
   return new Promise((resolve, reject) => {
     http.onloadend = (): void => {
       const { status } = http;
-      const response = parseAnswer(http.responseText);
-      const detail = { 0: NO_ANSWER, 413: TOO_LARGE_FOR_PROXY }[status];
+      const response = parseBody(http.responseText);
+      const detail = status === 413 ? t("staff.proxyLimit") : undefined;
       if (status >= 200 && status < 300)
         resolve({ body: response as Body, etag: http.getResponseHeader("ETag") ?? "" });
-      else reject(new WriteError(status, (response as Problem) ?? { detail }));
+      else reject(new RequestError(status, (response as Problem) ?? { detail }));
     };
     http.send(body);
   });
@@ -103,16 +58,16 @@ export function isRefusedToken(error: unknown): boolean {
 
 export async function signIn(token: string): Promise<void> {
   const { body: limits } = await request<StaffLimits>(token, "GET", "api/site/staff", {});
-  keepToken(token);
+  storeToken(token);
   session.set({ token, limits });
 }
 
 export function signOut(): void {
-  keepToken(undefined);
+  storeToken(undefined);
   session.set(undefined);
 }
 
-/** Where the token is no longer good, it asks for the new one, and leaves any open form as it is. */
+/** If the token is refused, this asks for the new one, and leaves any open form as it is. */
 export async function send<Body>(
   method: string,
   url: string,
@@ -124,10 +79,6 @@ export async function send<Body>(
     if (!isRefusedToken(error)) throw error;
     signOut();
     isAskingForToken.set(true);
-    throw new WriteError(401, { detail: "Sign in again, and then try once more." });
+    throw new RequestError(401, { detail: t("signIn.again") });
   }
-}
-
-export function megabytes(bytes: number): string {
-  return `${Math.round(bytes / 2 ** 20).toLocaleString("en")} MiB`;
 }

@@ -1,15 +1,17 @@
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import { t } from "../../messages/staff.js";
 import { amend, page } from "../../state/page.js";
+import { storedToken } from "../../state/sign-in.js";
 import { Dialog } from "../../ui/dialog.js";
 import { toast } from "../../ui/toasts.js";
 import { Control } from "../forms/control.js";
-import { isAskingForToken, isRefusedToken, keptToken, session, signIn, signOut } from "./session.js";
+import { isAskingForToken, isRefusedToken, session, signIn, signOut } from "./session.js";
 
 /** Signs in with the token of this tab or of a `#staff=TOKEN` link, and asks for one on a plain `#staff`. */
 export function followSignInLinks(): void {
   async function resume(): Promise<void> {
-    const token = keptToken();
+    const token = storedToken();
     if (page.value.staff) amend({ staff: false });
     if (!token) return isAskingForToken.set(!session.value);
     try {
@@ -35,7 +37,7 @@ export function SignInDialog(): VNode {
     try {
       await signIn(input.current?.value.trim() ?? "");
       close();
-      toast("Signed in.");
+      toast(t("signIn.done"));
     } catch (failure) {
       setError((failure as Error).message);
       input.current?.select();
@@ -43,17 +45,13 @@ export function SignInDialog(): VNode {
   }
 
   return (
-    <Dialog title="Staff sign-in" onClose={close}>
+    <Dialog title={t("header.signIn")} onClose={close}>
       <form class="staff-form sign-in-form" onSubmit={submit}>
-        <Control
-          label="Admin token"
-          error={error}
-          hint="The server's MAPSIFT_ADMIN_TOKEN. It is kept until this tab closes."
-        >
+        <Control label={t("signIn.token")} error={error} hint={t("signIn.tokenHint")}>
           {(link) => <input {...link} ref={input} type="password" autocomplete="current-password" required />}
         </Control>
         <button type="submit" class="button primary">
-          Sign in
+          {t("signIn.submit")}
         </button>
       </form>
     </Dialog>

@@ -1,21 +1,14 @@
 // The inferred fields of a file, each with its first values.
+
 import type { VNode } from "preact";
-import type { ImportPreview, ImportType } from "../../../core/api/imports.js";
+import type { ImportPreview } from "../../../core/api/imports.js";
+import { IMPORT_TYPES } from "../../../core/api/imports.js";
+import { t } from "../../messages/staff.js";
 import { useStore } from "../../state/store.js";
-import { formatCount } from "../../ui/format.js";
 import { Choice } from "../forms/control.js";
 import { showPreview, type UploadStore } from "./upload.js";
 
 const SAMPLES = 4;
-const TYPE_WORDS: Record<ImportType, string> = {
-  text: "Text",
-  integer: "Whole number",
-  decimal: "Decimal",
-  boolean: "Yes or no",
-  date: "Date",
-  timestamp: "Date and time",
-  json: "JSON",
-};
 
 function samplesOf({ features }: ImportPreview, name: string): string {
   const values = features.map(({ properties }) => properties?.[name]).filter((value) => value !== null);
@@ -27,22 +20,22 @@ export function InferredFields({ upload, preview }: { upload: UploadStore; previ
   const { types } = useStore(upload);
   return (
     <section>
-      <h3>Fields</h3>
+      <h3>{t("import.fields")}</h3>
       <ul class="inferred-fields">
         {preview.fields.map(({ name, type, axis, emptyCount }) => (
           <li key={name}>
             <div>
               <strong>{name}</strong>{" "}
-              {emptyCount > 0 && <span class="hint">{formatCount(emptyCount)} empty</span>}
+              {emptyCount > 0 && <span class="hint">{t("import.emptyCount", { count: emptyCount })}</span>}
               <p class="hint">{samplesOf(preview, name)}</p>
             </div>
             {axis ? (
-              <span class="hint">{axis === "lon" ? "Longitude" : "Latitude"}</span>
+              <span class="hint">{t(`position.${axis}`)}</span>
             ) : (
               <Choice
-                aria-label={`Type of ${name}`}
+                aria-label={t("import.typeOf", { field: name })}
                 value={types.get(name) ?? type}
-                options={Object.entries(TYPE_WORDS)}
+                options={IMPORT_TYPES.map((one) => [one, t(`type.${one}`)])}
                 onChange={(chosen) => showPreview(upload, { types: new Map(types).set(name, chosen) })}
               />
             )}

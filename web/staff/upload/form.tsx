@@ -1,35 +1,31 @@
 // Shows what a data file holds, and imports it.
+
 import type { VNode } from "preact";
 import type { ImportPreview } from "../../../core/api/imports.js";
+import { t } from "../../messages/staff.js";
 import { preview as previewShapes } from "../../state/map-link.js";
 import { site } from "../../state/site.js";
 import { Store, useStore } from "../../state/store.js";
-import { formatCount } from "../../ui/format.js";
+import { Button } from "../../ui/button.js";
 import { toast } from "../../ui/toasts.js";
-import { Choice, Control, FormHeading } from "../forms/control.js";
+import { Choice, Control, FormHeading, TextControl } from "../forms/control.js";
 import { beginTask, cancelTask, leaveTask } from "../forms/task.js";
-import { megabytes, session } from "../session/session.js";
+import { session } from "../session/session.js";
 import { InferredFields } from "./fields.js";
-import { inPageWords, ReadingOptions } from "./options.js";
-import { revise, runImport, showPreview, type Upload, type UploadStore } from "./upload.js";
+import { ImportOptions, withOptionLabels } from "./options.js";
+import { runImport, showPreview, type Upload, type UploadStore } from "./upload.js";
 
-const MODES = { "": "Choose…", append: "Add these features to it", replace: "Replace its features" };
-const REPLACE_HINT =
-  "Its features go, with their edits, and with their photos unless the file has their ids.";
-
-function Findings({ preview }: { preview: ImportPreview }): VNode {
+function PreviewSummary({ preview }: { preview: ImportPreview }): VNode {
   const { featureCount, geometryTypes, format, crs, warnings } = preview;
   return (
     <div>
       <p>
-        <strong>
-          {formatCount(featureCount)} {featureCount === 1 ? "feature" : "features"}
-        </strong>
+        <strong>{t("import.count", { count: featureCount })}</strong>
       </p>
       <p class="hint">{[geometryTypes.join(", "), format, crs].filter(Boolean).join(" · ")}</p>
       {warnings.map((warning) => (
         <p key={warning} class="callout">
-          {inPageWords(warning)}
+          {withOptionLabels(warning)}
         </p>
       ))}
     </div>
@@ -38,10 +34,10 @@ function Findings({ preview }: { preview: ImportPreview }): VNode {
 
 function Progress({ work }: { work: NonNullable<Upload["work"]> }): VNode {
   const isSent = work.fractionSent >= 1;
-  const words = work.isImport ? "Importing…" : "Reading the file…";
+  const label = work.isImport ? t("import.importing") : t("import.reading");
   return (
     <label class="upload-progress hint">
-      {isSent ? words : "Sending the file…"}
+      {isSent ? label : t("import.sending")}
       <progress key={isSent} value={isSent ? undefined : work.fractionSent} />
     </label>
   );
@@ -53,6 +49,8 @@ function ImportForm({ upload }: { upload: UploadStore }): VNode {
   const isReadable = preview && (!problem || problem.isOfImport);
   const isReady = isReadable && !work && layer !== "" && (!exists || mode !== "");
 
+  const modes = { "": t("import.chooseMode"), append: t("import.append"), replace: t("import.replace") };
+
   function submit(event: Event): void {
     event.preventDefault();
     if (isReady) void runImport(upload, layer, exists ? mode : "create");
@@ -60,68 +58,57 @@ function ImportForm({ upload }: { upload: UploadStore }): VNode {
 
   return (
     <form class="staff-form" aria-busy={Boolean(work)} onSubmit={submit}>
-      <FormHeading eyebrow="Import" title={file.name} />
+      <FormHeading eyebrow={t("import.title")} title={file.name} />
       {problem && !problem.isOfImport && (
         <p class="callout failed" role="alert">
-          {inPageWords(problem.detail ?? "")}
+          {withOptionLabels(problem.detail ?? "")}
         </p>
       )}
-      {isReadable && <Findings preview={preview} />}
+      {isReadable && <PreviewSummary preview={preview} />}
       <fieldset class="staff-fields" disabled={work?.isImport}>
         {isReadable && (
           <div class="control-pair">
-            <Control label="Layer name">
-              {(link) => (
-                <input
-                  {...link}
-                  value={layer}
-                  onInput={({ currentTarget }) => revise(upload, { layer: currentTarget.value })}
-                />
-              )}
-            </Control>
-            <Control label="Title" note="optional">
-              {(link) => (
-                <input
-                  {...link}
-                  value={title}
-                  onInput={({ currentTarget }) => revise(upload, { title: currentTarget.value })}
-                />
-              )}
-            </Control>
+            <TextControl
+              label={t("import.layerName")}
+              value={layer}
+              onInput={(text) => upload.update({ layer: text })}
+            />
+            <TextControl
+              label={t("import.layerTitle")}
+              note={t("field.optional")}
+              value={title}
+              onInput={(text) => upload.update({ title: text })}
+            />
           </div>
         )}
         {isReadable && exists && (
-          <Control label="A layer has this name already" hint={mode === "replace" && REPLACE_HINT}>
+          <Control label={t("import.layerExists")} hint={mode === "replace" && t("import.replaceHint")}>
             {(link) => (
               <Choice
                 {...link}
                 value={mode}
-                options={Object.entries(MODES)}
-                onChange={(chosen) => revise(upload, { mode: chosen })}
+                options={Object.entries(modes)}
+                onChange={(chosen) => upload.update({ mode: chosen })}
               />
             )}
           </Control>
         )}
-        <ReadingOptions upload={upload} />
+        <ImportOptions upload={upload} />
         {preview && <InferredFields upload={upload} preview={preview} />}
       </fieldset>
       <div class="form-foot">
         <p class="problem" role="alert">
-          {problem?.isOfImport && inPageWords(problem.detail ?? "")}
+          {problem?.isOfImport && withOptionLabels(problem.detail ?? "")}
         </p>
         {work && <Progress work={work} />}
         {isReadable || work || problem?.parameter ? (
           <button type="submit" class="button primary" disabled={!isReady}>
-            Import
+            {t("import.submit")}
           </button>
         ) : (
-          <button type="button" class="button primary" onClick={() => showPreview(upload)}>
-            Try again
-          </button>
+          <Button label={t("action.retry")} variant="primary" onClick={() => showPreview(upload)} />
         )}
-        <button type="button" class="button" onClick={cancelTask}>
-          Cancel
-        </button>
+        <Button label={t("action.cancel")} onClick={cancelTask} />
       </div>
     </form>
   );
@@ -130,9 +117,7 @@ function ImportForm({ upload }: { upload: UploadStore }): VNode {
 export function openImport(file: File): void {
   const limit = session.value?.limits.uploadBytes ?? Infinity;
   if (file.size > limit) {
-    toast(`A file may have up to ${megabytes(limit)}. Zip it, or load it with mapsift import.`, {
-      isError: true,
-    });
+    toast(t("import.tooLarge", { mebibytes: limit / 2 ** 20 }), { isError: true });
     return;
   }
   if (!leaveTask()) return;

@@ -1,71 +1,84 @@
 // The options for a file whose layout the server could not work out, or worked out wrongly.
+
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { t } from "../../messages/staff.js";
 import { useStore } from "../../state/store.js";
 import { Choice, Control } from "../forms/control.js";
-import { revise, showPreview, type UploadStore } from "./upload.js";
+import { showPreview, type UploadStore } from "./upload.js";
 
-const AUTOMATIC = "Automatic";
+/** Parameters of /api/imports, in the order of the form. */
+const OPTIONS = [
+  ...(["x", "y", "geometry", "crs", "table", "header-row", "encoding"] as const),
+  ...(["delimiter", "decimal", "date-order", "swap-xy", "skip-invalid"] as const),
+];
 
-/** By parameter: the label, and the fixed choices where it has any. */
-const OPTIONS: Record<string, [string, Record<string, string>?]> = {
-  x: ["Longitude or X column"],
-  y: ["Latitude or Y column"],
-  geometry: ["Geometry column"],
-  crs: ["CRS"],
-  table: ["Sheet or table"],
-  "header-row": ["Header row"],
-  encoding: ["Encoding"],
-  delimiter: ["Delimiter", { ",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar" }],
-  decimal: ["Decimal mark", { point: "1,234.5", comma: "1.234,5" }],
-  "date-order": ["Date order", { dmy: "Day first", mdy: "Month first" }],
-  "swap-xy": ["Swap X and Y", { "": "No", true: "Yes" }],
-  "skip-invalid": ["Skip invalid rows", { "": "No", true: "Yes" }],
-};
+type OptionName = (typeof OPTIONS)[number];
 
-/** The server's advice names the flags of the command, which here are these options. */
-export function inPageWords(message: string): string {
-  return message.replace(/--([a-z-]+)/g, (flag, name) =>
-    Object.hasOwn(OPTIONS, name) ? `“${OPTIONS[name][0]}”` : flag,
+function isOption(name: string | undefined): name is OptionName {
+  return OPTIONS.some((option) => option === name);
+}
+
+/** For the options that have a fixed list: the label of each value. */
+function fixedChoices(): Partial<Record<OptionName, Record<string, string>>> {
+  const yesOrNo = { "": t("value.no"), true: t("value.yes") };
+  return {
+    delimiter: {
+      ",": t("options.delimiter.comma"),
+      ";": t("options.delimiter.semicolon"),
+      "\t": t("options.delimiter.tab"),
+      "|": t("options.delimiter.bar"),
+    },
+    decimal: { point: "1,234.5", comma: "1.234,5" },
+    "date-order": { dmy: t("options.date-order.dmy"), mdy: t("options.date-order.mdy") },
+    "swap-xy": yesOrNo,
+    "skip-invalid": yesOrNo,
+  };
+}
+
+/** The server's advice names flags of the command, such as `--crs`. This puts the form's labels in their place. */
+export function withOptionLabels(message: string): string {
+  return message.replace(/--([a-z-]+)/g, (flag, name: string) =>
+    isOption(name) ? t("options.quoted", { label: t(`options.${name}`) }) : flag,
   );
 }
 
-function Option({ upload, name }: { upload: UploadStore; name: string }): VNode {
+function Option({ upload, name }: { upload: UploadStore; name: OptionName }): VNode {
   const { options, choices, problem, preview } = useStore(upload);
-  const [label, fixed] = OPTIONS[name];
+  const fixed = fixedChoices()[name];
   const isColumn = name === "x" || name === "y" || name === "geometry";
   const offered =
     choices[isColumn ? "x" : name] ?? (isColumn ? preview?.fields.map((field) => field.name) : undefined);
   const value = options[name] ?? "";
-  const isAsked = problem?.parameter === name || (name === "y" && problem?.parameter === "x");
+  const isInvalid = problem?.parameter === name || (name === "y" && problem?.parameter === "x");
   const listed =
     fixed ?? (name === "table" && offered && Object.fromEntries(offered.map((one) => [one, one])));
 
   function change(text: string): void {
     const changed: Record<string, string> = { ...options, [name]: text };
-    // Half of a pair of columns could only be refused, and another table has other columns.
-    if (Boolean(changed.x) !== Boolean(changed.y)) revise(upload, { options: changed });
+    // The server refuses x without y, so wait for both. Another table has other columns, so its types start afresh.
+    if (Boolean(changed.x) !== Boolean(changed.y)) upload.update({ options: changed });
     else void showPreview(upload, { options: changed, ...(name === "table" && { types: new Map() }) });
   }
 
   return (
-    <Control label={label}>
+    <Control label={t(`options.${name}`)}>
       {(link) =>
         listed ? (
           <Choice
             {...link}
-            aria-invalid={isAsked}
+            aria-invalid={isInvalid}
             value={value}
-            options={Object.entries({ "": AUTOMATIC, ...listed })}
+            options={Object.entries({ "": t("options.automatic"), ...listed })}
             onChange={change}
           />
         ) : (
           <>
             <input
               {...link}
-              aria-invalid={isAsked}
+              aria-invalid={isInvalid}
               defaultValue={value}
-              placeholder={name === "crs" && isAsked ? "EPSG:3765" : AUTOMATIC}
+              placeholder={name === "crs" && isInvalid ? "EPSG:3765" : t("options.automatic")}
               list={`${link.id}-offered`}
               autocomplete="off"
               onChange={({ currentTarget }) => change(currentTarget.value.trim())}
@@ -82,17 +95,17 @@ function Option({ upload, name }: { upload: UploadStore; name: string }): VNode 
   );
 }
 
-export function ReadingOptions({ upload }: { upload: UploadStore }): VNode {
+export function ImportOptions({ upload }: { upload: UploadStore }): VNode {
   const { problem } = useStore(upload);
   const details = useRef<HTMLDetailsElement>(null);
   useEffect(() => {
-    if (details.current && Object.hasOwn(OPTIONS, problem?.parameter ?? "")) details.current.open = true;
+    if (details.current && isOption(problem?.parameter)) details.current.open = true;
   }, [problem]);
   return (
     <details ref={details}>
-      <summary>How the file is read</summary>
+      <summary>{t("options.title")}</summary>
       <div class="control-pair">
-        {Object.keys(OPTIONS).map((name) => (
+        {OPTIONS.map((name) => (
           <Option key={name} upload={upload} name={name} />
         ))}
       </div>

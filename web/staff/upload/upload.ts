@@ -1,14 +1,16 @@
 // A data file on its way to becoming a layer. The server keeps nothing, so each step sends the file again.
+
 import type { Feature } from "geojson";
 import type { ImportPreview } from "../../../core/api/imports.js";
+import type { Problem, RequestError } from "../../data/request.js";
+import { t } from "../../messages/staff.js";
 import { openLayer } from "../../state/layers.js";
 import { preview as previewShapes, zoomTo } from "../../state/map-link.js";
 import { refreshSite } from "../../state/site.js";
 import type { Store } from "../../state/store.js";
-import { formatCount } from "../../ui/format.js";
 import { toast } from "../../ui/toasts.js";
 import { endTask } from "../forms/task.js";
-import { type Problem, send, type WriteError } from "../session/session.js";
+import { send } from "../session/session.js";
 
 export interface Upload {
   file: File;
@@ -28,11 +30,7 @@ export interface Upload {
 
 export type UploadStore = Store<Upload>;
 
-export function revise(upload: UploadStore, changes: Partial<Upload>): void {
-  upload.set({ ...upload.value, ...changes });
-}
-
-/** Gives nothing where it failed, or where another request took its place. */
+/** Resolves to undefined if the request fails or a newer one aborts it. */
 async function post(
   upload: UploadStore,
   parameters: Record<string, string>,
@@ -40,23 +38,23 @@ async function post(
   const { file, options, types, choices } = upload.value;
   const query = new URLSearchParams({ filename: file.name, ...options, ...parameters });
   for (const [name, type] of types) query.append("type", `${name}=${type}`);
-  const stopping = new AbortController();
-  const work = { isImport: !parameters.preview, fractionSent: 0, stop: (): void => stopping.abort() };
+  const controller = new AbortController();
+  const work = { isImport: !parameters.preview, fractionSent: 0, stop: (): void => controller.abort() };
   upload.value.work?.stop();
-  revise(upload, { work });
+  upload.update({ work });
   try {
     const { body } = await send<ImportPreview>("POST", `api/imports?${query}`, {
       body: file,
-      signal: stopping.signal,
-      onProgress: (fractionSent) => revise(upload, { work: { ...work, fractionSent } }),
+      signal: controller.signal,
+      onProgress: (fractionSent) => upload.update({ work: { ...work, fractionSent } }),
     });
-    revise(upload, { work: undefined, problem: undefined });
+    upload.update({ work: undefined, problem: undefined });
     return body;
   } catch (error) {
-    if (stopping.signal.aborted) return undefined;
-    const { problem, message } = error as WriteError;
+    if (controller.signal.aborted) return undefined;
+    const { problem, message } = error as RequestError;
     const offered = problem.parameter && problem.choices ? { [problem.parameter]: problem.choices } : {};
-    revise(upload, {
+    upload.update({
       work: undefined,
       problem: { ...problem, detail: message, isOfImport: work.isImport },
       choices: { ...choices, ...offered },
@@ -66,10 +64,10 @@ async function post(
 }
 
 export async function showPreview(upload: UploadStore, changes: Partial<Upload> = {}): Promise<void> {
-  revise(upload, changes);
+  upload.update(changes);
   const preview = await post(upload, { preview: "true" });
   if (!preview) return;
-  revise(upload, { preview });
+  upload.update({ preview });
   previewShapes.set(preview.features.filter((feature): feature is Feature => feature.geometry !== null));
   if (preview.extent) zoomTo(preview.extent);
 }
@@ -81,9 +79,7 @@ export async function runImport(upload: UploadStore, layer: string, mode: string
   await refreshSite();
   endTask();
   openLayer(result.layer);
-  toast(
-    `Imported ${formatCount(result.featureCount)} ${result.featureCount === 1 ? "feature" : "features"}.`,
-  );
+  toast(t("import.done", { count: result.featureCount }));
   for (const warning of result.warnings)
     if (!preview?.warnings.includes(warning)) toast(warning, { seconds: 30 });
 }
