@@ -1,13 +1,15 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { CategoryFacet, Facets } from "../../core/api/facets.js";
+import { EMPTY_TEXT } from "../../core/filter/literals.js";
+import { pageParameterFor } from "../../core/filter/parameter-names.js";
+import { toggled, valuesOf } from "../../core/filter/query-string.js";
 import { layerUrl } from "../data/api.js";
 import { t } from "../messages/index.js";
 import { useAnswer } from "../state/use-answer.js";
 import { LinkButton } from "../ui/button.js";
 import { formatCount } from "../ui/format.js";
 import { TypedInput } from "../ui/typed-input.js";
-import { EMPTY_TEXT, parameterFor, toggled, valuesOf } from "./filter.js";
 import { changeFilter } from "./search.js";
 import type { FieldProps } from "./sidebar.js";
 
@@ -44,7 +46,7 @@ export function Checklist({ search, field, facet }: FieldProps<CategoryFacet>): 
   const [isUnfolded, setUnfolded] = useState(false);
   const url = layerUrl(layer, "/facets", query, { properties: field.name, "facet-search": searchText });
   const found = useAnswer<Facets>(searchText ? url : undefined, layer.version).body?.fields[field.name];
-  const name = parameterFor(field);
+  const name = pageParameterFor(field);
   const chosen = valuesOf(filter, name);
   const isMissingChosen = valuesOf(filter, "missing").includes(field.name);
   const isLong = facet.distinct > SHORT_LIST;

@@ -1,21 +1,17 @@
 // A filter in words: one chip for each part that can be removed.
 
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
+import { takesRanges, traitsOf } from "../../core/fields/roles.js";
+import { EMPTY_TEXT, readBoolean, readRange } from "../../core/filter/literals.js";
+import { pageParameterFor } from "../../core/filter/parameter-names.js";
+import { toggled, withoutField, withValues } from "../../core/filter/query-string.js";
+import { nearOf, withNear } from "../../core/filter/spatial.js";
 import { t } from "../messages/index.js";
 import { formatDistance, formatValue } from "../ui/format.js";
-import {
-  EMPTY_TEXT,
-  parameterFor,
-  readRange,
-  takesRanges,
-  toggled,
-  withoutField,
-  withValues,
-} from "./filter.js";
-import { nearOf, readArea, withNear } from "./place.js";
+import { readArea } from "./area.js";
 
 export interface Chip {
-  /** The same while a value is being dragged. */
+  /** It stays the same while a slider is dragged, so that the chip is not remounted. */
   key: string;
   text: string;
   /** The filter without this chip. */
@@ -24,26 +20,26 @@ export interface Chip {
   group: { text: string; without: string };
 }
 
-function rangeText(field: SiteField, text: string): string {
-  const [from, to] = readRange(text).map((end) => end && formatValue(field, end));
-  const isTime = field.type === "date" || field.type === "timestamp";
-  if (from && to) return from === to ? from : `${from} – ${to}`;
-  if (from) return `${isTime ? "from" : "at least"} ${from}`;
-  return `${isTime ? "until" : "at most"} ${to}`;
+function rangeText(field: SiteField, kind: "number" | "time", range: string): string {
+  const [from, to] = readRange(range).map((end) => end && formatValue(field, end));
+  if (!from) return t(`chip.${kind}.to`, { field: field.label, to });
+  if (!to) return t(`chip.${kind}.from`, { field: field.label, from });
+  if (from === to) return t("chip.value", { field: field.label, value: from });
+  return t("chip.range", { field: field.label, from, to });
 }
 
-function fieldText(field: SiteField, value: string): string {
-  if (takesRanges(field)) return `${field.label}: ${rangeText(field, value)}`;
-  if (field.type === "boolean")
-    return `${field.label}: ${/^(true|1)$/i.test(value) ? t("value.yes") : t("value.no")}`;
-  return `${field.label}: ${value === EMPTY_TEXT ? "empty" : value}`;
+function fieldText(field: SiteField, text: string): string {
+  const { filter } = traitsOf(field);
+  if (filter === "number" || filter === "time") return rangeText(field, filter, text);
+  if (text === EMPTY_TEXT) return t("chip.empty", { field: field.label });
+  const value = filter === "boolean" ? formatValue(field, readBoolean(text) === true) : text;
+  return t("chip.value", { field: field.label, value });
 }
 
 function otherText(name: string, value: string): string {
-  if (name === "q") return `“${value}”`;
-  if (name === "bbox") return t("chip.bbox");
+  if (name === "q") return t("chip.search", { text: value });
   if (name === "filter") return readArea(value) ? t("chip.area") : value;
-  return `${name}: ${value}`;
+  return t("chip.value", { field: name, value });
 }
 
 function loneChip(key: string, text: string, without: string): Chip {
@@ -52,7 +48,8 @@ function loneChip(key: string, text: string, without: string): Chip {
 
 function nearChip(filter: string): Chip {
   const radius = nearOf(filter)?.radiusMetres;
-  const text = radius === undefined ? t("spatial.nearPoint") : `Within ${formatDistance(radius)}`;
+  const text =
+    radius === undefined ? t("spatial.nearPoint") : t("chip.radius", { distance: formatDistance(radius) });
   return loneChip("near", text, withNear(filter, undefined));
 }
 
@@ -60,13 +57,13 @@ export function chipsOf(layer: SiteLayer, filter: string): Chip[] {
   const chips = [...new URLSearchParams(filter)].map(([name, value], index): Chip => {
     if (name === "near" || name === "radius") return nearChip(filter);
     const without = toggled(filter, name, value, false);
-    if (name === "bbox") return loneChip(name, otherText(name, value), withValues(without, "bbox-crs", []));
+    if (name === "bbox") return loneChip(name, t("chip.bbox"), withValues(without, "bbox-crs", []));
     const field = layer.fields.find((one) =>
-      name === "missing" ? one.name === value : parameterFor(one) === name,
+      name === "missing" ? one.name === value : pageParameterFor(one) === name,
     );
     const key = name === "q" || (field && takesRanges(field)) ? `${name} ${index}` : `${name}=${value}`;
     if (!field) return loneChip(key, otherText(name, value), without);
-    const text = name === "missing" ? `${field.label}: not given` : fieldText(field, value);
+    const text = name === "missing" ? t("chip.missing", { field: field.label }) : fieldText(field, value);
     return { key, text, without, group: { text: field.label, without: withoutField(filter, field) } };
   });
   return [...new Map(chips.map((chip) => [chip.key, chip])).values()];

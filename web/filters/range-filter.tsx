@@ -3,10 +3,12 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { DateFacet, NumberFacet } from "../../core/api/facets.js";
+import { type RangeTexts, readRange } from "../../core/filter/literals.js";
+import { pageParameterFor } from "../../core/filter/parameter-names.js";
+import { valuesOf, withRange } from "../../core/filter/query-string.js";
 import { t } from "../messages/index.js";
 import { formatValue } from "../ui/format.js";
 import { TypedInput } from "../ui/typed-input.js";
-import { parameterFor, type RangeTexts, readRange, valuesOf, withRange } from "./filter.js";
 import { changeFilter } from "./search.js";
 import type { FieldProps } from "./sidebar.js";
 import { type Handle, Slider } from "./slider.js";
@@ -42,7 +44,7 @@ function Histogram({ field, facet, range }: Omit<Props, "search"> & { range: Ran
 }
 
 export function RangeFilter({ search: { layer, filter }, field, facet }: Props): VNode {
-  const name = parameterFor(field);
+  const name = pageParameterFor(field);
   const [given] = valuesOf(filter, name);
   const range = readRange(given);
   const stops = useMemo(() => stopsOf(facet), [facet]);

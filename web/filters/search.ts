@@ -1,10 +1,11 @@
 // The active layer's filter, as the sidebar and the results use it.
+
 import type { SiteLayer } from "../../core/api/site.js";
+import { splitFilter, withValues } from "../../core/filter/query-string.js";
 import type { PageState } from "../state/address.js";
 import { viewBbox } from "../state/map-link.js";
 import { navigate, page, withEntry } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
-import { splitFilter, withValues } from "./filter.js";
 
 export interface Search {
   layer: SiteLayer;

@@ -4,6 +4,9 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Facet, Facets } from "../../core/api/facets.js";
 import type { SiteField } from "../../core/api/site.js";
+import { isListed, isSearched } from "../../core/fields/roles.js";
+import { pageParameterFor } from "../../core/filter/parameter-names.js";
+import { valuesOf, withValues } from "../../core/filter/query-string.js";
 import { t } from "../messages/index.js";
 import { isWide } from "../state/layout.js";
 import type { Answer } from "../state/use-answer.js";
@@ -11,10 +14,9 @@ import { Icon } from "../ui/icon.js";
 import { Failure, Skeleton } from "../ui/notice.js";
 import { TypedInput } from "../ui/typed-input.js";
 import { Checklist } from "./checklist.js";
-import { parameterFor, valuesOf, withValues } from "./filter.js";
-import { PlaceFilter } from "./place-filter.js";
 import { RangeFilter } from "./range-filter.js";
 import { changeFilter, type Search } from "./search.js";
+import { SpatialFilter } from "./spatial-filter.js";
 import { YesNo } from "./yes-no.js";
 
 /** Further fields start folded. */
@@ -35,7 +37,7 @@ function Control({ search, field, facet }: FieldProps): VNode {
 
 function FieldSection({ startsOpen, ...props }: FieldProps & { startsOpen: boolean }): VNode {
   const { search, field } = props;
-  const isActive = valuesOf(search.filter, parameterFor(field)).length > 0;
+  const isActive = valuesOf(search.filter, pageParameterFor(field)).length > 0;
   const [isOpen, setOpen] = useState(startsOpen || isActive);
   return (
     <fieldset class="field">
@@ -72,8 +74,7 @@ function TextSearch({ search: { layer, filter } }: { search: Search }): VNode {
 export function Sidebar({ search, facets }: { search: Search; facets: Answer<Facets> }): VNode {
   const { layer } = search;
   const counted = new Map(Object.entries(facets.body?.fields ?? {}));
-  const names =
-    layer.settings.filterFields ?? layer.fields.filter(({ axis }) => !axis).map(({ name }) => name);
+  const names = layer.settings.filterFields ?? layer.fields.filter(isListed).map(({ name }) => name);
   const sections = names.flatMap((name) => {
     const [field, facet] = [layer.fields.find((one) => one.name === name), counted.get(name)];
     const isEmpty =
@@ -90,9 +91,9 @@ export function Sidebar({ search, facets }: { search: Search; facets: Answer<Fac
   return (
     <>
       {layer.description && <p class="layer-description">{layer.description}</p>}
-      {layer.fields.some(({ type }) => type === "text") && <TextSearch search={search} />}
+      {layer.fields.some(isSearched) && <TextSearch search={search} />}
       {facets.error && !isWide.value && <Failure error={facets.error} />}
-      <PlaceFilter search={search} />
+      <SpatialFilter search={search} />
       {!facets.body && !facets.error && <Skeleton rows={4} />}
       {sections.map(({ field, facet }, index) => (
         <FieldSection

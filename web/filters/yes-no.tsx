@@ -1,22 +1,24 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
 import type { BooleanFacet } from "../../core/api/facets.js";
+import { readBoolean } from "../../core/filter/literals.js";
+import { pageParameterFor } from "../../core/filter/parameter-names.js";
+import { valuesOf, withoutField, withValues } from "../../core/filter/query-string.js";
 import { t } from "../messages/index.js";
-import { formatCount } from "../ui/format.js";
-import { parameterFor, valuesOf, withoutField, withValues } from "./filter.js";
+import { formatCount, formatValue } from "../ui/format.js";
 import { changeFilter } from "./search.js";
 import type { FieldProps } from "./sidebar.js";
 
 export function YesNo({ search: { layer, filter }, field, facet }: FieldProps<BooleanFacet>): VNode {
   const group = useId();
-  const name = parameterFor(field);
+  const name = pageParameterFor(field);
   const chosen = valuesOf(filter, name);
-  const current = chosen.length === 1 ? String(/^(true|1)$/i.test(chosen[0])) : "";
+  const current = chosen.length === 1 ? String(readBoolean(chosen[0]) === true) : "";
   const options = [
     { value: "", label: t("filter.any"), count: undefined },
     ...facet.values.map(({ value, count }) => ({
       value: String(value),
-      label: value ? t("value.yes") : t("value.no"),
+      label: formatValue(field, value),
       count,
     })),
   ];

@@ -3,9 +3,10 @@
 import type { Geometry } from "geojson";
 import { useEffect } from "preact/hooks";
 import type { SiteDescription } from "../../core/api/site.js";
+import { nearOf } from "../../core/filter/spatial.js";
 import { circleAround } from "../../core/geo/earth.js";
 import type { LonLat } from "../../core/geo/extent.js";
-import { areaOf, nearOf } from "../filters/place.js";
+import { areaOf } from "../filters/area.js";
 import { filterOf } from "../filters/search.js";
 import type { MapRenderer, Mark } from "../renderers/renderer.js";
 import { hovered, preview, tool } from "../state/map-link.js";

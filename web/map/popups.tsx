@@ -1,10 +1,10 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
+import { withValues } from "../../core/filter/query-string.js";
 import type { LonLat } from "../../core/geo/extent.js";
 import { anchorOf } from "../../core/geo/positions.js";
 import { type Item, type Items, layerUrl } from "../data/api.js";
-import { withValues } from "../filters/filter.js";
 import { filterOf } from "../filters/search.js";
 import { t } from "../messages/index.js";
 import type { MapRenderer } from "../renderers/renderer.js";

@@ -2,6 +2,8 @@
 
 import type { VNode } from "preact";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
+import { linkOf } from "../../core/fields/link.js";
+import { traitsOf } from "../../core/fields/roles.js";
 import { symbolOf } from "../../core/style/layer-style.js";
 import type { Item } from "../data/api.js";
 import { t } from "../messages/index.js";
@@ -9,7 +11,7 @@ import { drawnLayers } from "../state/map-link.js";
 import { usePart } from "../state/store.js";
 import { formatDistance, formatValue } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
-import { linkOf, photoOf, propertyOf, readableFields, titleOf } from "./feature.js";
+import { photoOf, propertyOf, readableFields, titleOf } from "./feature.js";
 
 const MAX_FACTS = 3;
 const MAX_TAGS = 4;
@@ -17,7 +19,9 @@ const MAX_TAGS = 4;
 function cardFields(layer: SiteLayer): SiteField[] {
   const names = layer.settings.cardFields;
   if (names) return names.flatMap((name) => layer.fields.filter((field) => field.name === name));
-  return readableFields(layer).filter(({ name, type }) => name !== layer.titleField && type !== "json");
+  return readableFields(layer).filter(
+    (field) => field.name !== layer.titleField && traitsOf(field).display !== "json",
+  );
 }
 
 interface CardProps {
@@ -35,7 +39,7 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
   const isConfigured = layer.settings.cardFields !== undefined;
   // An amount with a prefix, such as a price, is shown beside the title and needs no label.
   const headline = given.find(({ field }) => field.settings.prefix);
-  const facts = given.filter((fact) => fact !== headline && fact.field.type !== "boolean");
+  const facts = given.filter((fact) => fact !== headline && traitsOf(fact.field).display !== "boolean");
   const tags = given.filter(({ value }) => value === true);
   const photo = photoOf(layer, item);
   const title = titleOf(layer, item);

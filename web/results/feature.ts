@@ -1,6 +1,8 @@
 // A feature's title, photo and links, whatever its fields are.
 
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
+import { isImageLink, linkOf } from "../../core/fields/link.js";
+import { isListed } from "../../core/fields/roles.js";
 import { type Item, itemUrl } from "../data/api.js";
 import { t } from "../messages/index.js";
 import type { Selection } from "../state/address.js";
@@ -8,8 +10,6 @@ import { site } from "../state/site.js";
 import { usePart } from "../state/store.js";
 import { type Answer, useAnswer } from "../state/use-answer.js";
 import { formatValue } from "../ui/format.js";
-
-const IMAGE_PATH = /\.(jpe?g|png|webp|avif|gif)$/i;
 
 export interface Photo {
   small: string;
@@ -26,23 +26,8 @@ export function titleOf(layer: SiteLayer, item: Item): string {
   return title || t("feature.untitled", { layer: layer.title, id: item.id ?? "" }).trim();
 }
 
-/** All fields but the coordinate columns that an import kept. */
 export function readableFields(layer: SiteLayer): SiteField[] {
-  return layer.fields.filter(({ axis }) => !axis);
-}
-
-/** A link for a value that is one web or mail address and nothing else. No other scheme is ever followed. */
-export function linkOf(value: unknown): URL | undefined {
-  if (typeof value !== "string" || /\s/.test(value)) return undefined;
-  let address = value;
-  if (/^www\.[\w-]+\./i.test(value)) address = `https://${value}`;
-  else if (/^[\w.+-]+@[\w-]+(\.[\w-]+)+$/.test(value)) address = `mailto:${value}`;
-  else if (!/^https?:\/\//i.test(value)) return undefined;
-  try {
-    return new URL(address);
-  } catch {
-    return undefined;
-  }
+  return layer.fields.filter(isListed);
 }
 
 function mayShowImagesOf({ origin, protocol, host }: URL): boolean {
@@ -59,7 +44,7 @@ export function photoOf(layer: SiteLayer, item: Item): Photo | undefined {
     return { small: `${folder}/thumbnail.webp`, large: `${folder}/large.webp` };
   }
   const links = layer.fields.map((field) => linkOf(propertyOf(item, field)));
-  const image = links.find((link) => link && IMAGE_PATH.test(link.pathname) && mayShowImagesOf(link));
+  const image = links.filter(isImageLink).find(mayShowImagesOf);
   return image && { small: image.href, large: image.href };
 }
 

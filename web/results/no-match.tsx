@@ -2,10 +2,10 @@
 
 import type { VNode } from "preact";
 import type { Facets } from "../../core/api/facets.js";
+import { valuesOf, withValues } from "../../core/filter/query-string.js";
 import { layerUrl } from "../data/api.js";
 import { fetchJson } from "../data/request.js";
 import { chipsOf } from "../filters/chips.js";
-import { valuesOf, withValues } from "../filters/filter.js";
 import { changeFilter, clearFilter, type Search, setInView } from "../filters/search.js";
 import { t } from "../messages/index.js";
 import { useLoaded } from "../state/use-answer.js";

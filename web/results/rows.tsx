@@ -2,6 +2,7 @@
 
 import type { VNode } from "preact";
 import type { SiteField, SiteLayer } from "../../core/api/site.js";
+import { traitsOf } from "../../core/fields/roles.js";
 import type { Item } from "../data/api.js";
 import { t } from "../messages/index.js";
 import { hovered, zoomToGeometry } from "../state/map-link.js";
@@ -11,7 +12,7 @@ import { formatDistance } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
 import { Card } from "./card.js";
 import { isSelected, linkIdOf, propertyOf, readableFields, titleOf } from "./feature.js";
-import { canSort, setSort, sortKey } from "./sorting.js";
+import { setSort, sortKey } from "./sorting.js";
 import { Value } from "./value.js";
 
 interface RowProps {
@@ -59,8 +60,8 @@ export function Cards({ layer, items }: { layer: SiteLayer; items: Item[] }): VN
   );
 }
 
-function alignment({ type }: SiteField): string | undefined {
-  return type === "integer" || type === "decimal" ? "number" : undefined;
+function alignment(field: SiteField): string | undefined {
+  return traitsOf(field).display === "number" ? "number" : undefined;
 }
 
 function TableRow({ layer, item, fields }: RowProps & { fields: SiteField[] }): VNode {
@@ -87,7 +88,7 @@ function Heading({ field, sortby }: { field: SiteField; sortby?: string }): VNod
   const isSorted = sortby === ascending || sortby === descending;
   return (
     <th scope="col" class={alignment(field)} aria-sort={isSorted ? direction[sortby] : undefined}>
-      {canSort(field) ? (
+      {traitsOf(field).sort ? (
         <button type="button" onClick={() => setSort(sortby === ascending ? descending : ascending)}>
           {field.label}
           {isSorted && <Icon name={sortby === ascending ? "up" : "down"} />}

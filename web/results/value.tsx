@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { SiteField } from "../../core/api/site.js";
+import { linkOf } from "../../core/fields/link.js";
 import { formatValue } from "../ui/format.js";
-import { linkOf } from "./feature.js";
 
 export function Value({ field, value }: { field: SiteField; value: unknown }): VNode {
   const text = formatValue(field, value);

@@ -1,6 +1,7 @@
 // The page's state as a URL. The query holds the layer and its filter, just as the API takes it. All else is
 // in the fragment, where no name can clash with a field's.
 
+import { PAGE_PARAMETERS } from "../../core/filter/parameter-names.js";
 import { readable } from "../../core/filter/query-string.js";
 import type { View } from "../renderers/renderer.js";
 
@@ -39,9 +40,6 @@ export interface PageState {
   embed: boolean;
   staff: boolean;
 }
-
-/** A field with one of these names is filtered as `properties.NAME`. */
-export const PAGE_PARAMETERS = ["layer", "renderer", "crs", "embed", "sortby"];
 
 function readView(text: string | null): View | undefined {
   const [zoom, latitude, longitude] = (text ?? "").split("/").map(Number.parseFloat);

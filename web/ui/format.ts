@@ -1,12 +1,13 @@
 // Values in the visitor's locale, or in the one that the settings name.
 
 import type { SiteField } from "../../core/api/site.js";
+import { traitsOf } from "../../core/fields/roles.js";
+import { isNumber } from "../../core/filter/literals.js";
 import { t } from "../messages/index.js";
 import { formatDate, numberFormat } from "../messages/locale.js";
 
 /** Fields whose numbers are years or identifiers, which take no thousands separator. */
 const IDENTIFIER_NAME = /(^|[^a-z])(year|yr|id|fid|gid|zip|code|postcode|phone|built)([^a-z]|$)/i;
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 export function formatCount(count: number): string {
   return numberFormat().format(count);
@@ -46,7 +47,7 @@ export function formatValue(field: SiteField, value: unknown, isShort = false): 
   if (Array.isArray(value) && value.every((part) => typeof part !== "object")) return value.join(", ");
   if (typeof value === "object") return JSON.stringify(value);
   const text = String(value);
-  if (field.type === "date" || field.type === "timestamp") return formatTime(text, isShort);
-  const isNumber = (field.type === "integer" || field.type === "decimal") && NUMBER.test(text);
-  return isNumber ? formatNumber(field, text, isShort) : text;
+  const { display } = traitsOf(field);
+  if (display === "time") return formatTime(text, isShort);
+  return display === "number" && isNumber(text) ? formatNumber(field, text, isShort) : text;
 }

@@ -1,15 +1,19 @@
 // Works out which columns a write sets, and gathers everything that is wrong with it.
+
 import { isDeepStrictEqual } from "node:util";
 import type { FieldError, FieldRules } from "../../../core/api/edits.js";
+import { isBlank, lacksValue } from "../../../core/api/field-rules.js";
 import { InputError } from "../../../core/errors.js";
+import { isObject } from "../../../core/text/json.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
+import { st } from "../../database/postgis.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { CRS84, type OfferedCrs } from "../../query/sql/crs.js";
 import { submittedGeometrySql } from "./geometry.js";
 import { fieldError, invalidFeature } from "./refusals.js";
-import { isObject, type JsonValue, mergePatch, type Submission } from "./submission.js";
+import { type JsonValue, mergePatch, type Submission } from "./submission.js";
 import { columnOf, rulesOf, type Table } from "./table.js";
-import { isBlank, toBinding } from "./values.js";
+import { toBinding } from "./values.js";
 
 export interface Write {
   /** A `patch` sets the fields that it names. A `merge` also merges into JSON values and the geometry. */
@@ -28,7 +32,7 @@ interface WriteContext extends Write {
   current?: Submission;
 }
 
-const isWhole = ({ kind }: Write): boolean => kind === "create" || kind === "replace";
+const setsAllFields = ({ kind }: Write): boolean => kind === "create" || kind === "replace";
 
 /** A number is also compared as written, since two long ones may parse alike. */
 function isUnchanged(given: JsonValue, stored: JsonValue | undefined, rules: FieldRules): boolean {
@@ -49,12 +53,12 @@ function givenValue({ kind, layer, submission, current }: WriteContext, field: F
 }
 
 /** Undefined leaves the column alone. */
-function fieldValueSql(plan: WriteContext, field: Field, isMoved: boolean): Sql | undefined {
-  const { layer, table, current } = plan;
+function fieldValueSql(write: WriteContext, field: Field, isMoved: boolean): Sql | undefined {
+  const { layer, table, current } = write;
   const rules = rulesOf(layer, table, field);
-  const given = givenValue(plan, field);
-  if (!given && !isWhole(plan)) return undefined;
-  // Values from before a rule was made must not stand in the way of other corrections.
+  const given = givenValue(write, field);
+  if (!given && !setsAllFields(write)) return undefined;
+  // An unchanged value is not validated: it may be older than a rule, and must not block other corrections.
   if (given && isUnchanged(given, current?.properties.get(field.name), rules)) return undefined;
   if (field.axis) {
     if (isMoved || isBlank(given?.value)) return undefined;
@@ -64,21 +68,19 @@ function fieldValueSql(plan: WriteContext, field: Field, isMoved: boolean): Sql 
     if (!given || !current) return undefined;
     throw new InputError("Cannot be changed.");
   }
-  const isNull = given ? given.value === null : !rules.hasDefault;
-  if ((rules.required && isBlank(given?.value)) || (rules.refusesNull && isNull)) {
-    throw new InputError("A value is required.");
-  }
+  if (lacksValue(rules, given?.value)) throw new InputError("A value is required.");
   if (given) return sql`${toBinding(given, field, rules)}`;
   return current && sql`default`;
 }
 
-/** Undefined where the geometry stays, which also spares its curves, heights and stored CRS a round trip. */
-function geometryValueSql(plan: WriteContext): Sql | undefined {
-  const { layer, table, submission, current, crs, kind } = plan;
+/** Undefined if the geometry is unchanged. Writing it back would lose curves, heights and precision in its CRS. */
+function geometryValueSql(write: WriteContext): Sql | undefined {
+  const { layer, table, submission, current, crs, kind } = write;
   const column = columnOf(table, layer.geometry.column);
   const given = submission.geometry;
   if (given === undefined) {
-    if (isWhole(plan)) throw new InputError("A Feature needs a geometry, or null where it has no place.");
+    if (setsAllFields(write))
+      throw new InputError("A Feature needs a geometry, or null where it has no place.");
     return undefined;
   }
   const geometry = kind === "merge" ? mergePatch(current?.geometry, given) : given;
@@ -97,7 +99,7 @@ function geometryAssignments({ layer, table }: WriteContext, shape: Sql): [strin
     .filter(({ axis }) => axis)
     .map(({ name, axis }): [string, Sql] => [
       name,
-      sql`(select ${axis === "lon" ? sql`ST_X` : sql`ST_Y`}(shape) from (select ${shape} as shape) as given
+      sql`(select ${(axis === "lon" ? st.x : st.y)(sql`shape`)} from (select ${shape} as shape) as given
         where GeometryType(shape) = 'POINT')`,
     ]);
   return [
@@ -108,9 +110,9 @@ function geometryAssignments({ layer, table }: WriteContext, shape: Sql): [strin
 
 /** Throws a problem with an error for each field at fault. Hidden columns are neither named nor touched. */
 export function planAssignments(layer: Layer, table: Table, write: Write, current?: Submission): Assignments {
-  const plan = { ...write, layer, table, current };
+  const context = { ...write, layer, table, current };
   const errors: FieldError[] = [];
-  function attempt(field: string | undefined, work: () => Sql | undefined): Sql | undefined {
+  function collectErrors(field: string | undefined, work: () => Sql | undefined): Sql | undefined {
     try {
       return work();
     } catch (error) {
@@ -120,11 +122,11 @@ export function planAssignments(layer: Layer, table: Table, write: Write, curren
     }
   }
 
-  const shape = attempt(undefined, () => geometryValueSql(plan));
+  const shape = collectErrors(undefined, () => geometryValueSql(context));
   const isMoved = errors.length > 0 || (shape !== undefined && write.submission.geometry !== null);
   const assignments: Assignments = new Map();
   for (const field of layer.fields) {
-    const value = attempt(field.name, () => fieldValueSql(plan, field, isMoved));
+    const value = collectErrors(field.name, () => fieldValueSql(context, field, isMoved));
     if (value) assignments.set(field.column, value);
   }
   const known = new Set(layer.fields.map(({ name }) => name));
@@ -132,5 +134,5 @@ export function planAssignments(layer: Layer, table: Table, write: Write, curren
     if (!known.has(name)) errors.push(fieldError(name, "The layer has no such field."));
   }
   if (errors.length > 0) throw invalidFeature(errors);
-  return new Map([...assignments, ...(shape ? geometryAssignments(plan, shape) : [])]);
+  return new Map([...assignments, ...(shape ? geometryAssignments(context, shape) : [])]);
 }

@@ -1,5 +1,7 @@
 // Reads the bodies of writes, within limits.
+
 import type { IncomingMessage } from "node:http";
+import { formatMebibytes } from "../../../core/text/counts.js";
 import { HttpProblem } from "../../http/problem.js";
 
 export interface BodyLimit {
@@ -10,13 +12,10 @@ export interface BodyLimit {
 }
 
 function tooLarge({ bytes, subject, advice }: BodyLimit): HttpProblem {
-  return new HttpProblem(
-    413,
-    `${subject} may have up to ${(bytes / 2 ** 20).toLocaleString("en")} MiB. ${advice}`,
-  );
+  return new HttpProblem(413, `${subject} may have up to ${formatMebibytes(bytes)}. ${advice}`);
 }
 
-/** What is left of a refused body is thrown away as it comes, so that the caller gets to read the answer. */
+/** The remainder of a refused body is drained, so that the client can finish sending and read the response. */
 export async function* bodyChunks(request: IncomingMessage, limit: BodyLimit): AsyncGenerator<Buffer> {
   if (Number(request.headers["content-length"]) > limit.bytes) throw tooLarge(limit);
   if (!/^(identity)?$/i.test(request.headers["content-encoding"] ?? "")) {

@@ -23,7 +23,7 @@ export interface Edit {
 }
 
 export interface Feature extends StoredFeature {
-  /** As the database writes it, which `007` in a URL is not. */
+  /** The canonical form: `7` where the URL says `007`. */
   id: string;
 }
 
@@ -46,7 +46,7 @@ export async function runEdit<Result>(
   work: (edit: Edit) => Promise<Result>,
 ): Promise<Result> {
   const database = await context.database();
-  // This very edit, or one beside it, may store the layer's first photo or slug.
+  // This edit, or a concurrent one, may store the layer's first photo or slug.
   const layer = { ...listed, stored: { photos: true, slugs: true } };
   const boundColumns: string[] = [];
   try {
@@ -66,13 +66,13 @@ export async function readEdited({ session, layer }: Edit, id: string): Promise<
   throw new HttpProblem(400, "Nothing was saved, as the layer would not show a feature with these values.");
 }
 
-/** Our tags are weak only because of compression, so they are compared although RFC 9110 would never match them. */
+/** Weak comparison, though RFC 9110 asks for strong: our ETags are weak only because of compression. */
 function matches(ifMatch: string, etag: string): boolean {
   const opaque = (tag: string): string => tag.trim().replace(/^W\//, "").replaceAll('"', "");
   return ifMatch.trim() === "*" || ifMatch.split(",").map(opaque).includes(opaque(etag));
 }
 
-/** Holds the feature until the edit ends, and only then compares it with what the editor last saw. */
+/** Locks the row until the transaction ends, and only then checks If-Match. */
 export async function lockFeature(edit: Edit, givenId: string, ifMatch?: string): Promise<Feature> {
   const { session, layer, table } = edit;
   // Not every view can lock its rows.
@@ -92,7 +92,7 @@ export async function lockFeature(edit: Edit, givenId: string, ifMatch?: string)
 }
 
 /** Runs a statement that must touch one row: a key that a view only claims to be unique could match many. */
-export async function touchOneRow<Row>({ session }: Edit, statement: Sql): Promise<Row> {
+export async function writeOneRow<Row>({ session }: Edit, statement: Sql): Promise<Row> {
   const rows = await session.query<Row>(statement);
   if (rows.length === 1) return rows[0];
   const reason =
@@ -105,13 +105,13 @@ function noteBindings({ boundColumns }: Edit, assignments: Assignments): void {
   boundColumns.splice(0, Infinity, ...columns);
 }
 
-/** Gives the new id. `overriding` lets a restored row have its identity values back. */
+/** Resolves to the new id. `overriding` lets a restored row set its identity columns. */
 export async function insertRow(edit: Edit, assignments: Assignments, overriding = false): Promise<string> {
   const columns = joinSql([...assignments.keys()].map((column) => identifier(column)));
   const values = sql`(${columns}) ${overriding ? sql`overriding system value` : sql``}
     values (${joinSql([...assignments.values()])})`;
   noteBindings(edit, assignments);
-  const { id } = await touchOneRow<{ id: string }>(
+  const { id } = await writeOneRow<{ id: string }>(
     edit,
     sql`insert into ${tableSql(edit.layer)} ${assignments.size > 0 ? values : sql`default values`}
       returning ${idTextSql(edit.layer)} as id`,
@@ -123,7 +123,7 @@ export async function updateRow(edit: Edit, id: string, assignments: Assignments
   const { layer } = edit;
   const settings = [...assignments].map(([column, value]) => sql`${identifier(column)} = ${value}`);
   noteBindings(edit, assignments);
-  await touchOneRow(
+  await writeOneRow(
     edit,
     sql`update ${tableSql(layer)} set ${joinSql(settings)} where ${hasIdSql(layer, id)} returning 1`,
   );

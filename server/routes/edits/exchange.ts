@@ -15,17 +15,27 @@ export const FEATURE_PATH = `${ITEMS_PATH}/:id`;
 export interface WriteExchange {
   context: ServerContext;
   request: Request;
-  response: Response;
   layer: Layer;
 }
 
-export async function beginWrite(
+/** A handler of a write. It responds with the feature that `work` gives, or with 204 if that gives none. */
+export function writeHandler(
   context: ServerContext,
-  request: Request,
-  response: Response,
-): Promise<WriteExchange> {
-  refuseOtherParameters(queryOf(request), ["f"]);
-  return { context, request, response, layer: await requireEditable(context, String(request.params.layer)) };
+  work: (exchange: WriteExchange) => Promise<Feature | undefined>,
+): (request: Request, response: Response) => Promise<void> {
+  return async (request, response) => {
+    refuseOtherParameters(queryOf(request), ["f"]);
+    const layer = await requireEditable(context, String(request.params.layer));
+    const feature = await work({ context, request, layer });
+    if (!feature) return void response.status(204).end();
+    const base = context.baseUrl(request);
+    const url = featureUrl(base, layer, feature.id);
+    const links = [...selfLinks(url, MEDIA.geojson), ...photoLinks(base, layer, feature.id, feature.json)];
+    if (request.method === "POST") response.status(201).set("Location", url);
+    else response.set("Content-Location", url);
+    response.set("ETag", feature.etag);
+    await sendBody(request, response, MEDIA.geojson, withMembers(feature.json, { links }));
+  };
 }
 
 /** Edits the feature that the URL names, under the request's If-Match. */
@@ -36,15 +46,4 @@ export function editFeature<Result>(
   return runEdit(context, layer, async (edit) =>
     work(edit, await lockFeature(edit, String(request.params.id), request.headers["if-match"])),
   );
-}
-
-export function sendFeature(exchange: WriteExchange, feature: Feature, status = 200): Promise<void> {
-  const { context, request, response, layer } = exchange;
-  const base = context.baseUrl(request);
-  const url = featureUrl(base, layer, feature.id);
-  const links = [...selfLinks(url, MEDIA.geojson), ...photoLinks(base, layer, feature.id, feature.json)];
-  response
-    .status(status)
-    .set({ ETag: feature.etag, [status === 201 ? "Location" : "Content-Location"]: url });
-  return sendBody(request, response, MEDIA.geojson, withMembers(feature.json, { links }));
 }

@@ -1,10 +1,11 @@
 // Checks a submitted geometry, and fits it to the layer's column.
 
 import type { Geometry } from "geojson";
+import { isOnEarth } from "../../../core/api/field-rules.js";
 import { InputError } from "../../../core/errors.js";
 import { forEachPosition, isEmptyGeometry } from "../../../core/geo/positions.js";
 import { validateGeometry } from "../../../core/geo/validate.js";
-import { toWkb } from "../../../core/geo/wkb.js";
+import { toWkbHex } from "../../../core/geo/wkb.js";
 import { geometryKindOf } from "../../catalogue/layers/describe.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { st } from "../../database/postgis.js";
@@ -16,7 +17,7 @@ import { MAX_FEATURE_VERTICES } from "./limits.js";
 /** The type and the further dimensions in `geometry(MultiPolygonZ,3765)`. */
 const COLUMN_TYPE = /\((\w+?)(Z?M?)[,)]/;
 const ROUNDING_DEGREES = 1e-6;
-const FARTHEST_PROJECTED = 1e9;
+const MAX_PROJECTED_DISTANCE = 1e9;
 const FORCE_DIMENSIONS: Record<string, Sql> = {
   "": sql`ST_Force2D`,
   Z: sql`ST_Force3D`,
@@ -45,9 +46,9 @@ function checkType(layer: Layer, columnType: string, { type }: Geometry): void {
 
 function checkPosition([x, y]: number[], srid: number): void {
   if (srid !== LON_LAT_SRID) {
-    if (Math.hypot(x, y) > FARTHEST_PROJECTED)
+    if (Math.hypot(x, y) > MAX_PROJECTED_DISTANCE)
       throw new InputError(`The position ${x}, ${y} is off the Earth.`);
-  } else if (Math.abs(x) > 180 + ROUNDING_DEGREES || Math.abs(y) > 90) {
+  } else if (!isOnEarth(x, y, ROUNDING_DEGREES)) {
     throw new InputError(
       `Longitude ${x}, latitude ${y} is off the Earth. Check their order, or name the CRS in Content-Crs.`,
     );
@@ -70,7 +71,7 @@ export function submittedGeometrySql(layer: Layer, sqlType: string, value: unkno
 
   let shape = dimensions.includes("Z")
     ? st.setSRID(st.geomFromGeoJSON(sql`${JSON.stringify(geometry)}::text`), sridSql(srid))
-    : sql`${toWkb(geometry, srid).toString("hex")}::geometry`;
+    : sql`${toWkbHex(geometry, srid)}::geometry`;
   if (srid !== layer.geometry.srid) shape = st.transform(shape, sridSql(layer.geometry.srid));
   if (columnType.startsWith("Multi")) shape = st.multi(shape);
   if (columnType !== declared) shape = sql`ST_ForceCurve(${shape})`;

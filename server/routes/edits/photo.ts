@@ -12,6 +12,7 @@ const TIME_LIMIT_SECONDS = 60;
 const SIGNATURE = /^(\xff\xd8\xff|\x89PNG|RIFF.{4}WEBP|GIF8|II\*\0|MM\0\*|.{4}ftyp.*avi[fs])/s;
 const HEIC_SIGNATURE = /^.{4}ftyp(hei|hev|mif1)/s;
 
+/** The columns of mapsift_meta.photos. */
 export interface Photo {
   /** Names this content in URLs. */
   hash: string;
@@ -45,7 +46,7 @@ export async function preparePhoto(upload: Buffer): Promise<Photo> {
   checkFormat(upload);
   // Most servers never get a photo, and so need not load libvips.
   const { default: sharp } = await import("sharp");
-  // Cameras write small faults that only warn, and that every viewer passes over.
+  // Warnings are ignored: cameras write small faults that every viewer tolerates.
   const image = sharp(upload, { limitInputPixels: false, failOn: "error", autoOrient: true });
   checkSize(await image.metadata().catch(damaged));
   const { data, info } = await image

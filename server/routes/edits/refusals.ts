@@ -2,7 +2,7 @@
 import type { DatabaseError } from "pg";
 import type { FieldError } from "../../../core/api/edits.js";
 import { errorCode } from "../../../core/errors.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { Database } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
@@ -17,9 +17,9 @@ const CONFLICTS: Record<string, string> = {
   "23503": "This breaks a link to or from another table",
   "23001": "Another table still refers to this feature",
 };
-/** A right that the role lacks, a row security policy, and views and columns that take no writes. */
+/** SQLSTATE codes: a privilege that the role lacks, a row security policy, and views and columns that take no writes. */
 const NOT_ALLOWED = /^(42501|55000|0A000|42809|428C9|25006)$/;
-/** A bad value, a broken constraint, a view's check option, an index row too large, a trigger's RAISE. */
+/** SQLSTATE codes: a bad value, a broken constraint, a view's check option, an index row too large, a trigger's RAISE. */
 const BAD_DATA = /^(2[237]...|44000|54000|P0...)$/;
 
 export function fieldError(field: string | undefined, detail: string): FieldError {
@@ -31,7 +31,7 @@ export function fieldError(field: string | undefined, detail: string): FieldErro
 export function invalidFeature(errors: FieldError[], status = 400): HttpProblem {
   const sentences = errors
     .slice(0, MAX_ERRORS_IN_DETAIL)
-    .map(({ field, detail }) => (field === undefined ? detail : `${quoted(field)}: ${detail}`));
+    .map(({ field, detail }) => (field === undefined ? detail : `${quote(field)}: ${detail}`));
   return new HttpProblem(status, `Nothing was saved. ${sentences.join(" ")}`, {
     errors: errors.slice(0, MAX_ERRORS),
   });

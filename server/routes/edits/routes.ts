@@ -9,21 +9,14 @@ import { requireLayer } from "../features/ogc/exchange.js";
 import { requireToken } from "./access.js";
 import type { Write } from "./assignments.js";
 import { readBody } from "./body.js";
-import { requireEditable, runEdit } from "./edit.js";
-import {
-  beginWrite,
-  editFeature,
-  FEATURE_PATH,
-  ITEMS_PATH,
-  sendFeature,
-  type WriteExchange,
-} from "./exchange.js";
+import { type Feature, requireEditable, runEdit } from "./edit.js";
+import { editFeature, FEATURE_PATH, ITEMS_PATH, type WriteExchange, writeHandler } from "./exchange.js";
 import { MAX_FEATURE_BYTES, MAX_PHOTO_BYTES, MAX_UPLOAD_BYTES } from "./limits.js";
 import { photoRoutes } from "./photo-routes.js";
 import { parseSubmission } from "./submission.js";
-import { keepSweeping } from "./sweep.js";
+import { scheduleSweeps } from "./sweep.js";
 import { readTable, rulesOf } from "./table.js";
-import { answerUpload } from "./uploads.js";
+import { uploadHandler } from "./uploads.js";
 import { changeFeature, createFeature, deleteFeature, restoreFeature } from "./writes.js";
 
 const MERGE_PATCH = "application/merge-patch+json";
@@ -46,17 +39,14 @@ function kindOf(request: Request): Write["kind"] {
 async function readWrite({ request, layer }: WriteExchange): Promise<Write> {
   const kind = kindOf(request);
   const named = request.get("Content-Crs")?.replace(/^<(.*)>$/, "$1");
-  const crs = parseCrsParameter(
-    layer,
-    new URLSearchParams(named ? { "Content-Crs": named } : {}),
-    "Content-Crs",
-  );
+  const parameters = new URLSearchParams(named ? { "Content-Crs": named } : {});
+  const crs = parseCrsParameter(layer, parameters, "Content-Crs");
   const submission = parseSubmission(await readBody(request, FEATURE_LIMIT), request.method === "PATCH");
   return { kind, submission, crs };
 }
 
 /** QGIS asks this before it offers to edit a layer. */
-function answerOptions(context: ServerContext, writes: string[]): RequestHandler {
+function optionsHandler(context: ServerContext, writes: string[]): RequestHandler {
   return async (request, response) => {
     const layer = await requireLayer(context, String(request.params.layer));
     const allowed = context.adminToken && layer.editable ? writes : [];
@@ -83,49 +73,34 @@ export function editRoutes(context: ServerContext): Router {
   const staffOnly = requireToken(context);
   // A waiting body stays unread, which bounds the memory that bodies take.
   const queue = new BoundedQueue(8, 500, "writes");
-  const write =
-    (answer: (exchange: WriteExchange) => Promise<void>): RequestHandler =>
-    (request, response) =>
-      queue.run(async () => answer(await beginWrite(context, request, response)));
+  function queued(work: (exchange: WriteExchange) => Promise<Feature | undefined>): RequestHandler {
+    const handler = writeHandler(context, work);
+    return (request, response) => queue.run(() => handler(request, response));
+  }
 
-  const create = write(async (exchange) => {
-    const given = await readWrite(exchange);
-    await sendFeature(
-      exchange,
-      await runEdit(context, exchange.layer, (edit) => createFeature(edit, given)),
-      201,
-    );
+  const create = queued(async (exchange) => {
+    const write = await readWrite(exchange);
+    return runEdit(context, exchange.layer, (edit) => createFeature(edit, write));
   });
-  const change = write(async (exchange) => {
-    const given = await readWrite(exchange);
-    await sendFeature(
-      exchange,
-      await editFeature(exchange, (edit, feature) => changeFeature(edit, feature, given)),
-    );
+  const change = queued(async (exchange) => {
+    const write = await readWrite(exchange);
+    return editFeature(exchange, (edit, feature) => changeFeature(edit, feature, write));
   });
-  const remove = write(async (exchange) => {
-    await editFeature(exchange, deleteFeature);
-    exchange.response.status(204).end();
-  });
-  const restore = write(async (exchange) => {
-    const id = String(exchange.request.params.id);
-    await sendFeature(
-      exchange,
-      await runEdit(context, exchange.layer, (edit) => restoreFeature(edit, id)),
-      201,
-    );
-  });
+  const remove = queued((exchange) => editFeature(exchange, deleteFeature));
+  const restore = queued(({ request, layer }) =>
+    runEdit(context, layer, (edit) => restoreFeature(edit, String(request.params.id))),
+  );
 
   const router = Router();
-  router.options(ITEMS_PATH, answerOptions(context, ["POST"]));
-  router.options(FEATURE_PATH, answerOptions(context, ["PUT", "PATCH", "DELETE"]));
+  router.options(ITEMS_PATH, optionsHandler(context, ["POST"]));
+  router.options(FEATURE_PATH, optionsHandler(context, ["PUT", "PATCH", "DELETE"]));
   router.post(ITEMS_PATH, staffOnly, create);
   router.put(FEATURE_PATH, staffOnly, change);
   router.patch(FEATURE_PATH, staffOnly, change);
   router.delete(FEATURE_PATH, staffOnly, remove);
   router.post(`${FEATURE_PATH}/restore`, staffOnly, restore);
-  router.post("/api/imports", staffOnly, answerUpload(context));
+  router.post("/api/imports", staffOnly, uploadHandler(context));
   router.use(photoRoutes(context, staffOnly), staffRoutes(context, staffOnly));
-  keepSweeping(context);
+  scheduleSweeps(context);
   return router;
 }

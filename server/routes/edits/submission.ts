@@ -1,11 +1,13 @@
 // Parses the GeoJSON of a write.
+
 import { createScanner } from "jsonc-parser";
 import { errorMessage } from "../../../core/errors.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { isObject } from "../../../core/text/json.js";
+import { quote } from "../../../core/text/quoting.js";
 import { HttpProblem } from "../../http/problem.js";
 import { MAX_FEATURE_DEPTH } from "./limits.js";
 
-/** What a feature that was read may carry back. In a patch, anything else is a property in the wrong place. */
+/** The members that reads give, which a client may send back. In a patch, anything else is a property in the wrong place. */
 const MEMBERS = ["type", "id", "geometry", "properties", "bbox", "links", "slug", "photo", "distance"];
 
 export interface JsonValue {
@@ -21,12 +23,8 @@ export interface Submission {
   properties: Map<string, JsonValue>;
 }
 
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** The text of each value in the member `properties`, by its name as written. It takes text that is no JSON too. */
-function propertySources(json: string, mostDepth: number): Map<string, string> {
+/** The source text of each member of `properties`, by name. It runs before JSON.parse, so it takes malformed text. */
+function propertySources(json: string, maxDepth: number): Map<string, string> {
   const scanner = createScanner(json, true);
   const sources = new Map<string, string>();
   let [depth, valueStart] = [0, 0];
@@ -45,7 +43,7 @@ function propertySources(json: string, mostDepth: number): Map<string, string> {
     else if (first === ":" && depth === 1) member = lastText;
     else if (first === ":" && depth === 2 && member === "properties")
       [name, valueStart] = [lastText, offset + 1];
-    if (depth > mostDepth) throw new HttpProblem(400, `The body is nested more than ${mostDepth} deep.`);
+    if (depth > maxDepth) throw new HttpProblem(400, `The body is nested more than ${maxDepth} deep.`);
   }
   return sources;
 }
@@ -91,7 +89,7 @@ export function parseSubmission(bytes: Buffer, isPatch: boolean): Submission {
   }
   const stray = isPatch ? Object.keys(body).find((name) => !MEMBERS.includes(name)) : undefined;
   if (stray !== undefined) {
-    throw new HttpProblem(400, `A Feature has no member ${quoted(stray)}. Put fields inside "properties".`);
+    throw new HttpProblem(400, `A Feature has no member ${quote(stray)}. Put fields inside "properties".`);
   }
   return toSubmission(body, sources);
 }

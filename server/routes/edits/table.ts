@@ -11,7 +11,7 @@ export interface TableColumn {
   name: string;
   /** With its modifiers, such as `geometry(PointZ,3765)`. */
   sqlType: string;
-  /** Worked out from other columns. */
+  /** A generated column. */
   isComputed: boolean;
   mayRead: boolean;
   /** False for a computed column, an identity that is always generated, and one that this role may not set. */
@@ -60,11 +60,11 @@ export function rulesOf(layer: Layer, table: Table, field: Field): FieldRules {
   const { required, choices, min, max, minLength, maxLength = Infinity } = field.settings;
   const isKey = field.column === layer.key?.column;
   const width = Number(/^character(?: varying)?\((\d+)\)$/.exec(column.sqlType)?.[1] ?? Infinity);
-  const longest = Math.min(maxLength, width);
-  const isOurs = !column.maySet || field.axis !== undefined || (isKey && column.hasDefault);
+  const limit = Math.min(maxLength, width);
+  const isAutomatic = !column.maySet || field.axis !== undefined || (isKey && column.hasDefault);
   return {
     name: field.name,
-    access: isOurs ? "never" : isKey ? "once" : "always",
+    access: isAutomatic ? "never" : isKey ? "once" : "always",
     required: required ?? false,
     refusesNull: column.refusesNull,
     hasDefault: column.hasDefault,
@@ -73,6 +73,6 @@ export function rulesOf(layer: Layer, table: Table, field: Field): FieldRules {
     min,
     max,
     minLength,
-    maxLength: longest === Infinity ? undefined : longest,
+    maxLength: limit === Infinity ? undefined : limit,
   };
 }

@@ -26,7 +26,7 @@ const UPLOAD_LIMIT = {
   advice: "Zip it, or load it with `mapsift import`.",
 };
 
-/** Removes what a killed server left. */
+/** Removes the temporary folders that a killed server left behind. */
 async function removeAbandoned(): Promise<void> {
   for (const name of await readdir(tmpdir())) {
     const folder = join(tmpdir(), name);
@@ -51,7 +51,7 @@ async function withUploadedFile<Result>(
   }
 }
 
-function explain(error: unknown): never {
+function throwAsProblem(error: unknown): never {
   if (errorCode(error) === "ENOSPC") throw new HttpProblem(507, "The server's temporary folder is full.");
   if (!(error instanceof ImportError)) throw error;
   const members = { parameter: parameterOfOption(error.option), choices: error.choices };
@@ -76,11 +76,11 @@ async function importUpload(
   return withUploadedFile(request, (path) => importFile(database, path, options));
 }
 
-export function answerUpload(context: ServerContext): RequestHandler {
+export function uploadHandler(context: ServerContext): RequestHandler {
   const queue = new BoundedQueue(2, 8, "writes");
   return async (request, response) => {
     const options = { ...parseUploadOptions(queryOf(request)), signal: abandonSignal(response) };
-    const summary = await queue.run(() => importUpload(context, request, options)).catch(explain);
+    const summary = await queue.run(() => importUpload(context, request, options)).catch(throwAsProblem);
     if (!options.preview) {
       const url = `${context.baseUrl(request)}/api/collections/${encodeURIComponent(summary.layer)}`;
       response.status(201).set("Location", url);

@@ -2,7 +2,7 @@
 
 import type { FieldRules } from "../../../core/api/edits.js";
 import { InputError } from "../../../core/errors.js";
-import type { FieldType } from "../../../core/fields/types.js";
+import { type FieldType, isTemporal, readsAsNumber } from "../../../core/fields/types.js";
 import { fitsBigint, isDate, isNumber, parseInstant } from "../../../core/filter/literals.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import type { JsonValue } from "./submission.js";
@@ -54,10 +54,10 @@ const CONVERSIONS: Record<FieldType, (given: JsonValue, field: Field) => Binding
     refuse("Must be a time such as 2024-06-30T14:05:00Z."),
 };
 
-function checkRange(binding: string, { type }: Field, { min, max }: FieldRules): void {
-  const isTime = type === "date" || type === "timestamp";
-  if (!isTime && type !== "integer" && type !== "decimal") return;
-  // A date as the bound of a time takes in that whole day.
+function checkRange(binding: string, field: Field, { min, max }: FieldRules): void {
+  if (!readsAsNumber(field)) return;
+  const isTime = isTemporal(field);
+  // A date as the bound of a time includes that whole day.
   const pastBound = (bound: string | number): number =>
     typeof bound === "string" && isTime
       ? Date.parse(isDate(bound) ? binding.slice(0, 10) : binding) - Date.parse(bound)
@@ -73,14 +73,10 @@ function checkLength(text: string, { minLength = 0, maxLength = Infinity }: Fiel
 }
 
 function checkChoices(value: unknown, { choices }: FieldRules): void {
-  const isOffered = (item: unknown): boolean => choices?.map(String).includes(String(item)) ?? true;
-  if (!choices || [value].flat().every(isOffered)) return;
-  const more = choices.length > MAX_LISTED_CHOICES ? ", …" : ".";
-  refuse(`Must be one of: ${choices.slice(0, MAX_LISTED_CHOICES).join(", ")}${more}`);
-}
-
-export function isBlank(value: unknown): boolean {
-  return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
+  const offered = choices?.map(String);
+  if (!offered || [value].flat().every((item) => offered.includes(String(item)))) return;
+  const more = offered.length > MAX_LISTED_CHOICES ? ", …" : ".";
+  refuse(`Must be one of: ${offered.slice(0, MAX_LISTED_CHOICES).join(", ")}${more}`);
 }
 
 /** Throws an InputError whose message can stand beside the field in a form. */

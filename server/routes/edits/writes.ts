@@ -1,21 +1,24 @@
 // Creates, changes, deletes and restores one feature.
 
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import { ATTACHMENT_TABLES } from "../../catalogue/imported/attachments.js";
-import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
+import type { Layer } from "../../catalogue/layers/layer.js";
+import { builder, identifier, joinSql, type Sql, sql, toRaw } from "../../database/sql.js";
 import { HttpProblem } from "../../http/problem.js";
 import { tableSql } from "../../query/sql/layer-sql.js";
 import { hasIdSql } from "../features/items/feature.js";
 import { slugField, slugOfTitleSql } from "../features/items/members.js";
 import { planAssignments, type Write } from "./assignments.js";
-import { type Edit, type Feature, insertRow, readEdited, touchOneRow, updateRow } from "./edit.js";
+import { type Edit, type Feature, insertRow, readEdited, updateRow, writeOneRow } from "./edit.js";
 import { UNDO_HOURS } from "./limits.js";
-import { fieldError, invalidFeature } from "./refusals.js";
+import { invalidFeature } from "./refusals.js";
 import { parseStored } from "./submission.js";
 
-/** Picks a feature's rows in the tables of mapsift_meta. */
-export function attachedToSql({ layer }: Edit, id: string): Sql {
-  return sql`layer_id = ${layer.id} and feature_id = ${id}`;
+const DELETED_FEATURES = "mapsift_meta.deleted_features";
+
+/** The key of a feature's rows in the tables of mapsift_meta. */
+export function attachmentKey(layer: Layer, id: string): { layer_id: string; feature_id: string } {
+  return { layer_id: layer.id, feature_id: id };
 }
 
 export async function createFeature(edit: Edit, write: Write): Promise<Feature> {
@@ -23,7 +26,7 @@ export async function createFeature(edit: Edit, write: Write): Promise<Feature> 
   // The owner of a published table may use a key again, and the new feature must not inherit a photo.
   if (edit.layer.origin === "published") {
     for (const table of ATTACHMENT_TABLES) {
-      await edit.session.query(sql`delete from ${table} where ${attachedToSql(edit, id)}`);
+      await edit.session.query(builder.from(toRaw(table)).where(attachmentKey(edit.layer, id)).delete());
     }
   }
   return readEdited(edit, id);
@@ -46,11 +49,9 @@ async function keepSlug({ session, layer }: Edit, id: string, changedColumns: st
 export async function changeFeature(edit: Edit, feature: Feature, write: Write): Promise<Feature> {
   const { id } = write.submission;
   if (id !== undefined && id !== null && !(typeof id !== "object" && String(id) === feature.id)) {
-    const error = {
-      ...fieldError(undefined, "The id differs from the URL's, and ids never change."),
-      pointer: "#/id",
-    };
-    throw invalidFeature([error]);
+    throw invalidFeature([
+      { pointer: "#/id", detail: "The id differs from the URL's, and ids never change." },
+    ]);
   }
   const assignments = planAssignments(edit.layer, edit.table, write, parseStored(feature.json));
   if (assignments.size === 0) return feature;
@@ -61,43 +62,50 @@ export async function changeFeature(edit: Edit, feature: Feature, write: Write):
 
 async function markAttachments(edit: Edit, id: string, goneAt: Sql): Promise<void> {
   for (const table of ATTACHMENT_TABLES) {
-    await edit.session.query(sql`update ${table} set gone_at = ${goneAt} where ${attachedToSql(edit, id)}`);
+    const rows = builder.from(toRaw(table)).where(attachmentKey(edit.layer, id));
+    await edit.session.query(rows.update({ gone_at: toRaw(goneAt) }));
   }
 }
 
-/** Keeps every column as text, hidden ones too, which PostgreSQL reads back exactly. */
-export async function deleteFeature(edit: Edit, { id }: Feature): Promise<void> {
+/** Saves the row for undo with every column, hidden ones too, as text, which PostgreSQL reads back exactly. */
+export async function deleteFeature(edit: Edit, { id }: Feature): Promise<undefined> {
   const { session, layer, table } = edit;
   const names = [...table.values()].filter(({ mayRead }) => mayRead).map(({ name }) => name);
   const texts = names.map((name) => sql`${identifier(name)}::text collate "C"`);
-  const { values } = await touchOneRow<{ values: (string | null)[] }>(
+  const { values } = await writeOneRow<{ values: (string | null)[] }>(
     edit,
     sql`delete from ${tableSql(layer)} where ${hasIdSql(layer, id)} returning array[${joinSql(texts)}] as "values"`,
   );
-  await session.query(sql`
-    insert into mapsift_meta.deleted_features (layer_id, feature_id, columns)
-    values (${layer.id}, ${id}, jsonb_object(${names}::text[], ${values}::text[]))
-    on conflict (layer_id, feature_id) do update set columns = excluded.columns`);
+  const row = {
+    ...attachmentKey(layer, id),
+    columns: toRaw(sql`jsonb_object(${names}::text[], ${values}::text[])`),
+  };
+  await session.query(
+    builder(DELETED_FEATURES).insert(row).onConflict(["layer_id", "feature_id"]).merge(["columns"]),
+  );
   await markAttachments(edit, id, sql`now()`);
 }
 
 export async function restoreFeature(edit: Edit, id: string): Promise<Feature> {
-  const { session, table } = edit;
-  const [deleted] = await session.query<{ columns: Record<string, string | null> }>(sql`
-    delete from mapsift_meta.deleted_features
-    where ${attachedToSql(edit, id.replaceAll("\0", "?"))} and gone_at > now() - make_interval(hours => ${UNDO_HOURS})
-    returning columns`);
+  const { session, layer, table } = edit;
+  const [deleted] = await session.query<{ columns: Record<string, string | null> }>(
+    builder(DELETED_FEATURES)
+      .where(attachmentKey(layer, id.replaceAll("\0", "?")))
+      .whereRaw("gone_at > now() - make_interval(hours => ?)", [UNDO_HOURS])
+      .delete()
+      .returning("columns"),
+  );
   if (!deleted) {
     throw new HttpProblem(
       404,
-      `No feature ${quoted(id)} was deleted from this layer in the last ${UNDO_HOURS} hours.`,
+      `No feature ${quote(id)} was deleted from this layer in the last ${UNDO_HOURS} hours.`,
     );
   }
-  const kept = Object.entries(deleted.columns).filter(([name]) => {
+  const restorable = Object.entries(deleted.columns).filter(([name]) => {
     const column = table.get(name);
     return column && !column.isComputed && (column.maySet || column.hasDefault);
   });
-  await insertRow(edit, new Map(kept.map(([name, text]) => [name, sql`${text}`])), true);
+  await insertRow(edit, new Map(restorable.map(([name, text]) => [name, sql`${text}`])), true);
   await markAttachments(edit, id, sql`null`);
   return readEdited(edit, id);
 }

@@ -1,4 +1,4 @@
-// /api/events: tells open maps that something has changed. Each process asks the catalogue, as LISTEN would
+// /api/events: tells open maps that something has changed. Each process polls the catalogue, as LISTEN would
 // neither pass through PgBouncer nor hear of plain SQL on a published table.
 import { createHash } from "node:crypto";
 import type { ServerResponse } from "node:http";
@@ -37,9 +37,9 @@ export function eventRoutes(
   maxListeners = MAX_LISTENERS,
 ): Router {
   const sources = Object.entries(sourcesOf(context, tileSets));
-  /** With the latest message that each has had of each event. */
+  /** For each listener, the last message of each event that it was sent. */
   const listeners = new Map<ServerResponse, Map<string, string>>();
-  const beingAsked = new Set<string>();
+  const pending = new Set<string>();
   let timers: NodeJS.Timeout[] = [];
   let isDraining = false;
 
@@ -48,35 +48,35 @@ export function eventRoutes(
     else listener.write(text);
   }
 
-  async function ask(name: string, source: Source): Promise<void> {
-    beingAsked.add(name);
+  async function broadcast(name: string, source: Source): Promise<void> {
+    pending.add(name);
     // In an outage the streams stay open, and catch up when it ends.
     const data = await source().catch(() => undefined);
-    beingAsked.delete(name);
+    pending.delete(name);
     if (data === undefined) return;
     const message = `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
-    for (const [listener, had] of listeners) {
-      if (had.get(name) !== message) send(listener, message);
-      had.set(name, message);
+    for (const [listener, sent] of listeners) {
+      if (sent.get(name) !== message) send(listener, message);
+      sent.set(name, message);
     }
   }
 
   function poll(): void {
-    for (const [name, source] of sources) if (!beingAsked.has(name)) void ask(name, source);
+    for (const [name, source] of sources) if (!pending.has(name)) void broadcast(name, source);
   }
 
-  function beat(): void {
+  function sendHeartbeat(): void {
     for (const listener of listeners.keys()) send(listener, ":\n\n");
   }
 
-  function leave(listener: ServerResponse): void {
+  function removeListener(listener: ServerResponse): void {
     listeners.delete(listener);
     if (listeners.size === 0) for (const timer of timers.splice(0)) clearInterval(timer);
   }
 
   context.onDrain(() => {
     isDraining = true;
-    for (const listener of listeners.keys()) leave(listener.end());
+    for (const listener of listeners.keys()) removeListener(listener.end());
   });
 
   return Router().get("/api/events", (request, response) => {
@@ -90,9 +90,9 @@ export function eventRoutes(
     });
     if (request.method === "HEAD" || response.destroyed) return void response.end();
     response.write("retry: 2000\n\n");
-    if (listeners.size === 0) timers = [setInterval(poll, POLL_MS), setInterval(beat, HEARTBEAT_MS)];
+    if (listeners.size === 0) timers = [setInterval(poll, POLL_MS), setInterval(sendHeartbeat, HEARTBEAT_MS)];
     listeners.set(response, new Map());
-    response.once("close", () => leave(response));
+    response.once("close", () => removeListener(response));
     poll();
   });
 }

@@ -1,3 +1,4 @@
+import { isOnEarth } from "../../../core/api/field-rules.js";
 import type { SiteLayer } from "../../../core/api/site.js";
 import { wrapLongitude } from "../../../core/geo/longitude.js";
 import type { Item } from "../../data/api.js";
@@ -63,7 +64,7 @@ export function positionTextOf(draft: Draft): PositionText {
 /** Undefined unless both are numbers, and on the Earth. */
 export function parsePosition(position: PositionText): [number, number] | undefined {
   const [lon, lat] = position.map((text) => Number(numberSource(text)));
-  return Math.abs(lon) <= 180 && Math.abs(lat) <= 90 ? [lon, lat] : undefined;
+  return isOnEarth(lon, lat) ? [lon, lat] : undefined;
 }
 
 /** To about ten centimetres. A click on a repeated copy of the world gives a longitude past 180. */
@@ -94,5 +95,5 @@ export function featureJson(draft: Draft): string {
   const lonLat = draft.position && parsePosition(draft.position);
   const point = lonLat && { type: "Point", coordinates: [...lonLat, ...storedPosition(draft).slice(2)] };
   const geometry = draft.position ? `"geometry":${JSON.stringify(point ?? null)},` : "";
-  return `{"type":t("results.feature"),${geometry}"properties":{${properties.join(",")}}}`;
+  return `{"type":"Feature",${geometry}"properties":{${properties.join(",")}}}`;
 }

@@ -1,6 +1,9 @@
 // The input that suits one field's type and rules.
 
 import type { VNode } from "preact";
+import { isRequired } from "../../../core/api/field-rules.js";
+import { isProse } from "../../../core/fields/prose.js";
+import { traitsOf } from "../../../core/fields/roles.js";
 import { t } from "../../messages/staff.js";
 import { propertyOf } from "../../results/feature.js";
 import { useStore } from "../../state/store.js";
@@ -10,20 +13,13 @@ import { Choice, Control, type ControlLink } from "../forms/control.js";
 import { type DraftStore, setText, storedText } from "./draft.js";
 import type { FormField } from "./texts.js";
 
-const PROSE_NAME = /descr|note|comment|summary|remark/i;
-const MAX_LINE_LENGTH = 80;
-
 interface InputProps {
   field: FormField;
   link: ControlLink;
   text: string;
-  isProse: boolean;
+  isMultiline: boolean;
   suggestions?: string[];
   onChange(text: string): void;
-}
-
-function isRequired({ rules }: FormField): boolean {
-  return rules.required || (rules.refusesNull && !rules.hasDefault);
 }
 
 function YesNo({ link, text, onChange }: InputProps): VNode {
@@ -41,10 +37,11 @@ function YesNo({ link, text, onChange }: InputProps): VNode {
 }
 
 function Input(props: InputProps): VNode {
-  const { field, link, text, isProse, suggestions, onChange } = props;
-  const { type, rules, name } = field;
-  if (type === "boolean") return <YesNo {...props} />;
-  if (rules.choices && type !== "array") {
+  const { field, link, text, isMultiline, suggestions, onChange } = props;
+  const { rules, name } = field;
+  const { input, kind } = traitsOf(field);
+  if (input === "boolean") return <YesNo {...props} />;
+  if (rules.choices && kind !== "array") {
     const values = new Set(["", ...rules.choices.map(String), text]);
     const options = [...values].map((value): [string, string] => [value, value || t("field.notSet")]);
     return <Choice {...link} value={text} options={options} onChange={onChange} />;
@@ -52,13 +49,13 @@ function Input(props: InputProps): VNode {
   const shared = {
     ...link,
     "data-field": name,
-    "aria-required": isRequired(field),
+    "aria-required": isRequired(field.rules),
     value: text,
     onInput: ({ currentTarget }: { currentTarget: { value: string } }): void => onChange(currentTarget.value),
   };
-  if (isProse) return <textarea {...shared} rows={3} spellcheck={type === "text"} />;
-  if (type === "date") return <input {...shared} type="date" />;
-  if (type === "timestamp") return <input {...shared} type="datetime-local" step={1} />;
+  if (isMultiline || input === "json") return <textarea {...shared} rows={3} spellcheck={input === "text"} />;
+  if (input === "date") return <input {...shared} type="date" />;
+  if (input === "datetime") return <input {...shared} type="datetime-local" step={1} />;
   // A phone's number pad has no minus.
   const isUnsigned = typeof rules.min === "number" && rules.min >= 0;
   const inputMode = isUnsigned ? "decimal" : undefined;
@@ -85,7 +82,7 @@ function noteOf(field: FormField): string {
     settings.prefix ?? settings.suffix?.trim(),
     rangeNote(rules),
     rules.maxLength && t("field.maxLength", { count: rules.maxLength }),
-    isRequired(field) && t("field.required"),
+    isRequired(field.rules) && t("field.required"),
   ];
   return notes.filter(Boolean).join(" · ");
 }
@@ -94,7 +91,7 @@ export function FieldControl({ draft, field }: { draft: DraftStore; field: FormF
   const { typed, stored, failure, conflicts, suggestions } = useStore(draft);
   const { name, type, label } = field;
   const theirs = storedText({ stored }, field);
-  const isLong = PROSE_NAME.test(name) || theirs.length > MAX_LINE_LENGTH || theirs.includes("\n");
+
   const value = stored && formatValue(field, propertyOf(stored.body, field));
   const conflict = stored && conflicts?.includes(name) && typed.has(name) && (
     <>
@@ -113,7 +110,7 @@ export function FieldControl({ draft, field }: { draft: DraftStore; field: FormF
           field={field}
           link={link}
           text={typed.get(name) ?? theirs}
-          isProse={type === "json" || type === "array" || (type === "text" && isLong)}
+          isMultiline={isProse(field, theirs)}
           suggestions={type === "text" ? suggestions?.get(name) : undefined}
           onChange={(text) => setText(draft, field, text)}
         />

@@ -1,7 +1,9 @@
 // Converts between a property's value and the text in its input. Numbers stay text, so that no digit is lost.
 
 import type { FieldRules } from "../../../core/api/edits.js";
+import { isBlank } from "../../../core/api/field-rules.js";
 import type { SiteField } from "../../../core/api/site.js";
+import { FIELD_TYPES } from "../../../core/fields/types.js";
 import { t } from "../../messages/staff.js";
 
 export type FormField = SiteField & { rules: FieldRules };
@@ -17,8 +19,9 @@ function toLocalTime(instant: string): string {
 
 export function toText({ type }: SiteField, value: unknown): string {
   if (value === null || value === undefined) return "";
-  if (type === "json" || type === "array") return JSON.stringify(value);
-  return type === "timestamp" ? toLocalTime(String(value)) : String(value);
+  const { input } = FIELD_TYPES[type];
+  if (input === "json") return JSON.stringify(value);
+  return input === "datetime" ? toLocalTime(String(value)) : String(value);
 }
 
 /** A typed number in JSON's syntax. A comma is a decimal mark only in a browser whose language has it so. */
@@ -31,20 +34,22 @@ export function numberSource(text: string): string | undefined {
 
 /** The value as JSON. Invalid input is sent as a string, so that the server reports it with the other errors. */
 export function toSource({ type, rules }: FormField, text: string): string {
-  if (text.trim() === "") return "null";
-  if (type === "boolean" || type === "json" || type === "array") return text;
-  if (type === "integer" || type === "decimal") return numberSource(text) ?? JSON.stringify(text);
-  const time = type === "timestamp" && rules.hasTimeZone ? new Date(text).toJSON() : null;
+  const { input } = FIELD_TYPES[type];
+  if (isBlank(text)) return "null";
+  if (input === "boolean" || input === "json") return text;
+  if (input === "number") return numberSource(text) ?? JSON.stringify(text);
+  const time = input === "datetime" && rules.hasTimeZone ? new Date(text).toJSON() : null;
   return JSON.stringify(time ?? text);
 }
 
 /** Malformed JSON is caught here: it would make the whole body invalid, and the server could not name the field. */
 export function syntaxErrorOf({ type }: FormField, text: string): string | undefined {
-  if ((type !== "json" && type !== "array") || text.trim() === "") return undefined;
+  const { input, kind } = FIELD_TYPES[type];
+  if (input !== "json" || isBlank(text)) return undefined;
   try {
     JSON.parse(text);
     return undefined;
   } catch {
-    return type === "array" ? t("field.invalidList") : t("field.invalidJson");
+    return t(kind === "array" ? "field.invalidList" : "field.invalidJson");
   }
 }

@@ -2,6 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { nearOf, withNear } from "../../core/filter/spatial.js";
 import { circleAround, distanceMetres } from "../../core/geo/earth.js";
 import type { LonLat } from "../../core/geo/extent.js";
 import { pointsBounds } from "../../core/geo/extent.js";
@@ -10,7 +11,7 @@ import { drawArea, pickSpot, renderer, zoomTo } from "../state/map-link.js";
 import { amend } from "../state/page.js";
 import { formatDistance } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
-import { nearOf, withArea, withNear } from "./place.js";
+import { withArea } from "./area.js";
 import { changeFilter, type Search, setInView } from "./search.js";
 
 const RADII_METRES = [100, 250, 500, 1e3, 2e3, 3e3, 5e3, 10e3, 15e3, 25e3, 50e3, 100e3, 250e3, 500e3, 1e6];
@@ -34,7 +35,7 @@ function radiusForView(position: LonLat): number {
   return RADII_METRES[nearestRadius(distanceMetres(position, map.toLonLat([x + 80, y])))];
 }
 
-export function PlaceFilter({ search: { layer, filter, inView } }: { search: Search }): VNode {
+export function SpatialFilter({ search: { layer, filter, inView } }: { search: Search }): VNode {
   const [note, setNote] = useState<{ text: string; isProblem?: boolean }>();
   const near = nearOf(filter);
 
@@ -71,9 +72,9 @@ export function PlaceFilter({ search: { layer, filter, inView } }: { search: Sea
     near?.radiusMetres === undefined ? t("spatial.anyRadius") : formatDistance(near.radiusMetres);
 
   return (
-    <fieldset class="field place">
+    <fieldset class="field spatial">
       <legend class="unseen">{t("spatial.title")}</legend>
-      <div class="place-tools">
+      <div class="spatial-tools">
         <button type="button" onClick={nearMe}>
           <Icon name="locate" /> {t("spatial.nearMe")}
         </button>
