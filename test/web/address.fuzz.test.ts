@@ -64,15 +64,18 @@ test("any URL gives a state that a map can show", () => {
     "7",
   ];
   const addresses = fc.array(fc.oneof(fc.constantFrom(...words), fc.string()), { maxLength: 20 });
+  const seen = new Set();
   const isSound = fc.property(addresses, (parts) => {
     const state = read(`?${parts.join("")}`);
+    for (const part of ["view", "selection"]) if (state[part]) seen.add(part);
     expect(state.page).toBeGreaterThanOrEqual(1);
     expect([...state.layerOpacity.values()].every((value) => value >= 0 && value <= 1)).toBe(true);
     if (state.view) expect(Math.abs(state.view.center[1])).toBeLessThanOrEqual(90);
     const address = writeAddress(state, "first");
     expect(read(address).selection).toEqual(state.selection);
   });
-  fc.assert(isSound, fuzzOptions());
+  fc.assert(isSound, { ...fuzzOptions(), examples: [[["#map=7/1/1&feature=7&opacity.a=7"]]] });
+  expect(seen.size).toBe(2);
 });
 
 test("a link with a layer and a filter reads as the API's own query", () => {

@@ -33,8 +33,14 @@ async function save(page) {
   await page.locator(".staff-form").waitFor({ state: "detached" });
 }
 
+async function installFlats() {
+  const installation = await createInstallation();
+  installation.writeSettings({ layers: { flats: { slugs: true, fields: FIELDS } } });
+  await importText(installation, "flats.csv", FLATS);
+  return installation;
+}
+
 describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, () => {
-  let installation;
   let site;
   const openAsStaff = (query = "", fragment = "", options?) =>
     openPage(`${site.url}/?layer=flats${query}#${VIEW}${fragment}&staff=${TOKEN}`, options);
@@ -42,14 +48,16 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     (await send(site, "POST", ITEMS, point({ name, price: 50, city: "Albany" }, [-78, 42.8]))).body.id;
 
   beforeAll(async () => {
-    installation = await createInstallation();
-    installation.writeSettings({ layers: { flats: { slugs: true, fields: FIELDS } } });
-    await importText(installation, "flats.csv", FLATS);
-    site = await installation.serve([], WITH_TOKEN);
+    site = await (await installFlats()).serve([], WITH_TOKEN);
   });
 
   it("adds an apartment with a photo, which a filtering visitor of another server sees appear", async () => {
-    const other = await installation.serve([], WITH_TOKEN);
+    // It counts the features, so it has a layer that no other test adds to.
+    const installation = await installFlats();
+    const [site, other] = [
+      await installation.serve([], WITH_TOKEN),
+      await installation.serve([], WITH_TOKEN),
+    ];
     const scripts = [];
     const visitor = await openPage(`${other.url}/?layer=flats&city=Buffalo#${VIEW}`, {
       prepare: (page) =>
@@ -59,7 +67,7 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     await settled(visitor);
     const address = visitor.url();
 
-    const staff = await openAsStaff();
+    const staff = await openPage(`${site.url}/?layer=flats#${VIEW}&staff=${TOKEN}`);
     await button(staff, "Add").click();
     expect(staff.url()).not.toContain(TOKEN);
     await settled(staff);
@@ -89,7 +97,7 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
 
     const downloaded = await Promise.all(scripts.map(async (url) => (await fetch(url)).text()));
     expect(downloaded.join()).toContain("api/events");
-    expect(downloaded.join()).not.toMatch(/api\/imports|api\/site\/staff|If-Match/);
+    expect(downloaded.join()).not.toMatch(/api\/imports|api\/site\/staff|If-Match|Admin token/);
   });
 
   it.each(RENDERERS)("drags a point, deletes it and undoes that, under %s", async (renderer) => {

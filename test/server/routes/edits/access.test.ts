@@ -13,7 +13,7 @@ describe("who may write", () => {
   beforeAll(async () => {
     installation = await createInstallation();
     await importText(installation, "flats.csv", FLATS);
-    site = await installation.serve(["--log-level", "debug"], WITH_TOKEN);
+    site = await installation.serve([], WITH_TOKEN);
     const { paths } = await site.json("/api/openapi.json");
     routes = Object.entries(paths).flatMap(([path, operations]) =>
       Object.keys(operations)
@@ -24,6 +24,7 @@ describe("who may write", () => {
         ]),
     );
     routes.push(["GET", "/api/site/staff"], ["GET", "/api/site/staff/rules/flats"]);
+    expect(routes).toHaveLength(10);
   });
 
   const attempt = async (server, [method, path], headers) => {
@@ -34,7 +35,6 @@ describe("who may write", () => {
   };
 
   it("refuses a missing or wrong token on every write route, and changes nothing", async () => {
-    expect(routes).toHaveLength(10);
     const before = await site.json(ITEMS);
     for (const route of routes) {
       expect(await attempt(site, route, {}), route.join(" ")).toBe(401);
@@ -45,6 +45,7 @@ describe("who may write", () => {
   });
 
   it("throttles further guesses whatever they claim to come from, but not staff at the same address", async () => {
+    const site = await installation.serve([], WITH_TOKEN);
     const guesses = Array.from({ length: 40 }, (_, n) =>
       attempt(site, routes[0], { ...wrong, "X-Forwarded-For": `192.0.2.${n}` }),
     );
@@ -68,6 +69,7 @@ describe("who may write", () => {
   });
 
   it("keeps tokens out of the log", async () => {
+    const site = await installation.serve(["--log-level", "debug"], WITH_TOKEN);
     await site.fetch(`${ITEMS}?access_token=${TOKEN}`, { method: "POST", headers: wrong });
     const { stdout, stderr } = await site.stop();
     expect(stderr).toContain('"method":"POST"');

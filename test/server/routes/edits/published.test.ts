@@ -55,7 +55,7 @@ describe.each(ENGINES)("writing to published tables on the %s engine", (engine) 
   });
 
   it("stores in the table's CRS, with its defaults and computed columns, and shows it at once", async () => {
-    await site.json("/api/collections/city.shops/facets");
+    const { total } = await site.json("/api/collections/city.shops/facets");
     const { body } = await send(
       site,
       "POST",
@@ -64,7 +64,7 @@ describe.each(ENGINES)("writing to published tables on the %s engine", (engine) 
     );
     expect(body.properties).toMatchObject({ id: body.id, doubled: 4, state: "open", tags: ['a"b', "c,d"] });
     expect(body.geometry.coordinates).toEqual(ZAGREB);
-    expect((await site.json("/api/collections/city.shops/facets")).total).toBe(2);
+    expect((await site.json("/api/collections/city.shops/facets")).total).toBe(total + 1);
   });
 
   it("leaves a projected geometry exactly as it was where a PUT does not move it", async () => {
@@ -123,7 +123,8 @@ describe.each(ENGINES)("writing to published tables on the %s engine", (engine) 
   });
 
   it("writes through a view, but nothing that the view would then hide", async () => {
-    const url = "/api/collections/city.open_shops/items/1";
+    const { id } = (await send(site, "POST", SHOPS, point({ name: "Baker" }, ZAGREB))).body;
+    const url = `/api/collections/city.open_shops/items/${id}`;
     expect((await send(site, "PATCH", url, { properties: { name: "Bread" } })).body.properties.loud).toBe(
       "BREAD",
     );

@@ -24,16 +24,18 @@ it("finds the text of each property, whatever stands around it", () => {
 
 it("answers any text with a submission or a problem", () => {
   const piece = fc.constantFrom(...'{}[]:,"\\/*-1e\n'.split(""), '"properties"', '"type":"Feature"', "null");
+  const outcomes = new Set();
   fc.assert(
     fc.property(fc.array(piece, { maxLength: 30 }), (pieces) => {
       try {
-        parseSubmission(Buffer.from(pieces.join("")), true);
+        outcomes.add(parseSubmission(Buffer.from(pieces.join("")), true).properties.constructor);
       } catch (error) {
-        expect(error).toBeInstanceOf(HttpProblem);
+        outcomes.add(error.constructor);
       }
     }),
-    fuzzOptions(),
+    { ...fuzzOptions(), examples: [[["{", '"properties"', ":", "null", "}"]]] },
   );
+  expect(outcomes).toEqual(new Set([Map, HttpProblem]));
 });
 
 it("never fails with a 5xx on a write", async () => {
@@ -60,11 +62,14 @@ it("never fails with a 5xx on a write", async () => {
     { requiredKeys: ["type", "properties"] },
   );
   const id = fc.constantFrom("1", "2", "%00", "1e99", "x-1");
+  const statuses = new Set();
   await fc.assert(
     fc.asyncProperty(fc.constantFrom("POST", "PUT", "PATCH"), id, feature, async (method, id, body) => {
       const { status } = await send(site, method, method === "POST" ? ITEMS : `${ITEMS}/${id}`, body);
       expect(status, site.output.stderr).toBeLessThan(500);
+      statuses.add(status);
     }),
     fuzzOptions(150),
   );
+  expect([...statuses]).toEqual(expect.arrayContaining([200, 400, 404]));
 });

@@ -4,7 +4,7 @@ import { request } from "node:http";
 import { beforeAll, describe, expect, it } from "vitest";
 import { scratchDir } from "../../../support/scratch.js";
 import { createInstallation, waitFor } from "../../../support/site.js";
-import { FLATS, ITEMS, send, TOKEN, WITH_TOKEN } from "./staff.js";
+import { FLATS, ITEMS, importText, send, TOKEN, WITH_TOKEN } from "./staff.js";
 
 describe("uploading a data file", () => {
   const temporary = scratchDir();
@@ -20,15 +20,18 @@ describe("uploading a data file", () => {
   beforeAll(async () => {
     const installation = await createInstallation();
     installation.writeSettings({ layers: { frozen: { editable: false } } });
+    await importText(installation, "plots.csv", FLATS);
     site = await installation.serve([], { env: { ...WITH_TOKEN.env, TMPDIR: temporary } });
   });
 
   it("previews without importing", async () => {
+    const layerIds = async () => (await site.json("/api/collections")).collections.map(({ id }) => id);
+    const before = await layerIds();
     const { body } = await upload("filename=../My Flats.csv&preview=true&type=price=text");
     expect(body).toMatchObject({ layer: "my_flats", featureCount: 3 });
     expect(body.fields).toContainEqual({ name: "wifi", type: "boolean", emptyCount: 0 });
     expect(body.features[0].properties.price).toBe("120");
-    expect((await site.json("/api/collections")).collections).toEqual([]);
+    expect(await layerIds()).toEqual(before);
   });
 
   it("imports, and overwrites only when told to", async () => {
@@ -64,7 +67,7 @@ describe("uploading a data file", () => {
   });
 
   it("refuses a body of no stated length once it passes the limit", async () => {
-    const sending = begin(ITEMS, { "Content-Type": "application/json" });
+    const sending = begin("/api/collections/plots/items", { "Content-Type": "application/json" });
     sending.write(Buffer.alloc(17 * 2 ** 20, " "));
     expect((await once(sending, "response"))[0].statusCode).toBe(413);
     sending.destroy();

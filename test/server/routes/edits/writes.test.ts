@@ -31,6 +31,7 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
   });
 
   it("creates a feature, which reads, filters and facets show at once", async () => {
+    const before = (await site.json(ITEMS)).numberMatched;
     const created = await send(
       site,
       "POST",
@@ -38,8 +39,8 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
       point({ name: "'; drop <b>", price: 777 }, [-78.123456789, 42.5]),
     );
     expect(created.status).toBe(201);
-    expect(created.headers.get("Location")).toBe(`${site.url}${ITEMS}/4`);
-    const read = await send(site, "GET", `${ITEMS}/4`);
+    expect(created.headers.get("Location")).toBe(`${site.url}${ITEMS}/${created.body.id}`);
+    const read = await send(site, "GET", `${ITEMS}/${created.body.id}`);
     expect(read.etag).toBe(created.etag);
     expect(read.body.properties).toMatchObject({
       name: "'; drop <b>",
@@ -48,7 +49,7 @@ describe.each(ENGINES)("writing features on the %s engine", (engine) => {
       lat: 42.5,
     });
     expect(await site.json("/api/collections/flats/facets?price=777")).toMatchObject({
-      total: 4,
+      total: before + 1,
       matched: 1,
     });
   });

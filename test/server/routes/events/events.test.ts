@@ -23,6 +23,7 @@ async function listen(site) {
   }
   const ended = read();
   await waitFor(() => events.layers.length > 0 && events.site.length > 0);
+
   return { events, ended, headers: response.headers };
 }
 
@@ -30,16 +31,15 @@ describe("/api/events", () => {
   let installation;
   let writer;
   let reader;
-  let stream;
 
   beforeAll(async () => {
     installation = await createInstallation();
     await importText(installation, "flats.csv", FLATS);
     [writer, reader] = await Promise.all([installation.serve([], WITH_TOKEN), installation.serve()]);
-    stream = await listen(reader);
   });
 
   it("tells of an edit through another process, and of an import", async () => {
+    const stream = await listen(reader);
     const { layers } = stream.events;
     expect(stream.headers.get("X-Accel-Buffering")).toBe("no");
     await send(writer, "POST", ITEMS, point({ name: "New" }));
@@ -52,6 +52,7 @@ describe("/api/events", () => {
   });
 
   it("tells of changed settings and of a new tile set", async () => {
+    const stream = await listen(reader);
     installation.writeSettings({ title: "Renamed" });
     await waitFor(() => stream.events.site.length === 2);
     const folder = join(installation.dataDir, "tiles/scan/0/0");
@@ -62,7 +63,9 @@ describe("/api/events", () => {
   });
 
   it("ends its streams on shutdown", async () => {
-    expect((await reader.stop()).status).toBe(0);
+    const site = await installation.serve();
+    const stream = await listen(site);
+    expect((await site.stop()).status).toBe(0);
     await stream.ended;
   });
 });
