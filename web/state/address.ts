@@ -3,6 +3,7 @@
 
 import { PAGE_PARAMETERS } from "../../core/filter/parameter-names.js";
 import { readable } from "../../core/filter/query-string.js";
+import { STYLE_RULE_NAMES, STYLE_RULES, type StyleChoices } from "../../core/style/rules.js";
 import type { View } from "../renderers/renderer.js";
 
 export interface Selection {
@@ -13,15 +14,14 @@ export interface Selection {
   open: boolean;
 }
 
-export interface PageState {
+export interface PageState extends StyleChoices {
   /** The layer of the sidebar and the results. Absent for the site's default. */
   layer?: string;
   /** The layers on the map, bottom first. The active one is on top unless it is listed. */
   shown: readonly string[];
   /** Query strings by layer. */
   filters: ReadonlyMap<string, string>;
-  /** The field that colours each layer, or "" for none. */
-  colorBy: ReadonlyMap<string, string>;
+
   layerOpacity: ReadonlyMap<string, number>;
   /** Bottom first. Absent for the site's default. */
   overlays?: readonly string[];
@@ -63,6 +63,14 @@ function readOpacities(fragment: URLSearchParams, prefix: string): Map<string, n
   return new Map(entries.filter(([, opacity]) => opacity >= 0 && opacity <= 1));
 }
 
+function readStyleChoices(fragment: URLSearchParams): StyleChoices {
+  const choices = STYLE_RULE_NAMES.map((rule) => [
+    rule,
+    new Map(readPrefixed(fragment, STYLE_RULES[rule].urlPrefix)),
+  ]);
+  return Object.fromEntries(choices);
+}
+
 /** `defaultLayer` takes the filter of a URL that names no layer. */
 export function readAddress({ search, hash }: Pick<URL, "search" | "hash">, defaultLayer = ""): PageState {
   const query = new URLSearchParams(search);
@@ -78,7 +86,7 @@ export function readAddress({ search, hash }: Pick<URL, "search" | "hash">, defa
     layer,
     shown: [...new Set(fragment.getAll("show"))],
     filters,
-    colorBy: new Map(readPrefixed(fragment, "color.")),
+    ...readStyleChoices(fragment),
     layerOpacity: readOpacities(fragment, "opacity."),
     overlays: fragment.has("overlay") ? [...new Set(fragment.getAll("overlay"))].filter(Boolean) : undefined,
     overlayOpacity: readOpacities(fragment, "overlay."),
@@ -135,7 +143,7 @@ export function writeAddress(state: PageState, defaultLayer = ""): string {
     ["page", state.page > 1 && state.page],
     ...state.shown.map((id): Entry => ["show", id]),
     ...prefixed("filter.", otherFilters),
-    ...prefixed("color.", state.colorBy),
+    ...STYLE_RULE_NAMES.flatMap((rule) => prefixed(STYLE_RULES[rule].urlPrefix, state[rule])),
     ...prefixed("opacity.", state.layerOpacity),
     ["base", state.base],
     ["overlay", overlays?.length === 0],

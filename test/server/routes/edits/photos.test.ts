@@ -144,7 +144,7 @@ describe.each(ENGINES)("photos on the %s engine", (engine) => {
   });
 
   describe("of features that go", () => {
-    beforeEach(install, 240_000);
+    beforeEach(install);
 
     it("hides the photo of a deleted feature at once, and clears it away when undo has run out", async () => {
       const features = [(await upload(1)).body, (await upload(2)).body, (await upload(3)).body];
