@@ -6,8 +6,9 @@ export interface FieldRules
   name: string;
   /** `once` is a key that staff choose when they add the feature. */
   access: "always" | "once" | "never";
-  /** By the settings: neither null nor blank. */
+  /** The settings require a value that is neither null nor blank. */
   required: boolean;
+  /** The column is NOT NULL. */
   refusesNull: boolean;
   hasDefault: boolean;
   hasTimeZone: boolean;

@@ -1,17 +1,4 @@
-// What the facets route takes and gives.
-
-/** Parameters of /api/collections/{id}/facets, beside the filter. */
-export interface FacetParameters {
-  /**
-   * The fields to count, joined by commas; empty for the totals alone. The default leaves out JSON, arrays,
-   * and text that does not group rows: names, codes, URLs and prose.
-   */
-  properties?: string;
-  /** The most values that a category lists. Default 50, at most 1,000. */
-  limit?: number;
-  /** Lists only the category values that hold this text, ignoring case and accents. */
-  "facet-search"?: string;
-}
+// The answer of /api/collections/{id}/facets.
 
 export interface Facets {
   total: number;
@@ -25,7 +12,7 @@ export type Facet = CategoryFacet | BooleanFacet | NumberFacet | DateFacet;
 export interface CategoryValue {
   value: string;
   count: number;
-  /** Its place in the whole layer, from 0 for the commonest. No filter changes it, so it can pick a colour. */
+  /** Its position in the whole layer, from 0 for the commonest. No filter changes it, so it can pick a colour. */
   rank: number;
 }
 
@@ -55,23 +42,22 @@ export interface Bin<Edge> {
 }
 
 /** `min`, `max` and the edges are the whole layer's. A field with no values has null for both and no bins. */
-export interface NumberFacet {
-  kind: "number";
-  integer: boolean;
-  min: number | null;
-  max: number | null;
-  /** Bins widen on a log scale, and the outer ones may be wider on either: draw them all equally wide. */
-  scale: "linear" | "log";
-  bins: Bin<number>[];
+export interface Histogram<Edge> {
+  min: Edge | null;
+  max: Edge | null;
+  bins: Bin<Edge>[];
   missing: number;
 }
 
+export interface NumberFacet extends Histogram<number> {
+  kind: "number";
+  integer: boolean;
+  /** Bins widen on a log scale, and the outer ones may be wider on either: draw them all equally wide. */
+  scale: "linear" | "log";
+}
+
 /** Values are `2024-01-31`, or `2024-01-31T12:00:00Z` where `time` is true. */
-export interface DateFacet {
+export interface DateFacet extends Histogram<string> {
   kind: "date";
   time: boolean;
-  min: string | null;
-  max: string | null;
-  bins: Bin<string>[];
-  missing: number;
 }

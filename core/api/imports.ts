@@ -11,7 +11,7 @@ export interface ImportSummary {
   format: string;
   /** The file, sheet or table that was read. */
   table: string;
-  /** Of the file. Layers are stored in EPSG:4326. */
+  /** The file's own CRS. Layers are stored in EPSG:4326. */
   crs: string;
   featureCount: number;
   skippedCount: number;

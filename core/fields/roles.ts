@@ -9,7 +9,7 @@ import { FIELD_TYPES, type FieldType, type PlainRole, type TypeTraits } from "./
 export interface FieldDescription {
   name: string;
   type: FieldType;
-  /** Set where an import took a coordinate from this column. */
+  /** Set where an import took a coordinate from this column. Edits keep it in step with the geometry. */
   axis?: Axis;
 }
 

@@ -18,12 +18,18 @@ export interface TypeTraits {
   schema: { type?: string; format?: string };
   /** The control that edits a value in a form. */
   input: "text" | "number" | "boolean" | "date" | "datetime" | "json";
-  /** The PostgreSQL types that map to it: each a `typname` of pg_type, or a capital for a whole `typcategory`. */
+  /** The PostgreSQL types that map to it: each a `typname` of pg_type, or a whole `typcategory`. */
   postgres: readonly string[];
 }
 
 export const FIELD_TYPES: Record<FieldType, TypeTraits> = {
-  text: { role: "category", kind: "text", schema: { type: "string" }, input: "text", postgres: ["S", "E"] },
+  text: {
+    role: "category",
+    kind: "text",
+    schema: { type: "string" },
+    input: "text",
+    postgres: ["category S", "category E"],
+  },
   integer: {
     role: "measure",
     kind: "number",
@@ -62,7 +68,7 @@ export const FIELD_TYPES: Record<FieldType, TypeTraits> = {
     postgres: ["timestamp", "timestamptz"],
   },
   json: { role: "document", kind: "text", schema: {}, input: "json", postgres: ["json", "jsonb"] },
-  array: { role: "list", kind: "array", schema: { type: "array" }, input: "json", postgres: ["A"] },
+  array: { role: "list", kind: "array", schema: { type: "array" }, input: "json", postgres: ["category A"] },
   other: { role: "opaque", kind: "text", schema: { type: "string" }, input: "text", postgres: [] },
 };
 

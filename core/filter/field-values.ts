@@ -2,7 +2,7 @@
 import { ParameterError } from "../errors.js";
 import { type FieldDescription, type RoleTraits, traitsOf } from "../fields/roles.js";
 import { isWhole } from "../fields/types.js";
-import { quoted } from "../text/quoting.js";
+import { quote } from "../text/quoting.js";
 import { MAX_FIELD_VALUES } from "./limits.js";
 import {
   EMPTY_TEXT,
@@ -19,7 +19,7 @@ import {
  * Both ends are inclusive, and an absent end is open. Ends are exact text: a decimal number (whole for an
  * integer field), `2024-01-31` for a date, `2024-01-31T23:59:59.999999Z` for a timestamp.
  */
-export interface ValueRange {
+interface ValueRange {
   min?: string;
   max?: string;
 }
@@ -48,7 +48,7 @@ function numberRange(parameter: string, text: string, field: FieldDescription): 
   const [from, to] = readRange(text).map((end) => end.trim());
   const wrong = [from, to].find((end) => end !== "" && !isNumber(end));
   if (wrong !== undefined) {
-    const detail = `${quoted(wrong)} is not a number. Give one, or a range such as 50..100.`;
+    const detail = `${quote(wrong)} is not a number. Give one, or a range such as 50..100.`;
     throw new ParameterError(parameter, detail);
   }
   if (from && to && Number(from) > Number(to)) {
@@ -60,7 +60,7 @@ function numberRange(parameter: string, text: string, field: FieldDescription): 
   if (text.includes("..") || min === max) return { min, max };
   throw new ParameterError(
     parameter,
-    `${quoted(text)} is not a whole number, and this field holds only those.`,
+    `${quote(text)} is not a whole number, and this field holds only those.`,
   );
 }
 
@@ -72,7 +72,7 @@ function instantAt(parameter: string, text: string, end: End): string | undefine
   if (instant) return instant;
   throw new ParameterError(
     parameter,
-    `${quoted(text)} is not a date. Write 2024-01-31 or 2024-01-31T09:30:00Z.`,
+    `${quote(text)} is not a date. Write 2024-01-31 or 2024-01-31T09:30:00Z.`,
   );
 }
 
@@ -97,8 +97,7 @@ const CHOICE_PARSERS: Record<RoleTraits["filter"], ChoiceParser> = {
   },
   boolean(parameter, text) {
     const value = readBoolean(text);
-    if (value === undefined)
-      throw new ParameterError(parameter, `${quoted(text)} is neither true nor false.`);
+    if (value === undefined) throw new ParameterError(parameter, `${quote(text)} is neither true nor false.`);
     return { values: [value] };
   },
 };

@@ -1,7 +1,7 @@
 // The parameters `near`, `radius` and `bbox`.
 import { ParameterError } from "../errors.js";
 import type { LonLat, LonLatBounds } from "../geo/extent.js";
-import { quoted } from "../text/quoting.js";
+import { quote } from "../text/quoting.js";
 import { isNumber, parseNumberList } from "./literals.js";
 import { valuesOf, withValues } from "./query-string.js";
 import { singleValue } from "./single-parameters.js";
@@ -26,14 +26,14 @@ export function parseNear(query: URLSearchParams): Near | undefined {
   const near = singleValue(query, "near");
   const position = readPosition(near);
   if (near && !position) {
-    const detail = `${quoted(near)} is not longitude,latitude in degrees, such as -78.87,42.89.`;
+    const detail = `${quote(near)} is not longitude,latitude in degrees, such as -78.87,42.89.`;
     throw new ParameterError("near", detail);
   }
   const radius = singleValue(query, "radius");
   const radiusMetres = readRadius(radius);
   if (radius && !position) throw new ParameterError("radius", "add near=longitude,latitude for the centre.");
   if (radius && radiusMetres === undefined) {
-    throw new ParameterError("radius", `${quoted(radius)} is not a distance in metres.`);
+    throw new ParameterError("radius", `${quote(radius)} is not a distance in metres.`);
   }
   return position && { position, radiusMetres };
 }
@@ -67,6 +67,6 @@ export function parseBbox(query: URLSearchParams): LonLatBounds | undefined {
   const text = singleValue(query, "bbox");
   if (text === undefined) return undefined;
   const box = boxOfNumbers(parseNumberList(text));
-  if (!box) throw new ParameterError("bbox", `${quoted(text)} is not four numbers: west,south,east,north.`);
+  if (!box) throw new ParameterError("bbox", `${quote(text)} is not four numbers: west,south,east,north.`);
   return box;
 }

@@ -1,11 +1,11 @@
 // Reads a table's columns from PostgreSQL's own catalogue, for imported and published layers alike.
 
-import type { FieldType } from "../../../core/fields/types.js";
+import { FIELD_TYPES, type FieldType } from "../../../core/fields/types.js";
 import { type Sql, sql } from "../../database/sql.js";
 
 export interface Column {
   name: string;
-  /** Of a domain, its base type. */
+  /** For a domain, its base type. */
   sqlType: string;
   typeName: string;
   /** `typcategory` of pg_type. */
@@ -28,21 +28,11 @@ export function columnsSql(relationOid: Sql): Sql {
       and has_column_privilege(a.attrelid, a.attnum, 'select'))`;
 }
 
-const TYPES_BY_NAME = new Map<string, FieldType>([
-  ["int2", "integer"],
-  ["int4", "integer"],
-  ["int8", "integer"],
-  ["float4", "decimal"],
-  ["float8", "decimal"],
-  ["numeric", "decimal"],
-  ["bool", "boolean"],
-  ["date", "date"],
-  ["timestamp", "timestamp"],
-  ["timestamptz", "timestamp"],
-  ["json", "json"],
-  ["jsonb", "json"],
-]);
-const TYPES_BY_CATEGORY: Record<string, FieldType> = { S: "text", E: "text", A: "array" };
+const FIELD_TYPE_OF = new Map(
+  Object.entries(FIELD_TYPES).flatMap(([type, { postgres }]) =>
+    postgres.map((name) => [name, type as FieldType]),
+  ),
+);
 
 export function isSpatial(column: Column): boolean {
   return column.typeName === "geometry" || column.typeName === "geography";
@@ -51,5 +41,5 @@ export function isSpatial(column: Column): boolean {
 /** Undefined for what cannot be a property: further geometries, rasters, blobs and search vectors. */
 export function fieldTypeOf(column: Column): FieldType | undefined {
   if (isSpatial(column) || ["raster", "bytea", "tsvector"].includes(column.typeName)) return undefined;
-  return TYPES_BY_NAME.get(column.typeName) ?? TYPES_BY_CATEGORY[column.category] ?? "other";
+  return FIELD_TYPE_OF.get(column.typeName) ?? FIELD_TYPE_OF.get(`category ${column.category}`) ?? "other";
 }

@@ -1,5 +1,7 @@
 // Turns what the database says of a table, and the settings, into a Layer.
+
 import { createHash } from "node:crypto";
+import { isSearched } from "../../../core/fields/roles.js";
 import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { GeometryKind } from "../../../core/geo/geometry-kind.js";
 import type { LayerSettings } from "../../../core/settings/layer.js";
@@ -15,7 +17,7 @@ export interface TableFacts {
   description?: string;
   attribution?: string;
   columns: Column[];
-  /** By column: what PostgreSQL cannot hold of a field. */
+  /** By column: a name that PostgreSQL could not store, and the axis of a coordinate. */
   fieldDetails: Record<string, Partial<Pick<Field, "name" | "axis">>>;
   keyColumn?: string;
   geometry: Layer["geometry"];
@@ -23,7 +25,7 @@ export interface TableFacts {
   count: number;
   /** Changes with the rows. */
   stamp: string;
-  /** Where changes are logged. PostgreSQL gives a table a new file when it is replaced or rewritten. */
+  /** Present where changes are logged. `file` is the table's file node, which a replace or a rewrite changes. */
   history?: { file: number; revision: number };
   stored?: Layer["stored"];
   writable: boolean;
@@ -68,7 +70,7 @@ function fieldsOf(facts: TableFacts, settings: LayerSettings): Field[] {
 }
 
 function titleFieldOf(fields: Field[], settings: LayerSettings): string | undefined {
-  const texts = fields.filter((field) => field.type === "text");
+  const texts = fields.filter(isSearched);
   const candidates = [
     fields.find((field) => field.name === settings.titleField),
     ...TITLE_NAMES.map((pattern) => texts.find((field) => pattern.test(field.name))),

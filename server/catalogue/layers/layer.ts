@@ -1,18 +1,13 @@
-import type { FieldType } from "../../../core/fields/types.js";
-import type { Axis, LonLatBounds } from "../../../core/geo/extent.js";
+import type { FieldDescription } from "../../../core/fields/roles.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { GeometryKind } from "../../../core/geo/geometry-kind.js";
 import type { FieldSettings, LayerSettings } from "../../../core/settings/layer.js";
 
-export interface Field {
-  /** As users see it in properties and filters. */
-  name: string;
-  /** In the table. It differs from the name only where PostgreSQL cannot hold that. */
+export interface Field extends FieldDescription {
+  /** It differs from the field's name, which users see, only where PostgreSQL cannot store that name. */
   column: string;
-  type: FieldType;
   /** As `format_type` gives it, such as `bigint` or `timestamp with time zone`. An enum is a `text` field. */
   sqlType: string;
-  /** The column that an import took this coordinate from. The page leaves it out, and edits keep it in step. */
-  axis?: Axis;
   settings: FieldSettings;
 }
 

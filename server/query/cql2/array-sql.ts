@@ -3,7 +3,7 @@
 import { fitsBigint } from "../../../core/filter/literals.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../database/sql.js";
-import { fieldSql } from "../sql/layer-sql.js";
+import { fieldSql } from "../sql/type-sql.js";
 import { type Call, Cql2Error, type Expression } from "../terms/expression.js";
 import { argumentsOf, noSuchFunction, requireField } from "./types.js";
 

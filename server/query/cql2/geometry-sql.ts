@@ -2,26 +2,26 @@
 
 import type { Geometry } from "geojson";
 import type { LonLatBounds } from "../../../core/geo/extent.js";
+import { splitAtAntimeridian } from "../../../core/geo/longitude.js";
 import { geometryBounds, isEmptyGeometry } from "../../../core/geo/positions.js";
-import { toWkb } from "../../../core/geo/wkb.js";
+import { toWkbHex } from "../../../core/geo/wkb.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { st } from "../../database/postgis.js";
-import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
+import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { anyOf } from "../sql/field-sql.js";
 import { LON_LAT_SRID, simpleGeometrySql } from "../sql/layer-sql.js";
 import { bboxSql, boxSql, mayMeetBoxSql } from "../sql/spatial-sql.js";
-import { splitAtAntimeridian } from "../terms/boxes.js";
 import type { Call, Expression } from "../terms/expression.js";
 import { argumentsOf, noSuchFunction, typeOf, wrongType } from "./types.js";
 
-const FUNCTIONS: Record<string, string | undefined> = {
-  s_intersects: "ST_Intersects",
-  s_equals: "ST_Equals",
-  s_touches: "ST_Touches",
-  s_within: "ST_Within",
-  s_contains: "ST_Contains",
-  s_overlaps: "ST_Overlaps",
-  s_crosses: "ST_Crosses",
+const PREDICATES: Record<string, ((one: Sql, other: Sql) => Sql) | undefined> = {
+  s_intersects: st.intersects,
+  s_within: st.within,
+  s_contains: (one, other) => sql`ST_Contains(${one}, ${other})`,
+  s_equals: (one, other) => sql`ST_Equals(${one}, ${other})`,
+  s_touches: (one, other) => sql`ST_Touches(${one}, ${other})`,
+  s_overlaps: (one, other) => sql`ST_Overlaps(${one}, ${other})`,
+  s_crosses: (one, other) => sql`ST_Crosses(${one}, ${other})`,
 };
 
 interface Shape {
@@ -43,9 +43,7 @@ function partsOf(geometry: Geometry): Geometry[] {
 }
 
 function literalShape(geometry: Geometry, srid: number): Shape {
-  const parts = partsOf(geometry).map((part) =>
-    st.makeValid(sql`${toWkb(part, srid).toString("hex")}::geometry`),
-  );
+  const parts = partsOf(geometry).map((part) => st.makeValid(sql`${toWkbHex(part, srid)}::geometry`));
   if (parts.length === 0) return { sql: sql`${`SRID=${srid};POINT EMPTY`}::geometry`, boxes: [] };
   const shape = unionSql(parts);
   const bounds = geometryBounds(geometry);
@@ -85,15 +83,16 @@ export function spatialPredicateSql(layer: Layer, predicate: Call, srid: number)
     argumentsOf(predicate, 2);
     return sql`(not ${spatialPredicateSql(layer, { ...predicate, op: "s_intersects" }, srid)})`;
   }
-  const name = FUNCTIONS[predicate.op];
-  if (!name) throw noSuchFunction(predicate);
+  const relation = PREDICATES[predicate.op];
+  if (!relation) throw noSuchFunction(predicate);
   const [one, other] = argumentsOf(predicate, 2).map((arg) => shapeOf(layer, arg, srid));
-  const exact = sql`${new Sql(name)}(${one.sql}, ${other.sql})`;
+  const exact = relation(one.sql, other.sql);
   const boxes = one.boxes ?? other.boxes;
   if (!boxes?.length || (one.boxes && other.boxes)) return sql`(${exact})`;
 
   if (srid !== LON_LAT_SRID) {
-    return sql`(${identifier(layer.geometry.column)} && ${boxSql(boxes[0], srid)} and ${exact})`;
+    const prefilter = st.boundingBoxIntersects(identifier(layer.geometry.column), boxSql(boxes[0], srid));
+    return sql`(${prefilter} and ${exact})`;
   }
   const isBoxTest = predicate.op === "s_intersects" && predicate.args.some(({ kind }) => kind === "bbox");
   if (isBoxTest) return bboxSql(layer, boxes);

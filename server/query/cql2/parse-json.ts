@@ -25,24 +25,14 @@ const STRICT = { disallowComments: true };
 /** Stops at the first mistake, and before nesting can exhaust the stack. An operator is two levels of JSON. */
 function checkSyntax(text: string): void {
   let depth = 0;
-  function enter(offset: number): void {
-    checkDepth(++depth / 2, offset);
-  }
-  function leave(): void {
-    depth--;
-  }
+  const enter = (offset: number): void => checkDepth(++depth / 2, offset);
+  const leave = (): number => depth--;
   function onError(code: ParseError["error"], offset: number): never {
     const words = printParseErrorCode(code).replace(/\B[A-Z]/g, " $&");
     throw new Cql2Error(`this is not JSON: ${words.toLowerCase()}`, offset);
   }
-  const visitor = {
-    onObjectBegin: enter,
-    onArrayBegin: enter,
-    onObjectEnd: leave,
-    onArrayEnd: leave,
-    onError,
-  };
-  visit(text, visitor, STRICT);
+  const nesting = { onObjectBegin: enter, onArrayBegin: enter, onObjectEnd: leave, onArrayEnd: leave };
+  visit(text, { ...nesting, onError }, STRICT);
 }
 
 function stringOf(node: Node): string {

@@ -16,15 +16,15 @@ export interface Scope {
   srid: number;
 }
 
-/** A field sets the type that the other operands must have, so that a mistake is laid at the literal's door. */
+/** The type that all operands must have. A field decides it, so that an error blames the literal. */
 function sharedType(layer: Layer, operands: readonly Expression[]): ValueType {
-  const leader =
+  const decisive =
     operands.find(({ kind }) => kind === "property" || kind === "call") ??
     operands.find(({ kind }) => kind !== "text");
-  const type = leader ? typeOf(layer, leader) : "text";
+  const type = decisive ? typeOf(layer, decisive) : "text";
   if (type === "geometry" || type === "interval" || type === "array") {
     const example = { geometry: "S_INTERSECTS", interval: "T_INTERSECTS", array: "A_CONTAINS" }[type];
-    throw new Cql2Error(`compare this with a function such as ${example}`, leader?.at ?? 0);
+    throw new Cql2Error(`compare this with a function such as ${example}`, decisive?.at ?? 0);
   }
   return type;
 }

@@ -1,4 +1,4 @@
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import { Cql2Error } from "../terms/expression.js";
 
 const SPACE = /\s*/y;
@@ -44,7 +44,7 @@ export function textOf(token: Token, isPattern: boolean): string {
   });
 }
 
-/** Cuts CQL2 text into tokens, one ahead of the parser. */
+/** Splits CQL2 text into tokens, with one token of lookahead. */
 export class Scanner {
   token: Token;
 
@@ -80,7 +80,7 @@ export class Scanner {
 
   fail(expected: string): never {
     const { kind, source, at } = this.token;
-    throw new Cql2Error(`expected ${expected} but found ${kind === "end" ? "the end" : quoted(source)}`, at);
+    throw new Cql2Error(`expected ${expected} but found ${kind === "end" ? "the end" : quote(source)}`, at);
   }
 
   private read(offset: number): Token {
@@ -95,6 +95,6 @@ export class Scanner {
     }
     const character = this.text[at];
     if (character === "'" || character === '"') throw new Cql2Error("this quote is never closed", at);
-    throw new Cql2Error(`${quoted(character)} has no meaning here`, at);
+    throw new Cql2Error(`${quote(character)} has no meaning here`, at);
   }
 }

@@ -1,4 +1,4 @@
-// The `filter` parameter: CQL2 in either encoding, checked against the layer and cut at its top-level ANDs.
+// The `filter` parameter: CQL2 in either encoding, checked against the layer and split at its top-level ANDs.
 
 import { ParameterError } from "../../../core/errors.js";
 import {
@@ -8,13 +8,13 @@ import {
 } from "../../../core/filter/limits.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
 import { forEachPosition } from "../../../core/geo/positions.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { comparisonSrid, type OfferedCrs, parseCrsParameter } from "../sql/crs.js";
 import { Cql2Error, type Expression, walk } from "../terms/expression.js";
 import { findField } from "../terms/queryables.js";
 import { type Term, toTerm } from "../terms/term.js";
-import { placeLiteral } from "./geometry-literals.js";
+import { convertLiteral } from "./geometry-literals.js";
 import { parseCql2Json } from "./parse-json.js";
 import { parseCql2Text } from "./parse-text.js";
 import { predicateSql } from "./predicate-sql.js";
@@ -39,7 +39,7 @@ function isCalculation(node: Expression): boolean {
   return node.op.startsWith("s_") || ARITHMETIC.includes(node.op);
 }
 
-function charge(usage: Usage, node: Expression): void {
+function countUsage(usage: Usage, node: Expression): void {
   if (node.kind === "geometry") forEachPosition(node.geometry, () => usage.vertices++);
   if (usage.vertices > MAX_FILTER_VERTICES) {
     throw new Cql2Error(`use at most ${MAX_FILTER_VERTICES} vertices in all. Simplify the shapes`, node.at);
@@ -60,11 +60,11 @@ function soleField(layer: Layer, expression: Expression): string | undefined {
 
 function termsOf(layer: Layer, whole: Expression, crs: OfferedCrs, usage: Usage): Term[] {
   walk(whole, (node) => {
-    charge(usage, node);
-    placeLiteral(layer, crs, node);
+    countUsage(usage, node);
+    convertLiteral(layer, crs, node);
   });
   const srid = comparisonSrid(layer, crs);
-  // Building the SQL once finds every wrong name and type while the position can still be told.
+  // The SQL is built and discarded here, so that a wrong name or type is reported with its position.
   predicateSql({ layer, srid }, whole);
   const parts = whole.kind === "call" && whole.op === "and" ? whole.args : [whole];
   return parts.map((expression) => toTerm({ kind: "cql2", expression, srid }, soleField(layer, expression)));
@@ -74,7 +74,7 @@ export function cql2Terms(layer: Layer, query: URLSearchParams): Term[] {
   const crs = parseCrsParameter(layer, query, "filter-crs");
   const language = singleValue(query, "filter-lang");
   if (language && !PARSERS.has(language)) {
-    throw new ParameterError("filter-lang", `${quoted(language)} is neither cql2-text nor cql2-json.`);
+    throw new ParameterError("filter-lang", `${quote(language)} is neither cql2-text nor cql2-json.`);
   }
   const filters = query.getAll("filter").filter((text) => text.trim() !== "");
   if (filters.join("").length > MAX_FILTER_LENGTH) {

@@ -3,7 +3,7 @@
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { type Folding, foldSql, foldText } from "../sql/folding.js";
-import { fieldSql } from "../sql/layer-sql.js";
+import { fieldSql } from "../sql/type-sql.js";
 import { type Call, Cql2Error, type Expression } from "../terms/expression.js";
 import { argumentsOf, requireField } from "./types.js";
 
@@ -25,10 +25,10 @@ function isPlain(operand: TextOperand): boolean {
   return typeof operand === "string" || !(operand.folding.case || operand.folding.accents);
 }
 
-function operandSql(operand: TextOperand, sought?: string): Sql {
+function operandSql(operand: TextOperand, needle?: string): Sql {
   if (typeof operand === "string") return sql`${operand}::text`;
   const value = fieldSql(operand.field);
-  return isPlain(operand) ? value : foldSql(value, operand.folding, sought);
+  return isPlain(operand) ? value : foldSql(value, operand.folding, needle);
 }
 
 function byCodePoint(text: Sql): Sql {

@@ -1,5 +1,6 @@
-// Every time is a span with an inclusive start and end. Beside a timestamp, a date spans its whole day in UTC.
+// Allen's interval relations. Every time is a closed interval; compared with a timestamp, a date is its whole UTC day.
 
+import { isWhole } from "../../../core/fields/types.js";
 import { endOfDay, isDate, startOfDay } from "../../../core/filter/literals.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../database/sql.js";
@@ -7,18 +8,18 @@ import { columnSql, hasTimeZone } from "../sql/layer-sql.js";
 import { type Call, Cql2Error, type Expression, timestampLiteral } from "../terms/expression.js";
 import { argumentsOf, noSuchFunction, requireField } from "./types.js";
 
-interface Span {
+interface Interval {
   start: Sql;
   end: Sql;
 }
 
 /** A field, a date, a timestamp, or one of PostgreSQL's infinities for the open end of an interval. */
-type Moment = Field | string;
+type Endpoint = Field | string;
 
 /** The one type in which all operands are compared, so that the session's time zone plays no part. */
-type Scale = "date" | "timestamp" | "timestamptz";
+type TimeType = "date" | "timestamp" | "timestamptz";
 
-type Relation = (one: Span, other: Span) => Sql;
+type Relation = (one: Interval, other: Interval) => Sql;
 
 function converse(relation: Relation): Relation {
   return (one, other) => relation(other, one);
@@ -59,50 +60,51 @@ const RELATIONS: Record<string, Relation | undefined> = {
   t_overlappedby: converse(overlaps),
 };
 
-function momentOf(layer: Layer, expression: Expression): Moment {
+function endpointOf(layer: Layer, expression: Expression): Endpoint {
   if (expression.kind === "date" || expression.kind === "timestamp") return expression.value;
   if (expression.kind !== "text") return requireField(layer, expression, "time");
   const { value, at } = expression;
-  return isDate(value) ? value : momentOf(layer, timestampLiteral(value, at));
+  return isDate(value) ? value : endpointOf(layer, timestampLiteral(value, at));
 }
 
 function isOpenEnd(expression: Expression): boolean {
   return expression.kind === "text" && expression.value === "..";
 }
 
-function endsOf(layer: Layer, expression: Expression): Moment[] {
+function endsOf(layer: Layer, expression: Expression): Endpoint[] {
   if (expression.kind !== "call" || expression.op !== "interval") {
-    const moment = momentOf(layer, expression);
-    return [moment, moment];
+    const endpoint = endpointOf(layer, expression);
+    return [endpoint, endpoint];
   }
   const [from, to] = argumentsOf(expression, 2);
-  const start = isOpenEnd(from) ? "-infinity" : momentOf(layer, from);
-  const end = isOpenEnd(to) ? "infinity" : momentOf(layer, to);
+  const start = isOpenEnd(from) ? "-infinity" : endpointOf(layer, from);
+  const end = isOpenEnd(to) ? "infinity" : endpointOf(layer, to);
   if (typeof start === "string" && typeof end === "string" && start > (isDate(end) ? endOfDay(end) : end)) {
     throw new Cql2Error("the interval ends before it starts", expression.at);
   }
   return [start, end];
 }
 
-function scaleOf(moments: readonly Moment[]): Scale {
-  if (moments.some((moment) => typeof moment !== "string" && hasTimeZone(moment))) return "timestamptz";
-  const hasClock = moments.some((moment) =>
-    typeof moment === "string" ? moment.endsWith("Z") : moment.type === "timestamp",
+function commonType(endpoints: readonly Endpoint[]): TimeType {
+  if (endpoints.some((endpoint) => typeof endpoint !== "string" && hasTimeZone(endpoint)))
+    return "timestamptz";
+  const hasTimeOfDay = endpoints.some((endpoint) =>
+    typeof endpoint === "string" ? endpoint.endsWith("Z") : !isWhole(endpoint),
   );
-  return hasClock ? "timestamp" : "date";
+  return hasTimeOfDay ? "timestamp" : "date";
 }
 
-function momentSql(moment: Moment, side: keyof Span, scale: Scale): Sql {
-  if (typeof moment === "string") {
-    if (scale === "date") return sql`${moment}::date`;
+function endpointSql(endpoint: Endpoint, side: keyof Interval, type: TimeType): Sql {
+  if (typeof endpoint === "string") {
+    if (type === "date") return sql`${endpoint}::date`;
     const edgeOfDay = side === "start" ? startOfDay : endOfDay;
-    const instant = isDate(moment) ? edgeOfDay(moment) : moment;
-    return scale === "timestamp" ? sql`${instant}::timestamp` : sql`${instant}::timestamptz`;
+    const instant = isDate(endpoint) ? edgeOfDay(endpoint) : endpoint;
+    return type === "timestamp" ? sql`${instant}::timestamp` : sql`${instant}::timestamptz`;
   }
-  let value = columnSql(moment);
-  if (scale === "date" || hasTimeZone(moment)) return value;
-  if (moment.type === "date" && side === "end") value = sql`(${value} + time '23:59:59.999999')`;
-  return scale === "timestamp" ? value : sql`(${value}::timestamp at time zone 'UTC')`;
+  let value = columnSql(endpoint);
+  if (type === "date" || hasTimeZone(endpoint)) return value;
+  if (isWhole(endpoint) && side === "end") value = sql`(${value} + time '23:59:59.999999')`;
+  return type === "timestamp" ? value : sql`(${value}::timestamp at time zone 'UTC')`;
 }
 
 /** A temporal function, or a comparison of two times. */
@@ -110,10 +112,10 @@ export function temporalSql(layer: Layer, predicate: Call): Sql {
   const relation = RELATIONS[predicate.op];
   if (!relation) throw noSuchFunction(predicate);
   const operands = argumentsOf(predicate, 2).map((arg) => endsOf(layer, arg));
-  const scale = scaleOf(operands.flat());
+  const type = commonType(operands.flat());
   const [one, other] = operands.map(([start, end]) => ({
-    start: momentSql(start, "start", scale),
-    end: momentSql(end, "end", scale),
+    start: endpointSql(start, "start", type),
+    end: endpointSql(end, "end", type),
   }));
   return sql`(${relation(one, other)})`;
 }

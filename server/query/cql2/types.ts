@@ -1,27 +1,14 @@
-// What an expression stands for on one layer.
-
-import type { FieldType } from "../../../core/fields/types.js";
+// Type checking: the type of an expression on one layer, and the errors for a wrong one.
+import { FIELD_TYPES, type TypeTraits } from "../../../core/fields/types.js";
 import { counted } from "../../../core/text/counts.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { type Call, Cql2Error, type Expression } from "../terms/expression.js";
 import { findField, geometryNames, noSuchField } from "../terms/queryables.js";
 
-export type ValueType = "text" | "number" | "boolean" | "time" | "interval" | "geometry" | "array";
+export type ValueType = TypeTraits["kind"] | "interval" | "geometry";
 
-const OF_FIELD: Record<FieldType, ValueType> = {
-  text: "text",
-  json: "text",
-  other: "text",
-  integer: "number",
-  decimal: "number",
-  boolean: "boolean",
-  date: "time",
-  timestamp: "time",
-  array: "array",
-};
-
-const OF_LITERAL = {
+const LITERAL_TYPES = {
   text: "text",
   number: "number",
   boolean: "boolean",
@@ -32,7 +19,7 @@ const OF_LITERAL = {
   list: "array",
 } as const;
 
-const IN_WORDS: Record<ValueType, string> = {
+const TYPE_NAMES: Record<ValueType, string> = {
   text: "text",
   number: "a number",
   boolean: "true or false",
@@ -47,7 +34,7 @@ const COMPARISONS: readonly string[] = ["=", "<>", "<", "<=", ">", ">="];
 const OTHER_PREDICATES = /^(and|or|not|like|between|in|isnull|[sta]_[a-z]+)$/;
 
 export function noSuchFunction({ op, at }: Call): Cql2Error {
-  return new Cql2Error(`there is no function ${quoted(op)}`, at);
+  return new Cql2Error(`there is no function ${quote(op)}`, at);
 }
 
 /** The field that an expression names, if it names one. */
@@ -58,11 +45,11 @@ export function fieldOf(layer: Layer, expression: Expression): Field | undefined
 export function typeOf(layer: Layer, expression: Expression): ValueType {
   if (expression.kind === "property") {
     const field = fieldOf(layer, expression);
-    if (field) return OF_FIELD[field.type];
+    if (field) return FIELD_TYPES[field.type].kind;
     if (geometryNames(layer).includes(expression.name)) return "geometry";
     throw new Cql2Error(noSuchField(layer, expression.name), expression.at);
   }
-  if (expression.kind !== "call") return OF_LITERAL[expression.kind];
+  if (expression.kind !== "call") return LITERAL_TYPES[expression.kind];
   const { op } = expression;
   if (op === "casei" || op === "accenti") return "text";
   if (op === "interval") return "interval";
@@ -72,17 +59,17 @@ export function typeOf(layer: Layer, expression: Expression): ValueType {
 }
 
 export function wrongType(layer: Layer, expression: Expression, expected: ValueType): Cql2Error {
-  const found = IN_WORDS[typeOf(layer, expression)];
+  const found = TYPE_NAMES[typeOf(layer, expression)];
   let subject = "this";
-  if (expression.kind === "property") subject = `the field ${quoted(expression.name)}`;
-  if ("value" in expression) subject = quoted(String(expression.value));
-  return new Cql2Error(`expected ${IN_WORDS[expected]}, but ${subject} is ${found}`, expression.at);
+  if (expression.kind === "property") subject = `the field ${quote(expression.name)}`;
+  if ("value" in expression) subject = quote(String(expression.value));
+  return new Cql2Error(`expected ${TYPE_NAMES[expected]}, but ${subject} is ${found}`, expression.at);
 }
 
 /** The field that an expression must name, of the given type. */
 export function requireField(layer: Layer, expression: Expression, type: ValueType): Field {
   const field = fieldOf(layer, expression);
-  if (!field || OF_FIELD[field.type] !== type) throw wrongType(layer, expression, type);
+  if (!field || FIELD_TYPES[field.type].kind !== type) throw wrongType(layer, expression, type);
   return field;
 }
 

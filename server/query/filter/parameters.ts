@@ -1,4 +1,5 @@
 // Binds the filter parameters of a query string, as core/filter reads them, to a layer's fields and geometry.
+
 import { ParameterError } from "../../../core/errors.js";
 import { parseDatetime, parseFieldChoices } from "../../../core/filter/field-values.js";
 import {
@@ -10,13 +11,13 @@ import {
 import { singleValue } from "../../../core/filter/single-parameters.js";
 import { parseBbox, parseNear } from "../../../core/filter/spatial.js";
 import { parseWords } from "../../../core/filter/words.js";
+import { splitAtAntimeridian } from "../../../core/geo/longitude.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { toComparisonBox } from "../cql2/geometry-literals.js";
 import { cql2Terms } from "../cql2/terms.js";
 import { comparisonSrid, parseCrsParameter } from "../sql/crs.js";
 import { foldText } from "../sql/folding.js";
 import { LON_LAT_SRID } from "../sql/layer-sql.js";
-import { splitAtAntimeridian } from "../terms/boxes.js";
 import { Cql2Error, call, type Expression } from "../terms/expression.js";
 import { fieldOfParameter, findField, geometryNames, noSuchField, timeField } from "../terms/queryables.js";
 import { type Term, toTerm } from "../terms/term.js";

@@ -6,7 +6,7 @@ import { bboxSql, nearSql } from "../sql/spatial-sql.js";
 import { wordsSql } from "../sql/words.js";
 import type { Condition } from "../terms/term.js";
 
-/** A condition in brackets. It is null, not false, for some rows that do not match. */
+/** A condition in brackets. For a row that does not match, it may be null rather than false. */
 export function termSql(layer: Layer, term: Condition): Sql {
   switch (term.kind) {
     case "field":

@@ -1,10 +1,10 @@
 // Chooses a histogram's edges from a summary of the whole layer, so that no filter moves them.
 
 export const MAX_BINS = 40;
-/** The shares of rows at or below `low`, `median` and `high`. */
+/** The quantiles of a summary's `low`, `median` and `high`. */
 export const QUANTILES: readonly number[] = [0.01, 0.5, 0.99];
 
-/** Of a field's finite values. */
+/** Describes a field's finite values. */
 export interface Summary {
   min: number;
   low: number;
@@ -16,7 +16,7 @@ export interface Summary {
 
 export interface Binning {
   scale: "linear" | "log";
-  /** Rising, at least two, and around every value. */
+  /** At least two, ascending, and enclosing every value. */
   edges: number[];
 }
 
@@ -24,7 +24,7 @@ export interface Binning {
 const LOG_SERIES = [[10, 15, 20, 30, 50, 70], [10, 20, 50], [10]];
 const MAX_DECADES = 12;
 
-/** Parsing gives the double nearest to the decimal, where 3 × 0.1 does not. */
+/** digits × 10^exponent. Parsing gives the nearest double, which multiplying does not: 3 × 0.1 is not 0.3. */
 function decimal(digits: number, exponent: number): number {
   return Number(`${digits}e${exponent}`);
 }
@@ -36,7 +36,7 @@ function roundOutward(value: number, round: (value: number) => number): number {
 }
 
 /** The range that gets even bins. Far outliers are left out of it, and get one wide bin on their side. */
-export function bulkOf({ min, low, high, max }: Summary): [number, number] {
+export function inlierRange({ min, low, high, max }: Summary): [number, number] {
   const width = high - low;
   if (width === 0) return [min, max];
   return [low - min > width / 2 ? low : min, max - high > width / 2 ? high : max];
@@ -70,7 +70,7 @@ function logEdges(from: number, to: number, integer: boolean): number[] {
   return edges;
 }
 
-/** Where the lower half of the rows would share the first tenth of even bins. */
+/** Whether half of the rows would fall in the first tenth of a linear scale. */
 function isSkewed({ low, median, high, max }: Summary, leastPositive: number): boolean {
   const top = high > low ? high : max;
   return low >= 0 && max >= 50 * Math.max(low, leastPositive) && median - low < (top - low) / 10;
@@ -81,8 +81,8 @@ export function numberBins(summary: Summary, integer: boolean): Binning {
   const isLog = leastPositive !== null && isSkewed(summary, leastPositive);
   const inner = isLog
     ? logEdges(Math.max(low, leastPositive), max, integer)
-    : evenEdges(...bulkOf(summary), integer);
-  // At the limits of doubles, round numbers overflow or fall together.
+    : evenEdges(...inlierRange(summary), integer);
+  // At the limits of doubles, round numbers overflow or coincide.
   const edges = [...new Set(inner.filter(Number.isFinite))];
   if (!(edges[0] <= min)) {
     const round = roundOutward(min, Math.floor);

@@ -1,12 +1,12 @@
 // Histogram edges on the calendar. Instants are seconds since 1970 in UTC.
-import { type Binning, bulkOf, MAX_BINS, type Summary } from "./bins.js";
+import { type Binning, inlierRange, MAX_BINS, type Summary } from "./bins.js";
 
 const DAY = 86_400;
 const MEAN_MONTH = 2_629_746;
 /** 5 January 1970, where weeks are counted from. */
 const FIRST_MONDAY = 4 * DAY;
 /** PostgreSQL's dates reach further than JavaScript's. */
-const FURTHEST_INSTANT = 4e12;
+const MAX_INSTANT = 4e12;
 
 /** Numbers the periods of one length, and gives the start of each. */
 interface Period {
@@ -40,26 +40,26 @@ const PERIODS = [
   ...[1, 3, 6, ...YEARS.map((years) => 12 * years)].map(monthsPeriod),
 ];
 
-function withinCalendar(instant: number): number {
-  return Math.max(-FURTHEST_INSTANT, Math.min(FURTHEST_INSTANT, instant));
+function clampInstant(instant: number): number {
+  return Math.max(-MAX_INSTANT, Math.min(MAX_INSTANT, instant));
 }
 
 /** `2024-01-31`, or `2024-01-31T12:00:00Z` with as many decimals as the instant has. */
 export function formatInstant(instant: number, withTime: boolean): string {
-  const seconds = Math.floor(withinCalendar(instant));
+  const seconds = Math.floor(clampInstant(instant));
   const [date, time] = new Date(seconds * 1000).toISOString().split("T");
   if (!withTime) return date;
-  const microseconds = Math.min(999_999, Math.round((withinCalendar(instant) - seconds) * 1e6));
+  const microseconds = Math.min(999_999, Math.round((clampInstant(instant) - seconds) * 1e6));
   const fraction = `.${String(microseconds).padStart(6, "0")}`.replace(/\.?0*$/, "");
   return `${date}T${time.slice(0, 8)}${fraction}Z`;
 }
 
 export function dateBins(summary: Summary, withTime: boolean): Binning {
-  const [from, to] = bulkOf(summary).map(withinCalendar);
+  const [from, to] = inlierRange(summary).map(clampInstant);
   const shortest = Math.max((to - from) / (MAX_BINS - 5), withTime ? 0 : DAY);
   const period = PERIODS.find(({ seconds }) => seconds >= shortest) ?? PERIODS[PERIODS.length - 1];
   const [earliest, first, last, latest] = [summary.min, from, to, summary.max].map((instant) =>
-    period.indexOf(withinCalendar(instant)),
+    period.indexOf(clampInstant(instant)),
   );
   const inner = Array.from({ length: last - first + 2 }, (_, index) => first + index);
   const indexes = new Set([earliest, ...inner, latest + 1]);

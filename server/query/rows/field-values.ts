@@ -4,7 +4,8 @@
 import { isTemporal, readsAsNumber } from "../../../core/fields/types.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../database/sql.js";
-import { columnSql, fieldSql } from "../sql/layer-sql.js";
+import { columnSql } from "../sql/layer-sql.js";
+import { fieldSql } from "../sql/type-sql.js";
 
 const MAX_TEXT_LENGTH = 200;
 

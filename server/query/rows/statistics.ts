@@ -24,8 +24,8 @@ export interface CategoryStatistics {
   /** The commonest first. */
   values: string[];
   ranks: Map<string, number>;
-  /** False for names, codes, links and prose. */
-  groupsRows: boolean;
+  /** Whether values repeat enough to make a checklist. False for names, codes, links and prose. */
+  isCategorical: boolean;
 }
 
 export type Statistics = RangeStatistics | CategoryStatistics;
@@ -36,7 +36,7 @@ export function classCount(statistics: Statistics): number {
   return statistics.kind === "range" ? Math.max(0, statistics.edges.length - 1) : statistics.values.length;
 }
 
-/** Where each bin but the first starts. A value's class is the number of these that it reaches. */
+/** The inner edges. A value's class is the number of them that are at or below it. */
 export function thresholdsOf({ edges }: RangeStatistics): number[] {
   return edges.slice(1, -1);
 }
@@ -54,20 +54,20 @@ export function rangeStatistics(field: Field, summary: Summary | undefined): Ran
   return { kind: "range", field, summary, ...binning };
 }
 
-function groupsRows(layer: Layer, field: Field, counts: readonly [string, number][]): boolean {
+function makesChecklist(layer: Layer, field: Field, counts: readonly [string, number][]): boolean {
   let rows = 0;
-  let unreadable = 0;
+  let linksOrProse = 0;
   for (const [value, count] of counts) {
     rows += count;
-    if (LINK_OR_PROSE.test(value)) unreadable += count;
+    if (LINK_OR_PROSE.test(value)) linksOrProse += count;
   }
-  if (rows === 0 || unreadable > rows / 2) return false;
+  if (rows === 0 || linksOrProse > rows / 2) return false;
   if (field.name === layer.titleField)
     return counts.length <= (counts.length > FEW_VALUES ? 0.5 : 0.8) * rows;
   return counts.length <= FEW_VALUES || counts.length <= 0.8 * rows;
 }
 
-/** Takes each value that occurs, with its count. */
+/** `counts` has each value that occurs. Gives nothing where there are too many. */
 export function categoryStatistics(
   layer: Layer,
   field: Field,
@@ -78,11 +78,6 @@ export function categoryStatistics(
   counts.sort(([a, aCount], [b, bCount]) => bCount - aCount || (a < b ? -1 : 1));
   const values = isBoolean ? ["true", "false"] : counts.map(([value]) => value);
   const ranks = new Map(values.map((value, rank) => [value, rank]));
-  return {
-    kind: "category",
-    field,
-    values,
-    ranks,
-    groupsRows: isBoolean || groupsRows(layer, field, counts),
-  };
+  const isCategorical = isBoolean || makesChecklist(layer, field, counts);
+  return { kind: "category", field, values, ranks, isCategorical };
 }

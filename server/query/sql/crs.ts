@@ -1,9 +1,10 @@
 // The coordinate systems in which a layer is offered, for `crs`, `bbox-crs` and `filter-crs`.
-import { WGS84_RADIUS_METRES } from "../../../core/crs/crs.js";
+
 import { crsFromEpsg } from "../../../core/crs/index.js";
 import { InputError, ParameterError } from "../../../core/errors.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { fromMercatorMetres } from "../../../core/geo/mercator.js";
+import { quote } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { LON_LAT_SRID } from "./layer-sql.js";
 
@@ -59,10 +60,7 @@ export function parseCrsParameter(layer: Layer, query: URLSearchParams, paramete
   const crs = offered.find((candidate) => candidate !== CRS84 && candidate.srid === code);
   if (crs) return crs;
   const choices = offered.map(({ uri }) => uri).join(", ");
-  throw new ParameterError(
-    parameter,
-    `this layer is not offered in ${quoted(name)}. Choose from: ${choices}`,
-  );
+  throw new ParameterError(parameter, `this layer is not offered in ${quote(name)}. Choose from: ${choices}`);
 }
 
 /** Geometries written in the table's own CRS are compared there, and all others in degrees. */
@@ -72,9 +70,7 @@ export function comparisonSrid(layer: Layer, crs: OfferedCrs): number {
 
 /** A position as the caller wrote it, as x and y in the SRID of the comparison. */
 export function toComparisonXy(layer: Layer, crs: OfferedCrs, [first, second]: number[]): number[] {
-  if (crs.srid !== MERCATOR_SRID || layer.geometry.srid === MERCATOR_SRID) {
-    return crs.northFirst ? [second, first] : [first, second];
-  }
-  const radians = [first / WGS84_RADIUS_METRES, Math.atan(Math.sinh(second / WGS84_RADIUS_METRES))];
-  return radians.map((angle) => (angle * 180) / Math.PI);
+  if (crs.srid === MERCATOR_SRID && layer.geometry.srid !== MERCATOR_SRID)
+    return fromMercatorMetres(first, second);
+  return crs.northFirst ? [second, first] : [first, second];
 }

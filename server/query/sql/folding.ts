@@ -9,7 +9,7 @@ export interface Folding {
 
 export const FOLD_ALL: Folding = { case: true, accents: true };
 
-/** Combining accents, Hebrew points and Arabic vowels. Indic and Japanese marks make other letters, and stay. */
+/** Combining accents, Hebrew points and Arabic vowels. Indic and Japanese marks stay: they change the letter. */
 const MARK_RANGES = [
   "\\u0300-\\u036f",
   "\\u05b0-\\u05bd",
@@ -20,7 +20,7 @@ const MARK_RANGES = [
 const MARK = `[${MARK_RANGES.join("")}]`;
 const MARKS = new RegExp(MARK, "g");
 
-/** Letters that Unicode does not take apart, over the letters that people type for them. */
+/** Letters that have no Unicode decomposition, and at the same index the letters that people type for them. */
 const STROKED = "ØøŁłĐđĦħŦŧı";
 const UNSTROKED = "OoLlDdHhTti";
 
@@ -37,7 +37,7 @@ function caseTable(): Map<string, string> {
   for (let codePoint = 0; codePoint <= LAST_CASED_CODE_POINT; codePoint++) {
     const from = String.fromCodePoint(codePoint);
     if (!/\p{Changes_When_Casemapped}/u.test(from) || from === "ı") continue;
-    // Going through the capital joins letters that have two small forms, such as σ and ς.
+    // Upper-casing first unifies letters that have two lower-case forms, such as σ and ς.
     const forms = [from.toUpperCase().toLowerCase(), from.toLowerCase()];
     const to = forms.find((form) => [...form].length === 1);
     if (to && to !== from) casePairs.set(from, to);
@@ -65,10 +65,10 @@ function withoutAccentsSql(text: Sql): Sql {
   return sql`translate(${bare}, ${STROKED}, ${UNSTROKED})`;
 }
 
-function withoutCaseSql(text: Sql, sought: string | undefined): Sql {
+function withoutCaseSql(text: Sql, needle: string | undefined): Sql {
   let pairs = [...caseTable()];
-  if (sought !== undefined) {
-    const letters = new Set(sought);
+  if (needle !== undefined) {
+    const letters = new Set(needle);
     pairs = pairs.filter(([from, to]) => letters.has(from) || letters.has(to));
   }
   const expanded = EXPANSIONS.reduce((result, [from, to]) => sql`replace(${result}, ${from}, ${to})`, text);
@@ -78,12 +78,12 @@ function withoutCaseSql(text: Sql, sought: string | undefined): Sql {
 
 /**
  * `foldText` in SQL. translate() walks its whole table for each character, so where the result is only
- * matched against known text, pass that as `sought`: letters that cannot take part in a match are left alone.
+ * matched against known text, pass that as `needle`: letters that cannot take part in a match are left alone.
  */
-export function foldSql(value: Sql, folding: Folding = FOLD_ALL, sought?: string): Sql {
+export function foldSql(value: Sql, folding: Folding = FOLD_ALL, needle?: string): Sql {
   const text = sql`(${value} collate "C")`;
   const bare = folding.accents ? withoutAccentsSql(text) : text;
-  const folded = folding.case ? withoutCaseSql(bare, sought) : bare;
+  const folded = folding.case ? withoutCaseSql(bare, needle) : bare;
   const foldedAscii = folding.case ? sql`lower(${text})` : text;
   return sql`(case when octet_length(${text}) = length(${text}) then ${foldedAscii} else ${folded} end)`;
 }

@@ -19,19 +19,11 @@ export function columnSql(field: Field): Sql {
   return identifier(field.column);
 }
 
-/** The value that filters compare: enums, JSON and `other` types as text, and arrays as arrays of text. */
-export function fieldSql(field: Field): Sql {
-  const column = columnSql(field);
-  if (field.type === "text" || field.type === "other") return sql`${column}::text`;
-  if (field.type === "json") return sql`(${column} #>> '{}')`;
-  return field.type === "array" ? sql`${column}::text[]` : column;
-}
-
 export function hasTimeZone(field: Field): boolean {
   return field.type === "timestamp" && !field.sqlType.includes("without time zone");
 }
 
-/** An SRID is written out, since a bound one would not tell PostGIS's overloaded functions apart. */
+/** An SRID is written inline, because PostgreSQL cannot choose among overloads for an untyped parameter. */
 export function sridSql(srid: number): Sql {
   return new Sql(srid.toFixed(0));
 }

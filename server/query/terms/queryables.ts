@@ -1,9 +1,8 @@
-// The names by which filters and sorting reach a layer's columns.
-
+// The queryables: the names by which filters and sorting refer to a layer's columns.
 import { isTemporal } from "../../../core/fields/types.js";
 import { quoteProperty } from "../../../core/filter/literals.js";
 import { withoutPrefix } from "../../../core/filter/parameter-names.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 
 const MAX_LISTED_FIELDS = 30;
@@ -40,9 +39,9 @@ export function timeField(layer: Layer): Field | undefined {
 
 export function noSuchField(layer: Layer, name: string): string {
   const names = layer.fields.map((field) => field.name);
-  const problem = `the layer has no field ${quoted(name)}.`;
-  const alike = names.find((candidate) => candidate.toLowerCase() === name.trim().toLowerCase());
-  if (alike) return `${problem} Did you mean "${alike}"?`;
+  const problem = `the layer has no field ${quote(name)}.`;
+  const similar = names.find((candidate) => candidate.toLowerCase() === name.trim().toLowerCase());
+  if (similar) return `${problem} Did you mean "${similar}"?`;
   if (names.length === 0) return problem;
   const more = names.length > MAX_LISTED_FIELDS ? ", …" : ".";
   return `${problem} Its fields are: ${names.slice(0, MAX_LISTED_FIELDS).join(", ")}${more}`;

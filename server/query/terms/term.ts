@@ -1,4 +1,5 @@
 import type { FieldChoices } from "../../../core/filter/field-values.js";
+import type { Circle } from "../../../core/geo/earth.js";
 import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import type { Expression } from "./expression.js";
@@ -16,20 +17,16 @@ export interface BboxCondition {
   boxes: LonLatBounds[];
 }
 
-export interface LonLatPoint {
-  lon: number;
-  lat: number;
-}
+export type LonLatPoint = Pick<Circle, "lon" | "lat">;
 
 export type LonLat = LonLatPoint;
 
 /** The distance is measured on the WGS 84 ellipsoid. */
-export interface NearCondition extends LonLatPoint {
+export interface NearCondition extends Circle {
   kind: "near";
-  radiusMetres: number;
 }
 
-/** Each word, already without case and accents, is part of some text field. */
+/** Each word, already without case and accents, is part of some searched field. */
 export interface WordsCondition {
   kind: "words";
   words: string[];

@@ -5,23 +5,14 @@ import { mayBeCut } from "../../query/rows/field-values.js";
 import type { CategoryStatistics } from "../../query/rows/statistics.js";
 import { foldText } from "../../query/sql/folding.js";
 import type { Term } from "../../query/terms/term.js";
-
-export interface Listing {
-  limit: number;
-  /** Already without case and accents. Each must be part of a listed value. */
-  words: readonly string[];
-}
+import type { FacetsQuery } from "./parameters.js";
 
 const foldedValues = new WeakMap<CategoryStatistics, string[]>();
 
 function foldedValuesOf(statistics: CategoryStatistics): string[] {
-  let folded = foldedValues.get(statistics);
-  if (!folded) {
-    folded = statistics.values.map((value) =>
-      /^[ -~]*$/.test(value) ? value.toLowerCase() : foldText(value),
-    );
-    foldedValues.set(statistics, folded);
-  }
+  const fold = (value: string): string => (/^[ -~]*$/.test(value) ? value.toLowerCase() : foldText(value));
+  const folded = foldedValues.get(statistics) ?? statistics.values.map(fold);
+  foldedValues.set(statistics, folded);
   return folded;
 }
 
@@ -35,13 +26,12 @@ function selectedRanks({ field, ranks }: CategoryStatistics, terms: readonly Ter
 export function categoryFacet(
   statistics: CategoryStatistics,
   counts: Uint32Array,
-  terms: readonly Term[],
-  { limit, words }: Listing,
+  { terms, limit, words }: FacetsQuery,
 ): CategoryFacet {
   const { values } = statistics;
   const folded = words.length > 0 ? foldedValuesOf(statistics) : values;
   const byCount = (a: number, b: number): number => counts[b] - counts[a] || a - b;
-  // A value that was cut short could not be picked, as no row equals it.
+  // A truncated value is not listed: no row equals it, so a filter on it would match nothing.
   const isListable = (rank: number): boolean => !mayBeCut(values[rank]);
 
   const found: number[] = [];

@@ -1,15 +1,25 @@
 import { ParameterError } from "../../../core/errors.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
-import type { Layer } from "../../catalogue/layers/layer.js";
+import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { namedField, parseProperties } from "../../query/filter/field-lists.js";
 import { parseFilter } from "../../query/filter/parameters.js";
 import { foldText } from "../../query/sql/folding.js";
-import type { FacetsQuery } from "./facets.js";
+import type { Term } from "../../query/terms/term.js";
 
 const DEFAULT_LISTED_VALUES = 50;
 const MAX_LISTED_VALUES = 1000;
 
 export { namedField, parseProperties };
+
+export interface FacetsQuery {
+  terms: readonly Term[];
+  /** Absent for the default choice. */
+  fields?: readonly Field[];
+  /** The most values that a category lists. */
+  limit: number;
+  /** The folded words of `facet-search`. Each must be part of a listed value. */
+  words: readonly string[];
+}
 
 function parseLimit(query: URLSearchParams): number {
   const text = singleValue(query, "limit");

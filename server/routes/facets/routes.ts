@@ -12,12 +12,8 @@ export function facetRoutes(context: ServerContext): Router {
     const layer = await requireLayer(context, request.params.id);
     const query = parseFacetsQuery(layer, queryOf(request));
     if (isFresh(request, response, layer)) return;
-    const facets = await computeFacets(
-      layer,
-      await sourceFor(context, layer, response),
-      query,
-      abandonSignal(response),
-    );
+    const source = await sourceFor(context, layer, response);
+    const facets = await computeFacets(layer, source, query, abandonSignal(response));
     await sendBody(request, response, "application/json", JSON.stringify(facets));
   });
   return router;

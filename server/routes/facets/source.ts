@@ -6,7 +6,7 @@ import { answerIfFresh, etagOf } from "../../http/respond.js";
 import { bestSource } from "../../query/layer-sources.js";
 import type { RowSource } from "../../query/rows/row-source.js";
 
-/** Raise it when the same rows come to give other bytes, so that no cache keeps the old ones. */
+/** Part of each ETag. Raise it when a release writes the same rows differently, so that caches miss. */
 const ANSWER_FORMAT = "1";
 
 export function isFresh(request: Request, response: Response, layer: Layer): boolean {

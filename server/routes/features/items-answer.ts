@@ -1,4 +1,5 @@
 // Answers /items and /items/{featureId} in each of their formats.
+
 import { buffer } from "node:stream/consumers";
 import { refuseOtherParameters } from "../../../core/filter/single-parameters.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
@@ -6,165 +7,141 @@ import { abandonSignal, answerIfFresh, etagOf, sendBody, sendStream } from "../.
 import { featurePage } from "./html/feature-page.js";
 import { itemsPage } from "./html/items-page.js";
 import { sendPage } from "./html/page.js";
+import { featureColumnsSql } from "./items/columns.js";
 import { countMatches } from "./items/count.js";
 import { csvChunks, csvEncoding } from "./items/csv.js";
 import { openExport } from "./items/export.js";
-import { noSuchFeature, readFeature, readFeatureValues } from "./items/feature.js";
+import { noSuchFeature, readFeature, readFeatureRow } from "./items/feature.js";
 import { featureCollection, featureCollectionChunks, withMembers } from "./items/geojson.js";
-import { idOfSlug, photoLinks } from "./items/members.js";
+import { idOfSlug, linksToPhoto } from "./items/members.js";
 import {
   DEFAULT_PAGE_SIZE,
   encodeCursor,
   type Page,
-  type Position,
+  type PagePosition,
   parseLimit,
   parsePosition,
 } from "./items/paging.js";
 import { type ItemsQuery, readPage } from "./items/read.js";
-import { parseProjection, parseSelection, type Selection } from "./items/selection.js";
+import { parseFieldSelection, parseSelection } from "./items/selection.js";
 import { chooseFormat, type Exchange } from "./ogc/exchange.js";
-import { collectionUrl, featureUrl, type Link, MEDIA, selfLinks, withQuery } from "./ogc/links.js";
+import { collectionUrl, featureUrl, itemsUrl, type Link, MEDIA, selfLinks, withQuery } from "./ogc/links.js";
 
-/** Part of each ETag. Raise it when unchanged rows come to be written differently. */
+/** Part of each ETag. Raise it when a release writes the same rows differently. */
 const ITEMS_FORMAT = "1";
 const CSV_TYPE = `${MEDIA.csv}; charset=utf-8; header=present`;
 /** By default nginx fails a response whose headers pass 4 KiB. */
 const MAX_LINK_HEADER_LENGTH = 3_000;
 
-function itemsUrl({ base }: Exchange, layer: Layer): string {
-  return `${collectionUrl(base, layer)}/items`;
+/** A request for one page, or for all rows where `limit` is Infinity. */
+interface ItemsRequest extends Exchange {
+  items: ItemsQuery;
+  start: PagePosition;
+  limit: number;
 }
 
-function nextUrlOf(exchange: Exchange, selection: Selection, next: Position | undefined): string | undefined {
-  if (!next) return undefined;
-  const changes = { offset: undefined, cursor: encodeCursor(selection, next) };
-  return withQuery(itemsUrl(exchange, selection.layer), exchange.query, changes);
+function nextUrlOf(
+  { base, query, items: { selection } }: ItemsRequest,
+  next?: PagePosition,
+): string | undefined {
+  const url = itemsUrl(base, selection.layer);
+  return next && withQuery(url, query, { offset: undefined, cursor: encodeCursor(selection, next) });
 }
 
-function collectionLink({ base }: Exchange, layer: Layer): Link {
+function collectionLink(base: string, layer: Layer): Link {
   return { rel: "collection", type: MEDIA.json, title: layer.title, href: collectionUrl(base, layer) };
 }
 
-function itemsLinks(exchange: Exchange, layer: Layer, nextUrl?: string): Link[] {
-  const links = [
-    ...selfLinks(itemsUrl(exchange, layer), MEDIA.geojson, exchange.query),
-    collectionLink(exchange, layer),
-  ];
-  return nextUrl
-    ? [...links, { rel: "next", type: MEDIA.geojson, title: "Next page", href: nextUrl }]
-    : links;
+async function countedPage(exchange: ItemsRequest): Promise<Page> {
+  const { context, items, start, limit } = exchange;
+  const { rows, next } = await readPage(items, start, limit);
+  const holdsAll = limit > 0 && start.skipped === 0 && !next;
+  const numberMatched = holdsAll ? rows.length : await countMatches(context, items);
+  return { rows, start, limit, numberMatched, nextUrl: nextUrlOf(exchange, next) };
 }
 
-async function countedPage(
-  exchange: Exchange,
-  reading: ItemsQuery,
-  start: Position,
-  limit: number,
-): Promise<Page> {
-  const batch = await readPage(reading, start, limit);
-  const holdsAll = limit > 0 && start.passed === 0 && !batch.next;
-  const numberMatched = holdsAll ? batch.rows.length : await countMatches(exchange.context, reading);
-  return {
-    ...batch,
-    start,
-    limit,
-    numberMatched,
-    nextUrl: nextUrlOf(exchange, reading.selection, batch.next),
-  };
-}
-
-async function sendGeoJson(
-  exchange: Exchange,
-  reading: ItemsQuery,
-  start: Position,
-  limit: number,
-): Promise<void> {
-  const { request, response } = exchange;
-  const { selection } = reading;
-  if (limit === Infinity) {
-    const skipped = start.passed > 0 ? await countMatches(exchange.context, reading) : undefined;
-    const chunks = featureCollectionChunks(await openExport(reading, start), (numberReturned) => ({
-      numberMatched: skipped ?? numberReturned,
+async function sendGeoJson(exchange: ItemsRequest): Promise<void> {
+  const { context, request, response, base, query, items, start } = exchange;
+  const { layer } = items.selection;
+  const links = [...selfLinks(itemsUrl(base, layer), MEDIA.geojson, query), collectionLink(base, layer)];
+  if (exchange.limit === Infinity) {
+    const count = start.skipped > 0 ? await countMatches(context, items) : undefined;
+    const chunks = featureCollectionChunks(await openExport(items, start), (numberReturned) => ({
+      numberMatched: count ?? numberReturned,
       numberReturned,
-      links: itemsLinks(exchange, selection.layer),
+      links,
     }));
-    response.attachment(`${selection.layer.id}.geojson`);
+    response.attachment(`${layer.id}.geojson`);
     return sendStream(request, response, MEDIA.geojson, chunks);
   }
-  const { rows, numberMatched, nextUrl } = await countedPage(exchange, reading, start, limit);
-  const links = itemsLinks(exchange, selection.layer, nextUrl);
+  const { rows, numberMatched, nextUrl } = await countedPage(exchange);
+  if (nextUrl) links.push({ rel: "next", type: MEDIA.geojson, title: "Next page", href: nextUrl });
   const body = featureCollection(rows, { numberMatched, numberReturned: rows.length, links });
   return sendBody(request, response, MEDIA.geojson, body);
 }
 
-async function sendCsv(
-  exchange: Exchange,
-  reading: ItemsQuery,
-  start: Position,
-  limit: number,
-): Promise<void> {
-  const { request, response } = exchange;
-  const { selection } = reading;
+async function sendCsv(exchange: ItemsRequest): Promise<void> {
+  const { request, response, items, start, limit } = exchange;
+  const { selection } = items;
   response.attachment(`${selection.layer.id}.csv`);
   if (limit === Infinity) {
-    return sendStream(request, response, CSV_TYPE, csvChunks(selection, await openExport(reading, start)));
+    return sendStream(request, response, CSV_TYPE, csvChunks(selection, await openExport(items, start)));
   }
-  const { rows, next } = await readPage(reading, start, limit);
-  const nextUrl = nextUrlOf(exchange, selection, next);
+  const { rows, next } = await readPage(items, start, limit);
+  const nextUrl = nextUrlOf(exchange, next);
   if (nextUrl && nextUrl.length <= MAX_LINK_HEADER_LENGTH) response.links({ next: nextUrl });
   return sendBody(request, response, CSV_TYPE, await buffer(csvChunks(selection, [rows])));
 }
 
 export async function answerItems(exchange: Exchange, layer: Layer): Promise<void> {
   const { context, request, response, query } = exchange;
-  const askedLimit = parseLimit(query);
-  const format = chooseFormat(exchange, askedLimit === Infinity ? ["json", "csv"] : ["json", "html", "csv"]);
+  const requestedLimit = parseLimit(query);
+  const format = chooseFormat(
+    exchange,
+    requestedLimit === Infinity ? ["json", "csv"] : ["json", "html", "csv"],
+  );
   const selection = parseSelection(layer, query);
   const start = parsePosition(selection, query);
-  const limit = askedLimit ?? (format === "csv" ? Infinity : DEFAULT_PAGE_SIZE);
+  const limit = requestedLimit ?? (format === "csv" ? Infinity : DEFAULT_PAGE_SIZE);
   response.setHeader("Content-Crs", `<${selection.crs.uri}>`);
-  // Only an imported layer's version changes with the very write, and can vouch for the body.
+  // Only an imported layer's version changes at once with each write, so only there can it serve as an ETag.
   if (layer.origin === "imported" && format !== "html") {
     const etag = etagOf(ITEMS_FORMAT, layer.version, exchange.base, format, query.toString());
     if (answerIfFresh(request, response, etag)) return;
   }
 
   const session = await context.database();
-  const encodings = { json: "feature", html: "geojson", csv: csvEncoding(selection) } as const;
-  const reading: ItemsQuery = {
-    session,
-    selection,
-    encoding: encodings[format],
-    signal: abandonSignal(response),
-  };
-  if (format === "json") return sendGeoJson(exchange, reading, start, limit);
-  if (format === "csv") return sendCsv(exchange, reading, start, limit);
-  const page = await countedPage(exchange, reading, start, limit);
-  return sendPage(exchange, await itemsPage(exchange, reading, page));
+  const encoding = ({ json: "feature", html: "geojson", csv: csvEncoding(selection) } as const)[format];
+  const items = { session, selection, encoding, signal: abandonSignal(response) };
+  const itemsRequest = { ...exchange, items, start, limit };
+  if (format === "json") return sendGeoJson(itemsRequest);
+  if (format === "csv") return sendCsv(itemsRequest);
+  return sendPage(exchange, await itemsPage(exchange, items, await countedPage(itemsRequest)));
 }
 
-export async function answerFeature(exchange: Exchange, layer: Layer, idOrSlug: string): Promise<void> {
-  const id = idOfSlug(layer, idOrSlug);
+export async function answerFeature(exchange: Exchange, layer: Layer): Promise<void> {
   const { context, request, response, query, base } = exchange;
+  const id = idOfSlug(layer, String(request.params.id));
   const format = chooseFormat(exchange, ["json", "html"]);
   refuseOtherParameters(query, ["f", "crs", "properties", "skipGeometry"]);
-  const projection = parseProjection(layer, query);
+  const selection = parseFieldSelection(layer, query);
   const signal = abandonSignal(response);
   const database = await context.database();
-  response.setHeader("Content-Crs", `<${projection.crs.uri}>`);
+  response.setHeader("Content-Crs", `<${selection.crs.uri}>`);
   if (format === "html") {
-    const row = await readFeatureValues(database, projection, id, signal);
+    const row = await readFeatureRow(database, layer, id, featureColumnsSql(selection, "geojson"), signal);
     if (!row) throw noSuchFeature(layer, id);
-    return sendPage(exchange, featurePage(exchange, projection, id, row));
+    return sendPage(exchange, featurePage(exchange, selection, id, row));
   }
 
-  const feature = await readFeature(database, layer, id, projection, signal);
+  const feature = await readFeature(database, layer, id, selection, signal);
   if (!feature) throw noSuchFeature(layer, id);
   if (answerIfFresh(request, response, feature.etag)) return;
+  const url = featureUrl(base, layer, id);
   const links = [
-    ...selfLinks(featureUrl(base, layer, id), MEDIA.geojson, query),
-    collectionLink(exchange, layer),
-    ...photoLinks(base, layer, id, feature.json),
+    ...selfLinks(url, MEDIA.geojson, query),
+    collectionLink(base, layer),
+    ...linksToPhoto(url, feature.photoHash),
   ];
   return sendBody(request, response, MEDIA.geojson, withMembers(feature.json, { links }));
 }

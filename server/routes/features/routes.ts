@@ -11,7 +11,7 @@ import {
   landingPage,
   schemaPage,
 } from "./html/document-pages.js";
-import { urlOfSubmission } from "./html/filter-form.js";
+import { redirectForm } from "./html/filter-form.js";
 import { type HtmlPage, sendPage } from "./html/page.js";
 import { referencePage } from "./html/reference-page.js";
 import { STYLESHEET } from "./html/stylesheet.js";
@@ -19,67 +19,50 @@ import { answerFeature, answerItems } from "./items-answer.js";
 import { collection, collections, conformance, landing } from "./ogc/documents.js";
 import { chooseFormat, type Exchange, requireLayer } from "./ogc/exchange.js";
 import { MEDIA } from "./ogc/links.js";
-import { featureSchema, queryables } from "./ogc/schemas.js";
+import { featureSchema, type LayerSchema, queryables } from "./ogc/schemas.js";
 import { openApiDocument } from "./openapi/document.js";
 
+/** Answers with a JSON document, or with the page that shows it. */
 function sendDocument<Document>(
   exchange: Exchange,
-  type: string,
   document: Document,
-  pageOf: (document: Document) => HtmlPage,
+  pageOf: (document: Document, base: string) => HtmlPage,
+  type = MEDIA.json,
 ): Promise<void> {
-  refuseOtherParameters(exchange.query, ["f"]);
-  if (chooseFormat(exchange, ["json", "html"]) === "html") return sendPage(exchange, pageOf(document));
-  return sendBody(exchange.request, exchange.response, type, JSON.stringify(document));
+  const { request, response, query, base } = exchange;
+  refuseOtherParameters(query, ["f"]);
+  if (chooseFormat(exchange, ["json", "html"]) === "html") return sendPage(exchange, pageOf(document, base));
+  return sendBody(request, response, type, JSON.stringify(document));
 }
 
 export function featureRoutes(context: ServerContext): Router {
   const router = Router();
-  function get(path: string, answer: (exchange: Exchange) => Promise<void>): void {
+  function get(path: string, answer: (exchange: Exchange) => unknown): void {
     router.get(`/api${path}`, (request, response) =>
       answer({ context, request, response, query: queryOf(request), base: context.baseUrl(request) }),
     );
   }
-  function getOfLayer(
-    path: string,
-    answer: (exchange: Exchange, layer: Layer) => Promise<void> | void,
-  ): void {
+  function getOfLayer(path: string, answer: (exchange: Exchange, layer: Layer) => unknown): void {
     get(`/collections/:layer${path}`, async (exchange) =>
       answer(exchange, await requireLayer(context, String(exchange.request.params.layer))),
     );
   }
 
   getOfLayer("/items", answerItems);
-  getOfLayer("/items/:id", (exchange, layer) =>
-    answerFeature(exchange, layer, String(exchange.request.params.id)),
-  );
-  getOfLayer("/items-form", (exchange, layer) =>
-    exchange.response.redirect(303, urlOfSubmission(exchange, layer)),
-  );
-  getOfLayer("", (exchange, layer) =>
-    sendDocument(exchange, MEDIA.json, collection(exchange, layer), (document) =>
-      collectionPage(exchange.base, layer, document),
-    ),
-  );
+  getOfLayer("/items/:id", answerFeature);
+  getOfLayer("/items-form", redirectForm);
+  getOfLayer("", (exchange, layer) => sendDocument(exchange, collection(exchange, layer), collectionPage));
   for (const [title, schemaOf] of Object.entries({ Queryables: queryables, Schema: featureSchema })) {
-    getOfLayer(`/${title.toLowerCase()}`, (exchange, layer) =>
-      sendDocument(exchange, MEDIA.schema, schemaOf(exchange.base, layer), (schema) =>
-        schemaPage(exchange.base, layer, title, schema),
-      ),
-    );
+    getOfLayer(`/${title.toLowerCase()}`, (exchange, layer) => {
+      const pageOf = (schema: LayerSchema, base: string): HtmlPage => schemaPage(base, layer, title, schema);
+      return sendDocument(exchange, schemaOf(exchange.base, layer), pageOf, MEDIA.schema);
+    });
   }
 
-  get("", (exchange) => sendDocument(exchange, MEDIA.json, landing(exchange), landingPage));
-  get("/conformance", (exchange) =>
-    sendDocument(exchange, MEDIA.json, conformance(exchange), conformancePage),
-  );
+  get("", (exchange) => sendDocument(exchange, landing(exchange), landingPage));
+  get("/conformance", (exchange) => sendDocument(exchange, conformance(exchange), conformancePage));
   get("/collections", async (exchange) =>
-    sendDocument(
-      exchange,
-      MEDIA.json,
-      collections(exchange, await context.catalogue.list()),
-      collectionsPage,
-    ),
+    sendDocument(exchange, collections(exchange, await context.catalogue.list()), collectionsPage),
   );
   get("/openapi.json", async (exchange) => {
     refuseOtherParameters(exchange.query, ["f"]);

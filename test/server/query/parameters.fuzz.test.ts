@@ -21,7 +21,7 @@ function checkQuery(query) {
     terms = parseFilter(layer, query, ITEMS_PARAMETERS);
   } catch (error) {
     if (error.name !== "ParameterError") throw error;
-    expect(query.has(error.members.parameter)).toBe(true);
+    expect(query.has(error.parameter)).toBe(true);
     const longest = Math.max(0, ...query.getAll("filter").map((filter) => filter.length));
     expect(error.members.position ?? 1).toBeLessThanOrEqual(longest + 1);
     return false;

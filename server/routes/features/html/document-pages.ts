@@ -2,9 +2,9 @@
 import { type Markup, markup } from "../../../../core/text/markup.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
 import type { Collection, Collections, Conformance, Landing } from "../ogc/documents.js";
-import { collectionUrl, type Link, MEDIA, mapUrl } from "../ogc/links.js";
+import { itemsUrl, type Link, MEDIA, mapUrl } from "../ogc/links.js";
 import type { LayerSchema } from "../ogc/schemas.js";
-import { type HtmlPage, headings, layersTrail, layerTrail, table } from "./page.js";
+import { type HtmlPage, headings, layerBreadcrumbs, layersBreadcrumbs, table } from "./page.js";
 
 function jsonOf([self]: readonly Link[]): HtmlPage["json"] {
   return { href: `${self.href}?f=json`, type: self.type };
@@ -24,7 +24,6 @@ function linkList(links: readonly Link[]): Markup {
 export function landingPage({ title, description, links }: Landing): HtmlPage {
   return {
     title,
-    trail: [],
     json: jsonOf(links),
     body: markup`<p>${description}</p>
 ${linkList(links)}
@@ -38,12 +37,7 @@ ${linkList(links)}
 
 export function conformancePage({ conformsTo, links }: Conformance): HtmlPage {
   const items = conformsTo.map((uri) => markup`<li><code>${uri}</code></li>\n`);
-  return {
-    title: "Conformance",
-    trail: [],
-    json: jsonOf(links),
-    body: markup`<ul class="card">${items}</ul>`,
-  };
+  return { title: "Conformance", json: jsonOf(links), body: markup`<ul class="card">${items}</ul>` };
 }
 
 function about({ id, description, attribution, extent, crs, storageCrs }: Collection): Markup {
@@ -69,20 +63,15 @@ ${linkList(collection.links)}
 </section>\n`,
   );
   const none = markup`<p>There are no layers yet. Add one with <code>mapsift import FILE</code>.</p>`;
-  return {
-    title: "Layers",
-    trail: [],
-    json: jsonOf(links),
-    body: sections.length > 0 ? markup`${sections}` : none,
-  };
+  return { title: "Layers", json: jsonOf(links), body: sections.length > 0 ? markup`${sections}` : none };
 }
 
-export function collectionPage(base: string, layer: Layer, collection: Collection): HtmlPage {
+export function collectionPage(collection: Collection, base: string): HtmlPage {
   return {
     title: collection.title,
-    trail: layersTrail(base),
+    breadcrumbs: layersBreadcrumbs(base),
     json: jsonOf(collection.links),
-    mapHref: mapUrl(base, layer),
+    mapHref: mapUrl(base, collection),
     body: markup`${about(collection)}\n${linkList(collection.links)}`,
   };
 }
@@ -94,10 +83,10 @@ export function schemaPage(base: string, layer: Layer, title: string, schema: La
   );
   return {
     title,
-    trail: layerTrail(base, layer),
+    breadcrumbs: layerBreadcrumbs(base, layer),
     json: { href: `${schema.$id}?f=json`, type: MEDIA.schema },
     mapHref: mapUrl(base, layer),
     body: markup`${table("Fields", headings("Name", "Label", "Type", "Format"), rows)}
-<p><a href="${collectionUrl(base, layer)}/items?f=html">Filter the features</a></p>`,
+<p><a href="${itemsUrl(base, layer)}?f=html">Filter the features</a></p>`,
   };
 }

@@ -1,16 +1,18 @@
 // The filter form of the items page. A form cannot join two boxes into `50..100` by itself, so it is sent to
 // a route that does, and that redirects to the same URL as a caller would have written.
 
-import { takesRanges } from "../../../../core/fields/roles.js";
-import { FIELD_PREFIX, parameterFor } from "../../../../core/filter/parameter-names.js";
+import { isListed, isSearched, takesRanges, traitsOf } from "../../../../core/fields/roles.js";
+import { readBoolean, readRange, writeRange } from "../../../../core/filter/literals.js";
+import { FIELD_PREFIX, parameterFor, withoutPrefix } from "../../../../core/filter/parameter-names.js";
 import { type Markup, markup } from "../../../../core/text/markup.js";
 import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { joinSql, sql } from "../../../database/sql.js";
-import { fieldSql, tableSql } from "../../../query/sql/layer-sql.js";
+import { tableSql } from "../../../query/sql/layer-sql.js";
+import { fieldSql } from "../../../query/sql/type-sql.js";
 import type { ItemsQuery } from "../items/read.js";
 import type { Exchange } from "../ogc/exchange.js";
-import { collectionUrl, withQuery } from "../ogc/links.js";
-import { isNumeric, labelOf } from "./values.js";
+import { itemsUrl, withQuery } from "../ogc/links.js";
+import { labelOf } from "./values.js";
 
 /** Field parameters are sent with their prefix, so that none can be taken for one of these. */
 const FROM = "from.";
@@ -25,7 +27,7 @@ export async function readSuggestions({
   selection,
   signal,
 }: ItemsQuery): Promise<Map<Field, string[]>> {
-  const fields = selection.layer.fields.filter(({ type }) => type === "text");
+  const fields = selection.layer.fields.filter(isSearched);
   const columns = fields.map((field) => sql`left(${fieldSql(field)}, ${MAX_SUGGESTION_LENGTH})`);
   const rows = await session.query<(string | null)[]>(
     sql`select ${joinSql(columns)} from ${tableSql(selection.layer)} limit ${SAMPLE_ROWS}`,
@@ -41,10 +43,10 @@ export async function readSuggestions({
 }
 
 function rangeInputs(field: Field, value: string): Markup {
-  const [from, to = from] = value.split("..");
+  const [from, to] = readRange(value);
   const isPlainDate = [from, to].every((end) => /^(\d{4}-\d\d-\d\d)?$/.test(end));
   const dateKind = isPlainDate ? markup`type="date"` : markup`type="text"`;
-  const kind = isNumeric(field) ? markup`type="number" step="any"` : dateKind;
+  const kind = traitsOf(field).filter === "number" ? markup`type="number" step="any"` : dateKind;
   const label = labelOf(field);
   return markup`<div class="pair">
 <input ${kind} name="${FROM}${field.name}" value="${from}" placeholder="from" aria-label="${label} from">
@@ -53,7 +55,7 @@ function rangeInputs(field: Field, value: string): Markup {
 }
 
 function booleanInput(field: Field, values: string[]): Markup {
-  const chosen = new Set(values.map((value) => String(/^(true|1)$/i.test(value))));
+  const chosen = new Set(values.map((value) => String(readBoolean(value))));
   const options = Object.entries({ true: "yes", false: "no" }).map(([value, text]) => {
     const isSelected = chosen.size === 1 && chosen.has(value);
     return markup`<option value="${value}"${isSelected && " selected"}>${text}</option>`;
@@ -65,7 +67,7 @@ function fieldControl(field: Field, index: number, given: string[], suggestions:
   const values = given.length > 0 ? given : [""];
   const label = labelOf(field);
   let inputs: Markup[];
-  if (field.type === "boolean") inputs = [booleanInput(field, given)];
+  if (traitsOf(field).filter === "boolean") inputs = [booleanInput(field, given)];
   else if (takesRanges(field)) inputs = values.map((value) => rangeInputs(field, value));
   else {
     const name = FIELD_PREFIX + field.name;
@@ -83,52 +85,49 @@ export function filterForm(
   layer: Layer,
   suggestions: Map<Field, string[]>,
 ): Markup {
-  const rest = new URLSearchParams(query);
+  const others = new URLSearchParams(query);
   function take(...names: string[]): string[] {
-    const values = [...new Set(names)].flatMap((name) => rest.getAll(name));
-    for (const name of names) rest.delete(name);
+    const values = [...new Set(names)].flatMap((name) => others.getAll(name));
+    for (const name of names) others.delete(name);
     return values.filter((value) => value !== "");
   }
   take("f", "cursor", "offset");
   const words = take("q").join(" ");
   const [expression = "", ...moreExpressions] = take("filter");
   const controls = layer.fields
-    .filter(({ axis, type }) => !axis && type !== "json")
+    .filter((field) => isListed(field) && traitsOf(field).display !== "json")
     .map((field, index) => {
       const given = take(parameterFor(field.name), FIELD_PREFIX + field.name);
       return fieldControl(field, index, given, suggestions.get(field));
     });
-  const kept = [...rest, ...moreExpressions.map((text) => ["filter", text])].map(([name, value]) => {
+  const kept = [...others, ...moreExpressions.map((text) => ["filter", text])].map(([name, value]) => {
     const sentAs = name.startsWith(FROM) || name.startsWith(TO) ? FIELD_PREFIX + name : name;
     return markup`<input type="hidden" name="${sentAs}" value="${value}">`;
   });
 
-  const url = collectionUrl(base, layer);
-  return markup`<form class="card" action="${url}/items-form" role="search">
+  const url = itemsUrl(base, layer);
+  return markup`<form class="card" action="${url}-form" role="search">
 <fieldset><legend>Search</legend><input type="search" name="q" value="${words}" aria-label="Search"></fieldset>
 ${controls}
 <fieldset><legend>CQL2 filter</legend><input name="filter" value="${expression}" aria-label="CQL2 filter"></fieldset>
 ${kept}
-<p class="actions"><button>Apply filters</button> <a href="${url}/items?f=html">Clear</a></p>
+<p class="actions"><button>Apply filters</button> <a href="${url}?f=html">Clear</a></p>
 </form>`;
 }
 
-/** The items page that a submitted form asks for. */
-export function urlOfSubmission({ base, query }: Exchange, layer: Layer): string {
-  const tidy = new URLSearchParams();
-  const ends = new Map<string, string[]>();
+/** Redirects a submitted form to the items page that it asks for. */
+export function redirectForm({ base, query, response }: Exchange, layer: Layer): void {
+  const filter = new URLSearchParams();
+  const upperEnds = new Map<string, string[]>();
   for (const [name, value] of query) {
     if (name.startsWith(FROM)) {
       const field = name.slice(FROM.length);
-      if (!ends.has(field)) ends.set(field, query.getAll(TO + field));
-      const to = ends.get(field)?.shift() ?? "";
-      if (value || to) tidy.append(parameterFor(field), value === to ? value : `${value}..${to}`);
+      if (!upperEnds.has(field)) upperEnds.set(field, query.getAll(TO + field));
+      const to = upperEnds.get(field)?.shift() ?? "";
+      if (value || to) filter.append(parameterFor(field), value === to ? value : writeRange([value, to]));
     } else if (value !== "" && !name.startsWith(TO)) {
-      tidy.append(
-        name.startsWith(FIELD_PREFIX) ? parameterFor(name.slice(FIELD_PREFIX.length)) : name,
-        value,
-      );
+      filter.append(name.startsWith(FIELD_PREFIX) ? parameterFor(withoutPrefix(name)) : name, value);
     }
   }
-  return withQuery(`${collectionUrl(base, layer)}/items`, tidy, { f: "html" });
+  response.redirect(303, withQuery(itemsUrl(base, layer), filter, { f: "html" }));
 }

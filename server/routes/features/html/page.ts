@@ -7,7 +7,7 @@ import { sendBody } from "../../../http/respond.js";
 import type { Exchange } from "../ogc/exchange.js";
 import { collectionUrl } from "../ogc/links.js";
 
-export interface Crumb {
+interface Breadcrumb {
   title: string;
   href: string;
 }
@@ -15,19 +15,19 @@ export interface Crumb {
 export interface HtmlPage {
   title: string;
   /** The pages between the API's front page and this one. */
-  trail: Crumb[];
+  breadcrumbs?: Breadcrumb[];
   /** The same content as JSON. */
   json: { href: string; type: string };
   mapHref?: string;
   body: Markup;
 }
 
-export function layersTrail(base: string): Crumb[] {
+export function layersBreadcrumbs(base: string): Breadcrumb[] {
   return [{ title: "Layers", href: `${base}/api/collections?f=html` }];
 }
 
-export function layerTrail(base: string, layer: Layer): Crumb[] {
-  return [...layersTrail(base), { title: layer.title, href: `${collectionUrl(base, layer)}?f=html` }];
+export function layerBreadcrumbs(base: string, layer: Layer): Breadcrumb[] {
+  return [...layersBreadcrumbs(base), { title: layer.title, href: `${collectionUrl(base, layer)}?f=html` }];
 }
 
 /** A table that scrolls sideways by itself on a narrow screen, by keyboard too. */
@@ -45,7 +45,7 @@ export function headings(...titles: string[]): Markup[] {
 export function sendPage(exchange: Exchange, page: HtmlPage): Promise<void> {
   const { request, response, base } = exchange;
   const site = siteTitle(exchange.context.settings());
-  const trail = [{ title: site, href: `${base}/api?f=html` }, ...page.trail];
+  const breadcrumbs = [{ title: site, href: `${base}/api?f=html` }, ...(page.breadcrumbs ?? [])];
   const html = markup`<!doctype html>
 <html lang="en">
 <head>
@@ -58,7 +58,7 @@ export function sendPage(exchange: Exchange, page: HtmlPage): Promise<void> {
 </head>
 <body>
 <header>
-<nav aria-label="Breadcrumb"><ol>${trail.map(({ title, href }) => markup`<li><a href="${href}">${title}</a></li>`)}</ol></nav>
+<nav aria-label="Breadcrumb"><ol>${breadcrumbs.map(({ title, href }) => markup`<li><a href="${href}">${title}</a></li>`)}</ol></nav>
 <nav aria-label="Other views"><a href="${page.mapHref ?? `${base}/`}">Map</a> <a rel="alternate" type="${page.json.type}" href="${page.json.href}">JSON</a></nav>
 </header>
 <main>

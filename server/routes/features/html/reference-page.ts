@@ -27,7 +27,6 @@ export function referencePage({ servers: [{ url }], paths }: OpenApiDocument): H
   );
   return {
     title: "API reference",
-    trail: [],
     json: { href: `${url}/openapi.json`, type: MEDIA.openapi },
     body: markup`<p>Every path starts at <code>${url}</code>. The queryables of a layer list its fields.</p>\n${sections}`,
   };

@@ -1,3 +1,4 @@
+import { type RoleTraits, traitsOf } from "../../../../core/fields/roles.js";
 import { type Markup, markup } from "../../../../core/text/markup.js";
 import type { Field } from "../../../catalogue/layers/layer.js";
 
@@ -7,20 +8,34 @@ export function labelOf(field: Field): string {
   return field.settings.label ?? field.name;
 }
 
-export function isNumeric({ type }: Field): boolean {
-  return type === "integer" || type === "decimal";
+const plain = (text: string): Markup => markup`${text}`;
+const code = (text: string): Markup => markup`<code>${text}</code>`;
+
+/** These pages link only what is a whole web address as it stands. */
+function linked(text: string): Markup {
+  return WEB_ADDRESS.test(text)
+    ? markup`<a href="${text}" rel="nofollow noreferrer">${text}</a>`
+    : plain(text);
 }
 
-export function valueMarkup(field: Field, text: string | null): Markup {
-  if (text === null) return markup``;
-  if (field.type === "boolean") return markup`${text === "true" ? "yes" : "no"}`;
-  if (field.type === "json" || field.type === "array") return markup`<code>${text}</code>`;
-  if (field.type === "date" || field.type === "timestamp") return markup`<time>${text}</time>`;
-  if (WEB_ADDRESS.test(text)) return markup`<a href="${text}" rel="nofollow noreferrer">${text}</a>`;
-  return markup`${text}`;
+const DISPLAYS: Record<RoleTraits["display"], (text: string) => Markup> = {
+  number: plain,
+  boolean: (text) => plain(text === "true" ? "yes" : "no"),
+  time: (text) => markup`<time>${text}</time>`,
+  json: code,
+  list: code,
+  text: linked,
+  link: linked,
+  image: linked,
+};
+
+/** Gives the function that shows a field's values. */
+export function valueWriter(field: Field): (text: string | null) => Markup {
+  const display = DISPLAYS[traitsOf(field).display];
+  return (text) => (text === null ? markup`` : display(text));
 }
 
-/** A point shows its coordinates, and any other shape folds them away under its type. */
+/** A point shows its coordinates, and other shapes fold theirs away. The text is not parsed: it may hold NaN. */
 export function geometryMarkup(geoJson: string | null): Markup {
   if (geoJson === null) return markup``;
   const point = /^\{"type":"Point","coordinates":\[(.*)\]\}$/.exec(geoJson);

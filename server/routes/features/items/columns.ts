@@ -4,36 +4,32 @@
 import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { st } from "../../../database/postgis.js";
 import { type Sql, sql } from "../../../database/sql.js";
-import { columnSql, geometrySql, hasTimeZone, simpleGeometrySql } from "../../../query/sql/layer-sql.js";
+import { geometrySql, simpleGeometrySql } from "../../../query/sql/layer-sql.js";
 import { distanceSql } from "../../../query/sql/spatial-sql.js";
-import type { LonLat } from "../../../query/terms/term.js";
+import { fieldSql } from "../../../query/sql/type-sql.js";
+import type { LonLatPoint } from "../../../query/terms/term.js";
 import type { FieldSelection } from "./selection.js";
 
 /**
- * The geometry, the distance and each field, or else one whole GeoJSON feature. After either come the order
- * keys, of which the last is the id.
+ * A row holds either the geometry, the distance and each field, or one whole GeoJSON feature. Its order keys
+ * follow, and the last of those is the id.
  */
 export type Row = (string | null)[];
 
-export const GEOMETRY_AT = 0;
-export const DISTANCE_AT = 1;
-export const FIELDS_AT = 2;
+export const GEOMETRY_INDEX = 0;
+export const DISTANCE_INDEX = 1;
+export const FIELDS_INDEX = 2;
 
 /** `xy` is the two coordinates of a point with a comma between them. */
 export type GeometryEncoding = "geojson" | "wkt" | "xy";
 
-/** PostGIS prints the fewest digits that give the same double, so this only has to be enough. */
+/** An upper limit alone: PostGIS prints the fewest digits that read back as the same double. */
 const EXACT_DECIMALS = sql`24`;
-/** Of a degree, a tenth of a millimetre. Further digits of a transformed coordinate are noise. */
+/** In degrees, this is a tenth of a millimetre. Further digits of a transformed coordinate are noise. */
 const TRANSFORMED_DECIMALS = sql`9`;
 
 export function fieldTextSql(field: Field): Sql {
-  const column = columnSql(field);
-  if (field.type === "array") return sql`to_json(${column})::text`;
-  if (field.type !== "timestamp") return sql`${column}::text`;
-  if (!hasTimeZone(field)) return sql`(to_json(${column}) #>> '{}')`;
-  const inUtc = sql`(to_json(${column} at time zone 'UTC') #>> '{}')`;
-  return sql`(${inUtc} || case when isfinite(${column}) then 'Z' else '' end)`;
+  return fieldSql(field, "text");
 }
 
 /** PostGIS writes no GeoJSON for a collection inside another. */
@@ -60,13 +56,13 @@ export function geometryTextSql(
   return sql`ST_AsGeoJSON(${geometry}, ${decimals}, 0)`;
 }
 
-export function distanceTextSql(layer: Layer, near: LonLat): Sql {
+export function distanceTextSql(layer: Layer, near: LonLatPoint): Sql {
   return sql`round(${distanceSql(layer, near)}::numeric, 2)::float8::text`;
 }
 
 /** The start of a `Row`, up to its order keys. */
-export function featureColumnsSql(projection: FieldSelection, encoding: GeometryEncoding): Sql[] {
-  const { layer, near, fields } = projection;
+export function featureColumnsSql(selection: FieldSelection, encoding: GeometryEncoding): Sql[] {
+  const { layer, near, fields } = selection;
   const distance = near ? distanceTextSql(layer, near) : sql`null`;
-  return [geometryTextSql(projection, encoding), distance, ...fields.map(fieldTextSql)];
+  return [geometryTextSql(selection, encoding), distance, ...fields.map(fieldTextSql)];
 }

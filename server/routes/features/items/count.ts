@@ -11,11 +11,11 @@ import type { ItemsQuery } from "./read.js";
 import type { Selection } from "./selection.js";
 
 const COUNTS_PER_LAYER = 500;
-/** A published table's version follows its rows by some seconds, so its quick counts are taken afresh. */
-const QUICK_COUNT_MS = 20;
-const QUICK_COUNT_ROWS = 100_000;
+/** A published table's version lags its rows by some seconds, so a count as cheap as these is never cached. */
+const CHEAP_COUNT_MS = 20;
+const CHEAP_COUNT_ROWS = 100_000;
 
-/** A changed layer is another object, and its old counts go with the old one. */
+/** A changed layer is a new object, so its old counts are dropped with the old one. */
 const countsByLayer = new WeakMap<Layer, LRUCache<string, number>>();
 
 export function countSql({ layer, terms }: Selection): Sql {
@@ -28,7 +28,7 @@ export async function countMatches(
   { session, selection, signal }: ItemsQuery,
 ): Promise<number> {
   const { layer, terms } = selection;
-  if (layer.origin === "imported" || layer.estimatedCount > QUICK_COUNT_ROWS) {
+  if (layer.origin === "imported" || layer.estimatedCount > CHEAP_COUNT_ROWS) {
     const fromSnapshot = await quickCount(context, layer, terms, signal);
     if (fromSnapshot !== undefined) return fromSnapshot;
   }
@@ -41,7 +41,7 @@ export async function countMatches(
 
   const startedAt = performance.now();
   const [{ count }] = await session.query<{ count: string }>(countSql(selection), { signal });
-  if (layer.origin === "imported" || performance.now() - startedAt > QUICK_COUNT_MS) {
+  if (layer.origin === "imported" || performance.now() - startedAt > CHEAP_COUNT_MS) {
     counts.set(key, Number(count));
   }
   return Number(count);

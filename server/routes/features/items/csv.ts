@@ -1,9 +1,10 @@
 // Writes rows as RFC 4180 CSV that spreadsheets and GDAL open as it is.
 
+import { isNumeric } from "../../../../core/fields/types.js";
 import { plainCell, textCell } from "../../../../core/text/csv-cell.js";
 import type { Field } from "../../../catalogue/layers/layer.js";
 import { LON_LAT_SRID } from "../../../query/sql/layer-sql.js";
-import { DISTANCE_AT, FIELDS_AT, GEOMETRY_AT, type GeometryEncoding, type Row } from "./columns.js";
+import { DISTANCE_INDEX, FIELDS_INDEX, GEOMETRY_INDEX, type GeometryEncoding, type Row } from "./columns.js";
 import type { FieldSelection } from "./selection.js";
 
 /** Without it, Excel reads UTF-8 in the machine's own code page. */
@@ -14,32 +15,35 @@ interface CsvColumn {
   cell(row: Row): string;
 }
 
-function fieldColumn({ name, type }: Field, index: number): CsvColumn {
-  const isNumber = type === "integer" || type === "decimal";
+function fieldColumn(field: Field, index: number): CsvColumn {
+  const isNumber = isNumeric(field);
   const write = (text: string | null): string =>
     isNumber && text !== "-Infinity" ? (text ?? "") : textCell(text);
-  return { headings: [name], cell: (row) => write(row[FIELDS_AT + index]) };
+  return { headings: [field.name], cell: (row) => write(row[FIELDS_INDEX + index]) };
 }
 
 export function csvEncoding({ layer }: FieldSelection): GeometryEncoding {
   return layer.geometry.kind === "point" ? "xy" : "wkt";
 }
 
-function geometryColumns(projection: FieldSelection): CsvColumn[] {
-  const { fields, crs, skipGeometry } = projection;
+function geometryColumns(selection: FieldSelection): CsvColumn[] {
+  const { fields, crs, skipGeometry } = selection;
   if (skipGeometry) return [];
-  if (csvEncoding(projection) === "wkt")
-    return [{ headings: ["WKT"], cell: (row) => plainCell(row[GEOMETRY_AT]) }];
+  if (csvEncoding(selection) === "wkt")
+    return [{ headings: ["WKT"], cell: (row) => plainCell(row[GEOMETRY_INDEX]) }];
   const inDegrees = crs.srid === LON_LAT_SRID;
-  // An imported sheet has its own two coordinate columns among the fields.
+  // A table that was imported from two coordinate columns has them among its fields already.
   if (inDegrees && fields.filter(({ axis }) => axis).length === 2) return [];
   return [
-    { headings: inDegrees ? ["longitude", "latitude"] : ["x", "y"], cell: (row) => row[GEOMETRY_AT] ?? "," },
+    {
+      headings: inDegrees ? ["longitude", "latitude"] : ["x", "y"],
+      cell: (row) => row[GEOMETRY_INDEX] ?? ",",
+    },
   ];
 }
 
-function csvColumns(projection: FieldSelection): CsvColumn[] {
-  const { layer, fields, near } = projection;
+function csvColumns(selection: FieldSelection): CsvColumn[] {
+  const { layer, fields, near } = selection;
   const taken = new Set(fields.map(({ name }) => name.toLowerCase()));
   const freeName = (name: string): string => (taken.has(name.toLowerCase()) ? freeName(`${name}_`) : name);
   const renamed = (column: CsvColumn): CsvColumn => ({ ...column, headings: column.headings.map(freeName) });
@@ -50,16 +54,16 @@ function csvColumns(projection: FieldSelection): CsvColumn[] {
     const write = key.integer ? plainCell : textCell;
     before.push({ headings: [key.column], cell: (row) => write(row[row.length - 1]) });
   }
-  const after = geometryColumns(projection);
-  if (near) after.push({ headings: ["distance"], cell: (row) => row[DISTANCE_AT] ?? "" });
+  const after = geometryColumns(selection);
+  if (near) after.push({ headings: ["distance"], cell: (row) => row[DISTANCE_INDEX] ?? "" });
   return [...before.map(renamed), ...fields.map(fieldColumn), ...after.map(renamed)];
 }
 
 export async function* csvChunks(
-  projection: FieldSelection,
+  selection: FieldSelection,
   batches: AsyncIterable<Row[]> | Iterable<Row[]>,
 ): AsyncGenerator<string> {
-  const columns = csvColumns(projection);
+  const columns = csvColumns(selection);
   const headings = columns.flatMap((column) => column.headings.map(textCell));
   yield `${BYTE_ORDER_MARK}${headings.join(",")}\r\n`;
   for await (const rows of batches) {

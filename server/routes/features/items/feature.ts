@@ -1,7 +1,7 @@
 // Reads one feature by its id.
 
 import { fitsBigint } from "../../../../core/filter/literals.js";
-import { quoted } from "../../../../core/text/quoting.js";
+import { quote } from "../../../../core/text/quoting.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
 import type { Session } from "../../../database/database.js";
 import { identifier, joinSql, type Sql, sql } from "../../../database/sql.js";
@@ -9,7 +9,7 @@ import { HttpProblem } from "../../../http/problem.js";
 import { etagOf } from "../../../http/respond.js";
 import { CRS84 } from "../../../query/sql/crs.js";
 import { tableSql } from "../../../query/sql/layer-sql.js";
-import { featureColumnsSql, type Row } from "./columns.js";
+import type { Row } from "./columns.js";
 import { featureJsonSql } from "./geojson.js";
 import { photoHashSql } from "./members.js";
 import type { FieldSelection } from "./selection.js";
@@ -21,6 +21,7 @@ export interface StoredFeature {
   json: string;
   /** Changes with this feature alone. */
   etag: string;
+  photoHash?: string | null;
 }
 
 /** Picks the row with an id from a URL. An id that the key's type cannot hold picks none, and is no error. */
@@ -33,30 +34,17 @@ export function hasIdSql({ key }: Layer, id: string): Sql {
   return sql`${column}::text = ${id}`;
 }
 
-async function readRow(
+/** Reads `columns`, and then the hash of the feature's photo, or null. */
+export async function readFeatureRow(
   session: Session,
   layer: Layer,
   id: string,
   columns: Sql[],
   signal?: AbortSignal,
 ): Promise<Row | undefined> {
-  const [row] = await session.query<Row>(
-    sql`select ${joinSql(columns)} from ${tableSql(layer)} where ${hasIdSql(layer, id)} limit 1`,
-    { arrays: true, signal },
-  );
-  return row;
-}
-
-/** The row ends with the hash of the feature's photo, or null. */
-export function readFeatureValues(
-  session: Session,
-  projection: FieldSelection,
-  id: string,
-  signal: AbortSignal,
-): Promise<Row | undefined> {
-  const { layer } = projection;
-  const columns = [...featureColumnsSql(projection, "geojson"), photoHashSql(layer) ?? sql`null`];
-  return readRow(session, layer, id, columns, signal);
+  const values = joinSql([...columns, photoHashSql(layer) ?? sql`null`]);
+  const statement = sql`select ${values} from ${tableSql(layer)} where ${hasIdSql(layer, id)} limit 1`;
+  return (await session.query<Row>(statement, { arrays: true, signal }))[0];
 }
 
 /** By default the whole feature in CRS84, whose ETag is the one that a plain GET gives. */
@@ -64,14 +52,15 @@ export async function readFeature(
   session: Session,
   layer: Layer,
   id: string,
-  projection: FieldSelection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false },
+  selection: FieldSelection = { layer, fields: layer.fields, crs: CRS84, skipGeometry: false },
   signal?: AbortSignal,
 ): Promise<StoredFeature | undefined> {
-  const json = (await readRow(session, layer, id, [featureJsonSql(projection)], signal))?.[0];
-  return json ? { json, etag: etagOf(json) } : undefined;
+  const [json, photoHash] =
+    (await readFeatureRow(session, layer, id, [featureJsonSql(selection)], signal)) ?? [];
+  return json ? { json, etag: etagOf(json), photoHash } : undefined;
 }
 
 export function noSuchFeature(layer: Layer, id: string): HttpProblem {
-  const reason = layer.key ? `has no feature ${quoted(id)}` : "has no key, so its features have no ids";
+  const reason = layer.key ? `has no feature ${quote(id)}` : "has no key, so its features have no ids";
   return new HttpProblem(404, `The layer "${layer.id}" ${reason}.`);
 }

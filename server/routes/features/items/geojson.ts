@@ -1,9 +1,9 @@
 // GeoJSON text. The database writes each whole feature, which is cheaper than building it from columns here.
 
-import type { Field, Layer } from "../../../catalogue/layers/layer.js";
+import type { Layer } from "../../../catalogue/layers/layer.js";
 import { identifier, joinSql, type Sql, sql } from "../../../database/sql.js";
-import { columnSql } from "../../../query/sql/layer-sql.js";
-import { distanceTextSql, fieldTextSql, geometryTextSql, type Row } from "./columns.js";
+import { fieldSql } from "../../../query/sql/type-sql.js";
+import { distanceTextSql, geometryTextSql, type Row } from "./columns.js";
 import { editingMembersSql } from "./members.js";
 import type { FieldSelection } from "./selection.js";
 
@@ -12,7 +12,7 @@ const MAX_ARGUMENTS = 100;
 const COMMA = 0x2c;
 const NEWLINE = 0x0a;
 
-/** Strings are JSON text of our own making. */
+/** A string among the parts is JSON text, and is bound as it is. */
 function concatSql(parts: readonly (Sql | string)[]): Sql {
   if (parts.length > MAX_ARGUMENTS) {
     return sql`${concatSql(parts.slice(0, MAX_ARGUMENTS))} || ${concatSql(parts.slice(MAX_ARGUMENTS))}`;
@@ -20,23 +20,7 @@ function concatSql(parts: readonly (Sql | string)[]): Sql {
   return sql`concat(${joinSql(parts.map((part) => (typeof part === "string" ? sql`${part}::text` : part)))})`;
 }
 
-/** GIS clients guess a field's type from the first page, and from `4` would cut the decimals off later ones. */
-function floatJsonSql(column: Sql, sqlType: string): Sql {
-  const firstWithExponent = sqlType === "real" ? sql`1e6` : sql`1e15`;
-  return sql`case when ${column} = trunc(${column}) and abs(${column}) < ${firstWithExponent}
-    then ${column}::text || '.0' else to_json(${column})::text end`;
-}
-
-/** to_json gives NaN and Infinity, which JSON has no numbers for, as strings. */
-function valueJsonSql(field: Field): Sql {
-  const { type, sqlType } = field;
-  if (type === "decimal" && !sqlType.startsWith("numeric")) return floatJsonSql(columnSql(field), sqlType);
-  if (type === "decimal" || type === "date") return sql`to_json(${columnSql(field)})::text`;
-  const isJsonAlready = type === "integer" || type === "boolean" || type === "json" || type === "array";
-  return isJsonAlready ? fieldTextSql(field) : sql`to_json(${fieldTextSql(field)})::text`;
-}
-
-/** A browser would round a larger integer, and then ask for another feature. */
+/** An id above 2^53 is written as a string, because a browser would round it and ask for the wrong feature. */
 function idJsonSql(key: NonNullable<Layer["key"]>): Sql {
   const column = identifier(key.column);
   const asString = sql`to_json(${column}::text)::text`;
@@ -45,10 +29,10 @@ function idJsonSql(key: NonNullable<Layer["key"]>): Sql {
   return sql`case when ${column} between -${safe} and ${safe} then ${column}::text else ${asString} end`;
 }
 
-export function featureJsonSql(projection: FieldSelection): Sql {
-  const { layer, fields, near } = projection;
+export function featureJsonSql(selection: FieldSelection): Sql {
+  const { layer, fields, near } = selection;
   const orNull = (json: Sql): Sql => sql`coalesce(${json} collate "C", 'null')`;
-  const geometry = geometryTextSql(projection, "geojson");
+  const geometry = geometryTextSql(selection, "geojson");
   return concatSql([
     '{"type":"Feature"',
     ...(layer.key ? [sql`',"id":' || ${idJsonSql(layer.key)} collate "C"`] : []),
@@ -60,7 +44,7 @@ export function featureJsonSql(projection: FieldSelection): Sql {
     ',"properties":{',
     ...fields.flatMap((field, index) => [
       `${index === 0 ? "" : ","}${JSON.stringify(field.name)}:`,
-      orNull(valueJsonSql(field)),
+      orNull(fieldSql(field, "json")),
     ]),
     "}}",
   ]);

@@ -26,18 +26,18 @@ export function idOfSlug(layer: Layer, text: string): string {
   return (layer.key?.integer ? INTEGER_SLUG : UUID_SLUG).exec(text)?.[1] ?? text;
 }
 
-/** As a feature's id is kept in the tables of mapsift_meta. */
+/** A feature's id in the form that the tables of mapsift_meta store. */
 export function idTextSql(layer: Layer): Sql {
   return sql`${identifier(layer.key?.column ?? "")}::text collate "default"`;
 }
 
-/** The key is not qualified, so the columns in its scope get names that no table has. */
+/** A correlated subquery. Its columns get names that no table has, since the outer key is not qualified. */
 function lookUpSql(layer: Layer, rows: Sql): Sql {
   return sql`(select "mapsift value" from (${rows}) as kept ("mapsift id", "mapsift value")
     where "mapsift id" = ${idTextSql(layer)})`;
 }
 
-/** The words of the title and then the id, which makes it unique with no lock and no stored row. */
+/** The words of the title, and then the id. The id makes a slug unique without a lock or a stored row. */
 export function slugOfTitleSql(layer: Layer, field: Field): Sql {
   const title = foldSql(sql`left(${columnSql(field)}::text, ${SLUG_TITLE_CHARACTERS})`);
   const words = sql`trim(both '-' from regexp_replace(translate(${title}, '''’', ''), ${BETWEEN_WORDS}, '-', 'g'))`;
@@ -68,23 +68,16 @@ export function editingMembersSql(layer: Layer, fields: readonly Field[]): Sql[]
   return members.map((member) => sql`(${member}) collate "C"`);
 }
 
-export function photoUrls(
-  base: string,
-  layer: Layer,
-  id: string,
-  hash: string,
-): Record<"thumbnail" | "large", string> {
-  const url = `${featureUrl(base, layer, id)}/photo/${hash}`;
-  return { thumbnail: `${url}/thumbnail.webp`, large: `${url}/large.webp` };
+export function photoLinks(base: string, layer: Layer, id: string, json: string): Link[] {
+  return linksToPhoto(featureUrl(base, layer, id), PHOTO_MEMBER.exec(json)?.[1]);
 }
 
-/** Takes the feature as `readFeature` gives it. */
-export function photoLinks(base: string, layer: Layer, id: string, json: string): Link[] {
-  const hash = PHOTO_MEMBER.exec(json)?.[1];
+/** The thumbnail and the large picture, or nothing for a feature with no photo. */
+export function linksToPhoto(urlOfFeature: string, hash: string | null | undefined): Link[] {
   if (!hash) return [];
-  const { thumbnail, large } = photoUrls(base, layer, id, hash);
+  const url = `${urlOfFeature}/photo/${hash}`;
   return [
-    { rel: "preview", type: "image/webp", title: "Thumbnail", href: thumbnail },
-    { rel: "enclosure", type: "image/webp", title: "Photo", href: large },
+    { rel: "preview", type: "image/webp", title: "Thumbnail", href: `${url}/thumbnail.webp` },
+    { rel: "enclosure", type: "image/webp", title: "Photo", href: `${url}/large.webp` },
   ];
 }

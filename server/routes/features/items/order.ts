@@ -1,13 +1,14 @@
-// A total order over a selection, and the conditions that continue it after a given row.
+// Keyset pagination: a total order over a selection, and the conditions that continue it after a given row.
 
 import type { Layer } from "../../../catalogue/layers/layer.js";
 import { identifier, joinSql, type Sql, sql } from "../../../database/sql.js";
 import { columnSql, LON_LAT_SRID } from "../../../query/sql/layer-sql.js";
 import { distanceSql, mayBeNearSql } from "../../../query/sql/spatial-sql.js";
-import type { LonLat } from "../../../query/terms/term.js";
+import { fieldSql } from "../../../query/sql/type-sql.js";
+import type { LonLatPoint } from "../../../query/terms/term.js";
 import type { Selection, Sort } from "./selection.js";
 
-/** Nearest-first pages search rings of these widths, so that the index spares measuring every row. */
+/** Nearest-first pages search rings of these widths in turn, so that the spatial index rules out most rows. */
 const RING_METRES = [1_000, 8_000, 64_000, 512_000];
 const MIN_ROWS_FOR_RINGS = 2_000;
 
@@ -16,13 +17,13 @@ export interface OrderKey {
   descending: boolean;
   nullable: boolean;
   /** The key is the distance from here. */
-  from?: LonLat;
+  from?: LonLatPoint;
 }
 
 /** A row's order keys as PostgreSQL prints them. */
 export type KeyValues = (string | null)[];
 
-/** With no key, a digest of the row stands in. Rows that share one cannot be told apart by a caller either. */
+/** A layer with no key is ordered by a digest of each row. Rows with equal digests are duplicates. */
 function rowDigestSql(layer: Layer): Sql {
   const columns = [...layer.fields.map(columnSql), identifier(layer.geometry.column)];
   return sql`(md5(row(${joinSql(columns)})::text) collate "C")`;
@@ -30,12 +31,10 @@ function rowDigestSql(layer: Layer): Sql {
 
 function orderKey(layer: Layer, { by, descending }: Sort): OrderKey {
   if ("lon" in by) return { value: distanceSql(layer, by), descending, nullable: true, from: by };
-  // Not every one of these types has an order of its own.
-  const asText = by.type === "json" || by.type === "array" || by.type === "other";
-  return { value: asText ? sql`${columnSql(by)}::text` : columnSql(by), descending, nullable: true };
+  return { value: fieldSql(by, "order"), descending, nullable: true };
 }
 
-/** The sorts, and last the layer's key, which leaves no ties. */
+/** The requested sorts, and then the layer's key, which breaks all ties. */
 export function orderKeys({ layer, sorts }: Pick<Selection, "layer" | "sorts">): OrderKey[] {
   const onKey = sorts.find(({ by }) => "column" in by && by.column === layer.key?.column);
   const before = onKey ? sorts.slice(0, sorts.indexOf(onKey)) : sorts;
@@ -58,22 +57,22 @@ function afterSql(layer: Layer, [key, ...keys]: OrderKey[], [bound, ...bounds]: 
   return sql`(${beyondSql(key, bound)} or ${key.value} is null or (${key.value} = ${bound} and ${rest}))`;
 }
 
-function ringsSql(layer: Layer, key: OrderKey, passedMetres: number): Sql[] {
+function ringsSql(layer: Layer, key: OrderKey, startMetres: number): Sql[] {
   const { from, value, descending } = key;
   const isCheap = layer.geometry.srid === LON_LAT_SRID && !layer.geometry.geography;
   if (!from || descending || !isCheap || layer.estimatedCount < MIN_ROWS_FOR_RINGS) return [sql`true`];
-  const radii = RING_METRES.map((width) => passedMetres + width);
+  const radii = RING_METRES.map((width) => startMetres + width);
   const outside = (ring: number): Sql => (ring === 0 ? sql`true` : sql`${value} > ${radii[ring - 1]}`);
   const rings = radii.map((radiusMetres, ring) => {
-    const candidates = mayBeNearSql(layer, { kind: "near", ...from, radiusMetres });
+    const candidates = mayBeNearSql(layer, { ...from, radiusMetres });
     return sql`${candidates} and ${value} <= ${radiusMetres} and ${outside(ring)}`;
   });
   return [...rings, outside(radii.length)];
 }
 
 /**
- * Conditions whose rows, one stage after another, are all that follow `after`. Within a stage the first key
- * is either never null or always, which makes it one range of a plain index on that key, in either direction.
+ * Splits the rows that follow `after` into stages, to be read in turn. Within a stage the first key is either
+ * always null or never, so that a plain index on it can answer with one range scan, in either direction.
  */
 export function stagesSql(layer: Layer, keys: OrderKey[], after: KeyValues | undefined): Sql[] {
   const [first, ...others] = keys;

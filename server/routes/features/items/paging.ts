@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { z } from "zod";
 import { ParameterError } from "../../../../core/errors.js";
 import { singleValue } from "../../../../core/filter/single-parameters.js";
-import { quoted } from "../../../../core/text/quoting.js";
+import { quote } from "../../../../core/text/quoting.js";
 import type { Row } from "./columns.js";
 import { type KeyValues, orderKeys } from "./order.js";
 import type { Selection } from "./selection.js";
@@ -15,18 +15,18 @@ const CURSOR_FORMAT = 1;
 /** Proxies refuse long URLs, so a cursor whose row has very long sort values counts rows instead. */
 const MAX_CURSOR_LENGTH = 2_000;
 
-export interface Position {
-  /** How many rows come before. Without `after`, this is the offset. */
-  passed: number;
+export interface PagePosition {
+  /** How many rows come before the page. Without `after`, this is the offset. */
+  skipped: number;
   /** The order keys of the last row that was given. */
   after?: KeyValues;
-  /** In a layer with no key: how many rows equal to that one were given. */
-  repeats: number;
+  /** In a layer with no key: how many copies of that row were given. */
+  duplicates: number;
 }
 
 export interface Page {
   rows: Row[];
-  start: Position;
+  start: PagePosition;
   limit: number;
   numberMatched: number;
   nextUrl?: string;
@@ -45,10 +45,10 @@ function orderDigest(selection: Selection): string {
   return createHash("sha1").update(order).digest("base64url").slice(0, 6);
 }
 
-export function encodeCursor(selection: Selection, { passed, repeats, after }: Position): string {
-  const parts = [CURSOR_FORMAT, orderDigest(selection), passed, repeats, after ?? null];
+export function encodeCursor(selection: Selection, { skipped, duplicates, after }: PagePosition): string {
+  const parts = [CURSOR_FORMAT, orderDigest(selection), skipped, duplicates, after ?? null];
   const cursor = Buffer.from(JSON.stringify(parts)).toString("base64url");
-  return cursor.length <= MAX_CURSOR_LENGTH ? cursor : encodeCursor(selection, { passed, repeats: 0 });
+  return cursor.length <= MAX_CURSOR_LENGTH ? cursor : encodeCursor(selection, { skipped, duplicates: 0 });
 }
 
 export function badCursor(): ParameterError {
@@ -56,33 +56,33 @@ export function badCursor(): ParameterError {
   return new ParameterError("cursor", detail);
 }
 
-function decodeCursor(selection: Selection, cursor: string): Position {
+function decodeCursor(selection: Selection, cursor: string): PagePosition {
   let parts: z.infer<typeof cursorSchema>;
   try {
     parts = cursorSchema.parse(JSON.parse(Buffer.from(cursor, "base64url").toString()));
   } catch {
     throw badCursor();
   }
-  const [, digest, passed, repeats, after] = parts;
+  const [, digest, skipped, duplicates, after] = parts;
   if (digest !== orderDigest(selection)) throw badCursor();
   if (after && after.length !== orderKeys(selection).length) throw badCursor();
-  return { passed, repeats, after: after ?? undefined };
+  return { skipped, duplicates, after: after ?? undefined };
 }
 
 function parseCount(parameter: string, text: string): number {
   if (!/^\d+$/.test(text))
-    throw new ParameterError(parameter, `${quoted(text)} is not a whole number from 0 up.`);
+    throw new ParameterError(parameter, `${quote(text)} is not a whole number from 0 up.`);
   return Math.min(Number(text), Number.MAX_SAFE_INTEGER);
 }
 
-export function parsePosition(selection: Selection, query: URLSearchParams): Position {
+export function parsePosition(selection: Selection, query: URLSearchParams): PagePosition {
   const cursor = singleValue(query, "cursor");
   const offset = singleValue(query, "offset");
   if (cursor && offset)
     throw new ParameterError("offset", "leave it out when following a link with a cursor.");
   return cursor
     ? decodeCursor(selection, cursor)
-    : { passed: parseCount("offset", offset ?? "0"), repeats: 0 };
+    : { skipped: parseCount("offset", offset ?? "0"), duplicates: 0 };
 }
 
 /** As OGC API Features asks, a limit above the maximum is lowered and not refused. `all` is Infinity. */

@@ -7,15 +7,15 @@ import { tableSql } from "../../../query/sql/layer-sql.js";
 import { featureColumnsSql, type GeometryEncoding, type Row } from "./columns.js";
 import { featureJsonSql } from "./geojson.js";
 import { type OrderKey, orderKeys, stagesSql } from "./order.js";
-import { badCursor, type Position } from "./paging.js";
+import { badCursor, type PagePosition } from "./paging.js";
 import type { Selection } from "./selection.js";
 
-/** Until the size of its rows is known, a batch is short. One polygon may weigh as much as all of the points. */
+/** The first batch is short, as the size of its rows is unknown: one polygon can be as large as all the points. */
 const FIRST_BATCH_ROWS = { points: 2_000, shapes: 100 };
 const MAX_BATCH_ROWS = 20_000;
 const BATCH_CHARACTERS = 4_000_000;
-const FASTEST_GROWTH = 10;
-/** An offset cannot be spread over stages. Reading this many points again beats measuring a whole layer. */
+const MAX_GROWTH = 10;
+/** OFFSET cannot use the rings of `stagesSql`. Up to here, reading and dropping rows beats measuring every row. */
 const MAX_REREAD_ROWS = 2_000;
 /** A page ends early once it holds this much text. Its `next` link leads on. */
 const MAX_PAGE_CHARACTERS = 32_000_000;
@@ -33,7 +33,7 @@ export interface ItemsQuery {
 export interface Batch {
   rows: Row[];
   /** Absent after the last row of the selection. */
-  next?: Position;
+  next?: PagePosition;
 }
 
 interface Slice {
@@ -69,25 +69,27 @@ export function sliceSql(selection: Selection, encoding: Encoding, slice: Slice)
 }
 
 async function readRows(
-  reading: ItemsQuery,
+  items: ItemsQuery,
   keys: OrderKey[],
-  from: Position,
+  from: PagePosition,
   count: number,
 ): Promise<Row[]> {
-  const { session, selection, encoding, signal } = reading;
+  const { session, selection, encoding, signal } = items;
   async function read(slice: Slice): Promise<Row[]> {
     const rows = await session.query<Row>(sliceSql(selection, encoding, slice), { signal, arrays: true });
-    // The driver's own array stays reachable until a full collection, and every young one would copy its rows.
+    // Empties the driver's array, which lives until a major GC and would make every minor GC copy its rows.
     return rows.splice(0);
   }
-  if (!from.after && from.passed > 0) {
+  if (!from.after && from.skipped > 0) {
     const isNearestPoints = keys[0].from && selection.layer.geometry.kind === "point";
-    if (!isNearestPoints || from.passed > MAX_REREAD_ROWS) return read({ offset: from.passed, count });
-    return (await readRows(reading, keys, { passed: 0, repeats: 0 }, from.passed + count)).slice(from.passed);
+    if (!isNearestPoints || from.skipped > MAX_REREAD_ROWS) return read({ offset: from.skipped, count });
+    return (await readRows(items, keys, { skipped: 0, duplicates: 0 }, from.skipped + count)).slice(
+      from.skipped,
+    );
   }
 
   let rows: Row[] = [];
-  let offset = from.repeats;
+  let offset = from.duplicates;
   for (const stage of stagesSql(selection.layer, keys, from.after)) {
     rows = rows.concat(await read({ stage, offset, count: count - rows.length }));
     if (rows.length === count) break;
@@ -96,18 +98,23 @@ async function readRows(
   return rows;
 }
 
-function positionAfter(selection: Selection, keys: OrderKey[], from: Position, rows: Row[]): Position {
-  const passed = from.passed + rows.length;
+function positionAfter(
+  selection: Selection,
+  keys: OrderKey[],
+  from: PagePosition,
+  rows: Row[],
+): PagePosition {
+  const skipped = from.skipped + rows.length;
   const last = rows[rows.length - 1];
   const after = last.slice(-keys.length);
-  if (selection.layer.key) return { passed, after, repeats: 0 };
+  if (selection.layer.key) return { skipped, after, duplicates: 0 };
 
   const digest = last.at(-1);
-  const repeats = rows.length - 1 - rows.findLastIndex((row) => row.at(-1) !== digest);
-  if (repeats < rows.length || from.passed === 0) return { passed, after, repeats };
-  // The run of equal rows may have begun before this batch, and after an offset nothing says where.
-  if (!from.after) return { passed, repeats: 0 };
-  return { passed, after, repeats: repeats + (from.after.at(-1) === digest ? from.repeats : 0) };
+  const duplicates = rows.length - 1 - rows.findLastIndex((row) => row.at(-1) !== digest);
+  if (duplicates < rows.length || from.skipped === 0) return { skipped, after, duplicates };
+  // The run of duplicates may have begun before this batch. After an offset its start is unknown, so count rows.
+  if (!from.after) return { skipped, duplicates: 0 };
+  return { skipped, after, duplicates: duplicates + (from.after.at(-1) === digest ? from.duplicates : 0) };
 }
 
 function charactersOf(rows: readonly Row[]): number {
@@ -118,40 +125,37 @@ function charactersOf(rows: readonly Row[]): number {
 
 /** Gives at least one batch, which is empty where no row follows `start`. `limit` is 1 or more. */
 export async function* readBatches(
-  reading: ItemsQuery,
-  start: Position,
+  items: ItemsQuery,
+  start: PagePosition,
   limit: number,
 ): AsyncGenerator<Batch & { characters: number }> {
-  const { selection } = reading;
+  const { selection } = items;
   const keys = orderKeys(selection);
   const isLight = selection.skipGeometry || selection.layer.geometry.kind === "point";
   let size = isLight ? FIRST_BATCH_ROWS.points : FIRST_BATCH_ROWS.shapes;
-  let from: Position | undefined = start;
-  for (let left = limit; from && left > 0; ) {
-    const count = Math.min(size, left);
+  let from: PagePosition | undefined = start;
+  for (let remaining = limit; from && remaining > 0; ) {
+    const count = Math.min(size, remaining);
     // One row more tells whether there is a next page.
-    const rows: Row[] = await readRows(reading, keys, from, count + 1).catch((error) => {
-      // Class 22 is a value that does not suit its type, and only a cursor's values come unchecked.
+    const rows: Row[] = await readRows(items, keys, from, count + 1).catch((error) => {
+      // SQLSTATE class 22 is a value that does not suit its type. Only a cursor's values reach SQL unchecked.
       throw from === start && start.after && errorCode(error)?.startsWith("22") ? badCursor() : error;
     });
     const hasMore = rows.splice(count).length > 0;
     const characters = charactersOf(rows);
     from = hasMore ? positionAfter(selection, keys, from, rows) : undefined;
     yield { rows, next: from, characters };
-    left -= count;
-    size = Math.min(
-      MAX_BATCH_ROWS,
-      size * FASTEST_GROWTH,
-      Math.ceil((count * BATCH_CHARACTERS) / characters),
-    );
+    remaining -= count;
+    const rowsThatFit = Math.ceil((count * BATCH_CHARACTERS) / characters);
+    size = Math.min(MAX_BATCH_ROWS, size * MAX_GROWTH, rowsThatFit);
   }
 }
 
-export async function readPage(reading: ItemsQuery, start: Position, limit: number): Promise<Batch> {
+export async function readPage(items: ItemsQuery, start: PagePosition, limit: number): Promise<Batch> {
   let page: Batch = { rows: [] };
   let characters = 0;
   if (limit === 0) return page;
-  for await (const batch of readBatches(reading, start, limit)) {
+  for await (const batch of readBatches(items, start, limit)) {
     page = { rows: page.rows.concat(batch.rows), next: batch.next };
     characters += batch.characters;
     if (characters >= MAX_PAGE_CHARACTERS) break;

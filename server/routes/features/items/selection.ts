@@ -4,29 +4,29 @@ import { ParameterError } from "../../../../core/errors.js";
 import { ITEMS_PARAMETERS } from "../../../../core/filter/parameter-names.js";
 import { singleValue } from "../../../../core/filter/single-parameters.js";
 import { parseNear } from "../../../../core/filter/spatial.js";
-import { quoted } from "../../../../core/text/quoting.js";
+import { quote } from "../../../../core/text/quoting.js";
 import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { parseProperties, splitNames } from "../../../query/filter/field-lists.js";
 import { parseFilter } from "../../../query/filter/parameters.js";
 import { type OfferedCrs, parseCrsParameter } from "../../../query/sql/crs.js";
 import { fieldOfParameter, noSuchField } from "../../../query/terms/queryables.js";
-import type { LonLat, Term } from "../../../query/terms/term.js";
+import type { LonLatPoint, Term } from "../../../query/terms/term.js";
 
 export const MAX_SORT_FIELDS = 16;
 
 export interface Sort {
-  by: Field | LonLat;
+  by: Field | LonLatPoint;
   descending: boolean;
 }
 
-/** The parts of each feature. */
+/** Which parts of each feature to write, and in which CRS. */
 export interface FieldSelection {
   layer: Layer;
   fields: readonly Field[];
   crs: OfferedCrs;
   skipGeometry: boolean;
   /** Each feature is given its distance from here. */
-  near?: LonLat;
+  near?: LonLatPoint;
 }
 
 export interface Selection extends FieldSelection {
@@ -35,7 +35,7 @@ export interface Selection extends FieldSelection {
 }
 
 /** An unescaped + arrives as a space. */
-function readSort(layer: Layer, text: string, near: LonLat | undefined): Sort | undefined {
+function readSort(layer: Layer, text: string, near: LonLatPoint | undefined): Sort | undefined {
   const targetOf = (name: string): Sort["by"] | undefined =>
     name === "distance" && near ? near : fieldOfParameter(layer, name);
   const whole = targetOf(text);
@@ -44,7 +44,7 @@ function readSort(layer: Layer, text: string, near: LonLat | undefined): Sort | 
   return by && { by, descending: text.startsWith("-") };
 }
 
-function parseSorts(layer: Layer, query: URLSearchParams, near: LonLat | undefined): Sort[] {
+function parseSorts(layer: Layer, query: URLSearchParams, near: LonLatPoint | undefined): Sort[] {
   const names = splitNames(layer, query.getAll("sortby"), (name) => readSort(layer, name, near));
   if (names.length > MAX_SORT_FIELDS)
     throw new ParameterError("sortby", `sort by at most ${MAX_SORT_FIELDS} fields.`);
@@ -60,12 +60,12 @@ function parseSorts(layer: Layer, query: URLSearchParams, near: LonLat | undefin
 function parseSkipGeometry(query: URLSearchParams): boolean {
   const text = singleValue(query, "skipGeometry") ?? "false";
   if (!/^(true|false)$/i.test(text)) {
-    throw new ParameterError("skipGeometry", `${quoted(text)} is neither true nor false.`);
+    throw new ParameterError("skipGeometry", `${quote(text)} is neither true nor false.`);
   }
   return text.toLowerCase() === "true";
 }
 
-export function parseProjection(layer: Layer, query: URLSearchParams): FieldSelection {
+export function parseFieldSelection(layer: Layer, query: URLSearchParams): FieldSelection {
   const position = parseNear(query)?.position;
   return {
     layer,
@@ -78,6 +78,6 @@ export function parseProjection(layer: Layer, query: URLSearchParams): FieldSele
 
 export function parseSelection(layer: Layer, query: URLSearchParams): Selection {
   const terms = parseFilter(layer, query, ITEMS_PARAMETERS);
-  const projection = parseProjection(layer, query);
-  return { ...projection, terms, sorts: parseSorts(layer, query, projection.near) };
+  const fieldSelection = parseFieldSelection(layer, query);
+  return { ...fieldSelection, terms, sorts: parseSorts(layer, query, fieldSelection.near) };
 }

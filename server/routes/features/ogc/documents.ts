@@ -1,13 +1,13 @@
 // The JSON documents that describe the service and its layers.
 
-import type { LonLatBounds } from "../../../../core/geo/extent.js";
+import { clipBounds, type LonLatBounds, WORLD_BOUNDS } from "../../../../core/geo/extent.js";
 import { siteTitle } from "../../../../core/settings/site-title.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
 import { offeredCrs, storageCrs } from "../../../query/sql/crs.js";
 import type { Exchange } from "./exchange.js";
-import { collectionUrl, type Link, MEDIA, mapUrl, selfLinks } from "./links.js";
+import { collectionUrl, itemsUrl, type Link, MEDIA, mapUrl, selfLinks } from "./links.js";
 
-const OGC_RELATION = "http://www.opengis.net/def/rel/ogc/1.0";
+const OGC_REL = "http://www.opengis.net/def/rel/ogc/1.0";
 
 const CLASSES = {
   "ogcapi-features-1": ["core", "oas30", "geojson", "html"],
@@ -27,6 +27,10 @@ const CLASSES = {
     "property-property",
     "arithmetic",
   ],
+};
+
+const WRITE_CLASSES = {
+  "ogcapi-features-4": ["create-replace-delete", "update", "features", "optimistic-locking-etags"],
 };
 
 export interface Landing {
@@ -57,11 +61,10 @@ export interface Collections {
   links: Link[];
 }
 
-export function landing(exchange: Exchange): Landing {
-  const { base, context } = exchange;
+export function landing({ base, context }: Exchange): Landing {
   const api = `${base}/api`;
   return {
-    title: siteTitle(exchange.context.settings()),
+    title: siteTitle(context.settings()),
     description: context.settings().description ?? "The layers of this map, as OGC API Features.",
     links: [
       ...selfLinks(api, MEDIA.json),
@@ -75,20 +78,22 @@ export function landing(exchange: Exchange): Landing {
 }
 
 export function conformance({ base, context }: Exchange): Conformance {
-  const conformsTo = Object.entries(CLASSES).flatMap(([standard, names]) =>
+  const classes = context.adminToken ? { ...CLASSES, ...WRITE_CLASSES } : CLASSES;
+  const conformsTo = Object.entries(classes).flatMap(([standard, names]) =>
     names.map((name) => `http://www.opengis.net/spec/${standard}/1.0/conf/${name}`),
   );
-  if (context.adminToken) conformsTo.push(...WRITE_CLASSES);
   return { conformsTo, links: selfLinks(`${base}/api/conformance`, MEDIA.json) };
 }
 
-function onEarth([west, south, east, north]: LonLatBounds): LonLatBounds {
+/** An extent that reaches past the antimeridian by more than a rounding error spans every longitude. */
+function clampToWorld([west, south, east, north]: LonLatBounds): LonLatBounds {
   const [from, to] = west < -180.001 || east > 180.001 ? [-180, 180] : [west, east];
-  return [Math.max(from, -180), Math.max(south, -90), Math.min(to, 180), Math.min(north, 90)];
+  return clipBounds([from, south, to, north], WORLD_BOUNDS);
 }
 
 export function collection({ base }: Exchange, layer: Layer): Collection {
   const url = collectionUrl(base, layer);
+  const items = itemsUrl(base, layer);
   const crs = offeredCrs(layer).map(({ uri }) => uri);
   return {
     id: layer.id,
@@ -96,27 +101,17 @@ export function collection({ base }: Exchange, layer: Layer): Collection {
     description: layer.description,
     attribution: layer.attribution,
     itemType: "feature",
-    extent: layer.extent && { spatial: { bbox: [onEarth(layer.extent)], crs: crs[0] } },
+    extent: layer.extent && { spatial: { bbox: [clampToWorld(layer.extent)], crs: crs[0] } },
     crs,
     storageCrs: storageCrs(layer)?.uri,
     links: [
       ...selfLinks(url, MEDIA.json),
-      { rel: "items", type: MEDIA.geojson, title: "Features", href: `${url}/items` },
-      { rel: "items", type: MEDIA.html, title: "Features as a table", href: `${url}/items?f=html` },
-      {
-        rel: "enclosure",
-        type: MEDIA.geojson,
-        title: "Download GeoJSON",
-        href: `${url}/items?f=json&limit=all`,
-      },
-      { rel: "enclosure", type: MEDIA.csv, title: "Download CSV", href: `${url}/items?f=csv` },
-      {
-        rel: `${OGC_RELATION}/queryables`,
-        type: MEDIA.schema,
-        title: "Queryables",
-        href: `${url}/queryables`,
-      },
-      { rel: `${OGC_RELATION}/schema`, type: MEDIA.schema, title: "Schema", href: `${url}/schema` },
+      { rel: "items", type: MEDIA.geojson, title: "Features", href: items },
+      { rel: "items", type: MEDIA.html, title: "Features as a table", href: `${items}?f=html` },
+      { rel: "enclosure", type: MEDIA.geojson, title: "Download GeoJSON", href: `${items}?f=json&limit=all` },
+      { rel: "enclosure", type: MEDIA.csv, title: "Download CSV", href: `${items}?f=csv` },
+      { rel: `${OGC_REL}/queryables`, type: MEDIA.schema, title: "Queryables", href: `${url}/queryables` },
+      { rel: `${OGC_REL}/schema`, type: MEDIA.schema, title: "Schema", href: `${url}/schema` },
       { rel: "related", type: MEDIA.json, title: "Facets", href: `${url}/facets` },
       { rel: "related", type: MEDIA.json, title: "Vector tiles (TileJSON)", href: `${url}/tiles.json` },
       { rel: "related", type: MEDIA.html, title: "Map", href: mapUrl(base, layer) },
@@ -130,7 +125,3 @@ export function collections(exchange: Exchange, layers: readonly Layer[]): Colle
     links: selfLinks(`${exchange.base}/api/collections`, MEDIA.json),
   };
 }
-
-const WRITE_CLASSES = ["create-replace-delete", "update", "features", "optimistic-locking-etags"].map(
-  (name) => `http://www.opengis.net/spec/ogcapi-features-4/1.0/conf/${name}`,
-);

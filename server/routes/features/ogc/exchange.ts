@@ -1,7 +1,7 @@
 import type { Request, Response } from "express";
 import { ParameterError } from "../../../../core/errors.js";
 import { singleValue } from "../../../../core/filter/single-parameters.js";
-import { quoted } from "../../../../core/text/quoting.js";
+import { quote } from "../../../../core/text/quoting.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../../http/context.js";
 import { HttpProblem } from "../../../http/problem.js";
@@ -27,11 +27,11 @@ const MEDIA_TYPES: Record<Format, string[]> = {
 
 /** By `f`, or else by the Accept header. A caller who states no preference gets JSON. */
 export function chooseFormat({ request, response, query }: Exchange, offered: readonly Format[]): Format {
-  const asked = singleValue(query, "f");
-  if (asked !== undefined) {
-    const name = asked.toLowerCase().replace("geojson", "json");
+  const requested = singleValue(query, "f");
+  if (requested !== undefined) {
+    const name = requested.toLowerCase().replace("geojson", "json");
     const format = offered.find((candidate) => candidate === name);
-    if (!format) throw new ParameterError("f", `${quoted(asked)} is not one of ${offered.join(", ")}.`);
+    if (!format) throw new ParameterError("f", `${quote(requested)} is not one of ${offered.join(", ")}.`);
     return format;
   }
   response.vary("Accept");
@@ -42,6 +42,6 @@ export function chooseFormat({ request, response, query }: Exchange, offered: re
 export async function requireLayer(context: ServerContext, id: string): Promise<Layer> {
   const layer = await context.catalogue.find(id);
   if (!layer)
-    throw new HttpProblem(404, `There is no layer ${quoted(id)}. They are listed at /api/collections.`);
+    throw new HttpProblem(404, `There is no layer ${quote(id)}. They are listed at /api/collections.`);
   return layer;
 }

@@ -1,4 +1,4 @@
-import { FIELD_PREFIX } from "../../../../core/filter/parameter-names.js";
+import { FIELD_PREFIX, isReservedByPage } from "../../../../core/filter/parameter-names.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
 
 export const MEDIA = {
@@ -10,9 +10,6 @@ export const MEDIA = {
   csv: "text/csv",
 };
 
-/** The map page takes these for itself, though the API leaves them to fields. */
-const MAP_PARAMETERS = ["layer", "renderer", "embed"];
-
 export interface Link {
   rel: string;
   type: string;
@@ -20,18 +17,23 @@ export interface Link {
   href: string;
 }
 
-export function collectionUrl(base: string, layer: Layer): string {
+export function collectionUrl(base: string, layer: Pick<Layer, "id">): string {
   return `${base}/api/collections/${encodeURIComponent(layer.id)}`;
 }
 
-export function featureUrl(base: string, layer: Layer, id: string): string {
-  return `${collectionUrl(base, layer)}/items/${encodeURIComponent(id)}`;
+export function itemsUrl(base: string, layer: Layer): string {
+  return `${collectionUrl(base, layer)}/items`;
 }
 
-export function mapUrl(base: string, layer: Layer, filter: [string, string][] = []): string {
+export function featureUrl(base: string, layer: Layer, id: string): string {
+  return `${itemsUrl(base, layer)}/${encodeURIComponent(id)}`;
+}
+
+/** The map page, showing a layer under a filter in the API's parameters. */
+export function mapUrl(base: string, layer: Pick<Layer, "id">, filter: [string, string][] = []): string {
   const query = new URLSearchParams({ layer: layer.id });
   for (const [name, value] of filter)
-    query.append(MAP_PARAMETERS.includes(name) ? FIELD_PREFIX + name : name, value);
+    query.append(isReservedByPage(name) ? FIELD_PREFIX + name : name, value);
   return `${base}/?${query}`;
 }
 
@@ -52,13 +54,9 @@ export function withQuery(
 /** A JSON document's links to itself and to its HTML form. */
 export function selfLinks(url: string, type: string, query = new URLSearchParams()): Link[] {
   const limit = query.get("limit")?.replace("all", "") || undefined;
+  const pageUrl = withQuery(url, query, { limit, f: "html" });
   return [
     { rel: "self", type, title: "This document", href: withQuery(url, query) },
-    {
-      rel: "alternate",
-      type: MEDIA.html,
-      title: "As a web page",
-      href: withQuery(url, query, { limit, f: "html" }),
-    },
+    { rel: "alternate", type: MEDIA.html, title: "As a web page", href: pageUrl },
   ];
 }

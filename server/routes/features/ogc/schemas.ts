@@ -1,12 +1,12 @@
 // A layer's fields as JSON Schema.
 
-import type { FieldType } from "../../../../core/fields/types.js";
+import { FIELD_TYPES } from "../../../../core/fields/types.js";
 import type { GeometryKind } from "../../../../core/geo/geometry-kind.js";
 import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { geometryNames, keyField, timeField } from "../../../query/terms/queryables.js";
 import { collectionUrl } from "./links.js";
 
-export interface PropertySchema {
+interface PropertySchema {
   title?: string;
   type?: string;
   format?: string;
@@ -24,18 +24,6 @@ export interface LayerSchema {
   additionalProperties: false;
 }
 
-const SCHEMAS: Record<FieldType, PropertySchema> = {
-  text: { type: "string" },
-  other: { type: "string" },
-  integer: { type: "integer" },
-  decimal: { type: "number" },
-  boolean: { type: "boolean" },
-  date: { type: "string", format: "date" },
-  timestamp: { type: "string", format: "date-time" },
-  json: {},
-  array: { type: "array" },
-};
-
 const GEOMETRY_FORMATS: Record<GeometryKind, string> = {
   point: "geometry-point",
   line: "geometry-linestring-or-multilinestring",
@@ -51,9 +39,9 @@ const ELEMENT_TYPES: [RegExp, string][] = [
 ];
 
 function fieldSchema({ name, type, sqlType, settings }: Field): PropertySchema {
-  const schema = { title: settings.label ?? name, ...SCHEMAS[type] };
+  const schema: PropertySchema = { title: settings.label ?? name, ...FIELD_TYPES[type].schema };
   if (sqlType === "bigint") schema.format = "int64";
-  if (type === "array")
+  if (schema.type === "array")
     schema.items = { type: ELEMENT_TYPES.find(([pattern]) => pattern.test(sqlType))?.[1] };
   return schema;
 }

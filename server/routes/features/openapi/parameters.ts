@@ -1,11 +1,12 @@
 // The parameters of the API, in OpenAPI 3.0's terms.
 
-import { takesRanges } from "../../../../core/fields/roles.js";
+import { takesRanges, traitsOf } from "../../../../core/fields/roles.js";
 import { MAX_FILTER_LENGTH, MAX_SEARCH_LENGTH } from "../../../../core/filter/limits.js";
 import { parameterFor } from "../../../../core/filter/parameter-names.js";
 import type { Field } from "../../../catalogue/layers/layer.js";
 import { MAX_ZOOM } from "../../../query/rows/space.js";
 import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from "../items/paging.js";
+import { COUNT, listOf, NUMBER, TEXT } from "./schemas.js";
 
 export interface Parameter {
   name: string;
@@ -17,18 +18,18 @@ export interface Parameter {
   schema: object;
 }
 
-const TEXT = { type: "string" };
-const NUMBER = { type: "number" };
-const COUNT = { type: "integer", minimum: 0 };
 const CRS = { type: "string", format: "uri" };
-const NAMES = { type: "array", items: TEXT };
+const POSITION = { ...listOf(NUMBER), minItems: 2, maxItems: 2 };
+const BBOX_LENGTHS = [4, 6].map((length) => ({ minItems: length, maxItems: length }));
+const BBOX = { ...listOf(NUMBER), minItems: 4, maxItems: 6, oneOf: BBOX_LENGTHS };
+const NAMES = listOf(TEXT);
 
 /** A list is joined by commas, unless the parameter is `repeated`. */
 function query(name: string, description: string, schema: object, repeated = false): Parameter {
   return { name, in: "query", description, required: false, style: "form", explode: repeated, schema };
 }
 
-function path(name: string, description: string, schema: object): Parameter {
+export function path(name: string, description: string, schema: object): Parameter {
   return { name, in: "path", description, required: true, schema };
 }
 
@@ -55,23 +56,9 @@ export const PARAMETERS = {
     ...TEXT,
     maxLength: MAX_SEARCH_LENGTH,
   }),
-  bbox: query("bbox", "West, south, east and north of a box that the geometry must meet.", {
-    type: "array",
-    items: NUMBER,
-    minItems: 4,
-    maxItems: 6,
-    oneOf: [
-      { minItems: 4, maxItems: 4 },
-      { minItems: 6, maxItems: 6 },
-    ],
-  }),
+  bbox: query("bbox", "West, south, east and north of a box that the geometry must meet.", BBOX),
   "bbox-crs": query("bbox-crs", "The CRS of bbox, one of the layer's. Default: CRS84.", CRS),
-  near: query("near", "Longitude and latitude of a point, for radius and for distances.", {
-    type: "array",
-    items: NUMBER,
-    minItems: 2,
-    maxItems: 2,
-  }),
+  near: query("near", "Longitude and latitude of a point, for radius and for distances.", POSITION),
   radius: query("radius", "Metres around near.", { ...NUMBER, minimum: 0 }),
   datetime: query("datetime", "An instant, or start/end with .. for an open end, in the time field.", TEXT),
   missing: query("missing", "A field that has no value, or else one of those asked for.", NAMES, true),
@@ -109,7 +96,8 @@ export type ParameterName = keyof typeof PARAMETERS;
 export function fieldParameter(field: Field): Parameter {
   const name = parameterFor(field.name);
   const label = field.settings.label ?? field.name;
-  if (field.type === "boolean") return query(name, `${label}: true or false.`, { type: "boolean" });
+  if (traitsOf(field).filter === "boolean")
+    return query(name, `${label}: true or false.`, { type: "boolean" });
   const what = takesRanges(field) ? "a value, or a range as from..to" : "a value";
   return query(name, `${label}: ${what}. Repeat it for any of several.`, TEXT);
 }

@@ -4,7 +4,7 @@ import { MEDIA } from "../ogc/links.js";
 import { queryableFields } from "../ogc/schemas.js";
 import { contentOf, failures, type Operation, type Paths, parameterRefs } from "./operation.js";
 import { fieldParameter, type ParameterName } from "./parameters.js";
-import { schemaRef } from "./schemas.js";
+import { ANY_OBJECT, BYTES, schemaRef, TEXT } from "./schemas.js";
 
 const FILTER = FILTER_PARAMETERS as ParameterName[];
 const FEATURE: ParameterName[] = ["properties", "skipGeometry", "crs"];
@@ -12,8 +12,6 @@ const PAGE: ParameterName[] = ["sortby", "limit", "offset", "cursor", ...FEATURE
 const LAYER_FILTER: ParameterName[] = ["collectionId", "fields", ...FILTER];
 const TILES: ParameterName[] = [...LAYER_FILTER, "properties", "cluster-property"];
 
-const TEXT = { type: "string" };
-const ANY_OBJECT = { type: "object" };
 const ITEMS = { [MEDIA.geojson]: schemaRef("featureCollection"), [MEDIA.html]: TEXT, [MEDIA.csv]: TEXT };
 
 function read(
@@ -30,28 +28,24 @@ function read(
   return { get: { operationId, summary, parameters: parameterRefs(parameters), responses } };
 }
 
-function document(schema: object, type = MEDIA.json): Record<string, object> {
-  return { [type]: schema, [MEDIA.html]: TEXT };
+/** A named schema in JSON, or its HTML page. */
+function document(name: string, type = MEDIA.json): Record<string, object> {
+  return { [type]: schemaRef(name), [MEDIA.html]: TEXT };
 }
 
 export function readPaths(): Paths {
   const layer = "/collections/{collectionId}";
   const ofLayer: ParameterName[] = ["collectionId", "f"];
-  const jsonSchema = document(ANY_OBJECT, MEDIA.schema);
+  const jsonSchema = { [MEDIA.schema]: ANY_OBJECT, [MEDIA.html]: TEXT };
   const tile = read("getTile", "A vector tile of the features that match", ["z", "x", "y", ...TILES], {
-    "application/vnd.mapbox-vector-tile": { type: "string", format: "binary" },
+    "application/vnd.mapbox-vector-tile": BYTES,
   });
   tile.get.responses[204] = { description: "The tile is empty." };
   return {
-    "/": read("getLandingPage", "Links to the rest of the API", ["f"], document(schemaRef("landingPage"))),
-    "/conformance": read(
-      "getConformance",
-      "The standards that are met",
-      ["f"],
-      document(schemaRef("conformance")),
-    ),
-    "/collections": read("getCollections", "The layers", ["f"], document(schemaRef("collections"))),
-    [layer]: read("describeCollection", "One layer", ofLayer, document(schemaRef("collection"))),
+    "/": read("getLandingPage", "Links to the rest of the API", ["f"], document("landingPage")),
+    "/conformance": read("getConformance", "The standards that are met", ["f"], document("conformance")),
+    "/collections": read("getCollections", "The layers", ["f"], document("collections")),
+    [layer]: read("describeCollection", "One layer", ofLayer, document("collection")),
     [`${layer}/queryables`]: read("getQueryables", "The fields that filters can name", ofLayer, jsonSchema),
     [`${layer}/schema`]: read("getSchema", "The properties of the features", ofLayer, jsonSchema),
     [`${layer}/items`]: read("getFeatures", "The features that match", [...LAYER_FILTER, ...PAGE], ITEMS),
@@ -59,7 +53,7 @@ export function readPaths(): Paths {
       "getFeature",
       "One feature",
       [...ofLayer, "featureId", ...FEATURE],
-      document(schemaRef("feature"), MEDIA.geojson),
+      document("feature", MEDIA.geojson),
     ),
     [`${layer}/facets`]: read(
       "getFacets",
@@ -77,12 +71,8 @@ export function readPaths(): Paths {
 /** Each layer's items again, with its fields spelt out. GDAL sends only the filters that it finds here. */
 export function layerPaths(layers: readonly Layer[]): Paths {
   const entries = layers.map((layer) => {
-    const item = read(
-      `getFeatures.${layer.id}`,
-      `The features of ${layer.title}`,
-      [...FILTER, ...PAGE],
-      ITEMS,
-    );
+    const summary = `The features of ${layer.title}`;
+    const item = read(`getFeatures.${layer.id}`, summary, [...FILTER, ...PAGE], ITEMS);
     item.get.parameters.push(...queryableFields(layer).map(fieldParameter));
     return [`/collections/${encodeURIComponent(layer.id)}/items`, item];
   });

@@ -1,14 +1,16 @@
 // The bodies of the API, in OpenAPI 3.0's terms.
 
-const TEXT = { type: "string" };
-const COUNT = { type: "integer", minimum: 0 };
-const ANY_OBJECT = { type: "object" };
+export const TEXT = { type: "string" };
+export const COUNT = { type: "integer", minimum: 0 };
+export const NUMBER = { type: "number" };
+export const BYTES = { type: "string", format: "binary" };
+export const ANY_OBJECT = { type: "object" };
 
 export function schemaRef(name: string): { $ref: string } {
   return { $ref: `#/components/schemas/${name}` };
 }
 
-function listOf(items: object): object {
+export function listOf(items: object): object {
   return { type: "array", items };
 }
 
@@ -33,7 +35,7 @@ export const SCHEMAS = {
       description: TEXT,
       attribution: TEXT,
       itemType: TEXT,
-      extent: record({ spatial: record({ bbox: listOf(listOf({ type: "number" })), crs: TEXT }) }),
+      extent: record({ spatial: record({ bbox: listOf(listOf(NUMBER)), crs: TEXT }) }),
       crs: listOf(TEXT),
       storageCrs: TEXT,
     },

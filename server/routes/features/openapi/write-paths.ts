@@ -1,10 +1,10 @@
-// The write API's part of the OpenAPI definition and of the conformance list.
+// The write API's part of the OpenAPI definition.
 
 import { UPLOAD_PARAMETERS } from "../../../import/upload-options.js";
 import { MEDIA } from "../ogc/links.js";
 import { contentOf, failures, type Operation, type Paths, parameterRefs } from "./operation.js";
-import type { Parameter } from "./parameters.js";
-import { schemaRef } from "./schemas.js";
+import { type Parameter, path } from "./parameters.js";
+import { ANY_OBJECT, BYTES, schemaRef, TEXT } from "./schemas.js";
 
 export const SECURITY_SCHEMES = {
   adminToken: { type: "http", scheme: "bearer", description: "The server's MAPSIFT_ADMIN_TOKEN." },
@@ -12,16 +12,9 @@ export const SECURITY_SCHEMES = {
 
 const ITEMS = "/collections/{collectionId}/items";
 const FEATURE = `${ITEMS}/{featureId}`;
-const BYTES = { type: "string", format: "binary" };
 
-function parameter(name: string, place: Parameter["in"], description: string): Parameter {
-  return {
-    name,
-    in: place,
-    description,
-    required: place === "path" || name === "filename",
-    schema: { type: "string" },
-  };
+function parameter(name: string, location: "query" | "header", description: string): Parameter {
+  return { name, in: location, description, required: name === "filename", schema: TEXT };
 }
 
 function write(
@@ -41,12 +34,10 @@ function write(
   };
 }
 
+/** The reads that exist because of editing: photos and events. */
 function readPaths(): Paths {
-  const size = {
-    ...parameter("size", "path", "Which picture."),
-    schema: { type: "string", enum: ["thumbnail", "large"] },
-  };
-  const hash = parameter("photo", "path", "The feature's member photo.");
+  const size = path("size", "Which picture.", { ...TEXT, enum: ["thumbnail", "large"] });
+  const hash = path("photo", "The feature's member photo.", TEXT);
   const getPhoto: Operation = {
     operationId: "getPhoto",
     summary: "A feature's photo",
@@ -56,7 +47,7 @@ function readPaths(): Paths {
       ...failures(404, 503),
     },
   };
-  const events = contentOf({ "text/event-stream": { type: "string" } });
+  const events = contentOf({ "text/event-stream": TEXT });
   const getEvents: Operation = {
     operationId: "getEvents",
     summary: "Server-sent events that tell of changes",
@@ -71,7 +62,7 @@ function importOperation(): Operation {
   const options = Object.entries(UPLOAD_PARAMETERS).map(([name, [, , text]]) =>
     parameter(name, "query", text),
   );
-  const content = contentOf({ [MEDIA.json]: { type: "object" } });
+  const content = contentOf({ [MEDIA.json]: ANY_OBJECT });
   const success = {
     200: { description: "The preview", content },
     201: { description: "What was imported", content },
@@ -81,26 +72,32 @@ function importOperation(): Operation {
 
 function writePaths(): Paths {
   const crs = parameter("Content-Crs", "header", "The CRS of the geometry. Default: CRS84.");
-  const named = parameterRefs(["collectionId", "featureId"]);
-  const guarded = [
-    ...named,
-    parameter("If-Match", "header", "The ETag that the feature had when it was read."),
-  ];
+  const ofFeature = parameterRefs(["collectionId", "featureId"]);
+  const ifMatch = parameter("If-Match", "header", "The ETag that the feature had when it was read.");
+  const conditional = [...ofFeature, ifMatch];
   const feature = { [MEDIA.geojson]: schemaRef("feature") };
-  const patch = { "application/merge-patch+json": { type: "object" }, [MEDIA.geojson]: { type: "object" } };
+  const patch = { "application/merge-patch+json": ANY_OBJECT, [MEDIA.geojson]: ANY_OBJECT };
   const stored = { description: "The feature as it is stored", content: contentOf(feature) };
   const layer = parameterRefs(["collectionId"]);
   return {
     [ITEMS]: { post: write("createFeature", "Add a feature", [...layer, crs], { 201: stored }, feature) },
     [FEATURE]: {
-      put: write("replaceFeature", "Replace a feature", [...guarded, crs], { 200: stored }, feature),
-      patch: write("updateFeature", "Change part of a feature", [...guarded, crs], { 200: stored }, patch),
-      delete: write("deleteFeature", "Delete a feature", guarded, { 204: { description: "It is deleted." } }),
+      put: write("replaceFeature", "Replace a feature", [...conditional, crs], { 200: stored }, feature),
+      patch: write(
+        "updateFeature",
+        "Change part of a feature",
+        [...conditional, crs],
+        { 200: stored },
+        patch,
+      ),
+      delete: write("deleteFeature", "Delete a feature", conditional, {
+        204: { description: "It is deleted." },
+      }),
     },
-    [`${FEATURE}/restore`]: { post: write("restoreFeature", "Undo a delete", named, { 201: stored }) },
+    [`${FEATURE}/restore`]: { post: write("restoreFeature", "Undo a delete", ofFeature, { 201: stored }) },
     [`${FEATURE}/photo`]: {
-      put: write("setPhoto", "Give a feature a photo", guarded, { 200: stored }, { "image/*": BYTES }),
-      delete: write("deletePhoto", "Remove a feature's photo", guarded, { 200: stored }),
+      put: write("setPhoto", "Give a feature a photo", conditional, { 200: stored }, { "image/*": BYTES }),
+      delete: write("deletePhoto", "Remove a feature's photo", conditional, { 200: stored }),
     },
     "/imports": { post: importOperation() },
   };
@@ -110,6 +107,6 @@ export function withWritePaths(paths: Paths): Paths {
   const added = Object.entries({ ...readPaths(), ...writePaths() });
   return {
     ...paths,
-    ...Object.fromEntries(added.map(([path, item]) => [path, { ...paths[path], ...item }])),
+    ...Object.fromEntries(added.map(([url, item]) => [url, { ...paths[url], ...item }])),
   };
 }

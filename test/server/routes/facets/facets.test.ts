@@ -28,6 +28,7 @@ beforeAll(async () => {
     "flats",
     ROWS.map((row) => point(16, 45, row)),
   );
+  await importFeatures(database, "emptied", [point(16, 45, { price: 20 }), point(16, 45, { price: 30 })]);
   site = await installation.serve();
 });
 
@@ -50,16 +51,17 @@ describe("facets", () => {
   it("count the source's rows under every filter but their own, in bins that stay put", async () => {
     const unfiltered = await facets();
     const choices = fc.tuple(fc.constantFrom("Buffalo", "Čakovec"), fc.nat(330), fc.boolean());
-    const property = fc.asyncProperty(choices, async ([city, most, wifi]) => {
+    const property = fc.asyncProperty(choices, async ([city, maxPrice, wifi]) => {
       const tests = {
         city: (row) => row.city === city,
-        price: (row) => row.price !== null && row.price <= most,
+        price: (row) => row.price !== null && row.price <= maxPrice,
         wifi: (row) => row.wifi === wifi,
       };
       const without = (own) =>
         ROWS.filter((row) => Object.keys(tests).every((name) => name === own || tests[name](row)));
-      const { matched, fields } = await facets(`city=${city}&price=..${most}&wifi=${wifi}`);
+      const { matched, fields } = await facets(`city=${city}&price=..${maxPrice}&wifi=${wifi}`);
       expect(matched).toBe(without().length);
+      expect(Object.keys(fields)).toHaveLength(7);
       for (const [name, facet] of Object.entries(fields)) {
         const values = without(name).map((row) => row[name]);
         const count = (test) => values.filter((value) => value !== null && test(value)).length;
@@ -122,7 +124,9 @@ describe("facets", () => {
   });
 
   it("describe a field that has lost all of its values", async () => {
-    await database.query(new Sql("update mapsift_data.flats set price = null"));
-    expect((await facets()).fields.price).toMatchObject({ min: null, max: null, bins: [], missing: 7000 });
+    const price = async () => (await site.json("/api/collections/emptied/facets")).fields.price;
+    expect(await price()).toMatchObject({ min: 20, max: 30, missing: 0 });
+    await database.query(new Sql("update mapsift_data.emptied set price = null"));
+    expect(await price()).toMatchObject({ min: null, max: null, bins: [], missing: 2 });
   });
 });

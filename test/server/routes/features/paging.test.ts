@@ -16,6 +16,7 @@ const TABLES = `
   alter table mixed add primary key (id);
   create view keyless as select few, flag, 'SRID=4326;POINT(0 0)'::geometry as geom from mixed;
   create table wordy as select id, repeat('x', 5000) || few as "a,b", geom from mixed where id < 6;
+  create table moving as select id, geom from mixed where id < 6;
   create table many as
     select n as id, n % 1000 as price,
       ST_SetSRID(ST_MakePoint(power(n % 2500, 3) / 1e9, 0), 4326)::geometry(Point, 4326) as geom
@@ -68,6 +69,7 @@ describe.each(ENGINES)("paging on the %s engine", (engine) => {
       const whole = await layer("keyless").items(query.replace(/limit=\d/, "limit=100"));
       const pages = await layer("keyless").pages(query);
       expect(pages.flatMap((page) => page.features)).toEqual(whole.features);
+      expect(pages.length).toBeGreaterThan(1);
       expect(whole.features[0]).not.toHaveProperty("id");
     },
   );
@@ -86,8 +88,8 @@ describe.each(ENGINES)("paging on the %s engine", (engine) => {
   });
 
   it("keeps its place while rows before it come and go", async () => {
-    const { links } = await layer("wordy").items("limit=2&properties=");
-    await database.query(sql`update wordy set id = 9 where id = 1`);
+    const { links } = await layer("moving").items("limit=2&properties=");
+    await database.query(sql`update moving set id = 9 where id = 1`);
     const next = await (await fetch(links.find((link) => link.rel === "next").href)).json();
     expect(idsOf([next])).toEqual([3, 4]);
   });

@@ -122,6 +122,7 @@ describe.each(ENGINES)("published tables on the %s engine", (engine) => {
 
   it("sorts and pages by a field of every type", async () => {
     const [{ properties }] = (await layer("types").items()).features;
+    expect(Object.keys(properties)).toHaveLength(17);
     for (const sortby of Object.keys(properties).flatMap((name) => [name, `-${name}`])) {
       const pages = await layer("types").pages({ sortby, limit: 1 });
       expect(new Set(pages.map((page) => page.features[0].id)).size, sortby).toBe(2);

@@ -98,6 +98,7 @@ describe("documents", () => {
     const validator = new Validator();
     expect(await validator.validate(definition)).toEqual({ valid: true });
     const { paths } = validator.resolveRefs();
+    expect(Object.keys(paths)).toEqual(expect.arrayContaining(["/collections/flats/items", "/conformance"]));
     const samples = { collectionId: "flats", featureId: 1, z: 0, x: 0, y: 0 };
     for (const [template, { get }] of Object.entries(paths)) {
       if (!get || ["getPhoto", "getEvents"].includes(get.operationId)) continue;
@@ -204,8 +205,8 @@ describe("downloads", () => {
       warn: () => {},
     };
     const selection = parseSelection(await createCatalogue(options).find("swapped"), new URLSearchParams());
-    const reading = { session: store.database, selection, encoding: "geojson" };
-    const batches = await openExport(reading, { passed: 0, repeats: 0 });
+    const items = { session: store.database, selection, encoding: "geojson" };
+    const batches = await openExport(items, { skipped: 0, duplicates: 0 });
     await batches.next();
     await importFeatures(store, "swapped", pairs, { mode: "replace" });
     await expect(batches.next()).rejects.toThrow("replaced during the export");
