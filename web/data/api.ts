@@ -1,4 +1,4 @@
-// The URLs and answers of the feature API. URLs are relative, so that the page works under a path prefix.
+// The URLs and responses of the feature API. URLs are relative, so that the page works under a path prefix.
 
 import type { Geometry } from "geojson";
 import type { SiteLayer } from "../../core/api/site.js";

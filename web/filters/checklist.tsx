@@ -6,7 +6,7 @@ import { pageParameterFor } from "../../core/filter/parameter-names.js";
 import { toggled, valuesOf } from "../../core/filter/query-string.js";
 import { layerUrl } from "../data/api.js";
 import { t } from "../messages/index.js";
-import { useAnswer } from "../state/use-answer.js";
+import { useJson } from "../state/use-request.js";
 import { LinkButton } from "../ui/button.js";
 import { formatCount } from "../ui/format.js";
 import { TypedInput } from "../ui/typed-input.js";
@@ -45,7 +45,7 @@ export function Checklist({ search, field, facet }: FieldProps<CategoryFacet>): 
   const [searchText, setSearchText] = useState("");
   const [isUnfolded, setUnfolded] = useState(false);
   const url = layerUrl(layer, "/facets", query, { properties: field.name, "facet-search": searchText });
-  const found = useAnswer<Facets>(searchText ? url : undefined, layer.version).body?.fields[field.name];
+  const found = useJson<Facets>(searchText ? url : undefined, layer.version).body?.fields[field.name];
   const name = pageParameterFor(field);
   const chosen = valuesOf(filter, name);
   const isMissingChosen = valuesOf(filter, "missing").includes(field.name);

@@ -9,7 +9,7 @@ import { pageParameterFor } from "../../core/filter/parameter-names.js";
 import { valuesOf, withValues } from "../../core/filter/query-string.js";
 import { t } from "../messages/index.js";
 import { isWide } from "../state/layout.js";
-import type { Answer } from "../state/use-answer.js";
+import type { RequestState } from "../state/use-request.js";
 import { Icon } from "../ui/icon.js";
 import { Failure, Skeleton } from "../ui/notice.js";
 import { TypedInput } from "../ui/typed-input.js";
@@ -71,7 +71,7 @@ function TextSearch({ search: { layer, filter } }: { search: Search }): VNode {
   );
 }
 
-export function Sidebar({ search, facets }: { search: Search; facets: Answer<Facets> }): VNode {
+export function Sidebar({ search, facets }: { search: Search; facets: RequestState<Facets> }): VNode {
   const { layer } = search;
   const counted = new Map(Object.entries(facets.body?.fields ?? {}));
   const names = layer.settings.filterFields ?? layer.fields.filter(isListed).map(({ name }) => name);

@@ -7,7 +7,7 @@ import { circleAround, distanceMetres } from "../../core/geo/earth.js";
 import type { LonLat } from "../../core/geo/extent.js";
 import { pointsBounds } from "../../core/geo/extent.js";
 import { t } from "../messages/index.js";
-import { drawArea, pickSpot, renderer, zoomTo } from "../state/map-link.js";
+import { drawArea, pickPoint, renderer, zoomTo } from "../state/map-link.js";
 import { amend } from "../state/page.js";
 import { formatDistance } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
@@ -57,7 +57,7 @@ export function SpatialFilter({ search: { layer, filter, inView } }: { search: S
     navigator.geolocation.getCurrentPosition(onLocation, onError, { timeout: 15_000, maximumAge: 60_000 });
   }
   async function nearPoint(): Promise<void> {
-    const position = await pickSpot(t("spatial.nearPointPrompt"));
+    const position = await pickPoint(t("spatial.nearPointPrompt"));
     if (position) setNear(position, near?.radiusMetres ?? radiusForView(position));
   }
   async function draw(): Promise<void> {

@@ -10,9 +10,9 @@ import { t } from "../messages/index.js";
 import type { MapRenderer } from "../renderers/renderer.js";
 import { Card } from "../results/card.js";
 import { linkIdOf } from "../results/feature.js";
-import { addressOf, page, select } from "../state/page.js";
+import { page, pageUrl, select } from "../state/page.js";
 import { usePart, useStore } from "../state/store.js";
-import { type Answer, useAnswer } from "../state/use-answer.js";
+import { type RequestState, useJson } from "../state/use-request.js";
 import { IconButton } from "../ui/icon.js";
 import { Skeleton } from "../ui/notice.js";
 import { Pager } from "../ui/pager.js";
@@ -65,7 +65,7 @@ function Popup({ map, position, onClose, children }: PopupProps): VNode {
 function openDetail(layer: SiteLayer, item: Item): void {
   const selection = { layer: layer.id, id: linkIdOf(item), open: true };
   pile.set(undefined);
-  if (page.value.embed) open(addressOf({ ...page.value, selection, embed: false }), "_blank", "noopener");
+  if (page.value.embed) open(pageUrl({ ...page.value, selection, embed: false }), "_blank", "noopener");
   else select(selection);
 }
 
@@ -75,7 +75,7 @@ function FeaturesAtPoint({ layer, bbox }: { layer: SiteLayer; bbox: string }): V
   const offset = (number - 1) * PAGE_SIZE;
   const filter = usePart(page, (state) => withValues(filterOf(layer, state), "bbox", [bbox]));
   const url = layerUrl(layer, "/items", filter, { limit: PAGE_SIZE, offset });
-  const { body, error } = useAnswer<Items>(url, layer.version);
+  const { body, error } = useJson<Items>(url, layer.version);
   if (error) return <p class="problem">{error.message}</p>;
   if (!body) return <Skeleton rows={1} />;
 
@@ -109,7 +109,7 @@ function FeaturesAtPoint({ layer, bbox }: { layer: SiteLayer; bbox: string }): V
 interface PopupsProps {
   map: MapRenderer;
   site: SiteDescription;
-  selected: Answer<Item> & { layer?: SiteLayer };
+  selected: RequestState<Item> & { layer?: SiteLayer };
 }
 
 export function Popups({ map, site, selected: { layer, body: item } }: PopupsProps): VNode | null {

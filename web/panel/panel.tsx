@@ -16,7 +16,7 @@ import { page } from "../state/page.js";
 import type { SiteProps } from "../state/site.js";
 import { staffPanel } from "../state/staff-slots.js";
 import { usePart, useStore } from "../state/store.js";
-import { useAnswer } from "../state/use-answer.js";
+import { useJson } from "../state/use-request.js";
 import { Icon } from "../ui/icon.js";
 import { toast } from "../ui/toasts.js";
 import { NoLayer } from "./no-layer.js";
@@ -57,7 +57,7 @@ function LayerPanel({ layer }: { layer: SiteLayer }): VNode {
     search.query === undefined
       ? undefined
       : layerUrl(layer, "/facets", search.query + facetFieldsQuery(layer));
-  const facets = useAnswer<Facets>(url, layer.version);
+  const facets = useJson<Facets>(url, layer.version);
   const opened = usePart(page, ({ selection }) => (selection?.open ? selection : undefined));
   const staffContent = useStore(staffPanel);
   const [wide, phone, stop, current] = [useStore(isWide), useStore(isPhone), useStore(sheet), useStore(tab)];

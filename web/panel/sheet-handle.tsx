@@ -3,13 +3,13 @@
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
 import { t } from "../messages/index.js";
-import { type SheetStop, sheet } from "../state/layout.js";
+import { type SheetHeight, sheet } from "../state/layout.js";
 import { useStore } from "../state/store.js";
 
 const DRAG_PIXELS = 6;
 /** A drag is extended by this fraction of its length, so that a flick is enough. */
 const MOMENTUM = 0.8;
-const NEXT: Record<SheetStop, SheetStop> = { peek: "half", half: "full", full: "peek" };
+const NEXT: Record<SheetHeight, SheetHeight> = { peek: "half", half: "full", full: "peek" };
 
 export function SheetHandle(): VNode {
   const stop = useStore(sheet);

@@ -6,7 +6,7 @@ import type { Facets } from "../../core/api/facets.js";
 import { chipsOf } from "../filters/chips.js";
 import { changeFilter, clearFilter, type Search, setInView } from "../filters/search.js";
 import { rich, t } from "../messages/index.js";
-import type { Answer } from "../state/use-answer.js";
+import type { RequestState } from "../state/use-request.js";
 import { LinkButton } from "../ui/button.js";
 import { Icon } from "../ui/icon.js";
 
@@ -26,7 +26,7 @@ function Announcement({ text }: { text: string }): VNode {
   );
 }
 
-export function Summary({ search, facets }: { search: Search; facets: Answer<Facets> }): VNode {
+export function Summary({ search, facets }: { search: Search; facets: RequestState<Facets> }): VNode {
   const { layer, filter, inView } = search;
   const count = useRef<HTMLParagraphElement>(null);
   const chips = chipsOf(layer, filter).map(({ key, text, without }) => ({

@@ -4,7 +4,7 @@ import { t } from "../messages/index.js";
 import { GisDialog } from "../share/gis-dialog.js";
 import { ShareDialog } from "../share/share-dialog.js";
 import { openLayer } from "../state/layers.js";
-import { addressOf, amend, page } from "../state/page.js";
+import { amend, page, pageUrl } from "../state/page.js";
 import type { SiteProps } from "../state/site.js";
 import { staffSlots } from "../state/staff-slots.js";
 import { useStore } from "../state/store.js";
@@ -73,7 +73,7 @@ export function EmbedBar({ site, layer }: SiteProps): VNode {
   return (
     <header class="embed-bar">
       <h1>{layer?.title ?? site.title}</h1>
-      <a href={addressOf({ ...state, embed: false })} target="_blank" rel="noopener">
+      <a href={pageUrl({ ...state, embed: false })} target="_blank" rel="noopener">
         {t("header.openFullMap")} <Icon name="external" />
       </a>
     </header>

@@ -8,7 +8,7 @@ import { t } from "../messages/index.js";
 import type { Selection } from "../state/address.js";
 import { site } from "../state/site.js";
 import { usePart } from "../state/store.js";
-import { type Answer, useAnswer } from "../state/use-answer.js";
+import { type RequestState, useJson } from "../state/use-request.js";
 import { formatValue } from "../ui/format.js";
 
 export interface Photo {
@@ -61,11 +61,11 @@ export function isSelected(selection: Selection | undefined, layer: SiteLayer, i
   );
 }
 
-/** Loads the selected feature. An answer for an earlier selection is never given. */
-export function useSelected(selection: Selection | undefined): Answer<Item> & { layer?: SiteLayer } {
+/** Loads the selected feature. It never gives the feature of an earlier selection. */
+export function useSelected(selection: Selection | undefined): RequestState<Item> & { layer?: SiteLayer } {
   const layer = usePart(site, (description) => description?.layers.find(({ id }) => id === selection?.layer));
   const url = layer && selection && itemUrl(layer, selection.id);
-  const answer = useAnswer<Item>(url, layer?.version ?? "");
-  const isCurrent = layer && answer.body && !answer.error && isSelected(selection, layer, answer.body);
-  return { ...answer, layer, body: isCurrent ? answer.body : undefined };
+  const state = useJson<Item>(url, layer?.version ?? "");
+  const isCurrent = layer && state.body && !state.error && isSelected(selection, layer, state.body);
+  return { ...state, layer, body: isCurrent ? state.body : undefined };
 }

@@ -8,7 +8,7 @@ import { fetchJson } from "../data/request.js";
 import { chipsOf } from "../filters/chips.js";
 import { changeFilter, clearFilter, type Search, setInView } from "../filters/search.js";
 import { t } from "../messages/index.js";
-import { useLoaded } from "../state/use-answer.js";
+import { useRequest } from "../state/use-request.js";
 import { LinkButton } from "../ui/button.js";
 import { formatCount } from "../ui/format.js";
 import { Notice } from "../ui/notice.js";
@@ -34,7 +34,7 @@ function relaxationsOf({ layer, filter, inView, query = "" }: Search): Relaxatio
 export function NoMatch({ search }: { search: Search }): VNode {
   const { layer } = search;
   const relaxations = relaxationsOf(search);
-  const counts = useLoaded(`${layer.version} ${search.query}`, (signal) => {
+  const counts = useRequest(`${layer.version} ${search.query}`, (signal) => {
     const urls = relaxations.map(({ query }) => layerUrl(layer, "/facets", query, { properties: "" }));
     return Promise.all(urls.map(async (url) => (await fetchJson<Facets>(url, signal)).matched));
   });

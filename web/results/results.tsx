@@ -7,7 +7,7 @@ import type { Search } from "../filters/search.js";
 import { rich, t } from "../messages/index.js";
 import { amend, navigate, page } from "../state/page.js";
 import { usePart } from "../state/store.js";
-import { useAnswer } from "../state/use-answer.js";
+import { useJson } from "../state/use-request.js";
 import { IconButton } from "../ui/icon.js";
 import { Failure, Notice, Skeleton } from "../ui/notice.js";
 import { Pager } from "../ui/pager.js";
@@ -52,7 +52,7 @@ export function Results({ search, isVisible, isCovered, total }: ResultsProps): 
   const sortby = usePart(page, (state) => orderOf(search, state.sortby));
   const paging = { sortby, limit: PAGE_SIZE, offset: (number - 1) * PAGE_SIZE || undefined };
   const url = isVisible && query !== undefined ? layerUrl(layer, "/items", query, paging) : undefined;
-  const { body, error, isStale } = useAnswer<Items>(url, layer.version);
+  const { body, error, isStale } = useJson<Items>(url, layer.version);
 
   // A feature that was picked on the map joins the top of the list if it is on another page.
   const isListed = body?.features.some((item) => isSelected(selection, layer, item)) ?? true;

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { SiteDescription } from "../../core/api/site.js";
 import { escapeMarkup } from "../../core/text/markup.js";
 import { t } from "../messages/index.js";
-import { writeAddress } from "../state/address.js";
+import { formatUrlState } from "../state/address.js";
 import { renderer } from "../state/map-link.js";
 import { activeLayer, page } from "../state/page.js";
 import { Dialog } from "../ui/dialog.js";
@@ -15,7 +15,7 @@ export function ShareDialog({ site, onClose }: { site: SiteDescription; onClose(
     view: renderer.value?.view(),
     staff: false,
   };
-  const link = (embed: boolean): string => `${site.baseUrl}/${writeAddress({ ...state, embed })}`;
+  const link = (embed: boolean): string => `${site.baseUrl}/${formatUrlState({ ...state, embed })}`;
   const frame = `<iframe src="${escapeMarkup(link(true))}" title="${escapeMarkup(document.title)}" width="100%" height="480" allow="fullscreen" style="border:0"></iframe>`;
   return (
     <Dialog title={t("share.title")} onClose={onClose}>

@@ -72,7 +72,7 @@ function readStyleChoices(fragment: URLSearchParams): StyleChoices {
 }
 
 /** `defaultLayer` takes the filter of a URL that names no layer. */
-export function readAddress({ search, hash }: Pick<URL, "search" | "hash">, defaultLayer = ""): PageState {
+export function parseUrlState({ search, hash }: Pick<URL, "search" | "hash">, defaultLayer = ""): PageState {
   const query = new URLSearchParams(search);
   const fragment = new URLSearchParams(hash.slice(1));
   const layer = query.get("layer") || undefined;
@@ -119,7 +119,7 @@ function prefixed(prefix: string, values: Iterable<[string, string | number]>): 
 }
 
 /** The query and fragment, with their `?` and `#` unless they are empty. */
-export function writeAddress(state: PageState, defaultLayer = ""): string {
+export function formatUrlState(state: PageState, defaultLayer = ""): string {
   const { selection, overlays } = state;
   const active = state.layer ?? defaultLayer;
   const filter = [...new URLSearchParams(state.filters.get(active))];

@@ -12,9 +12,9 @@ function mediaStore(query: string): Store<boolean> {
 export const isWide = mediaStore("(min-width: 1100px)");
 export const isPhone = mediaStore("(max-width: 719px)");
 
-export type SheetStop = "peek" | "half" | "full";
+export type SheetHeight = "peek" | "half" | "full";
 
-export const sheet = new Store<SheetStop>("peek");
+export const sheet = new Store<SheetHeight>("peek");
 export const tab = new Store<"filters" | "results">("filters");
 
 /** Shows the results pane, which also holds the detail view and the staff forms. */

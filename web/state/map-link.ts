@@ -48,7 +48,7 @@ function runTool(kind: Tool["kind"], prompt: string): Promise<LonLat[]> {
   });
 }
 
-export async function pickSpot(prompt: string): Promise<LonLat | undefined> {
+export async function pickPoint(prompt: string): Promise<LonLat | undefined> {
   return (await runTool("spot", prompt))[0];
 }
 

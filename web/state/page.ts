@@ -1,7 +1,7 @@
 // The state of the page, kept in step with the address bar and the browser's history.
 import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
-import { type PageState, readAddress, type Selection, writeAddress } from "./address.js";
-import { takeTokenFromAddress } from "./sign-in.js";
+import { formatUrlState, type PageState, parseUrlState, type Selection } from "./address.js";
+import { takeTokenFromUrl } from "./sign-in.js";
 import { site } from "./site.js";
 import { Store } from "./store.js";
 
@@ -9,9 +9,9 @@ import { Store } from "./store.js";
 const REPLACE_DELAY_MS = 150;
 const GESTURE_PAUSE_MS = 1000;
 
-takeTokenFromAddress();
+takeTokenFromUrl();
 
-export const page = new Store<PageState>(readAddress(location));
+export const page = new Store<PageState>(parseUrlState(location));
 
 /** Fixed once it is known, so that a new layer does not take over an open map. */
 let defaultLayer: string | undefined;
@@ -20,15 +20,15 @@ let lastGesture = { name: "", time: 0 };
 /** When the pointer was pressed, or Infinity. A pause does not end a gesture while the pointer is down. */
 let pressedSince = Infinity;
 
-export function addressOf(state: PageState): string {
-  return location.pathname + writeAddress(state, defaultLayer);
+export function pageUrl(state: PageState): string {
+  return location.pathname + formatUrlState(state, defaultLayer);
 }
 
 function flushReplace(): void {
   if (pendingReplace === undefined) return;
   clearTimeout(pendingReplace);
   pendingReplace = undefined;
-  history.replaceState(null, "", addressOf(page.value));
+  history.replaceState(null, "", pageUrl(page.value));
 }
 
 /** Changes the state, and replaces the current history entry. */
@@ -50,19 +50,19 @@ export function navigate(changes: Partial<PageState>, gesture = ""): void {
     return;
   }
   flushReplace();
-  const before = addressOf(page.value);
+  const before = pageUrl(page.value);
   page.update(changes);
-  const after = addressOf(page.value);
+  const after = pageUrl(page.value);
   if (after !== before) history.pushState(null, "", after);
 }
 
 export function followHistory(): void {
   function read(): void {
-    takeTokenFromAddress();
+    takeTokenFromUrl();
     clearTimeout(pendingReplace);
     pendingReplace = undefined;
     lastGesture = { name: "", time: 0 };
-    page.set(readAddress(location, defaultLayer));
+    page.set(parseUrlState(location, defaultLayer));
   }
   addEventListener("popstate", read);
   for (const type of ["pointerdown", "pointerup", "pointercancel"]) {

@@ -20,7 +20,7 @@ export function storeToken(token: string | undefined): void {
 }
 
 /** Moves the token of a `#staff=TOKEN` link out of the address bar, from where it would be shared. */
-export function takeTokenFromAddress(): void {
+export function takeTokenFromUrl(): void {
   const fragment = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"));
   const token = fragment.get("staff");
   if (!token) return;

@@ -38,7 +38,7 @@ export async function refreshSite(): Promise<void> {
   if (JSON.stringify(result) !== JSON.stringify(site.value)) site.set(result);
 }
 
-export function tryAgain(): void {
+export function retryNow(): void {
   attempt.set(attempt.value + 1);
 }
 
@@ -49,7 +49,7 @@ export function tryAgainSoon(): void {
   isRetryScheduled = true;
   setTimeout(() => {
     isRetryScheduled = false;
-    tryAgain();
+    retryNow();
   }, FAILED_RETRY_MS);
 }
 

@@ -3,7 +3,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { RequestError } from "../data/request.js";
 import { t } from "../messages/index.js";
-import { tryAgain } from "../state/site.js";
+import { retryNow } from "../state/site.js";
 import { Button } from "./button.js";
 import { Icon, type IconName } from "./icon.js";
 
@@ -31,7 +31,7 @@ export function Failure({ error }: { error: Error }): VNode {
     <div role="alert">
       <Notice icon="alert" title={isRefused ? t("error.badFilter") : t("error.notLoaded")}>
         <p>{error.message}</p>
-        {!isRefused && <Button label={t("action.retry")} onClick={tryAgain} />}
+        {!isRefused && <Button label={t("action.retry")} onClick={retryNow} />}
       </Notice>
     </div>
   );

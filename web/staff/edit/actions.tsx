@@ -7,7 +7,7 @@ import { type Item, itemUrl, layerUrl } from "../../data/api.js";
 import { fetchJson } from "../../data/request.js";
 import { t } from "../../messages/staff.js";
 import { titleOf } from "../../results/feature.js";
-import { marker, pickSpot } from "../../state/map-link.js";
+import { marker, pickPoint } from "../../state/map-link.js";
 import { select } from "../../state/page.js";
 import { refreshSite } from "../../state/site.js";
 import { Store } from "../../state/store.js";
@@ -80,7 +80,7 @@ function openForm(start: Omit<Draft, "typed">): void {
 export async function addFeature(layer: SiteLayer): Promise<void> {
   if (!leaveTask()) return;
   select(undefined);
-  const [fields, point] = await Promise.all([formFields(layer), pickSpot(t("position.prompt"))]);
+  const [fields, point] = await Promise.all([formFields(layer), pickPoint(t("position.prompt"))]);
   if (point) openForm({ layer, fields, position: toPositionText(point) });
 }
 

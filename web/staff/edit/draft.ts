@@ -5,7 +5,7 @@ import type { Item } from "../../data/api.js";
 import { propertyOf } from "../../results/feature.js";
 import type { Store } from "../../state/store.js";
 import type { Reply } from "../session/session.js";
-import { type FormField, numberSource, toSource, toText } from "./texts.js";
+import { type FormField, toInputText, toJsonNumber, toJsonText } from "./texts.js";
 
 /** Longitude and latitude, as typed. */
 export type PositionText = [string, string];
@@ -40,7 +40,7 @@ export interface Failure {
 export type DraftStore = Store<Draft>;
 
 export function storedText({ stored }: Pick<Draft, "stored">, field: FormField): string {
-  return toText(field, stored && propertyOf(stored.body, field));
+  return toInputText(field, stored && propertyOf(stored.body, field));
 }
 
 export function setText(draft: DraftStore, field: FormField, text: string): void {
@@ -63,7 +63,7 @@ export function positionTextOf(draft: Draft): PositionText {
 
 /** Undefined unless both are numbers, and on the Earth. */
 export function parsePosition(position: PositionText): [number, number] | undefined {
-  const [lon, lat] = position.map((text) => Number(numberSource(text)));
+  const [lon, lat] = position.map((text) => Number(toJsonNumber(text)));
   return isOnEarth(lon, lat) ? [lon, lat] : undefined;
 }
 
@@ -90,7 +90,7 @@ export function hasChanges({ typed, position, photo, stored }: Draft): boolean {
 export function featureJson(draft: Draft): string {
   const properties = draft.fields.flatMap((field) => {
     const text = draft.typed.get(field.name);
-    return text === undefined ? [] : [`${JSON.stringify(field.name)}:${toSource(field, text)}`];
+    return text === undefined ? [] : [`${JSON.stringify(field.name)}:${toJsonText(field, text)}`];
   });
   const lonLat = draft.position && parsePosition(draft.position);
   const point = lonLat && { type: "Point", coordinates: [...lonLat, ...storedPosition(draft).slice(2)] };

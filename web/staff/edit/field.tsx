@@ -9,26 +9,37 @@ import { propertyOf } from "../../results/feature.js";
 import { useStore } from "../../state/store.js";
 import { LinkButton } from "../../ui/button.js";
 import { formatValue } from "../../ui/format.js";
-import { Choice, Control, type ControlLink } from "../forms/control.js";
+import { Control, type ControlAttributes, Select } from "../forms/control.js";
 import { type DraftStore, setText, storedText } from "./draft.js";
 import type { FormField } from "./texts.js";
 
 interface InputProps {
   field: FormField;
-  link: ControlLink;
+  attributes: ControlAttributes;
   text: string;
   isMultiline: boolean;
   suggestions?: string[];
   onChange(text: string): void;
 }
 
-function YesNo({ link, text, onChange }: InputProps): VNode {
+function YesNo({ attributes, text, onChange }: InputProps): VNode {
   const options = Object.entries({ "": t("field.notSet"), true: t("value.yes"), false: t("value.no") });
   return (
-    <div class="segmented" role="radiogroup" {...link} aria-labelledby={`${link.id}-label`} tabIndex={-1}>
+    <div
+      class="segmented"
+      role="radiogroup"
+      {...attributes}
+      aria-labelledby={`${attributes.id}-label`}
+      tabIndex={-1}
+    >
       {options.map(([value, label]) => (
         <label key={value}>
-          <input type="radio" name={link.id} checked={value === text} onChange={() => onChange(value)} />
+          <input
+            type="radio"
+            name={attributes.id}
+            checked={value === text}
+            onChange={() => onChange(value)}
+          />
           {label}
         </label>
       ))}
@@ -37,17 +48,17 @@ function YesNo({ link, text, onChange }: InputProps): VNode {
 }
 
 function Input(props: InputProps): VNode {
-  const { field, link, text, isMultiline, suggestions, onChange } = props;
+  const { field, attributes, text, isMultiline, suggestions, onChange } = props;
   const { rules, name } = field;
   const { input, kind } = traitsOf(field);
   if (input === "boolean") return <YesNo {...props} />;
   if (rules.choices && kind !== "array") {
     const values = new Set(["", ...rules.choices.map(String), text]);
     const options = [...values].map((value): [string, string] => [value, value || t("field.notSet")]);
-    return <Choice {...link} value={text} options={options} onChange={onChange} />;
+    return <Select {...attributes} value={text} options={options} onChange={onChange} />;
   }
   const shared = {
-    ...link,
+    ...attributes,
     "data-field": name,
     "aria-required": isRequired(field.rules),
     value: text,
@@ -61,8 +72,13 @@ function Input(props: InputProps): VNode {
   const inputMode = isUnsigned ? "decimal" : undefined;
   return (
     <>
-      <input {...shared} inputMode={inputMode} autocomplete="off" list={suggestions && `${link.id}-usual`} />
-      <datalist id={`${link.id}-usual`}>
+      <input
+        {...shared}
+        inputMode={inputMode}
+        autocomplete="off"
+        list={suggestions && `${attributes.id}-usual`}
+      />
+      <datalist id={`${attributes.id}-usual`}>
         {suggestions?.map((value) => (
           <option key={value} value={value} />
         ))}
@@ -105,10 +121,10 @@ export function FieldControl({ draft, field }: { draft: DraftStore; field: FormF
   );
   return (
     <Control label={label} note={noteOf(field)} error={failure?.fields?.get(name)} hint={conflict}>
-      {(link) => (
+      {(attributes) => (
         <Input
           field={field}
-          link={link}
+          attributes={attributes}
           text={typed.get(name) ?? theirs}
           isMultiline={isProse(field, theirs)}
           suggestions={type === "text" ? suggestions?.get(name) : undefined}

@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
 import { rich, t } from "../../messages/staff.js";
 import { titleOf } from "../../results/feature.js";
-import { pickSpot } from "../../state/map-link.js";
+import { pickPoint } from "../../state/map-link.js";
 import { useStore } from "../../state/store.js";
 import { Button, LinkButton } from "../../ui/button.js";
 import { FormHeading, TextControl } from "../forms/control.js";
@@ -26,7 +26,7 @@ function PositionControl({ draft }: { draft: DraftStore }): VNode {
     draft.update({ position: axis === 0 ? [text, position[1]] : [position[0], text] });
   }
   async function pick(): Promise<void> {
-    const point = await pickSpot(t("position.prompt"));
+    const point = await pickPoint(t("position.prompt"));
     if (point) draft.update({ position: toPositionText(point) });
   }
   return (

@@ -17,7 +17,7 @@ function toLocalTime(instant: string): string {
   return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
 }
 
-export function toText({ type }: SiteField, value: unknown): string {
+export function toInputText({ type }: SiteField, value: unknown): string {
   if (value === null || value === undefined) return "";
   const { input } = FIELD_TYPES[type];
   if (input === "json") return JSON.stringify(value);
@@ -25,7 +25,7 @@ export function toText({ type }: SiteField, value: unknown): string {
 }
 
 /** A typed number in JSON's syntax. A comma is a decimal mark only in a browser whose language has it so. */
-export function numberSource(text: string): string | undefined {
+export function toJsonNumber(text: string): string | undefined {
   const typed = text.trim().replace(DECIMAL_MARK, ".");
   const [, sign, whole, fraction, exponent = ""] = NUMBER.exec(typed) ?? [];
   if (sign === undefined || !/^[^e]*\d/i.test(typed)) return undefined;
@@ -33,11 +33,11 @@ export function numberSource(text: string): string | undefined {
 }
 
 /** The value as JSON. Invalid input is sent as a string, so that the server reports it with the other errors. */
-export function toSource({ type, rules }: FormField, text: string): string {
+export function toJsonText({ type, rules }: FormField, text: string): string {
   const { input } = FIELD_TYPES[type];
   if (isBlank(text)) return "null";
   if (input === "boolean" || input === "json") return text;
-  if (input === "number") return numberSource(text) ?? JSON.stringify(text);
+  if (input === "number") return toJsonNumber(text) ?? JSON.stringify(text);
   const time = input === "datetime" && rules.hasTimeZone ? new Date(text).toJSON() : null;
   return JSON.stringify(time ?? text);
 }

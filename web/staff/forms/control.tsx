@@ -5,7 +5,7 @@ import { useEffect, useId, useRef } from "preact/hooks";
 import { Button } from "../../ui/button.js";
 
 /** Ties an input to its label, hint and error. */
-export interface ControlLink {
+export interface ControlAttributes {
   id: string;
   "aria-invalid": boolean;
   "aria-describedby": string;
@@ -17,7 +17,7 @@ interface ControlProps {
   note?: string;
   hint?: ComponentChildren;
   error?: string;
-  children(link: ControlLink): VNode;
+  children(attributes: ControlAttributes): VNode;
 }
 
 export function Control({ label, note, hint, error, children }: ControlProps): VNode {
@@ -48,9 +48,9 @@ interface TextControlProps extends Pick<ControlProps, "label" | "note"> {
 export function TextControl({ value, isInvalid = false, onInput, ...control }: TextControlProps): VNode {
   return (
     <Control {...control}>
-      {(link) => (
+      {(attributes) => (
         <input
-          {...link}
+          {...attributes}
           aria-invalid={isInvalid}
           autocomplete="off"
           value={value}
@@ -61,7 +61,7 @@ export function TextControl({ value, isInvalid = false, onInput, ...control }: T
   );
 }
 
-interface ChoiceProps extends Partial<ControlLink> {
+interface SelectProps extends Partial<ControlAttributes> {
   "aria-label"?: string;
   value: string;
   /** Pairs of a value and its label. */
@@ -69,9 +69,9 @@ interface ChoiceProps extends Partial<ControlLink> {
   onChange(value: string): void;
 }
 
-export function Choice({ value, options, onChange, ...link }: ChoiceProps): VNode {
+export function Select({ value, options, onChange, ...attributes }: SelectProps): VNode {
   return (
-    <select {...link} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
+    <select {...attributes} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
       {options.map(([option, label]) => (
         <option key={option} value={option} selected={option === value}>
           {label}

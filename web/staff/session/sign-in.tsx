@@ -48,7 +48,9 @@ export function SignInDialog(): VNode {
     <Dialog title={t("header.signIn")} onClose={close}>
       <form class="staff-form sign-in-form" onSubmit={submit}>
         <Control label={t("signIn.token")} error={error} hint={t("signIn.tokenHint")}>
-          {(link) => <input {...link} ref={input} type="password" autocomplete="current-password" required />}
+          {(attributes) => (
+            <input {...attributes} ref={input} type="password" autocomplete="current-password" required />
+          )}
         </Control>
         <button type="submit" class="button primary">
           {t("signIn.submit")}

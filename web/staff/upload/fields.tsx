@@ -5,7 +5,7 @@ import type { ImportPreview } from "../../../core/api/imports.js";
 import { IMPORT_TYPES } from "../../../core/api/imports.js";
 import { t } from "../../messages/staff.js";
 import { useStore } from "../../state/store.js";
-import { Choice } from "../forms/control.js";
+import { Select } from "../forms/control.js";
 import { showPreview, type UploadStore } from "./upload.js";
 
 const SAMPLES = 4;
@@ -32,7 +32,7 @@ export function InferredFields({ upload, preview }: { upload: UploadStore; previ
             {axis ? (
               <span class="hint">{t(`position.${axis}`)}</span>
             ) : (
-              <Choice
+              <Select
                 aria-label={t("import.typeOf", { field: name })}
                 value={types.get(name) ?? type}
                 options={IMPORT_TYPES.map((one) => [one, t(`type.${one}`)])}

@@ -8,7 +8,7 @@ import { site } from "../../state/site.js";
 import { Store, useStore } from "../../state/store.js";
 import { Button } from "../../ui/button.js";
 import { toast } from "../../ui/toasts.js";
-import { Choice, Control, FormHeading, TextControl } from "../forms/control.js";
+import { Control, FormHeading, Select, TextControl } from "../forms/control.js";
 import { beginTask, cancelTask, leaveTask } from "../forms/task.js";
 import { session } from "../session/session.js";
 import { InferredFields } from "./fields.js";
@@ -83,9 +83,9 @@ function ImportForm({ upload }: { upload: UploadStore }): VNode {
         )}
         {isReadable && exists && (
           <Control label={t("import.layerExists")} hint={mode === "replace" && t("import.replaceHint")}>
-            {(link) => (
-              <Choice
-                {...link}
+            {(attributes) => (
+              <Select
+                {...attributes}
                 value={mode}
                 options={Object.entries(modes)}
                 onChange={(chosen) => upload.update({ mode: chosen })}

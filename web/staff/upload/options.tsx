@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { t } from "../../messages/staff.js";
 import { useStore } from "../../state/store.js";
-import { Choice, Control } from "../forms/control.js";
+import { Control, Select } from "../forms/control.js";
 import { showPreview, type UploadStore } from "./upload.js";
 
 /** Parameters of /api/imports, in the order of the form. */
@@ -63,10 +63,10 @@ function Option({ upload, name }: { upload: UploadStore; name: OptionName }): VN
 
   return (
     <Control label={t(`options.${name}`)}>
-      {(link) =>
+      {(attributes) =>
         listed ? (
-          <Choice
-            {...link}
+          <Select
+            {...attributes}
             aria-invalid={isInvalid}
             value={value}
             options={Object.entries({ "": t("options.automatic"), ...listed })}
@@ -75,15 +75,15 @@ function Option({ upload, name }: { upload: UploadStore; name: OptionName }): VN
         ) : (
           <>
             <input
-              {...link}
+              {...attributes}
               aria-invalid={isInvalid}
               defaultValue={value}
               placeholder={name === "crs" && isInvalid ? "EPSG:3765" : t("options.automatic")}
-              list={`${link.id}-offered`}
+              list={`${attributes.id}-offered`}
               autocomplete="off"
               onChange={({ currentTarget }) => change(currentTarget.value.trim())}
             />
-            <datalist id={`${link.id}-offered`}>
+            <datalist id={`${attributes.id}-offered`}>
               {offered?.map((one) => (
                 <option key={one} value={one} />
               ))}

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readAddress, writeAddress } from "../../web/state/address.js";
+import { formatUrlState, parseUrlState } from "../../web/state/address.js";
 import { fuzzOptions } from "../support/fuzz.js";
 
-const read = (address) => readAddress(new URL(address, "http://localhost/"), "first");
+const read = (address) => parseUrlState(new URL(address, "http://localhost/"), "first");
 const name = fc.string({ unit: "grapheme", minLength: 1 });
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined });
 const mapOf = (value) => fc.array(fc.tuple(name, value)).map((entries) => new Map(entries));
@@ -41,7 +41,7 @@ test("any state survives its URL, whatever the names hold", () => {
   });
   const survives = fc.property(states, filter, (state, ownFilter) => {
     state.filters.set(state.layer, ownFilter);
-    expect(read(writeAddress(state, "first"))).toEqual(state);
+    expect(read(formatUrlState(state, "first"))).toEqual(state);
   });
   fc.assert(survives, fuzzOptions());
 });
@@ -71,7 +71,7 @@ test("any URL gives a state that a map can show", () => {
     expect(state.page).toBeGreaterThanOrEqual(1);
     expect([...state.layerOpacity.values()].every((value) => value >= 0 && value <= 1)).toBe(true);
     if (state.view) expect(Math.abs(state.view.center[1])).toBeLessThanOrEqual(90);
-    const address = writeAddress(state, "first");
+    const address = formatUrlState(state, "first");
     expect(read(address).selection).toEqual(state.selection);
   });
   fc.assert(isSound, { ...fuzzOptions(), examples: [[["#map=7/1/1&feature=7&opacity.a=7"]]] });
@@ -83,5 +83,5 @@ test("a link with a layer and a filter reads as the API's own query", () => {
   expect(read(address).filters).toEqual(
     new Map([["apartments", "city=Buffalo&price=..100&near=-78.8%2C42.9"]]),
   );
-  expect(writeAddress(read(address))).toBe(address);
+  expect(formatUrlState(read(address))).toBe(address);
 });

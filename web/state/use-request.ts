@@ -4,7 +4,7 @@ import { fetchJson, RequestError } from "../data/request.js";
 import { attempt, tryAgainSoon } from "./site.js";
 import { useStore } from "./store.js";
 
-export interface Answer<Body> {
+export interface RequestState<Body> {
   /** The newest that has arrived. It stays while the next is on its way, so that nothing flickers. */
   body?: Body;
   error?: Error;
@@ -13,10 +13,10 @@ export interface Answer<Body> {
 }
 
 /** Loads whenever `key` changes, and not at all while it is undefined. */
-export function useLoaded<Body>(
+export function useRequest<Body>(
   key: string | undefined,
   load: (signal: AbortSignal) => Promise<Body>,
-): Answer<Body> {
+): RequestState<Body> {
   const [state, setState] = useState<{ key?: string; body?: Body; error?: Error }>({});
   const latest = useMemo(
     () =>
@@ -43,6 +43,6 @@ export function useLoaded<Body>(
 }
 
 /** `version` is the layer's, so that an edit loads the URL again. */
-export function useAnswer<Body>(url: string | undefined, version: string): Answer<Body> {
-  return useLoaded(url && `${version} ${url}`, (signal) => fetchJson<Body>(url ?? "", signal));
+export function useJson<Body>(url: string | undefined, version: string): RequestState<Body> {
+  return useRequest(url && `${version} ${url}`, (signal) => fetchJson<Body>(url ?? "", signal));
 }
