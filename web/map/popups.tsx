@@ -82,7 +82,7 @@ function FeaturesAtPoint({ layer, bbox }: { layer: SiteLayer; bbox: string }): V
   return (
     <>
       {body.numberMatched !== 1 && <h2>{t("popup.count", { count: body.numberMatched })}</h2>}
-      <ul class="pile" key={offset}>
+      <ul class="feature-list" key={offset}>
         {body.features.map((item, index) => (
           <li key={item.id ?? index}>
             <Card

@@ -5,7 +5,7 @@ import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { queryOf, sendBody } from "../../http/respond.js";
 import { withMembers } from "../features/items/geojson.js";
-import { photoLinks } from "../features/items/members.js";
+import { linksToPhoto } from "../features/items/members.js";
 import { featureUrl, MEDIA, selfLinks } from "../features/ogc/links.js";
 import { type Edit, type Feature, lockFeature, requireEditable, runEdit } from "./edit.js";
 
@@ -28,9 +28,8 @@ export function writeHandler(
     const layer = await requireEditable(context, String(request.params.layer));
     const feature = await work({ context, request, layer });
     if (!feature) return void response.status(204).end();
-    const base = context.baseUrl(request);
-    const url = featureUrl(base, layer, feature.id);
-    const links = [...selfLinks(url, MEDIA.geojson), ...photoLinks(base, layer, feature.id, feature.json)];
+    const url = featureUrl(context.baseUrl(request), layer, feature.id);
+    const links = [...selfLinks(url, MEDIA.geojson), ...linksToPhoto(url, feature.photoHash)];
     if (request.method === "POST") response.status(201).set("Location", url);
     else response.set("Content-Location", url);
     response.set("ETag", feature.etag);

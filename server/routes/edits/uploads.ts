@@ -1,4 +1,5 @@
 // Previews or imports a data file. Nothing is kept between requests, so any server process can take the next.
+
 import { createWriteStream } from "node:fs";
 import { mkdtemp, readdir, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -14,6 +15,7 @@ import { abandonSignal, queryOf, sendBody } from "../../http/respond.js";
 import type { ImportSummary } from "../../import/index.js";
 import { ImportError } from "../../import/table/options.js";
 import { parameterOfOption, parseUploadOptions, type UploadOptions } from "../../import/upload-options.js";
+import { collectionUrl } from "../features/ogc/links.js";
 import { bodyChunks } from "./body.js";
 import { MAX_UPLOAD_BYTES } from "./limits.js";
 
@@ -82,8 +84,7 @@ export function uploadHandler(context: ServerContext): RequestHandler {
     const options = { ...parseUploadOptions(queryOf(request)), signal: abandonSignal(response) };
     const summary = await queue.run(() => importUpload(context, request, options)).catch(throwAsProblem);
     if (!options.preview) {
-      const url = `${context.baseUrl(request)}/api/collections/${encodeURIComponent(summary.layer)}`;
-      response.status(201).set("Location", url);
+      response.status(201).set("Location", collectionUrl(context.baseUrl(request), { id: summary.layer }));
     }
     await sendBody(request, response, "application/json", JSON.stringify(summary));
   };
