@@ -22,7 +22,7 @@ export function App(): VNode {
   if (!description) {
     return (
       <main class="splash">
-        <h1 class="unseen">{document.title}</h1>
+        <h1 class="visually-hidden">{document.title}</h1>
         {error ? (
           <Notice icon="alert" title={t("site.failed")}>
             <p>{t("site.retrying", { reason: error.message })}</p>

@@ -73,7 +73,7 @@ export function SpatialFilter({ search: { layer, filter, inView } }: { search: S
 
   return (
     <fieldset class="field spatial">
-      <legend class="unseen">{t("spatial.title")}</legend>
+      <legend class="visually-hidden">{t("spatial.title")}</legend>
       <div class="spatial-tools">
         <button type="button" onClick={nearMe}>
           <Icon name="locate" /> {t("spatial.nearMe")}

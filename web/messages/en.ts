@@ -204,9 +204,9 @@ export const VISITOR_MESSAGES = {
   "legend.date.below": "Before {value}",
   "legend.date.above": "{value} and later",
 
-  "copy.ready": "Copy<unseen> {label}</unseen>",
-  "copy.copied": "Copied<unseen> {label}</unseen>",
-  "copy.selected": "Selected<unseen> {label}</unseen>",
+  "copy.ready": "Copy<hidden> {label}</hidden>",
+  "copy.copied": "Copied<hidden> {label}</hidden>",
+  "copy.selected": "Selected<hidden> {label}</hidden>",
   "copy.linkCopied": "Link copied.",
 
   "share.title": "Share this map",

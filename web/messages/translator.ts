@@ -11,7 +11,7 @@ const TAGS = {
   strong: (content) => h("strong", null, content),
   small: (content) => h("small", null, content),
   code: (content) => h("code", null, content),
-  unseen: (content) => h("span", { class: "unseen" }, content),
+  hidden: (content) => h("span", { class: "visually-hidden" }, content),
 } satisfies Record<string, Tag>;
 
 const FORMATTERS: Formatters = {

@@ -20,7 +20,7 @@ function Announcement({ text }: { text: string }): VNode {
     return () => clearTimeout(timer);
   }, [text]);
   return (
-    <p class="unseen" role="status">
+    <p class="visually-hidden" role="status">
       {announced}
     </p>
   );

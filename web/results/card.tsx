@@ -63,7 +63,7 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
           )}
           {headline && (
             <strong title={headline.field.label}>
-              <span class="unseen">{headline.field.label} </span>
+              <span class="visually-hidden">{headline.field.label} </span>
               {headline.text}
             </strong>
           )}
@@ -71,7 +71,11 @@ export function Card({ layer, item, onOpen }: CardProps): VNode {
         <dl class="facts">
           {(isConfigured ? facts : facts.slice(0, MAX_FACTS)).map(({ field, text }, index) => (
             <div key={field.name}>
-              <dt class={index === 0 && field.type === "text" && text.length > 3 ? "unseen" : undefined}>
+              <dt
+                class={
+                  index === 0 && field.type === "text" && text.length > 3 ? "visually-hidden" : undefined
+                }
+              >
                 {field.label}
               </dt>{" "}
               <dd>{text}</dd>
