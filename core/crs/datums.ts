@@ -139,3 +139,8 @@ export function datumWarning(crs: Crs): string | undefined {
   if (accuracyMetres !== undefined) return undefined;
   return `No shift to WGS 84 is known for the datum "${name}", so none is applied: positions may be off by 200 m or more.`;
 }
+
+/** The warnings for a transformation. Within one datum no shift applies, so there are none. */
+export function datumWarningsBetween(from: Crs, to: Crs): string[] {
+  return from.datum?.name === to.datum?.name ? [] : [from, to].flatMap((crs) => datumWarning(crs) ?? []);
+}

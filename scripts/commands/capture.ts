@@ -5,10 +5,10 @@ import { InputError } from "../../core/errors.js";
 import { frameForCapture } from "../../tiles/capture/area.js";
 import { checkOutputSize, outputFormatOf, saveCapture } from "../../tiles/capture/save.js";
 import { RESAMPLINGS, type Resampling } from "../../tiles/warp/resampling.js";
-import { dataOption } from "../terminal/options.js";
-import { formatBytes, startProgress } from "../terminal/progress.js";
-import { connect, fetchFrame } from "../terminal/wms.js";
-import { addWmsOptions, positiveNumber, toArea, type WmsFlags } from "../terminal/wms-options.js";
+import { dataOption, positiveNumber } from "../terminal/options.js";
+import { formatBytes, withProgress } from "../terminal/progress.js";
+import { connect, fetchWithProgress } from "../terminal/wms.js";
+import { addWmsOptions, toArea, type WmsFlags } from "../terminal/wms-options.js";
 
 interface CaptureFlags extends WmsFlags {
   size?: [number, number];
@@ -26,7 +26,7 @@ function parseSize(text: string): [number, number] {
 }
 
 async function capture(input: string, output: string, flags: CaptureFlags): Promise<void> {
-  const { size, resolution, resampling, resume, dryRun, quiet } = flags;
+  const { size, resolution, resampling, dryRun, quiet } = flags;
   outputFormatOf(output);
   if (statSync(output, { throwIfNoEntry: false })?.isDirectory()) {
     throw new InputError(`${output} is a folder. Give the name of a file.`);
@@ -35,13 +35,12 @@ async function capture(input: string, output: string, flags: CaptureFlags): Prom
   const service = await connect(input, flags);
   const frame = frameForCapture(service, area);
   checkOutputSize(output, frame);
-  const fetched = await fetchFrame(service, frame, { output, resume, dryRun, quiet });
+  const fetched = await fetchWithProgress(service, frame, output, flags);
   if (dryRun) return;
   if (fetched.failure) throw fetched.failure;
 
-  const progress = quiet ? undefined : startProgress("tiles");
-  await saveCapture(fetched.spec, frame, output, { resampling, onProgress: progress?.update }).finally(
-    progress?.finish,
+  await withProgress("tiles", quiet, (onProgress) =>
+    saveCapture(fetched.spec, frame, output, { resampling, onProgress }),
   );
   await fetched.finish();
   if (quiet) return;

@@ -14,8 +14,8 @@ import {
 } from "../../server/import/index.js";
 import { describeImport, describePreview } from "../terminal/import-report.js";
 import { interruption } from "../terminal/interruption.js";
-import { type DatabaseFlags, databaseOption, dataOption, integerBetween } from "../terminal/options.js";
-import { startProgress } from "../terminal/progress.js";
+import { addDatabaseOptions, type DatabaseFlags, integerBetween } from "../terminal/options.js";
+import { clearProgress, type OnProgress, startProgress, warn } from "../terminal/progress.js";
 
 interface ImportFlags extends DatabaseFlags, ImportOptions {
   replace?: boolean;
@@ -38,29 +38,23 @@ function parseDelimiter(text: string): string {
 }
 
 /** One bar for each phase. */
-function trackPhases(): { show(progress: ImportProgress): void; finish(): void } {
-  let shownPhase: string | undefined;
-  let bar = startProgress("rows");
-  return {
-    finish: () => bar.finish(),
-    show({ phase, rows, totalRows }) {
-      if (phase !== shownPhase) {
-        bar.finish();
-        bar = startProgress(phase === "checking" ? "rows checked" : "rows loaded");
-        shownPhase = phase;
-      }
-      if (phase !== "indexing") bar.update(rows, totalRows);
-      else if (rows >= 100_000) console.error("Building the spatial index.");
-    },
+function trackPhases(): (progress: ImportProgress) => void {
+  let shown: { phase: string; update: OnProgress } | undefined;
+  return ({ phase, rows, totalRows }) => {
+    if (phase !== shown?.phase) {
+      clearProgress();
+      shown = { phase, update: startProgress(phase === "checking" ? "rows checked" : "rows loaded").update };
+    }
+    if (phase !== "indexing") shown.update(rows, totalRows);
+    else if (rows >= 100_000) console.error("Building the spatial index.");
   };
 }
 
 async function runImport(file: string, flags: ImportFlags): Promise<void> {
   if ((flags.x === undefined) !== (flags.y === undefined)) throw new UsageError("Give --x and --y together.");
   if (flags.rejected && !flags.skipInvalid) throw new UsageError("--rejected needs --skip-invalid.");
-  // The embedded database takes seconds to start, so the commonest slip is caught first.
+  // The embedded database takes seconds to start, so a mistyped path is caught first.
   if (!existsSync(file)) throw new InputError(`There is no file ${file}.`);
-  const progress = trackPhases();
   const stamp = new Date().toISOString().replace(/[-:]|\.\d+/g, "");
   const options: ImportOptions = {
     ...flags,
@@ -70,29 +64,23 @@ async function runImport(file: string, flags: ImportFlags): Promise<void> {
       flags.rejected ??
       join(flags.data, "rejected", `${layerNameOf(file, flags)}-${stamp}-${process.pid}.csv`),
     signal: interruption(),
-    onProgress: progress.show,
-    onWarning(message) {
-      progress.finish();
-      console.error(`warning: ${message}`);
-    },
+    onProgress: trackPhases(),
+    onWarning: warn,
   };
-  try {
-    if (flags.dryRun) {
-      const preview = await previewFile(file, options);
-      progress.finish();
-      console.log(flags.json ? JSON.stringify(preview, null, 2) : describePreview(preview));
-      return;
-    }
-    const where = { dataDir: flags.data, url: flags.database, signal: options.signal };
-    const result = await withDatabase(where, (database) => importFile(database, file, options));
-    console.log(flags.json ? JSON.stringify(result, null, 2) : describeImport(result));
-  } finally {
-    progress.finish();
+  if (flags.dryRun) {
+    const preview = await previewFile(file, options).finally(clearProgress);
+    console.log(flags.json ? JSON.stringify(preview, null, 2) : describePreview(preview));
+    return;
   }
+  const result = await withDatabase(
+    { dataDir: flags.data, url: flags.database, signal: options.signal },
+    (database) => importFile(database, file, options).finally(clearProgress),
+  );
+  console.log(flags.json ? JSON.stringify(result, null, 2) : describeImport(result));
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("import")
     .description("make a layer of a CSV, xlsx, GeoJSON, Shapefile, GeoPackage, KML or GPX file")
     .argument("<file>")
@@ -121,8 +109,6 @@ export function register(program: Command): void {
     .option("--skip-invalid", "import the valid rows, and save the others to a file")
     .option("--rejected <file>", "that file (default: a new one in DATA/rejected)")
     .option("--dry-run", "check the file and show its fields, with no database")
-    .option("--json", "print the result as JSON")
-    .addOption(dataOption())
-    .addOption(databaseOption())
-    .action(runImport);
+    .option("--json", "print the result as JSON");
+  addDatabaseOptions(command).action(runImport);
 }

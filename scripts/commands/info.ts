@@ -1,20 +1,26 @@
 import type { Command } from "commander";
-import { isRaster } from "../../tiles/formats/describe.js";
+import { loadServiceDocument } from "../../tiles/capture/open.js";
+import { reportService } from "../../tiles/capture/report.js";
 import { reportRaster } from "../../tiles/sources/report.js";
 import { dataOption } from "../terminal/options.js";
+import { warn } from "../terminal/progress.js";
 import { formatRasterReport } from "../terminal/raster-report.js";
 import { addRasterOptions, type SourceFlags, toSourceOptions } from "../terminal/source-options.js";
-import { describeService, isService } from "../terminal/wms.js";
-import { addWmsAccessOptions, type WmsFlags } from "../terminal/wms-options.js";
+import { namesService } from "../terminal/wms.js";
+import { addWmsAccessOptions, toServiceOptions, type WmsFlags } from "../terminal/wms-options.js";
 
 interface InfoFlags extends SourceFlags, WmsFlags {
   json?: boolean;
 }
 
 async function describeInput(input: string, flags: InfoFlags): Promise<{ json: unknown; text: string }> {
-  if ((await isService(input)) && !(await isRaster(input))) return describeService(input, flags);
+  if (await namesService(input, flags)) {
+    const document = await loadServiceDocument(input, toServiceOptions(flags));
+    if (document.kind === "gdal") document.description.warnings.forEach(warn);
+    return reportService(document);
+  }
   const report = await reportRaster(input, toSourceOptions(flags));
-  for (const warning of report.warnings) console.error(`warning: ${warning}`);
+  report.warnings.forEach(warn);
   return { json: report, text: formatRasterReport(report) };
 }
 

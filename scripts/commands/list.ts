@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { counted } from "../../core/text/counts.js";
 import { type Inventory, withInventory } from "../../server/run/inventory.js";
-import { type DatabaseFlags, databaseOption, dataOption } from "../terminal/options.js";
+import { addDatabaseOptions, type DatabaseFlags } from "../terminal/options.js";
 
 function toJson({ layers, tileSets }: Inventory): object[] {
   return [
@@ -55,11 +55,9 @@ async function list(flags: DatabaseFlags & { json?: boolean }): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("list")
     .description("list the imported layers and the tile sets")
-    .option("--json", "print JSON")
-    .addOption(dataOption())
-    .addOption(databaseOption())
-    .action(list);
+    .option("--json", "print JSON");
+  addDatabaseOptions(command).action(list);
 }

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { InputError, UsageError } from "../../core/errors.js";
 import { removeLayer } from "../../server/catalogue/imported/store.js";
 import { removeTileSet, withInventory } from "../../server/run/inventory.js";
-import { type DatabaseFlags, databaseOption, dataOption } from "../terminal/options.js";
+import { addDatabaseOptions, type DatabaseFlags } from "../terminal/options.js";
 
 function remove(name: string, flags: DatabaseFlags & { kind?: "layer" | "tiles" }): Promise<void> {
   return withInventory(
@@ -25,14 +25,12 @@ function remove(name: string, flags: DatabaseFlags & { kind?: "layer" | "tiles" 
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("remove")
     .description("delete an imported layer or a tile set")
     .argument("<name>")
     .addOption(
       new Option("--kind <kind>", "where a layer and a tile set share the name").choices(["layer", "tiles"]),
-    )
-    .addOption(dataOption())
-    .addOption(databaseOption())
-    .action(remove);
+    );
+  addDatabaseOptions(command).action(remove);
 }

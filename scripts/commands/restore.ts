@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { checkFormat } from "../../server/jobs/backup/format.js";
 import { restoreBackup } from "../../server/jobs/backup/restore.js";
 import { type BackupFlags, describeContents, runTransfer } from "../terminal/backup-command.js";
-import { databaseOption, dataOption } from "../terminal/options.js";
+import { addDatabaseOptions } from "../terminal/options.js";
 
 async function restore(file: string, flags: BackupFlags): Promise<void> {
   await checkFormat(file);
@@ -11,12 +11,10 @@ async function restore(file: string, flags: BackupFlags): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("restore")
     .description("load a backup, into either kind of database")
     .argument("<file>")
-    .option("--replace", "overwrite the layers, photos and settings that the backup also holds")
-    .addOption(dataOption())
-    .addOption(databaseOption())
-    .action(restore);
+    .option("--replace", "overwrite the layers, photos and settings that the backup also holds");
+  addDatabaseOptions(command).action(restore);
 }

@@ -1,12 +1,11 @@
 import type { Command } from "commander";
 import { withThreads } from "../../tiles/pyramid/threads.js";
-import { databaseOption, dataOption } from "../terminal/options.js";
+import { addDatabaseOptions } from "../terminal/options.js";
 import { addSourceOptions } from "../terminal/source-options.js";
-import type { Flags } from "../terminal/tile-input.js";
-import { addTileOptions } from "../terminal/tile-options.js";
+import { addTileOptions, type TileFlags } from "../terminal/tile-options.js";
 import { addWmsOptions } from "../terminal/wms-options.js";
 
-function tile(paths: string[], flags: Flags): Promise<void> {
+function tile(paths: string[], flags: TileFlags): Promise<void> {
   // The threads start first, and load their code while this one loads its own.
   return withThreads(flags.queue || flags.dryRun ? 0 : flags.processes, async (threads) => {
     const { runTile } = await import("../terminal/tile-run.js");
@@ -20,6 +19,6 @@ export function register(program: Command): void {
     .description("cut rasters or a WMS into map tiles")
     .usage("[options] INPUT [OUTPUT]\n       mapsift tile [options] INPUT... -o OUTPUT")
     .argument("<paths...>", "rasters (files or URLs) or one WMS, then the output");
-  addSourceOptions(addTileOptions(command)).addOption(dataOption()).addOption(databaseOption());
+  addDatabaseOptions(addSourceOptions(addTileOptions(command)));
   addWmsOptions(command).action(tile);
 }

@@ -1,12 +1,13 @@
 import { statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { type Bounds, type Crs, describeCrs, type Point } from "../../core/crs/index.js";
-import { InputError, UsageError } from "../../core/errors.js";
+import { UsageError } from "../../core/errors.js";
 import { COMPRESSIONS } from "../../tiles/formats/geotiff-writer/layout.js";
-import { reprojectRaster } from "../../tiles/reproject/reproject.js";
+import { checkOutput, reprojectRaster } from "../../tiles/reproject/reproject.js";
 import { RESAMPLINGS, type Resampling } from "../../tiles/warp/resampling.js";
-import { dataOption } from "../terminal/options.js";
-import { formatBytes, startProgress } from "../terminal/progress.js";
+import { interruption } from "../terminal/interruption.js";
+import { choiceOf, dataOption } from "../terminal/options.js";
+import { clearProgress, formatBytes, startProgress, warn } from "../terminal/progress.js";
 import {
   addRasterOptions,
   crsArgument,
@@ -15,7 +16,6 @@ import {
 } from "../terminal/source-options.js";
 import {
   boundsArgument,
-  choiceOf,
   fromGdalwarpSpelling,
   nodataArgument,
   resolutionArgument,
@@ -38,25 +38,9 @@ interface WarpFlags extends SourceFlags {
   quiet?: boolean;
 }
 
-function checkOutput(input: string, output: string, flags: WarpFlags): void {
-  if (!/\.(tiff?|gtiff?)$/i.test(output))
-    throw new UsageError(`${output} must end in .tif, as warp writes a GeoTIFF.`);
-  const existing = statSync(output, { throwIfNoEntry: false });
-  if (!existing) return;
-  const source = URL.canParse(input) ? undefined : statSync(input, { throwIfNoEntry: false });
-  if (source?.ino === existing.ino && source.dev === existing.dev)
-    throw new UsageError(`${output} is the input. Give another name.`);
-  if (existing.isDirectory()) throw new InputError(`${output} is a folder. Give the name of a file.`);
-  if (!flags.overwrite) throw new InputError(`${output} already exists. Add --overwrite to replace it.`);
-}
-
 async function warpFile(input: string, output: string, flags: WarpFlags): Promise<void> {
   if (flags.tap && !flags.tr) throw new UsageError("--tap needs --tr.");
-  checkOutput(input, output, flags);
-  const stop = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM"])
-    process.once(name, () => stop.abort(new InputError(`Stopped. ${output} was not written.`)));
-  const progress = flags.quiet ? undefined : startProgress("tiles");
+  checkOutput(input, output, flags.overwrite);
   const { width, height, sampleType, crs } = await reprojectRaster(input, output, {
     source: toSourceOptions(flags),
     crs: flags.t_srs,
@@ -70,13 +54,10 @@ async function warpFile(input: string, output: string, flags: WarpFlags): Promis
     compression: flags.compress,
     overviews: flags.overviews,
     bigTiff: flags.bigtiff,
-    signal: stop.signal,
-    onProgress: progress?.update,
-    onWarning(message) {
-      progress?.finish();
-      console.error(`warning: ${message}`);
-    },
-  }).finally(() => progress?.finish());
+    signal: interruption(`${output} was not written.`),
+    onProgress: flags.quiet ? undefined : startProgress("tiles").update,
+    onWarning: warn,
+  }).finally(clearProgress);
   const size = formatBytes(statSync(output).size);
   if (!flags.quiet)
     console.log(
@@ -101,8 +82,8 @@ export function register(program: Command): void {
         .conflicts("tr"),
     )
     .option("--tap", "align the edges to multiples of --tr")
-    .option("--dstnodata <value>", "mark void pixels with this value", nodataArgument)
-    .option("--dstalpha", "mark void pixels with an alpha band")
+    .option("--dstnodata <value>", "mark nodata pixels with this value", nodataArgument)
+    .option("--dstalpha", "mark nodata pixels with an alpha band")
     .option("--compress <method>", COMPRESSIONS.join(", "), choiceOf(COMPRESSIONS), "deflate")
     .option("--no-overviews", "write no overviews")
     .option("--bigtiff", "write BigTIFF even if the file is under 4 GiB")

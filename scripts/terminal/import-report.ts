@@ -17,7 +17,7 @@ function fieldRows({ fields }: ImportSummary): string[][] {
   return [["field", "type", "empty"], ...rows];
 }
 
-function placeLine({ geometryTypes, crs, extent }: ImportSummary): string {
+function geometryLine({ geometryTypes, crs, extent }: ImportSummary): string {
   if (!extent) return "No geometry.";
   const box = extent.map((degrees) => Number(degrees.toFixed(4))).join(", ");
   return `${geometryTypes.join(", ")}, read in ${crs}, within ${box}.`;
@@ -28,7 +28,7 @@ export function describeImport(result: ImportResult): string {
   return [
     `Imported ${counted(featureCount, "feature")} into the layer ${layer}.`,
     ...(rejectedPath ? [`Saved ${counted(skippedCount, "skipped row")} to ${rejectedPath}`] : []),
-    placeLine(result),
+    geometryLine(result),
     "",
     ...formatTable(fieldRows(result)),
   ].join("\n");
@@ -45,7 +45,7 @@ export function describePreview(preview: ImportPreview): string {
   const rows = fieldRows(preview).map((row, index) => [...row, examples[index - 1] ?? "first values"]);
   return [
     `Would import ${counted(preview.featureCount, "feature")} into the layer ${preview.layer}.`,
-    placeLine(preview),
+    geometryLine(preview),
     "",
     ...formatTable(rows),
   ].join("\n");

@@ -18,10 +18,10 @@ function rounded(value: number, digits: number): string {
 }
 
 function formatCorner({ position, lonLat }: Corner, hasCrs: boolean): string {
-  const own = position.map((value) => rounded(value, 10)).join(", ");
-  if (!lonLat) return hasCrs ? `${own}  (off the Earth)` : own;
+  const native = position.map((value) => rounded(value, 10)).join(", ");
+  if (!lonLat) return hasCrs ? `${native}  (off the Earth)` : native;
   const [lon, lat] = lonLat;
-  return `${own}  (${Math.abs(lon).toFixed(6)} ${lon < 0 ? "W" : "E"}, ${Math.abs(lat).toFixed(6)} ${lat < 0 ? "S" : "N"})`;
+  return `${native}  (${Math.abs(lon).toFixed(6)} ${lon < 0 ? "W" : "E"}, ${Math.abs(lat).toFixed(6)} ${lat < 0 ? "S" : "N"})`;
 }
 
 function bandLines({ bands, dataType, bits, paletteColours, hasMask }: RasterReport): Line[] {
@@ -47,14 +47,15 @@ function bandLines({ bands, dataType, bits, paletteColours, hasMask }: RasterRep
   ];
 }
 
-function placeLines({ crs, geoTransform, pixelSize, corners, zooms }: RasterReport): Line[] {
+function georeferenceLines({ crs, geoTransform, pixelSize, corners, zooms }: RasterReport): Line[] {
   const lines: Line[] = [["CRS", crs?.epsg ? `EPSG:${crs.epsg} (${crs.name})` : (crs?.name ?? "none")]];
   if (crs && !crs.epsg) lines.push(["", crs.proj]);
   if (!geoTransform || !pixelSize || !corners) return lines;
-  const turn = geoTransform[2] || geoTransform[4] ? ", rotated" : geoTransform[5] > 0 ? ", south-up" : "";
+  const orientation =
+    geoTransform[2] || geoTransform[4] ? ", rotated" : geoTransform[5] > 0 ? ", south-up" : "";
   lines.push([
     "Pixel size",
-    `${pixelSize.map((side) => rounded(side, 7)).join(" x ")} ${crs?.unit ?? "unit"}${turn}`,
+    `${pixelSize.map((side) => rounded(side, 7)).join(" x ")} ${crs?.unit ?? "unit"}${orientation}`,
   ]);
   for (const [name, corner] of Object.entries(corners)) {
     lines.push([CORNER_LABELS[name as keyof typeof corners], formatCorner(corner, crs !== null)]);
@@ -73,8 +74,8 @@ export function formatRasterReport(report: RasterReport): string {
     ["Size", `${report.width} x ${report.height} pixels`],
     ["Overviews", overviews.map((size) => size.join(" x ")).join(", ") || "none"],
     ...bandLines(report),
-    ...placeLines(report),
+    ...georeferenceLines(report),
   ];
-  // A file's own text must not steer the terminal.
+  // Control characters in a file's metadata could act on the terminal.
   return lines.map(([label, text]) => label.padEnd(LABEL_WIDTH) + text.replace(/\p{Cc}/gu, " ")).join("\n");
 }

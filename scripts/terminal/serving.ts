@@ -2,7 +2,7 @@
 import { type Command, Option } from "commander";
 import type { LogLevel } from "../../server/run/log.js";
 import type { RunningServer, ServerOptions } from "../../server/run/server.js";
-import { type DatabaseFlags, databaseOption, dataOption, integerBetween } from "./options.js";
+import { addDatabaseOptions, collect, type DatabaseFlags, integerOption } from "./options.js";
 
 export interface ServeFlags extends DatabaseFlags {
   port: number;
@@ -17,28 +17,28 @@ export interface ServeFlags extends DatabaseFlags {
   logLevel: LogLevel;
 }
 
-function numberOption(flags: string, description: string, least: number, most: number): Option {
-  return new Option(flags, description).argParser(integerBetween(least, most));
-}
-
 export function addServeOptions(command: Command): Command {
-  const collect = (pattern: string, earlier: string[] = []): string[] => [...earlier, pattern];
-  return command
-    .addOption(dataOption())
-    .addOption(databaseOption())
-    .addOption(numberOption("--port <port>", "0 takes any free port", 0, 65_535).env("PORT").default(3000))
+  return addDatabaseOptions(command)
+    .addOption(integerOption("--port <port>", "0 takes any free port", 0, 65_535).env("PORT").default(3000))
     .option("--host <address>", "0.0.0.0 lets other machines in", "127.0.0.1")
     .option("--public-url <url>", "the address that links start with, behind a proxy")
     .option("--publish <pattern>", "expose PostGIS tables and views, as 'schema.table*'; repeatable", collect)
-    .addOption(numberOption("--workers <count>", "server processes", 1, 256).default(1))
-    .addOption(numberOption("--query-timeout <seconds>", "stop longer queries (default: 20)", 1, 86_400))
+    .addOption(integerOption("--workers <count>", "server processes", 1, 256).default(1))
+    .addOption(integerOption("--query-timeout <seconds>", "stop longer queries (default: 20)", 1, 86_400))
     .addOption(
-      numberOption("--max-requests <count>", "API requests in progress in a process (default: 1024)", 1, 1e6),
+      integerOption(
+        "--max-requests <count>",
+        "API requests in progress in a process (default: 1024)",
+        1,
+        1e6,
+      ),
     )
     .addOption(
-      numberOption("--pool-size <count>", "database connections of a process (default: 10)", 2, 1000),
+      integerOption("--pool-size <count>", "database connections of a process (default: 10)", 2, 1000),
     )
-    .addOption(numberOption("--metrics-port <port>", "serve Prometheus metrics at /metrics there", 1, 65_535))
+    .addOption(
+      integerOption("--metrics-port <port>", "serve Prometheus metrics at /metrics there", 1, 65_535),
+    )
     .addOption(
       new Option("--log-level <level>", "debug logs every request")
         .choices(["debug", "info", "warn", "error", "silent"])
@@ -50,9 +50,9 @@ export async function startServing(
   flags: ServeFlags,
   adminToken: string | undefined,
 ): Promise<RunningServer> {
-  const { data, database, workers, queryTimeout, ...rest } = flags;
+  const { data, database, workers, queryTimeout, ...sameNamed } = flags;
   const options: ServerOptions = {
-    ...rest,
+    ...sameNamed,
     dataDir: data,
     databaseUrl: database,
     queryTimeoutSeconds: queryTimeout,

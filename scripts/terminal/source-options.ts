@@ -7,6 +7,7 @@ import { parseNodata } from "../../tiles/raster/raster.js";
 import type { SourceOptions } from "../../tiles/sources/open.js";
 import { type Colormap, parseColormap } from "../../tiles/sources/render-options/colormaps.js";
 import type { StretchRange } from "../../tiles/sources/render-options/render-options.js";
+import { numberList } from "./options.js";
 
 const MAX_CRS_FILE_BYTES = 2 ** 20;
 
@@ -47,24 +48,23 @@ function bandsArgument(text: string): number[] {
 }
 
 function rescaleArgument(text: string, earlier: StretchRange[] = []): StretchRange[] {
-  const ends = text.split(",").map((word) => (word.trim() ? Number(word) : Number.NaN));
-  if (ends.length === 2 && ends.every(Number.isFinite) && ends[0] !== ends[1])
-    return [...earlier, ends as StretchRange];
+  const ends = numberList(text, /,/);
+  if (ends.length === 2 && ends[0] !== ends[1]) return [...earlier, ends as StretchRange];
   throw new InvalidArgumentError("Give two different numbers, such as 0,3000.");
 }
 
-/** The flags that correct what a file says of itself. */
+/** The flags that override a file's own CRS and nodata. */
 export function addRasterOptions(command: Command): Command {
   return command
     .option("-s, --s_srs <crs>", "the CRS of the input, if it has none or a wrong one", crsArgument)
     .option(
       "-a, --srcnodata <values>",
-      'the value that marks void pixels, one for each band, or "none"',
+      'the value that marks nodata pixels, one for each band, or "none"',
       nodataArgument,
     );
 }
 
-/** Those, and the flags that choose its colours. */
+/** The flags of `addRasterOptions`, and those that choose how bands become colours. */
 export function addSourceOptions(command: Command): Command {
   return addRasterOptions(command)
     .option("--bands <list>", "the bands to show, such as 1 or 4,3,2", bandsArgument)

@@ -1,16 +1,13 @@
-// Settles what `tile` reads and where it writes.
+// Decides what `tile` reads and where it writes.
 import { existsSync } from "node:fs";
 import { join, parse } from "node:path";
 import { UsageError } from "../../core/errors.js";
 import { resolutionAt } from "../../tiles/grid/grid.js";
 import { type PyramidOptions, worldGrid } from "../../tiles/pyramid/plan.js";
 import { resolveSource, type SourceSpec } from "../../tiles/sources/open.js";
-import type { DatabaseFlags } from "./options.js";
-import { type SourceFlags, toSourceOptions } from "./source-options.js";
+import { toSourceOptions } from "./source-options.js";
 import type { TileFlags } from "./tile-options.js";
-import type { WmsFlags } from "./wms-options.js";
-
-export type Flags = TileFlags & SourceFlags & WmsFlags & DatabaseFlags;
+import { toArea } from "./wms-options.js";
 
 export interface Input {
   spec: SourceSpec;
@@ -29,7 +26,7 @@ function defaultName(input: string, layers: string[] | undefined): string {
   return name.replace(/(%[0-9a-f]{2}|[^\p{L}\p{N}_.-])+/giu, "-").replace(/^[.-]+/, "") || "tiles";
 }
 
-export function splitArguments(paths: string[], flags: Flags): { inputs: string[]; output: string } {
+export function splitArguments(paths: string[], flags: TileFlags): { inputs: string[]; output: string } {
   if (flags.output !== undefined) return { inputs: paths, output: flags.output };
   if (paths.length > 2 || IMAGE_NAME.test(paths[1] ?? "")) {
     throw new UsageError("For several inputs, name the output with -o: mapsift tile a.tif b.tif -o mosaic");
@@ -40,39 +37,28 @@ export function splitArguments(paths: string[], flags: Flags): { inputs: string[
   };
 }
 
-/** The WMS client takes a while to load, so a file that is plainly an image does without it. */
-export async function isServiceInput(inputs: string[], flags: Flags): Promise<boolean> {
+/** The WMS client is slow to load, so it is not asked about a file that is plainly an image. */
+export async function isServiceInput(inputs: string[], flags: TileFlags): Promise<boolean> {
   if (inputs.length > 1 || (IMAGE_NAME.test(inputs[0]) && existsSync(inputs[0]))) return false;
-  const [{ isService }, { isRaster }] = await Promise.all([
-    import("./wms.js"),
-    import("../../tiles/formats/describe.js"),
-  ]);
-  if (!(await isService(inputs[0]))) return false;
-  // The URL of a COG need not end in .tif.
-  return flags.layers !== undefined || !(await isRaster(inputs[0]));
+  return (await import("./wms.js")).namesService(inputs[0], flags);
 }
 
 export async function fetchService(
   input: string,
   output: string,
-  flags: Flags,
+  flags: TileFlags,
   options: PyramidOptions,
 ): Promise<Input> {
-  const { fetchForTiling } = await import("./wms.js");
+  const { connect, fetchWithProgress } = await import("./wms.js");
+  const { frameForTiling } = await import("../../tiles/capture/area.js");
   const grid = worldGrid(options);
   const resolution = grid && options.maxZoom !== undefined ? resolutionAt(grid, options.maxZoom) : undefined;
-  const { resume, queue, dryRun, quiet } = flags;
-  return fetchForTiling(input, flags, {
-    output,
-    crs: grid?.crs,
-    resolution,
-    resume: resume || queue,
-    dryRun,
-    quiet,
-  });
+  const service = await connect(input, flags);
+  const frame = frameForTiling(service, toArea(flags), grid?.crs, resolution);
+  return fetchWithProgress(service, frame, output, { ...flags, resume: flags.resume || flags.queue });
 }
 
-export async function resolveFiles(inputs: string[], flags: Flags): Promise<Input> {
+export async function resolveFiles(inputs: string[], flags: TileFlags): Promise<Input> {
   const allowUnreferenced = flags.profile === "raster";
   const { spec, notes } = await resolveSource(inputs, { ...toSourceOptions(flags), allowUnreferenced });
   if (!flags.quiet) for (const note of notes) console.error(note);

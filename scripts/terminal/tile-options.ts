@@ -6,7 +6,9 @@ import { PROFILES, type Profile } from "../../tiles/grid/grid.js";
 import type { ZoomRange } from "../../tiles/grid/zooms.js";
 import type { PyramidOptions } from "../../tiles/pyramid/plan.js";
 import { RESAMPLINGS, type Resampling } from "../../tiles/warp/resampling.js";
-import { integerBetween } from "./options.js";
+import { choiceOf, type DatabaseFlags, integerBetween, integerOption } from "./options.js";
+import type { SourceFlags } from "./source-options.js";
+import type { WmsFlags } from "./wms-options.js";
 
 const MAX_THREADS = 256;
 const VIEWERS = ["all", "openlayers", "leaflet", "google", "mapml", "none"];
@@ -28,7 +30,7 @@ const REFUSED: Record<string, string> = {
     "a shrunken pixel is as transparent as the share of nodata beneath it.",
 };
 
-export interface TileFlags {
+export interface TileFlags extends SourceFlags, WmsFlags, DatabaseFlags {
   output?: string;
   zoom?: Partial<ZoomRange>;
   profile: Profile;
@@ -62,13 +64,6 @@ function zoomArgument(text: string): Partial<ZoomRange> {
   return { minZoom: Number(first), maxZoom: deepest ? Number(deepest) : undefined };
 }
 
-function resamplingArgument(text: string): Resampling {
-  const name = Object.hasOwn(RESAMPLING_ALIASES, text) ? RESAMPLING_ALIASES[text] : text;
-  const resampling = RESAMPLINGS.find((known) => known === name);
-  if (resampling) return resampling;
-  throw new InvalidArgumentError(`Choose from ${RESAMPLINGS.join(", ")}.`);
-}
-
 function driverArgument(text: string): ImageFormat {
   const format = formatNamed(text);
   if (format) return format;
@@ -83,8 +78,11 @@ function colorArgument(text: string): PyramidOptions["background"] {
 }
 
 export function processesOption(): Option {
-  return new Option("--processes <count>", "threads to tile on (default: one for each core)").argParser(
-    integerBetween(1, MAX_THREADS),
+  return integerOption(
+    "--processes <count>",
+    "threads to tile on (default: one for each core)",
+    1,
+    MAX_THREADS,
   );
 }
 
@@ -113,7 +111,7 @@ export function addTileOptions(command: Command): Command {
     .option(
       "-r, --resampling <method>",
       `${RESAMPLINGS.join(", ")} (default: bilinear, or mode for a palette)`,
-      resamplingArgument,
+      choiceOf(RESAMPLINGS, RESAMPLING_ALIASES),
     )
     .option("-e, --resume", "go on with an unfinished run, or add the tiles that a folder lacks")
     .option("-x, --exclude", "leave out tiles that are wholly transparent")
@@ -181,5 +179,5 @@ export function flagWarnings(flags: TileFlags): string[] {
       "--webp-quality and --webp-lossless need --tiledriver WEBP.",
     ],
   ];
-  return warnings.filter(([applies]) => applies).map(([, text]) => `warning: ${text}`);
+  return warnings.filter(([applies]) => applies).map(([, text]) => text);
 }

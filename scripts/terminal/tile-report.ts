@@ -1,5 +1,4 @@
 // What `tile` prints.
-
 import { describeCrs } from "../../core/crs/index.js";
 import { counted, formatCount } from "../../core/text/counts.js";
 import { countTiles } from "../../tiles/grid/coverage.js";

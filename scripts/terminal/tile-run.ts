@@ -1,36 +1,22 @@
 // Carries out `tile`.
 import { existsSync } from "node:fs";
 import { runLocally } from "../../tiles/pyramid/local.js";
-import { checkOptions, type PyramidOptions, type PyramidPlan } from "../../tiles/pyramid/plan.js";
+import { checkOptions, type PyramidPlan } from "../../tiles/pyramid/plan.js";
 import { preparePyramid, rehearsePyramid } from "../../tiles/pyramid/prepare.js";
 import type { Run, Tally } from "../../tiles/pyramid/run.js";
-import { checkOutput, publishedInfo, withRun, workFolderFor } from "../../tiles/pyramid/start.js";
+import { checkOutput, hasAllZooms, withRun, workFolderFor } from "../../tiles/pyramid/start.js";
 import type { RenderThread } from "../../tiles/pyramid/threads.js";
 import { MissingPixelsError } from "../../tiles/sources/captured/missing.js";
-import { startProgress } from "./progress.js";
-import {
-  type Flags,
-  fetchService,
-  type Input,
-  isServiceInput,
-  resolveFiles,
-  splitArguments,
-} from "./tile-input.js";
-import { flagWarnings, toPyramidOptions } from "./tile-options.js";
+import { clearProgress, type OnProgress, warn, withProgress } from "./progress.js";
+import { fetchService, type Input, isServiceInput, resolveFiles, splitArguments } from "./tile-input.js";
+import { flagWarnings, type TileFlags, toPyramidOptions } from "./tile-options.js";
 import { describeEstimate, describePlan, describeResult } from "./tile-report.js";
-
-/** Spares a server the download for a set that has every zoom that was asked for. */
-async function isFinished(output: string, { minZoom, maxZoom }: PyramidOptions): Promise<boolean> {
-  const info = existsSync(workFolderFor(output)) ? undefined : await publishedInfo(output);
-  if (!info?.recipe) return false;
-  return info.minZoom <= (minZoom ?? info.minZoom) && info.maxZoom >= (maxZoom ?? info.maxZoom);
-}
 
 async function throughQueue(
   plan: PyramidPlan,
   output: string,
-  flags: Flags,
-  onProgress?: (done: number, total: number) => void,
+  flags: TileFlags,
+  onProgress?: OnProgress,
 ): Promise<Tally | undefined> {
   const { openQueue } = await import("../../server/jobs/queue/queue.js");
   const { submitRun, watchRun } = await import("../../server/jobs/queue/submit.js");
@@ -54,13 +40,11 @@ async function write(
   input: Input,
   plan: PyramidPlan,
   output: string,
-  flags: Flags,
+  flags: TileFlags,
   threads: RenderThread[],
 ): Promise<Tally | undefined> {
-  const progress = flags.quiet ? undefined : startProgress("tiles");
-  const onProgress = progress?.update;
   function onInterrupt(): void {
-    progress?.finish();
+    clearProgress();
     console.error(
       `Interrupted. Repeat the command ${flags.queue ? "to reattach" : "with --resume to go on"}.`,
     );
@@ -69,19 +53,21 @@ async function write(
   process.once("SIGINT", onInterrupt);
   try {
     if (flags.queue && input.failure) throw input.failure;
-    if (flags.queue) return await throughQueue(plan, output, flags, onProgress);
-    return await withRun(output, plan, flags.resume ? "resume" : "replace", (run) =>
-      runLocally(run, threads, { onProgress }),
+    return await withProgress("tiles", flags.quiet, (onProgress) =>
+      flags.queue
+        ? throughQueue(plan, output, flags, onProgress)
+        : withRun(output, plan, flags.resume ? "resume" : "replace", (run) =>
+            runLocally(run, threads, { onProgress }),
+          ),
     );
   } catch (error) {
     throw error instanceof MissingPixelsError ? (input.failure ?? error) : error;
   } finally {
     process.off("SIGINT", onInterrupt);
-    progress?.finish();
   }
 }
 
-export async function runTile(paths: string[], flags: Flags, threads: RenderThread[]): Promise<void> {
+export async function runTile(paths: string[], flags: TileFlags, threads: RenderThread[]): Promise<void> {
   const { inputs, output } = splitArguments(paths, flags);
   const options = toPyramidOptions(flags);
   const say = (result: string): void => {
@@ -89,12 +75,13 @@ export async function runTile(paths: string[], flags: Flags, threads: RenderThre
   };
   checkOptions(output, options);
   if (flags.queue) (await import("../../server/jobs/queue/queue.js")).requireServer(flags.database);
-  if (!flags.quiet) for (const warning of flagWarnings(flags)) console.error(warning);
+  if (!flags.quiet) flagWarnings(flags).forEach(warn);
 
   const isService = await isServiceInput(inputs, flags);
   if (isService) {
     checkOutput(output);
-    if (flags.resume && (await isFinished(output, options))) return say(`${output} is already complete.`);
+    // This spares the server a download that would add nothing.
+    if (flags.resume && (await hasAllZooms(output, options))) return say(`${output} is already complete.`);
     options.title ??= flags.layers?.join(", ");
   }
   const input = await (isService
@@ -107,12 +94,8 @@ export async function runTile(paths: string[], flags: Flags, threads: RenderThre
     return;
   }
 
-  const plan = await preparePyramid(
-    input.spec,
-    output,
-    options,
-    Boolean(flags.resume || (flags.queue && existsSync(workFolderFor(output)))),
-  );
+  const isResumed = flags.resume || (flags.queue && existsSync(workFolderFor(output)));
+  const plan = await preparePyramid(input.spec, output, options, isResumed);
   if (flags.verbose) console.error(describePlan(plan));
   const written = await write(input, plan, output, flags, threads);
   await input.finish?.();

@@ -3,7 +3,9 @@ import { InvalidArgumentError } from "commander";
 import type { Bounds, Point } from "../../core/crs/index.js";
 import { UsageError } from "../../core/errors.js";
 import { parseNodata } from "../../tiles/raster/raster.js";
+import { numberList } from "./options.js";
 
+const SEPARATOR = /[,x]/;
 const ONE_DASH_FLAG = /^-(t_srs|s_srs|te|tr|ts|tap|srcnodata|dstnodata|dstalpha|overwrite|quiet)$/;
 const NUMBER_COUNTS = new Map([
   ["--te", 4],
@@ -21,38 +23,33 @@ function fromCreationOption(option = ""): string[] {
 
 /** `-t_srs X -tr 10 10 -co COMPRESS=LZW` becomes `--t_srs X --tr 10,10 --compress LZW`. */
 export function fromGdalwarpSpelling(args: string[]): string[] {
-  const rest = [...args];
+  const queue = [...args];
   const respelled: string[] = [];
-  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+  for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
     const flag = ONE_DASH_FLAG.test(word) ? `-${word}` : word;
-    respelled.push(...(flag === "-co" ? fromCreationOption(rest.shift()) : [flag]));
+    respelled.push(...(flag === "-co" ? fromCreationOption(queue.shift()) : [flag]));
     const count = NUMBER_COUNTS.get(flag) ?? Infinity;
     const isSpread =
-      rest.length >= count && rest.slice(0, count).every((next) => Number.isFinite(Number(next)));
-    if (isSpread) respelled.push(rest.splice(0, count).join());
+      queue.length >= count && queue.slice(0, count).every((next) => Number.isFinite(Number(next)));
+    if (isSpread) respelled.push(queue.splice(0, count).join());
   }
   return respelled;
 }
 
-function numbersIn(text: string): number[] {
-  const numbers = text.split(/[,x]/).map((word) => (word.trim() ? Number(word) : Number.NaN));
-  return numbers.every(Number.isFinite) ? numbers : [];
-}
-
 export function boundsArgument(text: string): Bounds {
-  const bounds = numbersIn(text);
+  const bounds = numberList(text, SEPARATOR);
   if (bounds.length === 4 && bounds[0] < bounds[2] && bounds[1] < bounds[3]) return bounds as Bounds;
   throw new InvalidArgumentError("Give minx,miny,maxx,maxy, with each minimum below its maximum.");
 }
 
 export function resolutionArgument(text: string): Point {
-  const [x, y = x, more] = numbersIn(text).map(Math.abs);
+  const [x, y = x, more] = numberList(text, SEPARATOR).map(Math.abs);
   if (x > 0 && y > 0 && more === undefined) return [x, y];
   throw new InvalidArgumentError("Give one size above 0, or two such as 10,10.");
 }
 
 export function sizeArgument(text: string): Point {
-  const size = numbersIn(text);
+  const size = numberList(text, SEPARATOR);
   if (size.length === 2 && size.every((side) => Number.isInteger(side) && side >= 0) && size.some(Boolean))
     return size as Point;
   throw new InvalidArgumentError("Give a width and a height in pixels, such as 4000,3000 or 4000,0.");
@@ -62,13 +59,4 @@ export function nodataArgument(text: string): string {
   const nodata = parseNodata(text);
   if (nodata === undefined) throw new InvalidArgumentError("Give a number, or nan.");
   return nodata;
-}
-
-/** A parser for one of these words, in any case. */
-export function choiceOf<Choice extends string>(choices: readonly Choice[]): (text: string) => Choice {
-  return (text) => {
-    const choice = choices.find((word) => word === text.toLowerCase());
-    if (choice === undefined) throw new InvalidArgumentError(`Give one of ${choices.join(", ")}.`);
-    return choice;
-  };
 }

@@ -4,7 +4,7 @@ import { type Bounds, parseCrs } from "../../core/crs/index.js";
 import { UsageError } from "../../core/errors.js";
 import type { Area } from "../../tiles/capture/area.js";
 import type { ServiceOptions } from "../../tiles/capture/open.js";
-import { integerBetween } from "./options.js";
+import { collect, integerOption, numberList, positiveNumber } from "./options.js";
 
 const HEADING = "WMS options:";
 
@@ -27,27 +27,14 @@ export interface WmsFlags {
   gutter?: number;
 }
 
-export function positiveNumber(text: string): number {
-  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
-  throw new InvalidArgumentError("Give a number above 0.");
-}
-
 function parseBbox(text: string): Bounds {
-  const numbers = text
-    .trim()
-    .split(/\s*,\s*|\s+/)
-    .map((part) => (part === "" ? Number.NaN : Number(part)));
-  if (numbers.length === 4 && numbers.every(Number.isFinite) && numbers[1] < numbers[3])
-    return numbers as Bounds;
+  const numbers = numberList(text.trim(), /\s*,\s*|\s+/);
+  if (numbers.length === 4 && numbers[1] < numbers[3]) return numbers as Bounds;
   throw new InvalidArgumentError("Give minx,miny,maxx,maxy, with x first whatever the CRS.");
 }
 
 function parseList(text: string): string[] {
   return text.split(",").map((item) => item.trim());
-}
-
-function collect(text: string, earlier: string[] = []): string[] {
-  return [...earlier, text];
 }
 
 /** Checked here, and not by commander, whose complaint would print the secret. */
@@ -68,7 +55,7 @@ function addAll(command: Command, options: Option[]): Command {
   return command;
 }
 
-/** What it takes to reach a server at all. */
+/** The flags for connecting to a server, which `info` needs too. */
 export function addWmsAccessOptions(command: Command): Command {
   return addAll(command, [
     new Option("--user <name:password>", "for basic authentication").env("MAPSIFT_WMS_USER"),
@@ -83,8 +70,8 @@ export function addWmsAccessOptions(command: Command): Command {
       "1.1.1",
       "1.3.0",
     ]),
-    new Option("--timeout <seconds>", "for one request (default: 60)").argParser(integerBetween(1, 86_400)),
-    new Option("--retries <count>", "for one request (default: 3)").argParser(integerBetween(0, 100)),
+    integerOption("--timeout <seconds>", "for one request (default: 60)", 1, 86_400),
+    integerOption("--retries <count>", "for one request (default: 3)", 0, 100),
   ]);
 }
 
@@ -98,14 +85,10 @@ export function addWmsOptions(command: Command): Command {
     new Option("--crs <crs>", "the CRS of --bbox, and of a captured image"),
     new Option("--time <time>", "the TIME dimension"),
     new Option("--format <type>", "the image format to ask for (default: image/png)"),
-    new Option("--connections <count>", "requests at once (default: 2)").argParser(integerBetween(1, 64)),
+    integerOption("--connections <count>", "requests at once (default: 2)", 1, 64),
     new Option("--rate <per-second>", "the most requests a second").argParser(positiveNumber),
-    new Option("--request-size <pixels>", "the longest side of one request (default: 2048)").argParser(
-      integerBetween(16, 8192),
-    ),
-    new Option("--gutter <pixels>", "overlap that keeps labels whole (default: 128)").argParser(
-      integerBetween(0, 2048),
-    ),
+    integerOption("--request-size <pixels>", "the longest side of one request (default: 2048)", 16, 8192),
+    integerOption("--gutter <pixels>", "overlap that keeps labels whole (default: 128)", 0, 2048),
   ]);
   return addWmsAccessOptions(command);
 }

@@ -20,7 +20,7 @@ export function preparePyramid(
   spec: SourceSpec,
   output: string,
   options: PyramidOptions,
-  isResumed: boolean,
+  isResumed = false,
 ): Promise<PyramidPlan> {
   return withSources(spec, async (sources) => {
     const plan = planPyramid(spec, sources, output, options);

@@ -13,6 +13,7 @@ import {
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { writeWhole } from "../../core/io/write-whole.js";
+import type { ZoomRange } from "../grid/zooms.js";
 import { namesIn, zoomsIn } from "../stores/folder/layout.js";
 import { checkReplaceable } from "../stores/folder/publish.js";
 import { openTileSet } from "../stores/open.js";
@@ -57,6 +58,16 @@ export async function publishedInfo(output: string): Promise<TileSetInfo | undef
   const set = await openTileSet(output);
   await set.close();
   return set;
+}
+
+/** Whether mapsift has published these zooms at `output`, and no run is under way there. */
+export async function hasAllZooms(
+  output: string,
+  { minZoom, maxZoom }: Partial<ZoomRange>,
+): Promise<boolean> {
+  const info = existsSync(workFolderFor(output)) ? undefined : await publishedInfo(output);
+  if (!info?.recipe) return false;
+  return info.minZoom <= (minZoom ?? info.minZoom) && info.maxZoom >= (maxZoom ?? info.maxZoom);
 }
 
 /** Refuses an output that could not be written without destroying something else. */

@@ -1,6 +1,7 @@
 // Reprojects a raster file into a GeoTIFF of the same bands and sample type.
-import { crsAt, datumWarning } from "../../core/crs/index.js";
-import { UsageError } from "../../core/errors.js";
+import { statSync } from "node:fs";
+import { crsAt, datumWarningsBetween } from "../../core/crs/index.js";
+import { InputError, UsageError } from "../../core/errors.js";
 import {
   describeRaster,
   lonLatBounds,
@@ -28,6 +29,19 @@ export interface ReprojectOptions
   onWarning?(message: string): void;
 }
 
+/** Refuses an output that is not a GeoTIFF, or that would replace something by mistake. */
+export function checkOutput(input: string, output: string, overwrite = false): void {
+  if (!/\.(tiff?|gtiff?)$/i.test(output))
+    throw new UsageError(`${output} must end in .tif, as warp writes a GeoTIFF.`);
+  const existing = statSync(output, { throwIfNoEntry: false });
+  if (!existing) return;
+  const source = URL.canParse(input) ? undefined : statSync(input, { throwIfNoEntry: false });
+  if (source?.ino === existing.ino && source.dev === existing.dev)
+    throw new UsageError(`${output} is the input. Give another name.`);
+  if (existing.isDirectory()) throw new InputError(`${output} is a folder. Give the name of a file.`);
+  if (!overwrite) throw new InputError(`${output} already exists. Add --overwrite to replace it.`);
+}
+
 export async function reprojectRaster(
   input: string,
   output: string,
@@ -42,10 +56,7 @@ export async function reprojectRaster(
   }
   const [west, south, east, north] = lonLatBounds(raster);
   const crs = crsAt(options.crs, [(west + east) / 2, (south + north) / 2]);
-  if (crs.datum?.name !== raster.crs.datum?.name) {
-    for (const warning of [raster.crs, crs].flatMap((end) => datumWarning(end) ?? []))
-      options.onWarning?.(warning);
-  }
+  for (const warning of datumWarningsBetween(raster.crs, crs)) options.onWarning?.(warning);
 
   const geometry = { ...raster, levels: raster.levels.map((level) => level.image) };
   const target = chooseFrame(geometry, { ...options, crs });
