@@ -1,4 +1,4 @@
-/** What the preview page is told of its folder. Coordinates are in the grid's CRS. */
+/** The settings that a tile folder embeds in its preview page. Coordinates are in the grid's CRS. */
 export interface PreviewSettings {
   profile: "mercator" | "geodetic" | "raster";
   topLeft: number[];

@@ -1,4 +1,4 @@
-import type { Bounds } from "./crs.js";
+import type { Bounds } from "../geo/extent.js";
 import { parseArea } from "./datums.js";
 import { rowOf, rowsWith } from "./registry.js";
 
@@ -12,10 +12,10 @@ function readAreas(): [number, Bounds][] {
   return rows.map((row) => [Number(row[0]), parseArea(row[6])]);
 }
 
-/** Whether two boxes of longitude and latitude overlap, on any turn of the globe. */
+/** Whether two boxes of longitude and latitude overlap, on any copy of the world. */
 export function overlapOnEarth(a: Bounds, b: Bounds): boolean {
   return (
-    a[1] < b[3] && b[1] < a[3] && [-360, 0, 360].some((turn) => a[0] < b[2] + turn && b[0] + turn < a[2])
+    a[1] < b[3] && b[1] < a[3] && [-360, 0, 360].some((shift) => a[0] < b[2] + shift && b[0] + shift < a[2])
   );
 }
 

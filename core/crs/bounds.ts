@@ -1,8 +1,10 @@
-import { type Bounds, type Crs, isSameCrs, type Point, WGS84 } from "./crs.js";
+import { type Bounds, type Point, pointsBounds } from "../geo/extent.js";
+import { type Crs, isSameCrs, WGS84 } from "./crs.js";
+import { parseProjString } from "./proj-string.js";
 import { createTransform, type Transform, worldWidth } from "./transform.js";
 
 const EDGE_STEPS = 64;
-/** The inside is sampled too, as the outline of a picture of the whole disc lies off the Earth. */
+/** The inside is sampled too, as the edges of a satellite's full-disc image lie off the Earth. */
 const INSIDE_STEPS = 16;
 /** The edges of a box this small are so straight that a few points trace them to within a metre. */
 const SMALL_BOX = { metres: 50_000, edgeSteps: 8 };
@@ -10,9 +12,8 @@ const BISECTIONS = 24;
 /** Where a pole is infinitely far away, as in Mercator, this latitude stands in for it. */
 const NEAR_POLE = 89.9;
 
-/** The last point that still transforms, on the way from one that does to one that does not. */
-function lastOnEarth(locate: Transform, good: Point, bad: Point): Point | undefined {
-  let [inside, outside] = [good, bad];
+/** Bisects between a point that transforms and one that does not, and gives the last that does. */
+function lastOnEarth(locate: Transform, inside: Point, outside: Point): Point | undefined {
   for (let step = 0; step < BISECTIONS; step++) {
     const middle: Point = [(inside[0] + outside[0]) / 2, (inside[1] + outside[1]) / 2];
     if (locate(...middle)) inside = middle;
@@ -21,10 +22,10 @@ function lastOnEarth(locate: Transform, good: Point, bad: Point): Point | undefi
   return locate(...inside);
 }
 
-/** Transforms evenly spread points of the unit square, and the rim of the Earth where it crosses them. */
+/** Transforms evenly spread points of the unit square, and the points between them on the Earth's limb. */
 function sampleSquare(locate: Transform, edgeSteps: number, insideSteps: number): Point[] {
   const points: (Point | undefined)[] = [];
-  const walk = (steps: number, at: (share: number) => Point): void => {
+  const walk = (steps: number, at: (fraction: number) => Point): void => {
     let previous: Point | undefined;
     for (let step = 0; step <= steps; step++) {
       const here = at(step / steps);
@@ -40,15 +41,15 @@ function sampleSquare(locate: Transform, edgeSteps: number, insideSteps: number)
   for (let line = 0; line <= insideSteps; line++) {
     // The middle lines are as fine as the edges, which may be poles that do not transform.
     const steps = (2 * line) % insideSteps === 0 ? edgeSteps : insideSteps;
-    walk(steps, (share) => [share, line / insideSteps]);
-    walk(steps, (share) => [line / insideSteps, share]);
+    walk(steps, (fraction) => [fraction, line / insideSteps]);
+    walk(steps, (fraction) => [line / insideSteps, fraction]);
   }
   return points.filter((point) => point !== undefined);
 }
 
-/** The shortest stretch of a repeating axis that holds all of `xs`. It starts within the central world. */
-function shortestSpan(xs: number[], period: number, centre: number): [number, number] {
-  const start = centre - period / 2;
+/** The shortest interval of a repeating axis that holds all of `xs`. It starts within the central world. */
+function shortestSpan(xs: number[], period: number, center: number): [number, number] {
+  const start = center - period / 2;
   const wrapped = xs.map((x) => x - Math.floor((x - start) / period) * period).sort((a, b) => a - b);
   let span: [number, number] = [wrapped[0], wrapped[wrapped.length - 1]];
   for (let index = 1; index < wrapped.length; index++) {
@@ -78,18 +79,18 @@ export function transformBounds(bounds: Bounds, from: Crs, to: Crs): Bounds | un
     : sampleSquare(locate, EDGE_STEPS, INSIDE_STEPS);
   if (points.length === 0) return undefined;
 
+  if (period === undefined) return pointsBounds(points);
+
   const xs = points.map((point) => point[0]);
   const ys = points.map((point) => point[1]);
-  if (period === undefined) return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
-
   const toTarget = createTransform(WGS84, to);
-  const centre = to.geographic ? 0 : Number(/\+x_0=(\S+)/.exec(to.proj)?.[1] ?? 0) / to.metresPerUnit;
-  let [west, east] = shortestSpan(xs, period, centre);
+  const center = to.geographic ? 0 : Number(parseProjString(to.proj).x_0 ?? 0) / to.metresPerUnit;
+  let [west, east] = shortestSpan(xs, period, center);
   const toSource = createTransform(WGS84, from);
   for (const sign of worldWidth(from) === undefined ? [1, -1] : []) {
     const pole = toSource(0, sign * 90);
     if (!pole || pole[0] <= minX || pole[0] >= maxX || pole[1] <= minY || pole[1] >= maxY) continue;
-    [west, east] = [centre - period / 2, centre + period / 2];
+    [west, east] = [center - period / 2, center + period / 2];
     const top = toTarget(0, sign * 90) ?? toTarget(0, sign * NEAR_POLE);
     if (top) ys.push(top[1]);
   }

@@ -1,5 +1,9 @@
+import { METRES_PER_DEGREE } from "../geo/earth.js";
+
+export { METRES_PER_DEGREE, WGS84_RADIUS_METRES } from "../geo/earth.js";
+
 /**
- * A coordinate reference system, as plain data that survives JSON. Everywhere in mapsift x is the easting
+ * A coordinate reference system, as plain data that is stored as JSON. Everywhere in mapsift x is the easting
  * or longitude and y the northing or latitude, whatever `northFirst` says.
  */
 export interface Crs {
@@ -27,12 +31,6 @@ export interface Datum {
   needsGrid?: boolean;
 }
 
-export type Point = [x: number, y: number];
-export type Bounds = [minX: number, minY: number, maxX: number, maxY: number];
-
-export const WGS84_RADIUS_METRES = 6378137;
-export const METRES_PER_DEGREE = (WGS84_RADIUS_METRES * Math.PI) / 180;
-
 export const WGS84: Crs = {
   epsg: 4326,
   name: "WGS 84",
@@ -45,9 +43,6 @@ export const WGS84: Crs = {
 
 /** WGS 84 with longitude first. */
 export const CRS84: Crs = { ...WGS84, name: "WGS 84 (CRS84)", northFirst: false };
-
-/** Where Web Mercator's square ends. The poles themselves are infinitely far. */
-export const MERCATOR_LATITUDE = 85.0511287798066;
 
 export const WEB_MERCATOR: Crs = {
   epsg: 3857,
@@ -69,7 +64,7 @@ export const NO_CRS: Crs = {
   northFirst: false,
 };
 
-/** Between two systems on one datum no shift applies, whichever each would use to reach WGS 84. */
+/** No shift applies between two systems on one datum, even if they would use different shifts to WGS 84. */
 export function sharesDatum(a: Crs, b: Crs): boolean {
   return a.datum?.epsg !== undefined && a.datum.epsg === b.datum?.epsg;
 }

@@ -1,5 +1,8 @@
 // Datums, and the choice among the published shifts from each to WGS 84.
-import type { Bounds, Crs, Datum, Point } from "./crs.js";
+import { WGS84_RADIUS_METRES } from "../geo/earth.js";
+import type { Bounds, LonLat } from "../geo/extent.js";
+import { unwrapBounds } from "../geo/longitude.js";
+import { type Crs, type Datum, withoutShift } from "./crs.js";
 import { simplifyName } from "./methods.js";
 import { rowOf, rowsOf, rowsWith } from "./registry.js";
 
@@ -13,19 +16,15 @@ export interface Ellipsoid {
   inverseFlattening: number;
 }
 
-/** What a longitude and latitude are measured on. */
+const WGS84_ELLIPSOID: Ellipsoid = { radiusMetres: WGS84_RADIUS_METRES, inverseFlattening: 298.257223563 };
+
+/** A geodetic datum with its ellipsoid and prime meridian. */
 export interface Geodetic extends Ellipsoid {
   datumName: string;
   datumCode?: number;
   meridianDegrees: number;
   /** A shift that the definition states: metres, then optionally arc-seconds and parts per million. */
   toWgs84?: number[];
-}
-
-interface Shift {
-  accuracyMetres: number;
-  area: Bounds;
-  parameters: string;
 }
 
 export function ellipsoidByCode(code: string | number | undefined): Ellipsoid | undefined {
@@ -66,17 +65,16 @@ export function recogniseDatum(geodetic: Geodetic): Geodetic {
   );
   const found = exact ?? (known && { ...known, meridianDegrees: geodetic.meridianDegrees });
   if (!found) return { ...geodetic, datumCode: undefined };
-  // Zeros are what older tools wrote when they knew no better.
+  // Older tools wrote a shift of all zeros where they knew of none.
   return { ...found, toWgs84: geodetic.toWgs84?.some(Boolean) ? geodetic.toWgs84 : undefined };
 }
 
 /** West, south, east and north. Across the antimeridian, east is over 180. */
 export function parseArea(text: string): Bounds {
-  const [west, south, east, north] = text.split(",").map(Number);
-  return [west, south, east < west ? east + 360 : east, north];
+  return unwrapBounds(text.split(",").map(Number) as Bounds);
 }
 
-function covers([west, south, east, north]: Bounds, [lon, lat]: Point): boolean {
+function covers([west, south, east, north]: Bounds, [lon, lat]: LonLat): boolean {
   return lat >= south && lat <= north && (((lon - west) % 360) + 360) % 360 <= east - west;
 }
 
@@ -85,27 +83,24 @@ function size([west, south, east, north]: Bounds): number {
 }
 
 /**
- * The most accurate shift for a place, and of equals the most local. With no place, or none that is covered,
- * it is the one for the widest area.
+ * The most accurate shift that covers a position, and of those that tie, the one for the smallest area. With no
+ * position, or one that no shift covers, it is the shift for the largest area.
  */
 export function chooseShift(
   datumCode: number,
   name: string,
-  place?: Point,
+  position?: LonLat,
 ): { datum: Datum; parameters?: string } {
-  const shifts = Array.from(
-    rowsOf("shifts", datumCode),
-    ([, accuracy, area, parameters]): Shift => ({
-      accuracyMetres: Number(accuracy),
-      area: parseArea(area),
-      parameters,
-    }),
-  );
-  const local = shifts.filter((shift) => place && covers(shift.area, place));
+  const shifts = Array.from(rowsOf("shifts", datumCode), ([, accuracy, area, parameters]) => ({
+    accuracyMetres: Number(accuracy),
+    area: parseArea(area),
+    parameters,
+  }));
+  const local = shifts.filter((shift) => position && covers(shift.area, position));
   local.sort((a, b) => a.accuracyMetres - b.accuracyMetres || size(a.area) - size(b.area));
   shifts.sort((a, b) => size(b.area) - size(a.area) || a.accuracyMetres - b.accuracyMetres);
   const best = [...local, ...shifts].find((shift) => shift.parameters !== GRID);
-  const grid = (place ? local : shifts).find((shift) => shift.parameters === GRID);
+  const grid = (position ? local : shifts).find((shift) => shift.parameters === GRID);
   const needsGrid = grid && grid.accuracyMetres < (best?.accuracyMetres ?? Infinity) ? true : undefined;
   return {
     datum: { epsg: datumCode, name, accuracyMetres: best?.accuracyMetres, needsGrid },
@@ -113,19 +108,18 @@ export function chooseShift(
   };
 }
 
-/** A shift of nothing, on an ellipsoid within millimetres of WGS 84's, would only cost time. */
+/** A zero shift, on an ellipsoid within millimetres of WGS 84's, would only cost time. */
 export function isWorthApplying(parameters: string, ellipsoid: Ellipsoid): boolean {
-  const isLikeWgs84 = isSameEllipsoid(ellipsoid, { radiusMetres: 6378137, inverseFlattening: 298.257223563 });
-  return !isLikeWgs84 || /[1-9]/.test(parameters);
+  return !isSameEllipsoid(ellipsoid, WGS84_ELLIPSOID) || /[1-9]/.test(parameters);
 }
 
 /** The same CRS with the datum shift that suits a longitude and latitude best. */
-export function crsAt(crs: Crs, place: Point): Crs {
+export function crsAt(crs: Crs, position: LonLat): Crs {
   const geodetic = datumByCode(crs.datum?.epsg);
   if (!geodetic?.datumCode) return crs;
-  const { datum, parameters } = chooseShift(geodetic.datumCode, geodetic.datumName, place);
+  const { datum, parameters } = chooseShift(geodetic.datumCode, geodetic.datumName, position);
   const shift = parameters && isWorthApplying(parameters, geodetic) ? ` +towgs84=${parameters}` : "";
-  return { ...crs, datum, proj: crs.proj.replace(/ \+towgs84=\S+/, "") + shift };
+  return { ...crs, datum, proj: withoutShift(crs).proj + shift };
 }
 
 /** A sentence for the user, where positions on WGS 84 are likely to be visibly off. */

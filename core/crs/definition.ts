@@ -1,6 +1,8 @@
 // The parts of a CRS, as the registry, WKT and GeoKeys all supply them.
 import { InputError } from "../errors.js";
-import { type Crs, METRES_PER_DEGREE, type Point, WEB_MERCATOR, WGS84_RADIUS_METRES } from "./crs.js";
+import { METRES_PER_DEGREE, WGS84_RADIUS_METRES } from "../geo/earth.js";
+import { boundsCenter, type LonLat } from "../geo/extent.js";
+import { type Crs, WEB_MERCATOR } from "./crs.js";
 import {
   chooseShift,
   datumByCode,
@@ -32,7 +34,7 @@ export interface Definition {
   unit: Unit;
   northFirst: boolean;
   /** The middle of the area of use. */
-  centre?: Point;
+  center?: LonLat;
 }
 
 const NAMED_ELLIPSOIDS: Record<string, string | undefined> = {
@@ -85,7 +87,6 @@ export function projectedByCode(code: string | number | undefined): Definition |
   const [, name, datum, conversion, unit, axes, area] = row;
   const projection = conversionByCode(conversion);
   if (!projection) throw unsupportedMethod(name, rowOf("conversions", conversion)?.[1] ?? "unknown");
-  const [west, south, east, north] = parseArea(area);
   return {
     name,
     epsg: Number(code) || undefined,
@@ -93,7 +94,7 @@ export function projectedByCode(code: string | number | undefined): Definition |
     projection: axes === "en" || axes === "ne" ? projection : { ...projection, axis: `${axes}u` },
     unit: unitByCode(unit) as Unit,
     northFirst: axes === "ne",
-    centre: [(west + east) / 2, (south + north) / 2],
+    center: boundsCenter(parseArea(area)),
   };
 }
 
@@ -163,25 +164,25 @@ function surfaceOf(geodetic: Geodetic, { nadgrids, R_A, sphere }: ProjParameters
   };
 }
 
-/** The datum, and the shift to apply. A sphere, or the ellipsoid of satellite positions, is taken as WGS 84. */
-function settleShift({ geodetic, centre }: Definition): { datum?: Crs["datum"]; parameters?: string } {
+/** The datum, and the shift to apply. With none known, a sphere or a WGS 84-like ellipsoid is taken as WGS 84. */
+function resolveShift({ geodetic, center }: Definition): { datum?: Crs["datum"]; parameters?: string } {
   const { datumCode, datumName, toWgs84, inverseFlattening, radiusMetres } = geodetic;
   if (toWgs84) return { parameters: toWgs84.map(formatNumber).join() };
   if (datumCode === WGS84_DATUM || inverseFlattening === 0) return {};
-  const chosen = datumCode === undefined ? undefined : chooseShift(datumCode, datumName, centre);
+  const chosen = datumCode === undefined ? undefined : chooseShift(datumCode, datumName, center);
   if (chosen?.parameters) return chosen;
   if (isNear(radiusMetres, WGS84_RADIUS_METRES, 1)) return {};
   return chosen ?? { datum: { name: datumName } };
 }
 
-/** A method that swaps the ellipsoid for a sphere can apply no shift. Where one is due, the datum stays, to be warned of. */
-function settleShiftOn(surface: Geodetic, definition: Definition): ReturnType<typeof settleShift> {
+/** A method that swaps the ellipsoid for a sphere cannot apply a shift. If one is needed, a datum is kept for the warning. */
+function resolveShiftOn(surface: Geodetic, definition: Definition): ReturnType<typeof resolveShift> {
   const { geodetic, projection } = definition;
-  const settled = settleShift(definition);
-  if (surface === geodetic) return settled;
-  const isDue = settled.parameters ? isWorthApplying(settled.parameters, geodetic) : settled.datum;
+  const resolved = resolveShift(definition);
+  if (surface === geodetic) return resolved;
+  const isNeeded = resolved.parameters ? isWorthApplying(resolved.parameters, geodetic) : resolved.datum;
   const isWaived = projection?.nadgrids === "@null";
-  return isDue && !isWaived ? { datum: { name: `${geodetic.datumName} (on a sphere)` } } : {};
+  return isNeeded && !isWaived ? { datum: { name: `${geodetic.datumName} (on a sphere)` } } : {};
 }
 
 function checkDefinition({ name, geodetic, projection = {}, unit }: Definition): void {
@@ -210,14 +211,14 @@ export function toCrs(definition: Definition): Crs {
     ? standardUnit(definition.unit)
     : [undefined, isNear(definition.unit.size, 1, 1e-7) ? DEGREE : definition.unit];
   const isPseudo = projection?.nadgrids === "@null";
-  const isUnmoved = [projection?.lon_0, projection?.lat_ts, projection?.x_0, projection?.y_0].every(
+  const hasDefaultOrigin = [projection?.lon_0, projection?.lat_ts, projection?.x_0, projection?.y_0].every(
     (text) => !Number(text),
   );
-  if (isPseudo && isUnmoved && unit === METRE && geodetic.radiusMetres === WGS84_RADIUS_METRES)
+  if (isPseudo && hasDefaultOrigin && unit === METRE && geodetic.radiusMetres === WGS84_RADIUS_METRES)
     return WEB_MERCATOR;
 
   const surface = projection ? surfaceOf(geodetic, projection) : geodetic;
-  const { datum, parameters } = settleShiftOn(surface, definition);
+  const { datum, parameters } = resolveShiftOn(surface, definition);
   const proj = formatProjString({
     ...(projection ?? { proj: "longlat" }),
     R_A: undefined,

@@ -58,7 +58,7 @@ function origin(values: MethodValues): Terms {
   return { lat_0: values.falseOriginLatitude ?? values.latitude ?? 0, lon_0: values.longitude ?? 0 };
 }
 
-const centred =
+const centered =
   (proj: string): Method =>
   (values) => ({ proj, ...origin(values) });
 const scaled =
@@ -73,7 +73,7 @@ const conic =
   (values) => {
     const first = values.parallel1 ?? values.latitude ?? 0;
     const second = values.parallel2 ?? first;
-    // Their order means nothing, and dialects differ in it.
+    // The order of the parallels has no effect, and dialects differ in it.
     const parallels = { lat_1: Math.min(first, second), lat_2: Math.max(first, second) };
     return { proj, ...origin(values), ...parallels, k: proj === "lcc" ? (values.scale ?? 1) : undefined };
   };
@@ -90,14 +90,14 @@ const polarStereographic: Method = ({ parallel1, latitude = 90, longitude = 0, s
 };
 
 const hotine =
-  (isFromCentre: boolean): Method =>
+  (isFromCenter: boolean): Method =>
   (values) => {
     const { latitude = 0, longitude = 0, azimuth = 90, gridAngle = azimuth, scale = 1 } = values;
-    const isSwiss = isFromCentre && Math.abs(azimuth - 90) < 1e-6 && Math.abs(gridAngle - 90) < 1e-6;
+    const isSwiss = isFromCenter && Math.abs(azimuth - 90) < 1e-6 && Math.abs(gridAngle - 90) < 1e-6;
     if (isSwiss) return scaled("somerc")(values);
     return {
       proj: "omerc",
-      no_uoff: isFromCentre ? undefined : "",
+      no_uoff: isFromCenter ? undefined : "",
       lat_0: latitude,
       lonc: longitude,
       alpha: azimuth,
@@ -110,7 +110,7 @@ const geostationary =
   (sweep: string): Method =>
   (values) => ({ ...worldMap("geos")(values), h: values.height ?? 35785831, sweep });
 
-const equirectangular: Method = (values) => ({ ...centred("eqc")(values), lat_ts: values.parallel1 ?? 0 });
+const equirectangular: Method = (values) => ({ ...centered("eqc")(values), lat_ts: values.parallel1 ?? 0 });
 
 /** `R_A` asks for the sphere of equal area in place of the ellipsoid, and `sphere` for that of its major axis. */
 const METHODS: [RegExp, Method][] = [
@@ -139,19 +139,19 @@ const METHODS: [RegExp, Method][] = [
     hotine(true),
   ],
   [/^labordeobliquemercator$/, (values) => ({ ...scaled("labrd")(values), azi: values.azimuth })],
-  [/^lambertazimuthalequalarea$/, centred("laea")],
-  [/^lambertazimuthalequalareaspherical$/, (values) => ({ ...centred("laea")(values), R_A: "" })],
-  [/^((modified)?azimuthalequidistant)$/, centred("aeqd")],
-  [/^cassini(soldner)?$/, centred("cass")],
-  [/^hyperboliccassinisoldner$/, (values) => ({ ...centred("cass")(values), hyperbolic: "" })],
-  [/^(american)?polyconic$/, centred("poly")],
-  [/^newzealandmapgrid$/, centred("nzmg")],
-  [/^orthographic$/, centred("ortho")],
-  [/^gnomonic$/, centred("gnom")],
+  [/^lambertazimuthalequalarea$/, centered("laea")],
+  [/^lambertazimuthalequalareaspherical$/, (values) => ({ ...centered("laea")(values), R_A: "" })],
+  [/^((modified)?azimuthalequidistant)$/, centered("aeqd")],
+  [/^cassini(soldner)?$/, centered("cass")],
+  [/^hyperboliccassinisoldner$/, (values) => ({ ...centered("cass")(values), hyperbolic: "" })],
+  [/^(american)?polyconic$/, centered("poly")],
+  [/^newzealandmapgrid$/, centered("nzmg")],
+  [/^orthographic$/, centered("ortho")],
+  [/^gnomonic$/, centered("gnom")],
   [/^krovak(northorientated)?$/, (values) => ({ ...scaled("krovak")(values), alpha: values.azimuth })],
   [
     /^(colombiaurban|igacplanocartesiano)$/,
-    (values) => ({ ...centred("col_urban")(values), h_0: values.height }),
+    (values) => ({ ...centered("col_urban")(values), h_0: values.height }),
   ],
   [/^(equirectangular|equidistantcylindrical(ellipsoidal)?)$/, equirectangular],
   [

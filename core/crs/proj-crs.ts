@@ -66,7 +66,7 @@ function readGeodetic(text: string, parameters: ProjParameters, parsed: ParsedBy
   const isUnstated = !["ellps", "a", "R"].some((key) => key in parameters);
   const known = datumByCode(DATUM_CODES[datum?.toLowerCase() ?? (isUnstated ? "wgs84" : "")]);
   if (datum && !known) throw invalid(text, `the datum ${datum} is not known`);
-  // proj4 falls back on WGS 84 without a word.
+  // proj4 silently falls back on WGS 84 for an unknown ellipsoid.
   if (ellps && !/^wgs84$/i.test(ellps) && parsed.rf === 298.257223563 && !known)
     throw invalid(text, `the ellipsoid ${ellps} is not known`);
   const stated = {

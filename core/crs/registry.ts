@@ -13,7 +13,7 @@ type Table =
   | "projected"
   | "other";
 
-/** Opening one file takes a few dozen. Identifying a CRS, or opening a mosaic, takes thousands. */
+/** An index pays only after this many look-ups. One file takes a few dozen, and a mosaic thousands. */
 const LOOK_UPS_WITHOUT_INDEX = 100;
 
 const texts = new Map<Table, string>();

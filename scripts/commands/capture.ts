@@ -2,11 +2,12 @@ import { statSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { describeCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
+import { formatBytes } from "../../core/text/counts.js";
 import { frameForCapture } from "../../tiles/capture/area.js";
 import { checkOutputSize, outputFormatOf, saveCapture } from "../../tiles/capture/save.js";
 import { RESAMPLINGS, type Resampling } from "../../tiles/warp/resampling.js";
 import { dataOption, positiveNumber } from "../terminal/options.js";
-import { formatBytes, withProgress } from "../terminal/progress.js";
+import { withProgress } from "../terminal/progress.js";
 import { connect, fetchWithProgress } from "../terminal/wms.js";
 import { addWmsOptions, toArea, type WmsFlags } from "../terminal/wms-options.js";
 

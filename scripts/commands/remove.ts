@@ -5,23 +5,18 @@ import { removeTileSet, withInventory } from "../../server/run/inventory.js";
 import { addDatabaseOptions, type DatabaseFlags } from "../terminal/options.js";
 
 function remove(name: string, flags: DatabaseFlags & { kind?: "layer" | "tiles" }): Promise<void> {
-  return withInventory(
-    { dataDir: flags.data, url: flags.database },
-    async ({ layers, tileSets, database }) => {
-      const tileSet = flags.kind === "layer" ? undefined : tileSets.find((set) => set.name === name);
-      if (tileSet && !flags.kind && layers.some((layer) => layer.id === name)) {
-        throw new UsageError(`"${name}" is both a layer and a tile set. Add --kind layer or --kind tiles.`);
-      }
-      if (tileSet) {
-        removeTileSet(tileSet);
-        console.log(`Removed the tile set ${name}.`);
-      } else if (flags.kind !== "tiles" && database && (await removeLayer(database, name))) {
-        console.log(`Removed the layer ${name}.`);
-      } else {
-        throw new InputError(`There is no "${name}" to remove. \`mapsift list\` shows what there is.`);
-      }
-    },
-  );
+  const { data: dataDir, database: url, kind } = flags;
+  return withInventory({ dataDir, url }, async ({ layers, tileSets, database }) => {
+    const tileSet = kind === "layer" ? undefined : tileSets.find((set) => set.name === name);
+    if (tileSet && !kind && layers.some((layer) => layer.id === name)) {
+      throw new UsageError(`"${name}" is both a layer and a tile set. Add --kind layer or --kind tiles.`);
+    }
+    if (tileSet) removeTileSet(tileSet);
+    else if (kind === "tiles" || !database || !(await removeLayer(database, name))) {
+      throw new InputError(`There is no "${name}" to remove. \`mapsift list\` shows what there is.`);
+    }
+    console.log(`Removed the ${tileSet ? "tile set" : "layer"} ${name}.`);
+  });
 }
 
 export function register(program: Command): void {

@@ -12,7 +12,6 @@ async function serve(flags: ServeFlags): Promise<void> {
 }
 
 export function register(program: Command): void {
-  addServeOptions(program.command("serve").description("serve the map, the API and the imagery")).action(
-    serve,
-  );
+  const description = "serve the map, the API and the imagery";
+  addServeOptions(program.command("serve").description(description)).action(serve);
 }

@@ -1,13 +1,15 @@
 import { statSync } from "node:fs";
 import { type Command, Option } from "commander";
-import { type Bounds, type Crs, describeCrs, type Point } from "../../core/crs/index.js";
+import { type Crs, describeCrs } from "../../core/crs/index.js";
 import { UsageError } from "../../core/errors.js";
+import type { Bounds, Point } from "../../core/geo/extent.js";
+import { formatBytes } from "../../core/text/counts.js";
 import { COMPRESSIONS } from "../../tiles/formats/geotiff-writer/layout.js";
 import { checkOutput, reprojectRaster } from "../../tiles/reproject/reproject.js";
 import { RESAMPLINGS, type Resampling } from "../../tiles/warp/resampling.js";
 import { interruption } from "../terminal/interruption.js";
 import { choiceOf, dataOption } from "../terminal/options.js";
-import { clearProgress, formatBytes, startProgress, warn } from "../terminal/progress.js";
+import { clearProgress, startProgress, warn } from "../terminal/progress.js";
 import {
   addRasterOptions,
   crsArgument,

@@ -1,11 +1,13 @@
 // Downloads the images that cover a frame, into a hidden folder beside the output.
+
 import { rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { datumWarningsBetween, describeCrs, isSameCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
+import { intersectBounds } from "../../core/geo/extent.js";
 import { counted, formatCount } from "../../core/text/counts.js";
 import { download, incompleteDownloadError } from "../../tiles/capture/download.js";
-import { crsAround, type Frame, overlap, type Service } from "../../tiles/capture/service.js";
+import { crsAround, type Frame, type Service } from "../../tiles/capture/service.js";
 import { countBlocks } from "../../tiles/sources/captured/blocks.js";
 import type { WmsSpec } from "../../tiles/sources/captured/source.js";
 
@@ -47,7 +49,7 @@ export async function fetchFrame(
     );
   }
   const extent = service.extentIn(frame.crs);
-  if (extent && !overlap(extent, frame.bounds)) {
+  if (extent && !intersectBounds(extent, frame.bounds)) {
     onWarning(
       `the area lies outside the layers, which cover ${extent.join(",")} in ${describeCrs(frame.crs)}.`,
     );

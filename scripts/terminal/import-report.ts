@@ -1,5 +1,5 @@
 import { counted, formatCount } from "../../core/text/counts.js";
-import { printable } from "../../core/text/quoting.js";
+import { printable, truncate } from "../../core/text/quoting.js";
 import type { ImportPreview, ImportResult, ImportSummary } from "../../server/import/index.js";
 import { cellText } from "../../server/import/values/text.js";
 
@@ -38,9 +38,7 @@ export function describePreview(preview: ImportPreview): string {
   const examples = preview.fields.map(({ name }) => {
     const texts = preview.features.map(({ properties }) => cellText(properties?.[name]));
     const distinct = [...new Set(texts)].filter((text) => text !== "").slice(0, EXAMPLES);
-    const cut = (text: string): string =>
-      text.length > EXAMPLE_LENGTH ? `${text.slice(0, EXAMPLE_LENGTH)}…` : text;
-    return printable(distinct.map(cut).join(" | "));
+    return printable(distinct.map((text) => truncate(text, EXAMPLE_LENGTH)).join(" | "));
   });
   const rows = fieldRows(preview).map((row, index) => [...row, examples[index - 1] ?? "first values"]);
   return [

@@ -19,13 +19,6 @@ export function formatDuration(seconds: number): string {
   return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
 }
 
-export function formatBytes(bytes: number): string {
-  const units = ["B", "KB", "MB", "GB", "TB", "PB"];
-  const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
-  const value = bytes / 1000 ** power;
-  return `${value.toFixed(power > 0 && value < 100 ? 1 : 0)} ${units[power]}`;
-}
-
 function describe(unit: string, done: number, total: number | undefined, seconds: number): string {
   const rate = done / seconds;
   const pace = `${rate < 10 ? rate.toFixed(1) : formatCount(rate)}/s`;

@@ -1,6 +1,6 @@
 // A raster's report as text.
+import { formatBytes } from "../../core/text/counts.js";
 import type { Corner, RasterReport } from "../../tiles/sources/report.js";
-import { formatBytes } from "./progress.js";
 
 const LABEL_WIDTH = 13;
 const CORNER_LABELS = {
@@ -29,21 +29,15 @@ function bandLines({ bands, dataType, bits, paletteColours, hasMask }: RasterRep
   const roles = bands.map(({ role }) => (role === "palette" ? `palette of ${paletteColours} colours` : role));
   const nodata = bands.map((band) => String(band.nodata ?? "none"));
   const details = bands.flatMap(({ description, scale, offset, unit }, index): Line[] => {
-    const facts = [
-      description,
-      scale && scale !== 1 && `scale ${scale}`,
-      offset && `offset ${offset}`,
-      unit,
-    ].filter(Boolean);
+    const scaling = [scale && scale !== 1 && `scale ${scale}`, offset && `offset ${offset}`];
+    const facts = [description, ...scaling, unit].filter(Boolean);
     return facts.length > 0 ? [[`  Band ${index + 1}`, facts.join(", ")]] : [];
   });
+  const nodataText = new Set(nodata).size === 1 ? nodata[0] : nodata.join(", ");
   return [
     ["Bands", `${bands.length} of ${dataType}${depth}: ${roles.join(", ")}`],
     ...details,
-    [
-      "Nodata",
-      (new Set(nodata).size === 1 ? nodata[0] : nodata.join(", ")) + (hasMask ? ", and a mask" : ""),
-    ],
+    ["Nodata", hasMask ? `${nodataText}, and a mask` : nodataText],
   ];
 }
 
@@ -53,10 +47,8 @@ function georeferenceLines({ crs, geoTransform, pixelSize, corners, zooms }: Ras
   if (!geoTransform || !pixelSize || !corners) return lines;
   const orientation =
     geoTransform[2] || geoTransform[4] ? ", rotated" : geoTransform[5] > 0 ? ", south-up" : "";
-  lines.push([
-    "Pixel size",
-    `${pixelSize.map((side) => rounded(side, 7)).join(" x ")} ${crs?.unit ?? "unit"}${orientation}`,
-  ]);
+  const sides = pixelSize.map((side) => rounded(side, 7)).join(" x ");
+  lines.push(["Pixel size", `${sides} ${crs?.unit ?? "unit"}${orientation}`]);
   for (const [name, corner] of Object.entries(corners)) {
     lines.push([CORNER_LABELS[name as keyof typeof corners], formatCorner(corner, crs !== null)]);
   }

@@ -90,9 +90,8 @@ export function addTileOptions(command: Command): Command {
   for (const [flags, advice] of Object.entries(REFUSED)) {
     const option = new Option(flags).hideHelp();
     command.addOption(option).on(`option:${option.name()}`, () => {
-      throw new UsageError(
-        `${[option.short, option.long].filter(Boolean).join(", ")} is not supported: ${advice}`,
-      );
+      const names = [option.short, option.long].filter(Boolean).join(", ");
+      throw new UsageError(`${names} is not supported: ${advice}`);
     });
   }
   // These ask gdal2tiles for what mapsift does anyway.
@@ -165,19 +164,15 @@ export function toPyramidOptions(flags: TileFlags): PyramidOptions {
 /** Sentences about flags that will not do what they say. */
 export function flagWarnings(flags: TileFlags): string[] {
   const { tiledriver, webviewer = "all" } = flags;
-  const warnings: [applies: unknown, text: string][] = [
-    [
-      !["all", "openlayers", "none"].includes(webviewer),
+  const warnings = [
+    !["all", "openlayers", "none"].includes(webviewer) &&
       `-w ${webviewer} writes openlayers.html, the one preview page that mapsift has.`,
-    ],
-    [
-      (flags.jpegQuality || flags.background) && tiledriver !== "jpeg",
+    (flags.jpegQuality || flags.background) &&
+      tiledriver !== "jpeg" &&
       "--jpeg-quality and --background need --tiledriver JPEG.",
-    ],
-    [
-      (flags.webpQuality || flags.webpLossless) && tiledriver !== "webp",
+    (flags.webpQuality || flags.webpLossless) &&
+      tiledriver !== "webp" &&
       "--webp-quality and --webp-lossless need --tiledriver WEBP.",
-    ],
   ];
-  return warnings.filter(([applies]) => applies).map(([, text]) => text);
+  return warnings.filter((warning) => typeof warning === "string");
 }

@@ -1,12 +1,13 @@
 // What `tile` prints.
+
 import { describeCrs } from "../../core/crs/index.js";
-import { counted, formatCount } from "../../core/text/counts.js";
+import { counted, formatBytes, formatCount } from "../../core/text/counts.js";
 import { countTiles } from "../../tiles/grid/coverage.js";
 import { resolutionAt } from "../../tiles/grid/grid.js";
 import type { Estimate } from "../../tiles/pyramid/estimate.js";
 import type { PyramidPlan } from "../../tiles/pyramid/plan.js";
 import type { Tally } from "../../tiles/pyramid/run.js";
-import { formatBytes, formatDuration } from "./progress.js";
+import { formatDuration } from "./progress.js";
 
 function zooms({ info: { minZoom, maxZoom } }: PyramidPlan): string {
   return minZoom === maxZoom ? `zoom ${minZoom}` : `zooms ${minZoom}-${maxZoom}`;
@@ -20,9 +21,8 @@ export function describePlan({ info, coverage, resampling }: PyramidPlan): strin
   ];
   for (let zoom = minZoom; zoom <= maxZoom; zoom++) {
     const pixel = `${Number(resolutionAt(grid, zoom).toPrecision(4))} ${grid.crs.unit}`;
-    lines.push(
-      `  zoom ${String(zoom).padEnd(2)} ${formatCount(countTiles(coverage, zoom)).padStart(13)}   pixel: ${pixel}`,
-    );
+    const count = formatCount(countTiles(coverage, zoom));
+    lines.push(`  zoom ${String(zoom).padEnd(2)} ${count.padStart(13)}   pixel: ${pixel}`);
   }
   return lines.join("\n");
 }
@@ -32,12 +32,9 @@ export function describeEstimate(plan: PyramidPlan, estimate: Estimate, output: 
   return `Would write ${count} (${zooms(plan)}, about ${formatBytes(estimate.bytes)}) to ${output}.`;
 }
 
-export function describeResult(plan: PyramidPlan, written: Tally | undefined, output: string): string {
-  if (!written) return `${output} is already complete.`;
+export function describeResult(plan: PyramidPlan, written: Tally, output: string): string {
   const time = formatDuration(performance.now() / 1000);
-  const hint =
-    written.blanks > written.tiles / 2
-      ? ` ${formatCount(written.blanks)} of them are blank: -x leaves those out.`
-      : "";
+  const isMostlyBlank = written.blanks > written.tiles / 2;
+  const hint = isMostlyBlank ? ` ${formatCount(written.blanks)} of them are blank: -x leaves those out.` : "";
   return `Wrote ${counted(written.tiles, "tile")} (${zooms(plan)}, ${formatBytes(written.bytes)}) to ${output} in ${time}.${hint}`;
 }

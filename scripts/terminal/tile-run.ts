@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { runLocally } from "../../tiles/pyramid/local.js";
 import { checkOptions, type PyramidPlan } from "../../tiles/pyramid/plan.js";
-import { preparePyramid, rehearsePyramid } from "../../tiles/pyramid/prepare.js";
+import { preparePyramid } from "../../tiles/pyramid/prepare.js";
 import type { Run, Tally } from "../../tiles/pyramid/run.js";
 import { checkOutput, hasAllZooms, withRun, workFolderFor } from "../../tiles/pyramid/start.js";
 import type { RenderThread } from "../../tiles/pyramid/threads.js";
@@ -70,6 +70,7 @@ async function write(
 export async function runTile(paths: string[], flags: TileFlags, threads: RenderThread[]): Promise<void> {
   const { inputs, output } = splitArguments(paths, flags);
   const options = toPyramidOptions(flags);
+  const complete = `${output} is already complete.`;
   const say = (result: string): void => {
     if (!flags.quiet) console.log(result);
   };
@@ -81,23 +82,25 @@ export async function runTile(paths: string[], flags: TileFlags, threads: Render
   if (isService) {
     checkOutput(output);
     // This spares the server a download that would add nothing.
-    if (flags.resume && (await hasAllZooms(output, options))) return say(`${output} is already complete.`);
+    if (flags.resume && (await hasAllZooms(output, options))) return say(complete);
     options.title ??= flags.layers?.join(", ");
   }
   const input = await (isService
     ? fetchService(inputs[0], output, flags, options)
     : resolveFiles(inputs, flags));
-  if (flags.dryRun) {
-    const { plan, estimate } = await rehearsePyramid(input.spec, output, options);
+  const resume = flags.resume || (flags.queue && existsSync(workFolderFor(output)));
+  const { plan, estimate } = await preparePyramid(input.spec, output, options, {
+    resume,
+    dryRun: flags.dryRun,
+  });
+  if (estimate) {
     say(describePlan(plan));
     console.log(describeEstimate(plan, estimate, output));
     return;
   }
 
-  const isResumed = flags.resume || (flags.queue && existsSync(workFolderFor(output)));
-  const plan = await preparePyramid(input.spec, output, options, isResumed);
   if (flags.verbose) console.error(describePlan(plan));
   const written = await write(input, plan, output, flags, threads);
   await input.finish?.();
-  say(describeResult(plan, written, output));
+  say(written ? describeResult(plan, written, output) : complete);
 }

@@ -1,7 +1,7 @@
 // The values of `mapsift warp`'s flags, which may also be spelled as for gdalwarp.
 import { InvalidArgumentError } from "commander";
-import type { Bounds, Point } from "../../core/crs/index.js";
 import { UsageError } from "../../core/errors.js";
+import type { Bounds, Point } from "../../core/geo/extent.js";
 import { parseNodata } from "../../tiles/raster/raster.js";
 import { numberList } from "./options.js";
 

@@ -1,12 +1,14 @@
 // The flags with which `info`, `capture` and `tile` reach a WMS.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type Bounds, parseCrs } from "../../core/crs/index.js";
+import { parseCrs } from "../../core/crs/index.js";
 import { UsageError } from "../../core/errors.js";
+import type { Bounds } from "../../core/geo/extent.js";
 import type { Area } from "../../tiles/capture/area.js";
 import type { ServiceOptions } from "../../tiles/capture/open.js";
 import { collect, integerOption, numberList, positiveNumber } from "./options.js";
 
 const HEADING = "WMS options:";
+const VERSIONS = ["1.1.0", "1.1.1", "1.3.0"];
 
 export interface WmsFlags {
   user?: string;
@@ -50,14 +52,14 @@ function parseParameter(text: string): [string, string] {
   return [match[1], match[2]];
 }
 
-function addAll(command: Command, options: Option[]): Command {
+function addToGroup(command: Command, options: Option[]): Command {
   for (const option of options) command.addOption(option.helpGroup(HEADING));
   return command;
 }
 
 /** The flags for connecting to a server, which `info` needs too. */
 export function addWmsAccessOptions(command: Command): Command {
-  return addAll(command, [
+  return addToGroup(command, [
     new Option("--user <name:password>", "for basic authentication").env("MAPSIFT_WMS_USER"),
     new Option("--header <name: value>", "a header for every request; repeat for more")
       .env("MAPSIFT_WMS_HEADER")
@@ -65,18 +67,14 @@ export function addWmsAccessOptions(command: Command): Command {
     new Option("--param <name=value>", "a further parameter for every request; repeat for more").argParser(
       collect,
     ),
-    new Option("--wms-version <version>", "default: the server's newest").choices([
-      "1.1.0",
-      "1.1.1",
-      "1.3.0",
-    ]),
+    new Option("--wms-version <version>", "default: the server's newest").choices(VERSIONS),
     integerOption("--timeout <seconds>", "for one request (default: 60)", 1, 86_400),
     integerOption("--retries <count>", "for one request (default: 3)", 0, 100),
   ]);
 }
 
 export function addWmsOptions(command: Command): Command {
-  addAll(command, [
+  addToGroup(command, [
     new Option("--layers <a,b>", "the layers, bottom first").argParser(parseList),
     new Option("--styles <a,b>", "a style for each layer").argParser(parseList),
     new Option("--bbox <minx,miny,maxx,maxy>", "the area, x first (default: the layers' extent)").argParser(

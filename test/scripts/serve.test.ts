@@ -91,5 +91,5 @@ test.each(ENGINES)("import, list and remove work beside serve on the %s engine",
   expect(await installation.run(["remove", "../database"])).toMatchObject({ status: 1, stdout: "" });
 
   await database.knex("mapsift_meta.migrations").insert({ name: "999-future" });
-  expect((await installation.run(["list"])).stderr).toMatch(/^mapsift: A newer mapsift has upgraded/);
+  expect((await installation.run(["list"])).stderr).toMatch(/^mapsift: .*a newer mapsift/i);
 });

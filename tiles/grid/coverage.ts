@@ -1,8 +1,10 @@
 // Which tiles a pyramid holds: those that touch any of its areas.
-import { type Bounds, isSameCrs, worldWidth } from "../../core/crs/index.js";
+import { worldWidth } from "../../core/crs/index.js";
+import type { Bounds } from "../../core/geo/extent.js";
+import type { TileAddress } from "../../core/geo/tile-address.js";
 import type { RasterSource } from "../raster/source.js";
-import { footprint, nativeBounds } from "./footprint.js";
-import { gridBounds, type Tile, type TileGrid, type TileRange, tileRange } from "./grid.js";
+import { footprint, unmovedFootprint } from "./footprint.js";
+import { clipToGrid, type TileGrid, type TileRange, tileRange } from "./grid.js";
 
 export interface Coverage {
   zoom: number;
@@ -10,31 +12,22 @@ export interface Coverage {
   ranges: TileRange[];
 }
 
-/** An overlap with the grid that is thinner than this share of the box is a rounding error. */
+/** An overlap with the grid that is thinner than this fraction of the box is a rounding error. */
 const SLIVER = 1e-7;
 
-export function clampToGrid(grid: TileGrid, [west, south, east, north]: Bounds): Bounds {
-  const [left, bottom, right, top] = gridBounds(grid);
-  const ceiling = grid.profile === "geodetic" ? 90 : top;
-  return [Math.max(west, left), Math.max(south, bottom), Math.min(east, right), Math.min(north, ceiling)];
-}
-
-/** Boxes within the grid around the sheets of the sources. One that crosses the antimeridian gives two. */
+/** Boxes within the grid around the images of the sources. One that crosses the antimeridian gives two. */
 export function coveredAreas(sources: readonly RasterSource[], grid: TileGrid): Bounds[] {
   const isOwnGrid = grid.profile === "raster";
   const period = isOwnGrid ? undefined : worldWidth(grid.crs);
+  const boundsOf = isOwnGrid ? unmovedFootprint : footprint;
   const boxes = sources.flatMap((source) =>
-    (source.pieces ?? [undefined]).map((piece) =>
-      isOwnGrid && isSameCrs(source.crs, grid.crs)
-        ? nativeBounds(source, piece)
-        : footprint(source, grid.crs, piece),
-    ),
+    (source.pieces ?? [undefined]).map((piece) => boundsOf(source, grid.crs, piece)),
   );
   return boxes
     .filter((box) => box !== undefined)
     .flatMap(([west, south, east, north]) =>
       (period ? [0, period] : [0])
-        .map((shift) => clampToGrid(grid, [west - shift, south, east - shift, north]))
+        .map((shift) => clipToGrid(grid, [west - shift, south, east - shift, north]))
         .filter((area) => area[2] - area[0] > SLIVER * (east - west) && area[3] > area[1]),
     );
 }
@@ -45,18 +38,17 @@ export function coverageOf(grid: TileGrid, zoom: number, areas: Bounds[]): Cover
 
 /** A shallower zoom holds exactly the ancestors of the deepest. */
 function rangesAt(coverage: Coverage, zoom: number): TileRange[] {
-  const up = coverage.zoom - zoom;
-  const lift = (index: number): number => Math.floor(index / 2 ** up);
+  const ancestor = (index: number): number => Math.floor(index / 2 ** (coverage.zoom - zoom));
   return coverage.ranges.map(({ minX, minY, maxX, maxY }) => ({
-    minX: lift(minX),
-    minY: lift(minY),
-    maxX: lift(maxX),
-    maxY: lift(maxY),
+    minX: ancestor(minX),
+    minY: ancestor(minY),
+    maxX: ancestor(maxX),
+    maxY: ancestor(maxY),
   }));
 }
 
 /** The part of a coverage that touches a tile. It has no ranges when the tile is not covered. */
-export function coverageUnder({ zoom, ranges }: Coverage, { z, x, y }: Tile): Coverage {
+export function coverageUnder({ zoom, ranges }: Coverage, { z, x, y }: TileAddress): Coverage {
   const side = 2 ** (zoom - z);
   const touches = ({ minX, minY, maxX, maxY }: TileRange): boolean =>
     maxX >= x * side && minX < (x + 1) * side && maxY >= y * side && minY < (y + 1) * side;
@@ -94,7 +86,7 @@ export function countTiles(coverage: Coverage, minZoom: number, maxZoom = minZoo
 }
 
 /** Row by row from the north-west. */
-export function* coveredTiles(coverage: Coverage, z: number): Generator<Tile> {
+export function* coveredTiles(coverage: Coverage, z: number): Generator<TileAddress> {
   for (const { top, end, runs } of bands(coverage, z)) {
     for (let y = top; y < end; y++) {
       for (const [left, right] of runs) for (let x = left; x < right; x++) yield { z, x, y };

@@ -1,12 +1,6 @@
 // Where an image lies in another CRS, and how fine it is there.
-import {
-  type Bounds,
-  type Crs,
-  createTransform,
-  type Point,
-  transformBounds,
-  worldWidth,
-} from "../../core/crs/index.js";
+import { type Crs, createTransform, isSameCrs, transformBounds, worldWidth } from "../../core/crs/index.js";
+import type { Bounds, Point } from "../../core/geo/extent.js";
 import { imageBounds, movedOrigin, pixelToCrs } from "../raster/placement.js";
 import type { PixelWindow, RasterSource } from "../raster/source.js";
 
@@ -14,24 +8,20 @@ export type SourceGeometry = Pick<RasterSource, "crs" | "geoTransform" | "levels
 
 const RESOLUTION_SAMPLES = 9;
 
-export function enclosingBounds(boxes: readonly Bounds[]): Bounds {
-  return boxes.reduce((a, b) => [
-    Math.min(a[0], b[0]),
-    Math.min(a[1], b[1]),
-    Math.max(a[2], b[2]),
-    Math.max(a[3], b[3]),
-  ]);
-}
-
-/** The box in the image's own CRS around it, or around a window of it. */
-export function nativeBounds(source: SourceGeometry, window?: PixelWindow): Bounds {
+/** The bounds of the image, or of a window of it, in its own CRS. */
+function nativeBounds(source: SourceGeometry, window?: PixelWindow): Bounds {
   const { left, top, width, height } = window ?? { left: 0, top: 0, ...source.levels[0] };
   return imageBounds(movedOrigin(source.geoTransform, left, top), width, height);
 }
 
-/** The same box in another CRS. Across the antimeridian it ends beyond the edge of the world. */
+/** Those bounds in `crs`, moved to start within its central world. Across the antimeridian they end beyond it. */
 export function footprint(source: SourceGeometry, crs: Crs, window?: PixelWindow): Bounds | undefined {
   return transformBounds(nativeBounds(source, window), source.crs, crs);
+}
+
+/** As `footprint`, but an image that is already in `crs` keeps its coordinates, such as longitudes 0 to 360. */
+export function unmovedFootprint(source: SourceGeometry, crs: Crs, window?: PixelWindow): Bounds | undefined {
+  return isSameCrs(source.crs, crs) ? nativeBounds(source, window) : footprint(source, crs, window);
 }
 
 /**
@@ -53,11 +43,8 @@ export function groundResolution(source: SourceGeometry, crs: Crs): number | und
   for (let index = 0; index < RESOLUTION_SAMPLES ** 2; index++) {
     const column = (((index % RESOLUTION_SAMPLES) + 0.5) / RESOLUTION_SAMPLES) * width;
     const row = ((Math.floor(index / RESOLUTION_SAMPLES) + 0.5) / RESOLUTION_SAMPLES) * height;
-    const [here, right, below] = [
-      locate(column, row),
-      locate(column + step, row),
-      locate(column, row + step),
-    ];
+    const here = locate(column, row);
+    const [right, below] = [locate(column + step, row), locate(column, row + step)];
     if (here && right && below) sides.push(Math.min(distance(here, right), distance(here, below)) / step);
   }
   return sides.sort((a, b) => a - b)[sides.length >> 1];

@@ -1,15 +1,16 @@
-// The quadtrees that tiles are cut on. In mapsift's code a tile's y counts from the north, as in XYZ.
-import { type Bounds, type Crs, type Point, WEB_MERCATOR, WGS84 } from "../../core/crs/crs.js";
+// The quadtrees that tiles are cut on.
+import { type Crs, WEB_MERCATOR, WGS84 } from "../../core/crs/crs.js";
+import { type Bounds, clipBounds, type Point } from "../../core/geo/extent.js";
+import { MERCATOR_HALF_WIDTH_METRES } from "../../core/geo/mercator.js";
+import type { RowOrder, TileAddress } from "../../core/geo/tile-address.js";
+
+export { storedRow, type TileAddress as Tile } from "../../core/geo/tile-address.js";
 
 export const PROFILES = ["mercator", "geodetic", "raster"] as const;
 export type Profile = (typeof PROFILES)[number];
 
-/** How stored rows are numbered: "tms" from the south, "xyz" from the north. */
-export type RowOrder = "tms" | "xyz";
-
 export const MAX_ZOOM = 30;
 export const MAX_TILE_SIZE = 4096;
-const MERCATOR_HALF_WIDTH = 20037508.342789244;
 
 /** Zoom 0 is one row of square tiles, and each further zoom halves them. */
 export interface TileGrid {
@@ -23,12 +24,6 @@ export interface TileGrid {
   rootColumns: 1 | 2;
 }
 
-export interface Tile {
-  z: number;
-  x: number;
-  y: number;
-}
-
 /** Both ends are included. */
 export interface TileRange {
   minX: number;
@@ -38,8 +33,8 @@ export interface TileRange {
 }
 
 export function mercatorGrid(tileSize = 256): TileGrid {
-  const topLeft: Point = [-MERCATOR_HALF_WIDTH, MERCATOR_HALF_WIDTH];
-  const rootSpan = 2 * MERCATOR_HALF_WIDTH;
+  const topLeft: Point = [-MERCATOR_HALF_WIDTH_METRES, MERCATOR_HALF_WIDTH_METRES];
+  const rootSpan = 2 * MERCATOR_HALF_WIDTH_METRES;
   return { profile: "mercator", crs: WEB_MERCATOR, tileSize, topLeft, rootSpan, rootColumns: 1 };
 }
 
@@ -61,22 +56,18 @@ export function rasterGrid(
   return { profile: "raster", crs, tileSize, topLeft: [bounds[0], top], rootSpan, rootColumns: 1 };
 }
 
-/** Turns a TMS row into an XYZ row, and back. */
-export function flipRow(zoom: number, row: number): number {
-  return 2 ** zoom - 1 - row;
-}
-
-/** Turns a tile's y into the row that is stored, and back. */
-export function storedRow(rowOrder: RowOrder, zoom: number, row: number): number {
-  return rowOrder === "tms" ? flipRow(zoom, row) : row;
-}
-
 export function gridSize(grid: TileGrid, zoom: number): { columns: number; rows: number } {
   return { columns: grid.rootColumns * 2 ** zoom, rows: 2 ** zoom };
 }
 
 export function gridBounds({ topLeft: [left, top], rootSpan, rootColumns }: TileGrid): Bounds {
   return [left, top - rootSpan, left + rootColumns * rootSpan, top];
+}
+
+/** The geodetic grid with one root tile reaches past the pole, where nothing can lie. */
+export function clipToGrid(grid: TileGrid, bounds: Bounds): Bounds {
+  const [left, bottom, right, top] = gridBounds(grid);
+  return clipBounds(bounds, [left, bottom, right, grid.profile === "geodetic" ? 90 : top]);
 }
 
 /** Units of the CRS per pixel. */
@@ -90,11 +81,11 @@ export function rangeBounds(grid: TileGrid, zoom: number, { minX, minY, maxX, ma
   return [left + minX * span, top - (maxY + 1) * span, left + (maxX + 1) * span, top - minY * span];
 }
 
-export function tileBounds(grid: TileGrid, { z, x, y }: Tile): Bounds {
+export function tileBounds(grid: TileGrid, { z, x, y }: TileAddress): Bounds {
   return rangeBounds(grid, z, { minX: x, minY: y, maxX: x, maxY: y });
 }
 
-/** Bounds that lie on a tile's edge but for rounding do not reach into the next tile. */
+/** Keeps bounds that overshoot a tile's edge by a rounding error out of the next tile. */
 const EDGE_TOLERANCE_TILES = 1e-4;
 
 /** The tiles that `bounds` touch, within the grid. It is never empty. */
@@ -112,6 +103,6 @@ export function tileRange(grid: TileGrid, zoom: number, [west, south, east, nort
 }
 
 /** North-west, north-east, south-west, south-east. */
-export function childTiles({ z, x, y }: Tile): Tile[] {
+export function childTiles({ z, x, y }: TileAddress): TileAddress[] {
   return [0, 1, 2, 3].map((corner) => ({ z: z + 1, x: 2 * x + (corner & 1), y: 2 * y + (corner >> 1) }));
 }

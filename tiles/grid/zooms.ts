@@ -1,4 +1,4 @@
-import type { Bounds } from "../../core/crs/index.js";
+import type { Bounds } from "../../core/geo/extent.js";
 import type { RasterSource } from "../raster/source.js";
 import { countTiles, coverageOf, coveredAreas } from "./coverage.js";
 import { groundResolution } from "./footprint.js";

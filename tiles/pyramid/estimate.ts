@@ -1,29 +1,31 @@
-// How large a pyramid will be, from a few tiles that are made and thrown away.
+// Estimates the size of a pyramid by encoding a few sample tiles.
+
 import { existsSync, statfsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { InputError } from "../../core/errors.js";
+import type { TileAddress } from "../../core/geo/tile-address.js";
+import { formatCount } from "../../core/text/counts.js";
 import { encodeImage } from "../codecs/encode/encode.js";
-import { countTiles } from "../grid/coverage.js";
-import type { Tile } from "../grid/grid.js";
 import type { RasterSource } from "../raster/source.js";
 import { MissingPixelsError } from "../sources/captured/missing.js";
 import type { PyramidPlan } from "./plan.js";
 import { warpTile } from "./renderer.js";
+import { totalTiles } from "./run.js";
 
 const SAMPLES = 32;
 const SAMPLING_MS = 3000;
-/** For a source whose pixels are not at hand. */
-const USUAL_BYTES_PER_PIXEL = { png: 1.2, jpeg: 0.2, webp: 0.15 };
-/** The estimate is rough, so only a clear excess is refused. */
-const CLEAR_EXCESS = 1.5;
+/** For a WMS whose images have not been downloaded. */
+const TYPICAL_BYTES_PER_PIXEL = { png: 1.2, jpeg: 0.2, webp: 0.15 };
+/** The estimate is rough, so a run is refused only if it needs this many times the free space. */
+const MAX_SPACE_RATIO = 1.5;
 
 export interface Estimate {
   tiles: number;
   bytes: number;
 }
 
-/** The R2 sequence, which spreads any number of points evenly over a square. */
-function sampleTile({ coverage: { zoom, ranges } }: PyramidPlan, index: number): Tile {
+/** Follows the R2 low-discrepancy sequence, which spreads any number of points evenly over a square. */
+function sampleTile({ coverage: { zoom, ranges } }: PyramidPlan, index: number): TileAddress {
   const { minX, minY, maxX, maxY } = ranges[Math.floor(((index * 0.618034) % 1) * ranges.length)];
   const pick = (min: number, max: number, step: number): number =>
     min + Math.floor(((0.5 + index * step) % 1) * (max - min + 1));
@@ -42,7 +44,7 @@ async function meanTileBytes(sources: readonly RasterSource[], plan: PyramidPlan
     return bytes / count;
   } catch (error) {
     if (error instanceof MissingPixelsError)
-      return USUAL_BYTES_PER_PIXEL[plan.encoding.format] * tileSize ** 2;
+      return TYPICAL_BYTES_PER_PIXEL[plan.encoding.format] * tileSize ** 2;
     throw error;
   }
 }
@@ -51,11 +53,11 @@ export async function estimatePyramid(
   sources: readonly RasterSource[],
   plan: PyramidPlan,
 ): Promise<Estimate> {
-  const tiles = countTiles(plan.coverage, plan.info.minZoom, plan.info.maxZoom);
+  const tiles = totalTiles(plan);
   return { tiles, bytes: Math.round(tiles * (await meanTileBytes(sources, plan))) };
 }
 
-export async function requireRoom(
+export async function requireDiskSpace(
   sources: readonly RasterSource[],
   plan: PyramidPlan,
   output: string,
@@ -64,15 +66,14 @@ export async function requireRoom(
   while (!existsSync(folder)) folder = dirname(folder);
   const { bavail, bsize, blocks } = statfsSync(folder);
   const free = bavail * bsize;
-  const { minZoom, maxZoom, grid } = plan.info;
-  const uncompressed = countTiles(plan.coverage, minZoom, maxZoom) * 4 * grid.tileSize ** 2;
+  const uncompressed = totalTiles(plan) * 4 * plan.info.grid.tileSize ** 2;
   // Some network file systems report no size at all.
   if (blocks === 0 || uncompressed < free) return;
   const { tiles, bytes } = await estimatePyramid(sources, plan);
-  if (bytes < CLEAR_EXCESS * free) return;
-  const megabytes = (count: number): string => `${Math.round(count / 1e6).toLocaleString("en")} MB`;
+  if (bytes < MAX_SPACE_RATIO * free) return;
+  const megabytes = (count: number): string => `${formatCount(count / 1e6)} MB`;
   throw new InputError(
-    `${tiles.toLocaleString("en")} tiles would take about ${megabytes(bytes)}, and ${folder} has ${megabytes(free)} free. ` +
+    `${formatCount(tiles)} tiles would take about ${megabytes(bytes)}, and ${folder} has ${megabytes(free)} free. ` +
       "Free some space, give fewer zooms with -z, or use --tiledriver WEBP.",
   );
 }

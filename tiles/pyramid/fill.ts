@@ -16,8 +16,8 @@ export function canFill(published: TileSetInfo, wanted: TileSetInfo): boolean {
   return isDeepStrictEqual(layout(published), layout(wanted));
 }
 
-/** The subtrees that lack no tile, and whose pixels no missing tile above them needs. */
-export function* needlessSubtrees(plan: PyramidPlan, folder: string): Generator<Subtree> {
+/** The subtrees that lack no tile, and that no missing tile above them must be built from. */
+export function* completeSubtrees(plan: PyramidPlan, folder: string): Generator<Subtree> {
   let neededAbove = new Set<string>();
   for (let tier = plan.tiers.length - 1; tier >= 0; tier--) {
     const needed = new Set<string>();

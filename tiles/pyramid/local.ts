@@ -1,7 +1,6 @@
 // Carries out a run on this machine's threads.
 import { rmSync } from "node:fs";
-import { errorCode, errorMessage, InputError } from "../../core/errors.js";
-import { countTiles } from "../grid/coverage.js";
+import { errorCode, InputError } from "../../core/errors.js";
 import { MissingPixelsError } from "../sources/captured/missing.js";
 import { namesIn } from "../stores/folder/layout.js";
 import {
@@ -14,23 +13,29 @@ import {
   subtreeTiles,
   sumTallies,
   type Tally,
+  totalTiles,
 } from "./run.js";
-import { shareOut } from "./shares.js";
 import type { RenderThread } from "./threads.js";
+import { createWorkStealer } from "./work-stealing.js";
 
-export interface Watch {
+export interface RunControls {
   /** Counts tiles, those of an earlier attempt included. */
   onProgress?(done: number, total: number): void;
   /** Stops the run, which can then be resumed. */
   signal?: AbortSignal;
 }
 
-/** With a second order waiting, a thread never idles while this one wakes up. */
-const ORDERS_PER_THREAD = 2;
+/** With a second request queued, a render thread does not idle while the main thread handles its reply. */
+const REQUESTS_PER_THREAD = 2;
+const DISK_FULL_CODES = ["ENOSPC", "EDQUOT", "EFBIG"];
 
-async function renderTiers(run: Run, threads: RenderThread[], { onProgress, signal }: Watch): Promise<Tally> {
+async function renderTiers(
+  run: Run,
+  threads: RenderThread[],
+  { onProgress, signal }: RunControls,
+): Promise<Tally> {
   const { plan } = run;
-  const total = countTiles(plan.coverage, plan.info.minZoom, plan.info.maxZoom);
+  const total = totalTiles(plan);
   const isPending = pendingTest(run);
   let tally = sumTallies([]);
   let done = 0;
@@ -43,10 +48,10 @@ async function renderTiers(run: Run, threads: RenderThread[], { onProgress, sign
     const subtrees = subtreesOf(plan, tier);
     for (const subtree of subtrees) if (!isPending(subtree)) advance(subtree);
     onProgress?.(done, total);
-    const take = shareOut(subtrees.filter(isPending), threads.length);
-    async function feed(taker: number): Promise<void> {
-      for (let subtree = take(taker); subtree; subtree = take(taker)) {
-        const result = await threads[taker].render(run, subtree);
+    const next = createWorkStealer(subtrees.filter(isPending), threads.length);
+    async function feed(thread: number): Promise<void> {
+      for (let subtree = next(thread); subtree; subtree = next(thread)) {
+        const result = await threads[thread].render(run, subtree);
         signal?.throwIfAborted();
         tally = sumTallies([tally, result]);
         isComplete &&= result.isComplete;
@@ -54,18 +59,17 @@ async function renderTiers(run: Run, threads: RenderThread[], { onProgress, sign
         onProgress?.(done, total);
       }
     }
-    await Promise.all(
-      Array.from({ length: ORDERS_PER_THREAD * threads.length }, (_, order) => feed(order % threads.length)),
-    );
+    const feeds = REQUESTS_PER_THREAD * threads.length;
+    await Promise.all(Array.from({ length: feeds }, (_, index) => feed(index % threads.length)));
   }
   if (!isComplete)
     throw new MissingPixelsError(`Part of the source is missing, so ${run.output} is unfinished.`);
   return tally;
 }
 
-export async function runLocally(run: Run, threads: RenderThread[], watch: Watch): Promise<Tally> {
+export async function runLocally(run: Run, threads: RenderThread[], controls: RunControls): Promise<Tally> {
   try {
-    const tally = await renderTiers(run, threads, watch);
+    const tally = await renderTiers(run, threads, controls);
     await threads[0].publish(run);
     return tally;
   } catch (error) {
@@ -74,10 +78,7 @@ export async function runLocally(run: Run, threads: RenderThread[], watch: Watch
     const hasNothingToResume =
       namesIn(runPath(run, "done")).length === 0 && !(error instanceof MissingPixelsError);
     if (hasNothingToResume) rmSync(runFile(run.workFolder), { force: true });
-    const isFull =
-      ["ENOSPC", "EDQUOT", "EFBIG"].includes(errorCode(error) ?? "") ||
-      /disk is full/.test(errorMessage(error));
-    if (!isFull) throw error;
+    if (!DISK_FULL_CODES.includes(errorCode(error) ?? "")) throw error;
     throw new InputError(
       `There is no room left for ${run.output}. Free some space, and run the same command with --resume.`,
       { cause: error },

@@ -1,18 +1,21 @@
 // Decides everything about a pyramid before a pixel is read. A plan is plain data, the same on any machine.
+// It is stored as JSON in unfinished runs, so its keys are part of that format.
 import { createHash } from "node:crypto";
 import { parse } from "node:path";
 import { isSameCrs } from "../../core/crs/index.js";
 import { InputError, UsageError } from "../../core/errors.js";
+import { unionBounds } from "../../core/geo/extent.js";
+import type { RowOrder } from "../../core/geo/tile-address.js";
+import { formatCount } from "../../core/text/counts.js";
 import type { Encoding } from "../codecs/encode/formats.js";
 import { type Coverage, countTiles, coverageOf, coveredAreas } from "../grid/coverage.js";
-import { enclosingBounds, footprint, groundResolution, nativeBounds } from "../grid/footprint.js";
+import { groundResolution, unmovedFootprint } from "../grid/footprint.js";
 import {
   geodeticGrid,
   MAX_TILE_SIZE,
   MAX_ZOOM,
   mercatorGrid,
   type Profile,
-  type RowOrder,
   rasterGrid,
   type TileGrid,
 } from "../grid/grid.js";
@@ -20,15 +23,16 @@ import { defaultZooms, type ZoomRange } from "../grid/zooms.js";
 import { pixelSize } from "../raster/placement.js";
 import type { RasterSource } from "../raster/source.js";
 import type { SourceSpec } from "../sources/open.js";
-import { type StoreKind, storeKindOf, type TileSetInfo } from "../stores/tile-set/tile-set.js";
+import { STORES, storeKindOf } from "../stores/stores.js";
+import type { StoreKind, TileSetInfo } from "../stores/tile-set/tile-set.js";
 import { defaultResampling, type Resampling } from "../warp/resampling.js";
 import { planTiers, type Tier } from "./tiers.js";
 
 const MAX_TILES = 2_000_000_000;
 const MIN_TILE_SIZE = 16;
-/** Going this many zooms past the source's resolution is refused, once it makes more than a million tiles. */
-const POINTLESS_ZOOMS = 4;
-const POINTLESS_TILES = 1_000_000;
+/** Going more than this many zooms past the source's resolution is refused, once it makes more than a million tiles. */
+const MAX_OVERZOOM = 4;
+const MAX_OVERZOOMED_TILES = 1_000_000;
 
 export interface PyramidOptions extends Partial<Encoding>, Partial<ZoomRange> {
   /** Default: "mercator". */
@@ -67,22 +71,18 @@ export interface PyramidPlan {
 }
 
 /** The grids that do not depend on the image. */
-export function worldGrid({
-  profile = "mercator",
-  tmsCompatible,
-  tileSize,
-}: PyramidOptions): TileGrid | undefined {
+export function worldGrid(options: PyramidOptions): TileGrid | undefined {
+  const { profile = "mercator", tmsCompatible, tileSize } = options;
   if (profile === "raster") return undefined;
   return profile === "mercator" ? mercatorGrid(tileSize) : geodeticGrid(tmsCompatible ? 2 : 1, tileSize);
 }
 
-/** One of its zooms has the pixels of the finest source, in the CRS of the first. */
+/** The raster profile's grid, in the CRS of the first source. One of its zooms has the finest source's resolution. */
 function imageGrid(sources: readonly RasterSource[], rowOrder: RowOrder, tileSize = 256): TileGrid {
   const { crs } = sources[0];
-  const boxes = sources.map((source) =>
-    isSameCrs(source.crs, crs) ? nativeBounds(source) : footprint(source, crs),
+  const bounds = unionBounds(
+    sources.map((source) => unmovedFootprint(source, crs)).filter((box) => box !== undefined),
   );
-  const bounds = enclosingBounds(boxes.filter((box) => box !== undefined));
   const resolutions = sources.map((source) => {
     if (!isSameCrs(source.crs, crs)) return groundResolution(source, crs) ?? Number.POSITIVE_INFINITY;
     return Math.min(...pixelSize(source.geoTransform));
@@ -109,20 +109,24 @@ export function checkOptions(output: string, options: PyramidOptions): void {
   }
 }
 
-function refuseAbsurd(coverage: Coverage, { minZoom, maxZoom }: ZoomRange, natural: ZoomRange): void {
+function checkTileCount(coverage: Coverage, { minZoom, maxZoom }: ZoomRange, native: ZoomRange): void {
   const count = countTiles(coverage, minZoom, maxZoom);
-  const isPointless = maxZoom - natural.maxZoom > POINTLESS_ZOOMS && count > POINTLESS_TILES;
-  if (!isPointless && count <= MAX_TILES) return;
-  const fix = isPointless
-    ? `The source has no detail past zoom ${natural.maxZoom}: try -z ${natural.minZoom}-${natural.maxZoom}.`
-    : `The limit is ${MAX_TILES.toLocaleString("en")}: give fewer zooms with -z.`;
-  throw new UsageError(`Zooms ${minZoom}-${maxZoom} would make ${count.toLocaleString("en")} tiles. ${fix}`);
+  const isOverzoomed = maxZoom - native.maxZoom > MAX_OVERZOOM && count > MAX_OVERZOOMED_TILES;
+  if (!isOverzoomed && count <= MAX_TILES) return;
+  const fix = isOverzoomed
+    ? `The source has no detail past zoom ${native.maxZoom}: try -z ${native.minZoom}-${native.maxZoom}.`
+    : `The limit is ${formatCount(MAX_TILES)}: give fewer zooms with -z.`;
+  throw new UsageError(`Zooms ${minZoom}-${maxZoom} would make ${formatCount(count)} tiles. ${fix}`);
 }
 
-function recipeOf(parts: unknown[]): string {
+/** The hash is stored with tile sets, so the order of the values and of their keys must never change. */
+function recipeOf(source: SourceSpec, settings: unknown[]): string {
   // A download's folder is named after the output, and says nothing of the pixels.
-  const text = JSON.stringify(parts, (key, value) => (key === "folder" ? undefined : value));
-  return createHash("sha256").update(text).digest("hex").slice(0, 24);
+  const pixels = source.kind === "wms" ? { ...source, folder: undefined } : source;
+  return createHash("sha256")
+    .update(JSON.stringify([pixels, ...settings]))
+    .digest("hex")
+    .slice(0, 24);
 }
 
 /** `sources` are those of `source`, opened. */
@@ -134,7 +138,7 @@ export function planPyramid(
 ): PyramidPlan {
   checkOptions(output, options);
   const store = storeKindOf(output);
-  const rowOrder = { folder: options.rowOrder ?? "tms", pmtiles: "xyz", mbtiles: "tms" }[store] as RowOrder;
+  const rowOrder = STORES[store].archive?.rowOrder ?? options.rowOrder ?? "tms";
   const grid = worldGrid(options) ?? imageGrid(sources, rowOrder, options.tileSize);
   const areas = coveredAreas(sources, grid);
   if (areas.length === 0) {
@@ -143,22 +147,20 @@ export function planPyramid(
     );
   }
 
-  const natural = defaultZooms(sources, grid, areas);
-  const maxZoom = options.maxZoom ?? Math.max(natural.maxZoom, options.minZoom ?? 0);
-  const minZoom = options.minZoom ?? Math.min(natural.minZoom, maxZoom);
+  const native = defaultZooms(sources, grid, areas);
+  const maxZoom = options.maxZoom ?? Math.max(native.maxZoom, options.minZoom ?? 0);
+  const minZoom = options.minZoom ?? Math.min(native.minZoom, maxZoom);
   const coverage = coverageOf(grid, maxZoom, areas);
-  refuseAbsurd(coverage, { minZoom, maxZoom }, natural);
+  checkTileCount(coverage, { minZoom, maxZoom }, native);
 
   const { format = "png", quality, lossless, background, attribution, url, preview = true } = options;
   const isOneFile = source.kind === "files" && source.groups.flat().length === 1;
-  const {
-    resampling = defaultResampling(sources),
-    title = parse(isOneFile ? sources[0].name : output).name,
-  } = options;
+  const { resampling = defaultResampling(sources) } = options;
+  const { title = parse(isOneFile ? sources[0].name : output).name } = options;
   const encoding = { format, quality, lossless, background };
   const skipBlank = store !== "folder" || Boolean(options.skipBlank);
-  const recipe = recipeOf([source, grid, rowOrder, resampling, encoding, skipBlank]);
-  const bounds = enclosingBounds(areas);
+  const recipe = recipeOf(source, [grid, rowOrder, resampling, encoding, skipBlank]);
+  const bounds = unionBounds(areas);
   const info = { title, attribution, grid, minZoom, maxZoom, bounds, format, rowOrder, recipe };
   const tiers = planTiers(sources, info, coverage);
   return { source, store, info, coverage, tiers, resampling, encoding, skipBlank, url, preview };

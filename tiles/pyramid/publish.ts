@@ -1,23 +1,25 @@
 // The last step of a run. It can be repeated after a crash at any point.
+
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { InputError } from "../../core/errors.js";
+import { unionBounds } from "../../core/geo/extent.js";
+import type { TileAddress } from "../../core/geo/tile-address.js";
 import { temporaryPath } from "../../core/io/write-whole.js";
-import { enclosingBounds } from "../grid/footprint.js";
-import type { Tile } from "../grid/grid.js";
 import { describeFolder } from "../stores/folder/describe.js";
-import { swapFolder } from "../stores/folder/publish.js";
-import { readPack, type StoredTile } from "../stores/tile-set/pack.js";
+import { swapFolder } from "../stores/folder/replace.js";
+import { STORES } from "../stores/stores.js";
+import { type ArchiveWriter, readPack, type StoredTile } from "../stores/tile-set/pack.js";
 import type { TileSetInfo } from "../stores/tile-set/tile-set.js";
 import { packPath, type Run, runFile, runPath, subtreesOf, tilesFolder } from "./run.js";
 
 function finalInfo({ plan: { info }, fills }: Run): TileSetInfo {
   if (!fills) return info;
   const [minZoom, maxZoom] = [Math.min(info.minZoom, fills.minZoom), Math.max(info.maxZoom, fills.maxZoom)];
-  return { ...info, minZoom, maxZoom, bounds: enclosingBounds([info.bounds, fills.bounds]) };
+  return { ...info, minZoom, maxZoom, bounds: unionBounds([info.bounds, fills.bounds]) };
 }
 
-/** Zoom by zoom. Within a zoom the order is that of `rank`, provided that it keeps each subtree together. */
-function* packedTiles(run: Run, rank: (tile: Tile) => number): Generator<StoredTile> {
+/** Zoom by zoom, and within a zoom in the order of `rank`. */
+function* packedTiles(run: Run, rank: (tile: TileAddress) => number): Generator<StoredTile> {
   const { plan } = run;
   let count = 0;
   for (let tier = plan.tiers.length - 1; tier >= 0; tier--) {
@@ -36,10 +38,7 @@ function* packedTiles(run: Run, rank: (tile: Tile) => number): Generator<StoredT
     throw new InputError("Every tile is transparent, so the archive would be empty. Check -a and -z.");
 }
 
-async function publishArchive(run: Run): Promise<void> {
-  const { writeArchive, rankTile } = await (run.plan.store === "pmtiles"
-    ? import("../stores/pmtiles/write.js")
-    : import("../stores/mbtiles/write.js"));
+function publishArchive(run: Run, { writeArchive, rankTile }: ArchiveWriter): void {
   const temporary = temporaryPath(runPath(run, "tmp"));
   writeArchive(temporary, run.plan.info, packedTiles(run, rankTile));
   renameSync(temporary, run.output);
@@ -55,8 +54,9 @@ function publishFolder(run: Run): void {
 }
 
 export async function publishRun(run: Run): Promise<void> {
-  if (run.plan.store === "folder") publishFolder(run);
-  else await publishArchive(run);
+  const { archive } = STORES[run.plan.store];
+  if (archive) publishArchive(run, await archive.loadWriter());
+  else publishFolder(run);
   rmSync(runPath(run, "old"), { recursive: true, force: true });
   rmSync(runFile(run.workFolder), { force: true });
   rmSync(run.workFolder, { recursive: true, force: true, maxRetries: 5 });

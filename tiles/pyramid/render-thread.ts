@@ -6,13 +6,13 @@ import { openSource } from "../sources/open.js";
 import { Renderer, type SubtreeResult } from "./renderer.js";
 import { type RunHandle, requireRun, type Subtree } from "./run.js";
 
-export interface Order {
+export interface RenderRequest {
   run: RunHandle;
   task: Subtree | "publish";
 }
 
 /** An error loses its class and code on the way between threads. */
-export type Reply =
+export type RenderResponse =
   | { result?: SubtreeResult }
   | { failure: { message: string; stack?: string; code?: string; isInput: boolean } };
 
@@ -20,41 +20,36 @@ let current: { id: string; sources: RasterSource[]; renderer: Renderer } | undef
 
 async function rendererFor(handle: RunHandle): Promise<Renderer> {
   if (current?.id === handle.id) return current.renderer;
-  await forgetRun();
+  await closeRun();
   const run = requireRun(handle);
   const sources = await openSource(run.plan.source);
   current = { id: run.id, sources, renderer: new Renderer(run, sources) };
   return current.renderer;
 }
 
-async function forgetRun(): Promise<void> {
+async function closeRun(): Promise<void> {
   const sources = current?.sources ?? [];
   current = undefined;
   await Promise.allSettled(sources.map((source) => source.close()));
 }
 
-async function answer({ run, task }: Order): Promise<Reply> {
+async function respond({ run, task }: RenderRequest): Promise<RenderResponse> {
   try {
     if (task !== "publish") return { result: await (await rendererFor(run)).render(task) };
-    await forgetRun();
+    await closeRun();
     await (await import("./publish.js")).publishRun(requireRun(run));
     return {};
   } catch (error) {
     // A second try opens the files anew.
-    await forgetRun();
+    await closeRun();
     const stack = error instanceof Error ? error.stack : undefined;
-    return {
-      failure: {
-        message: errorMessage(error),
-        stack,
-        code: errorCode(error),
-        isInput: error instanceof InputError,
-      },
-    };
+    const isInput = error instanceof InputError;
+    return { failure: { message: errorMessage(error), stack, code: errorCode(error), isInput } };
   }
 }
 
-let lastAnswer = Promise.resolve();
-parentPort?.on("message", (order: Order) => {
-  lastAnswer = lastAnswer.then(async () => parentPort?.postMessage(await answer(order)));
+// Requests are handled one at a time, so responses keep their order.
+let lastResponse = Promise.resolve();
+parentPort?.on("message", (request: RenderRequest) => {
+  lastResponse = lastResponse.then(async () => parentPort?.postMessage(await respond(request)));
 });

@@ -1,14 +1,15 @@
 // A run under way, as it lies on disk, hidden beside its output:
 //
 //   .NAME.partial/run.json        the Run
-//   .NAME.partial/ID/done/Z-X-Y   a finished subtree: its root, halved, as raw RGBA
+//   .NAME.partial/ID/done/Z-X-Y   a finished subtree: its root tile, downsampled, as raw RGBA
 //   .NAME.partial/ID/tiles/       the folder to be published, or one pack of tiles for each subtree
 //   .NAME.partial/ID/tmp/         files being written
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { errorCode, InputError } from "../../core/errors.js";
-import { coveredTiles } from "../grid/coverage.js";
-import type { Tile } from "../grid/grid.js";
+import type { TileAddress } from "../../core/geo/tile-address.js";
+import { countTiles, coveredTiles } from "../grid/coverage.js";
 import { namesIn } from "../stores/folder/layout.js";
 import { requireKnownVersion, type TileSetInfo } from "../stores/tile-set/tile-set.js";
 import type { PyramidPlan } from "./plan.js";
@@ -32,7 +33,7 @@ export interface Run extends RunHandle {
 export interface Subtree {
   /** An index into the plan's tiers. */
   tier: number;
-  root: Tile;
+  root: TileAddress;
 }
 
 /** What was written. */
@@ -60,15 +61,15 @@ export function tilesFolder(run: Run): string {
   return run.fills ? run.output : runPath(run, "tiles");
 }
 
-export function subtreeName({ z, x, y }: Tile): string {
+export function subtreeName({ z, x, y }: TileAddress): string {
   return `${z}-${x}-${y}`;
 }
 
-export function donePath(run: RunHandle, root: Tile): string {
+export function donePath(run: RunHandle, root: TileAddress): string {
   return join(runPath(run, "done"), subtreeName(root));
 }
 
-export function packPath(run: RunHandle, root: Tile): string {
+export function packPath(run: RunHandle, root: TileAddress): string {
   return join(runPath(run, "tiles"), subtreeName(root));
 }
 
@@ -91,15 +92,19 @@ export function requireRun({ workFolder, id }: RunHandle): Run {
   );
 }
 
-/** Neighbours in the list share source pixels. */
+/** In sweep order, so that neighbours in the list read the same source blocks. */
 export function subtreesOf({ coverage, tiers }: PyramidPlan, tier: number): Subtree[] {
   const { rootZoom, sweepHeight } = tiers[tier];
-  const sweep = ({ y }: Tile): number => Math.floor(y / sweepHeight);
+  const sweep = ({ y }: TileAddress): number => Math.floor(y / sweepHeight);
   const roots = [...coveredTiles(coverage, rootZoom)].sort((a, b) => sweep(a) - sweep(b) || a.x - b.x);
   return roots.map((root) => ({ tier, root }));
 }
 
-export function subtreeTiles({ coverage, info, tiers }: PyramidPlan, { tier, root }: Subtree): Tile[] {
+export function totalTiles({ coverage, info }: PyramidPlan): number {
+  return countTiles(coverage, info.minZoom, info.maxZoom);
+}
+
+export function subtreeTiles({ coverage, info, tiers }: PyramidPlan, { tier, root }: Subtree): TileAddress[] {
   return [...tilesUnder(coverage, root, info.minZoom, tiers[tier].leafZoom)];
 }
 

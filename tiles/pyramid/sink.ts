@@ -1,16 +1,17 @@
 // Where the tiles of one subtree go.
+
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { errorCode } from "../../core/errors.js";
+import type { TileAddress } from "../../core/geo/tile-address.js";
 import { temporaryPath, writeWhole } from "../../core/io/write-whole.js";
-import type { Tile } from "../grid/grid.js";
 import { tilePath } from "../stores/folder/layout.js";
 import { packRecord } from "../stores/tile-set/pack.js";
 import { packPath, type Run, runPath, tilesFolder } from "./run.js";
 
 export interface Sink {
-  wants(tile: Tile): boolean;
-  write(tile: Tile, data: Buffer): void;
+  wants(tile: TileAddress): boolean;
+  write(tile: TileAddress, data: Buffer): void;
   close(isComplete: boolean): void;
 }
 
@@ -40,7 +41,7 @@ function folderSink(run: Run): Sink {
   };
 }
 
-function packSink(run: Run, root: Tile): Sink {
+function packSink(run: Run, root: TileAddress): Sink {
   const temporary = temporaryPath(runPath(run, "tmp"));
   const file = openSync(temporary, "w");
   return {
@@ -53,6 +54,6 @@ function packSink(run: Run, root: Tile): Sink {
   };
 }
 
-export function openSink(run: Run, root: Tile): Sink {
+export function openSink(run: Run, root: TileAddress): Sink {
   return run.plan.store === "folder" ? folderSink(run) : packSink(run, root);
 }

@@ -1,4 +1,4 @@
-// Starts a run, or takes up the one that was left unfinished.
+// Starts a run, or resumes the one that was left unfinished.
 import { randomBytes } from "node:crypto";
 import {
   accessSync,
@@ -15,10 +15,11 @@ import { InputError } from "../../core/errors.js";
 import { writeWhole } from "../../core/io/write-whole.js";
 import type { ZoomRange } from "../grid/zooms.js";
 import { namesIn, zoomsIn } from "../stores/folder/layout.js";
-import { checkReplaceable } from "../stores/folder/publish.js";
+import { checkReplaceable } from "../stores/folder/replace.js";
 import { openTileSet } from "../stores/open.js";
-import { FORMAT_VERSION, storeKindOf, type TileSetInfo } from "../stores/tile-set/tile-set.js";
-import { canFill, needlessSubtrees } from "./fill.js";
+import { storeKindOf } from "../stores/stores.js";
+import { FORMAT_VERSION, type TileSetInfo } from "../stores/tile-set/tile-set.js";
+import { canFill, completeSubtrees } from "./fill.js";
 import { takeLock } from "./lock.js";
 import type { PyramidPlan } from "./plan.js";
 import { donePath, type Run, readRun, runFile, runPath } from "./run.js";
@@ -48,8 +49,8 @@ function canRenameInParent(output: string): boolean {
 /** Beside the output, or inside one that is a mount point or has a read-only parent. */
 export function workFolderFor(output: string): string {
   const path = absolute(output);
-  const isStuck = statSync(path, { throwIfNoEntry: false })?.isDirectory() && !canRenameInParent(path);
-  return isStuck ? join(path, ".mapsift.partial") : join(dirname(path), `.${basename(path)}.partial`);
+  const isUnmovable = statSync(path, { throwIfNoEntry: false })?.isDirectory() && !canRenameInParent(path);
+  return isUnmovable ? join(path, ".mapsift.partial") : join(dirname(path), `.${basename(path)}.partial`);
 }
 
 export async function publishedInfo(output: string): Promise<TileSetInfo | undefined> {
@@ -84,30 +85,29 @@ export function checkOutput(output: string): void {
   }
 }
 
+function saveRun(run: Run): Run {
+  mkdirSync(runPath(run, "tmp"), { recursive: true });
+  writeWhole(runFile(run.workFolder), JSON.stringify(run), runPath(run, "tmp"));
+  return run;
+}
+
 function createRun(workFolder: string, output: string, plan: PyramidPlan, filled?: TileSetInfo): Run {
   rmSync(runFile(workFolder), { force: true });
   for (const name of namesIn(workFolder)) {
     if (name !== LOCK) rmSync(join(workFolder, name), { recursive: true, force: true, maxRetries: 5 });
   }
   const id = randomBytes(10).toString("hex");
-  const run: Run = {
-    formatVersion: FORMAT_VERSION,
-    id,
-    workFolder,
-    output,
-    plan,
-    fills: filled && { minZoom: filled.minZoom, maxZoom: filled.maxZoom, bounds: filled.bounds },
-  };
-  for (const part of ["done", "tiles", "tmp"] as const) mkdirSync(runPath(run, part), { recursive: true });
+  const fills = filled && { minZoom: filled.minZoom, maxZoom: filled.maxZoom, bounds: filled.bounds };
+  const run: Run = { formatVersion: FORMAT_VERSION, id, workFolder, output, plan, fills };
+  for (const part of ["done", "tiles"] as const) mkdirSync(runPath(run, part), { recursive: true });
   if (filled) {
-    for (const { root } of needlessSubtrees(plan, output)) writeFileSync(donePath(run, root), "");
+    for (const { root } of completeSubtrees(plan, output)) writeFileSync(donePath(run, root), "");
   }
-  writeWhole(runFile(workFolder), JSON.stringify(run), runPath(run, "tmp"));
-  return run;
+  return saveRun(run);
 }
 
-function hasSameZooms(a: TileSetInfo, b: TileSetInfo): boolean {
-  return a.minZoom === b.minZoom && a.maxZoom === b.maxZoom;
+function makesSameTiles(a: TileSetInfo, b: TileSetInfo): boolean {
+  return a.recipe === b.recipe && a.minZoom === b.minZoom && a.maxZoom === b.maxZoom;
 }
 
 function mismatch(what: string): InputError {
@@ -127,20 +127,16 @@ async function chooseRun(
   const earlier = readRun(workFolder);
   if (earlier) {
     const { info, tiers } = earlier.plan;
-    const isSame =
-      info.recipe === plan.info.recipe && hasSameZooms(info, plan.info) && earlier.output === output;
+    const isSame = makesSameTiles(info, plan.info) && earlier.output === output;
     if (!isSame && mode === "resume") throw mismatch(`The unfinished run for ${output}`);
     if (!isSame) return createRun(workFolder, output, plan);
     // The title and the like may differ, as they are written last.
-    const run = { ...earlier, plan: { ...plan, tiers } };
-    mkdirSync(runPath(run, "tmp"), { recursive: true });
-    writeWhole(runFile(workFolder), JSON.stringify(run), runPath(run, "tmp"));
-    return run;
+    return saveRun({ ...earlier, plan: { ...plan, tiers } });
   }
 
   const published = await publishedInfo(output);
   if (!published) return createRun(workFolder, output, plan);
-  const isSame = published.recipe === plan.info.recipe && hasSameZooms(published, plan.info);
+  const isSame = makesSameTiles(published, plan.info);
   // Where blank tiles are left out, a missing tile is no sign of unfinished work.
   if (isSame && (plan.skipBlank || (mode === "attach" && published.title === plan.info.title)))
     return undefined;

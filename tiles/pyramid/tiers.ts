@@ -1,9 +1,10 @@
 // Cuts a pyramid into subtrees, the unit of work for threads, machines and resuming.
-// The subtrees of the deepest tier are warped from the source. Each leaves its root, halved and lossless, for
-// the tier above, so no tile depends on how the pyramid was cut or on who made the tiles beneath it.
+// The subtrees of the deepest tier are warped from the source. Each saves its root tile, downsampled and
+// lossless, for the tier above, so no tile depends on how the pyramid was cut or on which thread made its children.
+import type { TileAddress } from "../../core/geo/tile-address.js";
 import { type Coverage, countTiles, coverageUnder } from "../grid/coverage.js";
 import { groundResolution } from "../grid/footprint.js";
-import { childTiles, resolutionAt, type Tile } from "../grid/grid.js";
+import { childTiles, resolutionAt } from "../grid/grid.js";
 import type { RasterSource } from "../raster/source.js";
 import type { TileSetInfo } from "../stores/tile-set/tile-set.js";
 
@@ -14,10 +15,10 @@ export interface Tier {
   sweepHeight: number;
 }
 
-const USUAL_DEPTH = 3;
+const DEFAULT_DEPTH = 3;
 /** Subtrees are made smaller until there are enough to keep every core busy to the end. */
 const MIN_SUBTREES = 96;
-/** And larger until their list is of no weight. */
+/** Subtrees are made larger until the list of them takes little memory. */
 const MAX_SUBTREES = 1_000_000;
 /** A strip is decoded whole, so those under one row of subtrees should stay in the source's cache. */
 const MAX_BAND_PIXELS = 12_000_000;
@@ -42,7 +43,7 @@ export function planTiers(sources: readonly RasterSource[], info: TileSetInfo, c
       countTiles(coverage, leafZoom - depth) < MIN_SUBTREES ||
       (isWarped && rowPixels * 2 ** depth > MAX_BAND_PIXELS);
     const shallowest = isWarped && countTiles(coverage, leafZoom) < MIN_SUBTREES ? 0 : 1;
-    let depth = Math.min(USUAL_DEPTH, leafZoom);
+    let depth = Math.min(DEFAULT_DEPTH, leafZoom);
     while (depth > shallowest && isTooDeep(depth)) depth--;
     while (countTiles(coverage, leafZoom - depth) > MAX_SUBTREES) depth++;
     const sweepHeight =
@@ -55,10 +56,10 @@ export function planTiers(sources: readonly RasterSource[], info: TileSetInfo, c
 /** The tiles of a subtree that are stored. Its root may lie above the pyramid's first zoom. */
 export function* tilesUnder(
   coverage: Coverage,
-  tile: Tile,
+  tile: TileAddress,
   minZoom: number,
   leafZoom: number,
-): Generator<Tile> {
+): Generator<TileAddress> {
   const part = coverageUnder(coverage, tile);
   if (part.ranges.length === 0) return;
   if (tile.z >= minZoom) yield tile;

@@ -1,12 +1,12 @@
 import { parseCrs } from "../../core/crs/index.js";
 import { resolveSource } from "../sources/open.js";
-import { runLocally, type Watch } from "./local.js";
+import { type RunControls, runLocally } from "./local.js";
 import { checkOptions, type PyramidOptions } from "./plan.js";
 import { preparePyramid } from "./prepare.js";
 import { withRun } from "./start.js";
 import { withThreads } from "./threads.js";
 
-export interface TileOptions extends PyramidOptions, Watch {
+export interface TileOptions extends PyramidOptions, RunControls {
   /** The CRS of the input, where it has none or a wrong one: an EPSG code, a PROJ string or WKT. */
   sourceCrs?: string;
   /** Goes on with an unfinished run, or adds the tiles that a folder lacks. */
@@ -35,11 +35,9 @@ export async function tileRaster(
   const { sourceCrs, profile, resume = false } = options;
   const crs = sourceCrs === undefined ? undefined : parseCrs(sourceCrs);
   return withThreads(options.threads || undefined, async (threads) => {
-    const { spec, notes } = await resolveSource([input].flat(), {
-      crs,
-      allowUnreferenced: profile === "raster",
-    });
-    const plan = await preparePyramid(spec, output, options, resume);
+    const allowUnreferenced = profile === "raster";
+    const { spec, notes } = await resolveSource([input].flat(), { crs, allowUnreferenced });
+    const { plan } = await preparePyramid(spec, output, options, { resume });
     const tally = await withRun(output, plan, resume ? "resume" : "replace", (run) =>
       runLocally(run, threads, options),
     );

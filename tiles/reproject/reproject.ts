@@ -2,6 +2,7 @@
 import { statSync } from "node:fs";
 import { crsAt, datumWarningsBetween } from "../../core/crs/index.js";
 import { InputError, UsageError } from "../../core/errors.js";
+import { boundsCenter } from "../../core/geo/extent.js";
 import {
   describeRaster,
   lonLatBounds,
@@ -9,18 +10,24 @@ import {
   type RasterOptions,
   withLocalShifts,
 } from "../formats/describe.js";
-import { type GeoTiffLayout, type WriteOptions, writeGeoTiff } from "../formats/geotiff-writer/write.js";
+import {
+  type GeoTiffLayout,
+  type Pixels,
+  type WriteOptions,
+  writeGeoTiff,
+} from "../formats/geotiff-writer/write.js";
 import { SampleReader } from "../formats/samples.js";
 import type { PixelWindow } from "../raster/source.js";
+import { geoTransformOf } from "../warp/projection.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
-import { chooseFrame, type FrameOptions } from "./frame.js";
-import { planVoids, type VoidOptions } from "./nodata.js";
-import { openAsPicture, warpPicture } from "./warp-picture.js";
-import { type Warped, warpSamples } from "./warp-samples.js";
+import { type NodataOptions, planNodata } from "./nodata.js";
+import { chooseTarget, type TargetOptions } from "./target.js";
+import { openAsRgba, warpPicture } from "./warp-picture.js";
+import { warpSamples } from "./warp-samples.js";
 
 export interface ReprojectOptions
-  extends FrameOptions,
-    VoidOptions,
+  extends TargetOptions,
+    NodataOptions,
     WriteOptions,
     Pick<GeoTiffLayout, "compression" | "overviews" | "bigTiff"> {
   source?: RasterOptions;
@@ -54,15 +61,14 @@ export async function reprojectRaster(
       `The values of ${raster.name} are classes, which -r ${resampling} would blend. Use near or mode.`,
     );
   }
-  const [west, south, east, north] = lonLatBounds(raster);
-  const crs = crsAt(options.crs, [(west + east) / 2, (south + north) / 2]);
+  const crs = crsAt(options.crs, boundsCenter(lonLatBounds(raster)));
   for (const warning of datumWarningsBetween(raster.crs, crs)) options.onWarning?.(warning);
 
   const geometry = { ...raster, levels: raster.levels.map((level) => level.image) };
-  const target = chooseFrame(geometry, { ...options, crs });
-  const { width, height, bounds } = target;
+  const target = chooseTarget(geometry, { ...options, crs });
+  const { width, height } = target;
   const { sampleType, bits } = geometry.levels[0];
-  const voids = planVoids(raster, options);
+  const marking = planNodata(raster, options);
   const layout: GeoTiffLayout = {
     crs,
     width,
@@ -71,43 +77,26 @@ export async function reprojectRaster(
     compression,
     overviews,
     bigTiff,
-    geoTransform: [
-      bounds[0],
-      (bounds[2] - bounds[0]) / width,
-      0,
-      bounds[3],
-      0,
-      (bounds[1] - bounds[3]) / height,
-    ],
-    bands: voids.bands,
-    hasMask: voids.hasMask,
+    geoTransform: geoTransformOf(target),
+    bands: marking.bands,
+    hasMask: marking.hasMask,
     palette: bits <= 16 ? (raster.palette ?? bilevelPalette(bits, raster.whiteIsZero)) : undefined,
     categorical: raster.categorical || resampling === "mode",
     premultiplied: raster.premultiplied,
     whiteIsZero: raster.whiteIsZero,
   };
 
-  const picture = openAsPicture(raster, resampling);
+  const rgbaSource = openAsRgba(raster, resampling);
   const reader = new SampleReader(raster);
   let isAnyCovered = false;
-  const draw = (window: PixelWindow): Promise<Warped> =>
-    picture
-      ? warpPicture(picture, raster.bands.length, target, resampling, window)
-      : warpSamples({ raster, geometry, reader, target, resampling }, window);
-  try {
-    await writeGeoTiff(
-      output,
-      layout,
-      async (window) => {
-        const warped = await draw(window);
-        isAnyCovered ||= warped.covered.includes(255);
-        return voids.mark(warped);
-      },
-      options,
-    );
-  } finally {
-    await (picture ?? reader).close();
+  async function draw(window: PixelWindow): Promise<Pixels> {
+    const warped = await (rgbaSource
+      ? warpPicture(rgbaSource, raster.bands.length, target, resampling, window)
+      : warpSamples({ raster, geometry, reader, target, resampling }, window));
+    isAnyCovered ||= warped.covered.includes(255);
+    return marking.mark(warped);
   }
+  await writeGeoTiff(output, layout, draw, options).finally(() => (rgbaSource ?? reader).close());
   if (!isAnyCovered)
     options.onWarning?.(`No data of ${raster.name} lies in the area, so ${output} is empty.`);
   return layout;

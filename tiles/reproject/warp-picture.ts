@@ -1,4 +1,4 @@
-// An ordinary 8-bit picture goes through the RGBA warper, which is several times faster than warp-samples.ts.
+// An ordinary 8-bit image goes through the RGBA warper, which is several times faster than warp-samples.ts.
 import type { PlacedRaster } from "../raster/raster.js";
 import type { PixelWindow, RasterSource } from "../raster/source.js";
 import { openRenderedRaster } from "../sources/rendered-raster.js";
@@ -8,15 +8,13 @@ import { warp } from "../warp/warp.js";
 import type { Warped } from "./warp-samples.js";
 
 /** The raster's own samples as RGBA, if that loses nothing. */
-export function openAsPicture(raster: PlacedRaster, resampling: Resampling): RasterSource | undefined {
-  const {
-    bands,
-    levels: [{ image }],
-  } = raster;
+export function openAsRgba(raster: PlacedRaster, resampling: Resampling): RasterSource | undefined {
+  const { bands } = raster;
+  const { sampleType } = raster.levels[0].image;
   const hasAlpha = bands.at(-1)?.role === "alpha";
   const colors = [...bands.keys()].slice(0, hasAlpha ? -1 : undefined);
   const isPlain =
-    image.sampleType === "uint8" && !raster.premultiplied && bands.every((band) => band.nodata === undefined);
+    sampleType === "uint8" && !raster.premultiplied && bands.every((band) => band.nodata === undefined);
   if (!isPlain || ![1, 3].includes(colors.length) || !(resampling === "near" || isBlending(resampling)))
     return undefined;
   const alpha = hasAlpha ? { band: colors.length, opaque: 255 } : undefined;

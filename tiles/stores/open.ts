@@ -1,26 +1,17 @@
 import { errorMessage, InputError } from "../../core/errors.js";
 import { gridSize } from "../grid/grid.js";
 import { revisionOf } from "./folder/layout.js";
-import { isSound, storeKindOf, type TileReader, type TileSet } from "./tile-set/tile-set.js";
+import { STORES, storeKindOf } from "./stores.js";
+import { isSound, type TileSet } from "./tile-set/tile-set.js";
 
 export { revisionOf };
-
-async function openReader(path: string, revision: string): Promise<TileReader> {
-  switch (storeKindOf(path)) {
-    case "pmtiles":
-      return (await import("./pmtiles/read.js")).openPmtiles(path);
-    case "mbtiles":
-      return (await import("./mbtiles/read.js")).openMbtiles(path);
-    case "folder":
-      return (await import("./folder/read.js")).openFolder(path, revision);
-  }
-}
 
 /** Opens a folder of tiles (from mapsift or gdal2tiles), a .pmtiles file or an .mbtiles file. */
 export async function openTileSet(path: string): Promise<TileSet> {
   const revision = revisionOf(path);
   if (!revision) throw new InputError(`There is no tile set at ${path}.`);
-  const { info, readTile, close } = await openReader(path, revision).catch((error) => {
+  const kind = storeKindOf(path);
+  const { info, readTile, close } = await STORES[kind].open(path, revision).catch((error) => {
     if (error instanceof InputError) throw error;
     throw new InputError(`${path} cannot be read as a tile set: ${errorMessage(error)}`, { cause: error });
   });
@@ -37,9 +28,9 @@ export async function openTileSet(path: string): Promise<TileSet> {
   }
   return {
     ...info,
-    kind: storeKindOf(path),
+    kind,
     revision,
-    readTile: async (z, x, y) => (holds(z, x, y) ? readTile(z, x, y) : undefined),
     close,
+    readTile: async (z, x, y) => (holds(z, x, y) ? readTile(z, x, y) : undefined),
   };
 }

@@ -1,30 +1,25 @@
 // Sets up the kernel that draws a patch.
-import type { Point } from "../../core/crs/index.js";
+import type { Point } from "../../core/geo/extent.js";
 import { Alpha, Kernel, type Workspace } from "./kernels.js";
-import { type Blending, isBlending, type Ranking, type Resampling } from "./resampling.js";
+import { type Blending, isBlending, QUANTILES, type Resampling, rankRadius } from "./resampling.js";
 import { weightsFor } from "./weights.js";
 
-const QUANTILES: Record<Ranking, number> = { mode: -1, min: 0, q1: 0.25, med: 0.5, q3: 0.75, max: 1 };
 /** Under this scale, the nearest pixel covers most of a target pixel. */
 const NEAREST_DOMINATES = 1.5;
-/** A pixel that is merely grazed does not count as covered. */
-const GRAZE = 0.01;
+/** What `setRank` takes in place of a quantile. */
+const MODE = -1;
 
 export interface Sampling {
   resampling: Resampling;
   /** The kinds of `Alpha` in the window. */
   alphas: number;
   /** Another source may abut this one. */
-  isSheet: boolean;
+  isMosaic: boolean;
 }
 
-function prepareBlend(
-  workspace: Workspace,
-  method: Blending,
-  scale: Point,
-  { alphas, isSheet }: Sampling,
-): number {
+function prepareBlend(workspace: Workspace, method: Blending, scale: Point, sampling: Sampling): number {
   const { kernels, acrossTable, downTable } = workspace;
+  const { alphas, isMosaic } = sampling;
   const [x, y] = scale.map((side) => weightsFor(method, side));
   const isOpaque = alphas === Alpha.opaque;
   const memory = workspace.reserve(workspace.canvas);
@@ -33,7 +28,7 @@ function prepareBlend(
   kernels.setWeights(acrossTable, x.taps, x.radius, downTable, y.taps, y.radius);
   if (isOpaque) return Kernel.opaque;
   const isMask = (alphas & Alpha.translucent) === 0;
-  return isMask && (isSheet || Math.min(...scale) < NEAREST_DOMINATES) ? Kernel.hardEdges : Kernel.softEdges;
+  return isMask && (isMosaic || Math.min(...scale) < NEAREST_DOMINATES) ? Kernel.hardEdges : Kernel.softEdges;
 }
 
 /** Gives the `Kernel` to pass to `drawPatch`. */
@@ -42,8 +37,7 @@ export function prepareKernel(workspace: Workspace, scale: Point, sampling: Samp
   if (isBlending(resampling)) return prepareBlend(workspace, resampling, scale, sampling);
   if (resampling === "near") return Kernel.nearest;
   if (resampling === "mode" && Math.max(...scale) < NEAREST_DOMINATES) return Kernel.nearest;
-  // The mode counts the pixels whose centres are covered. The others count every pixel that is touched.
-  const [reachX, reachY] = scale.map((side) => Math.max(0, side / 2 - (resampling === "mode" ? 0.5 : GRAZE)));
-  workspace.kernels.setRank(QUANTILES[resampling], reachX, reachY);
+  const [radiusX, radiusY] = scale.map((side) => rankRadius(resampling, side));
+  workspace.kernels.setRank(resampling === "mode" ? MODE : QUANTILES[resampling], radiusX, radiusY);
   return Kernel.rank;
 }

@@ -4,46 +4,20 @@ import { loadWasm, type Wasm } from "../../core/io/wasm.js";
 export const Kernel = { nearest: 0, opaque: 1, softEdges: 2, hardEdges: 3, rank: 4 } as const;
 export const Alpha = { transparent: 1, translucent: 2, opaque: 4 } as const;
 
+type Edges = [left: number, top: number, right: number, bottom: number];
+type Size = [width: number, height: number];
+type WeightTable = [address: number, taps: number, radius: number];
+
 interface Kernels {
-  setWindow(address: number, stride: number, left: number, top: number, right: number, bottom: number): void;
-  setWeights(
-    across: number,
-    columns: number,
-    radiusX: number,
-    down: number,
-    rows: number,
-    radiusY: number,
-  ): void;
-  setRank(quantile: number, reachX: number, reachY: number): void;
-  drawPatch(
-    kernel: number,
-    out: number,
-    stride: number,
-    width: number,
-    height: number,
-    ...corners: number[]
-  ): void;
-  repeatEdges(
-    address: number,
-    width: number,
-    height: number,
-    left: number,
-    top: number,
-    right: number,
-    bottom: number,
-  ): void;
+  setWindow(address: number, stride: number, ...image: Edges): void;
+  setWeights(...acrossThenDown: [...WeightTable, ...WeightTable]): void;
+  setRank(quantile: number, radiusX: number, radiusY: number): void;
+  drawPatch(kernel: number, out: number, stride: number, ...sizeThenCorners: [...Size, ...number[]]): void;
+  repeatEdges(address: number, width: number, height: number, ...image: Edges): void;
   alphaKinds(address: number, count: number): number;
   composite(below: number, above: number, count: number): void;
-  shrink(
-    from: number,
-    width: number,
-    height: number,
-    boxWidth: number,
-    boxHeight: number,
-    to: number,
-    stride: number,
-  ): void;
-  halve(from: number, side: number, to: number): void;
+  averageBoxes(from: number, to: number, toStride: number, ...imageThenBox: [...Size, ...Size]): void;
+  downsample(from: number, side: number, to: number): void;
 }
 
 /** A target is drawn in blocks of at most this many pixels a side. */

@@ -1,12 +1,12 @@
-// Brings the source pixels of a reading into the kernels' memory.
-import type { PixelWindow, RasterSource } from "../raster/source.js";
+// Brings the source pixels of a planned read into the kernels' memory.
+import { intersect, type PixelWindow, type RasterSource } from "../raster/source.js";
 import { Alpha, type Workspace } from "./kernels.js";
-import type { Lattice, SourceRead } from "./source-reads.js";
+import type { CellGrid, SourceRead } from "./source-reads.js";
 
 /** Pixels that are averaged in boxes are read in pieces of this size. Wide pieces suit files in strips. */
 const PIECE_PIXELS = 2 ** 20;
 const PIECE_ROWS = 256;
-/** The kernels load four pixels at a time, and so may look past the last one. */
+/** The kernels load four pixels at a time, and so may read past the last one. */
 const SLACK_BYTES = 64;
 
 interface Destination {
@@ -16,10 +16,10 @@ interface Destination {
   scratch: number;
 }
 
-async function readShrunk(
+async function readAveraged(
   workspace: Workspace,
   source: RasterSource,
-  { level, box: [boxWidth, boxHeight] }: Lattice,
+  { level, box: [boxWidth, boxHeight] }: CellGrid,
   cells: PixelWindow,
   { address, stride, scratch }: Destination,
 ): Promise<void> {
@@ -35,37 +35,43 @@ async function readShrunk(
       const height = Math.min(Math.min(rowsAtOnce, cells.height - row) * boxHeight, image.height - top);
       await source.readRgba(level, { left, top, width, height }, memory.subarray(scratch), 4 * width);
       const to = address + row * stride + 4 * column;
-      workspace.kernels.shrink(scratch, width, height, boxWidth, boxHeight, to, stride);
+      workspace.kernels.averageBoxes(scratch, to, stride, width, height, boxWidth, boxHeight);
     }
   }
 }
 
-/** Makes the reading the kernels' current window. Gives the kinds of `Alpha` in it. */
+/** Makes the read the kernels' current window. Gives the kinds of `Alpha` in it. */
 export async function loadWindow(
   workspace: Workspace,
   source: RasterSource,
-  reading: SourceRead,
+  read: SourceRead,
 ): Promise<number> {
   const { kernels, window: start } = workspace;
-  const { lattice, window } = reading;
-  const [left, top] = [Math.max(0, window.left), Math.max(0, window.top)];
-  const width = Math.min(Math.ceil(lattice.size[0]), window.left + window.width) - left;
-  const height = Math.min(Math.ceil(lattice.size[1]), window.top + window.height) - top;
-  const [insetX, insetY] = [left - window.left, top - window.top];
+  const { cellGrid, window } = read;
+  const [width, height] = cellGrid.size.map(Math.ceil);
+  const cells = intersect(window, { left: 0, top: 0, width, height });
+  const [insetX, insetY] = [cells.left - window.left, cells.top - window.top];
 
   const stride = 4 * window.width;
   const address = start + insetY * stride + 4 * insetX;
   const scratch = start + window.height * stride + SLACK_BYTES;
-  const cells = { left, top, width, height };
-  if (lattice.box[0] * lattice.box[1] > 1) {
-    await readShrunk(workspace, source, lattice, cells, { address, stride, scratch });
+  if (cellGrid.box[0] * cellGrid.box[1] > 1) {
+    await readAveraged(workspace, source, cellGrid, cells, { address, stride, scratch });
   } else {
-    await source.readRgba(lattice.level, cells, workspace.reserve(scratch).subarray(address), stride);
+    await source.readRgba(cellGrid.level, cells, workspace.reserve(scratch).subarray(address), stride);
   }
 
-  kernels.repeatEdges(start, window.width, window.height, insetX, insetY, insetX + width, insetY + height);
-  const right = Math.min(window.width, lattice.size[0] - window.left);
-  const bottom = Math.min(window.height, lattice.size[1] - window.top);
+  kernels.repeatEdges(
+    start,
+    window.width,
+    window.height,
+    insetX,
+    insetY,
+    insetX + cells.width,
+    insetY + cells.height,
+  );
+  const right = Math.min(window.width, cellGrid.size[0] - window.left);
+  const bottom = Math.min(window.height, cellGrid.size[1] - window.top);
   kernels.setWindow(start, stride, insetX, insetY, right, bottom);
   return source.opaque ? Alpha.opaque : kernels.alphaKinds(start, window.width * window.height);
 }

@@ -1,5 +1,6 @@
-// Cuts a target into patches, within each of which source positions can be interpolated from the corners.
-import type { Point } from "../../core/crs/index.js";
+// An approximate transformer, like GDAL's: cuts a target into patches, within each of which source positions are
+// interpolated bilinearly from the corners.
+import type { Point } from "../../core/geo/extent.js";
 import type { PixelWindow } from "../raster/source.js";
 
 /** From a position in target pixels to one in source pixels. A pixel's centre is at +0.5 in both. */
@@ -12,10 +13,7 @@ export interface Patch extends PixelWindow {
   scale: Point;
 }
 
-interface Size {
-  width: number;
-  height: number;
-}
+type Size = Pick<PixelWindow, "width" | "height">;
 
 const TOLERANCE_TARGET_PIXELS = 1 / 8;
 const MAX_PARTS = 8;
@@ -62,7 +60,7 @@ export function splitWindow(
   return windows;
 }
 
-/** The smaller of the steps to either side, as one of them may cross a cut in the projection. */
+/** A finite difference. The smaller of the two one-sided ones is used, as the other may cross a discontinuity. */
 function stepAt(locate: Locate, { left, top }: PixelWindow, here: Point, [across, down]: Point): Point {
   const steps = [-0.25, 0.25].flatMap((shift): Point[] => {
     const near = locate(left + 0.5 + shift * across, top + 0.5 + shift * down);
@@ -72,7 +70,7 @@ function stepAt(locate: Locate, { left, top }: PixelWindow, here: Point, [across
 }
 
 /** How the source position changes from one target pixel to the next, across and down. */
-function steps(locate: Locate, window: PixelWindow, [a, b, c, d]: Point[]): [Point, Point] {
+function jacobian(locate: Locate, window: PixelWindow, [a, b, c, d]: Point[]): [Point, Point] {
   const mean = (from: Point, to: Point, from2: Point, to2: Point, pixels: number): Point => [
     (to[0] - from[0] + to2[0] - from2[0]) / (2 * pixels),
     (to[1] - from[1] + to2[1] - from2[1]) / (2 * pixels),
@@ -93,7 +91,7 @@ function missesImage(points: Point[], margin: number, { width, height }: Size): 
 }
 
 /** Gives the window as one patch, or the smaller windows to try in its place. */
-function examine(locate: Locate, window: PixelWindow, image: Size): Patch | PixelWindow[] {
+function fitOrSplit(locate: Locate, window: PixelWindow, image: Size): Patch | PixelWindow[] {
   const { left, top, width, height } = window;
   const at = ([across, down]: Point): Point | undefined =>
     locate(left + 0.5 + across * (width - 1), top + 0.5 + down * (height - 1));
@@ -102,15 +100,15 @@ function examine(locate: Locate, window: PixelWindow, image: Size): Patch | Pixe
   if (points.length < CORNERS.length + PROBES.length) return splitWindow(window, 2, 2);
 
   const corners = points.slice(0, 4) as Patch["corners"];
-  const misses = PROBES.map((probe, index): Point => {
+  const residuals = PROBES.map((probe, index): Point => {
     const guess = interpolate(corners, ...probe);
     return [points[4 + index][0] - guess[0], points[4 + index][1] - guess[1]];
   });
-  if (missesImage(points, 4 * Math.max(...misses.flat().map(Math.abs)), image)) return [];
+  if (missesImage(points, 4 * Math.max(...residuals.flat().map(Math.abs)), image)) return [];
 
-  const [across, down] = steps(locate, window, corners);
+  const [across, down] = jacobian(locate, window, corners);
   const scale: Point = [Math.hypot(across[0], down[0]), Math.hypot(across[1], down[1])];
-  const errors = misses.map(
+  const errors = residuals.map(
     ([x, y]) => Math.hypot(x / scale[0] || 0, y / scale[1] || 0) / TOLERANCE_TARGET_PIXELS,
   );
   if (Math.max(...errors) <= 1 || width * height === 1) return { ...window, corners, scale };
@@ -125,6 +123,6 @@ function examine(locate: Locate, window: PixelWindow, image: Size): Patch | Pixe
 
 /** The patches of `window` that may show some of the image. Neighbours mostly follow each other. */
 export function meshPatches(locate: Locate, window: PixelWindow, image: Size): Patch[] {
-  const result = examine(locate, window, image);
+  const result = fitOrSplit(locate, window, image);
   return Array.isArray(result) ? result.flatMap((part) => meshPatches(locate, part, image)) : [result];
 }

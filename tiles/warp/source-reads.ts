@@ -1,22 +1,23 @@
 // Plans which source pixels to read for which patches, so that reads are few and none is large.
-import type { Point } from "../../core/crs/index.js";
+import type { Point } from "../../core/geo/extent.js";
 import type { SourceGeometry } from "../grid/footprint.js";
 import type { PixelWindow } from "../raster/source.js";
 import { interpolate, type Patch, splitWindow } from "./mesh.js";
-import { levelFor } from "./projection.js";
 import { isBlending, type Resampling } from "./resampling.js";
 import { weightsFor } from "./weights.js";
 
 const MAX_WINDOW_PIXELS = 2 ** 21;
-/** Positions in a window have 15 bits for whole pixels. */
+/** The kernels' signed 16.16 fixed-point positions must hold any position in a window. */
 const MAX_WINDOW_SIDE = 2 ** 14;
-/** Past this many source pixels to a target pixel, the rest are left out. */
+/** A target pixel draws on at most this many source pixels a side. Any more are skipped. */
 const MAX_BOX = 512;
-/** Past this, boxes of pixels are averaged first, which is far cheaper than a wider kernel. */
+/** Past this scale, boxes of pixels are averaged first, which is far cheaper than a wider kernel. */
 const MAX_BLEND_SCALE = 4;
+/** An overview may be this much coarser than the target, which allows for sizes that were rounded. */
+const OVERVIEW_SLACK = 1.05;
 
 /** A level of the source, averaged in boxes. Its pixels are called cells. */
-export interface Lattice {
+export interface CellGrid {
   level: number;
   box: Point;
   /** The image's size in cells, the last of which may be partial. */
@@ -25,12 +26,21 @@ export interface Lattice {
 
 /** One read, and the patches drawn from it. Both are in cells, and the window may overhang the image. */
 export interface SourceRead {
-  lattice: Lattice;
+  cellGrid: CellGrid;
   window: PixelWindow;
   patches: Patch[];
 }
 
-function latticeFor(source: SourceGeometry, patch: Patch, resampling: Resampling): Lattice {
+/** The coarsest level that still has the detail that a patch shows. */
+function levelFor({ levels, levelSlack = OVERVIEW_SLACK }: SourceGeometry, { scale }: Patch): number {
+  const { width, height } = levels[0];
+  const level = levels.findLastIndex(
+    (level) => width / level.width <= scale[0] * levelSlack && height / level.height <= scale[1] * levelSlack,
+  );
+  return Math.max(level, 0);
+}
+
+function cellGridFor(source: SourceGeometry, patch: Patch, resampling: Resampling): CellGrid {
   const blends = isBlending(resampling);
   // An overview has lost the extremes and quantiles of the pixels beneath it.
   const level = blends || resampling === "near" || resampling === "mode" ? levelFor(source, patch) : 0;
@@ -42,7 +52,7 @@ function latticeFor(source: SourceGeometry, patch: Patch, resampling: Resampling
   return { level, box: [boxWidth, boxHeight], size: [width / boxWidth, height / boxHeight] };
 }
 
-function inCells(source: SourceGeometry, patch: Patch, { size }: Lattice, resampling: Resampling): Patch {
+function inCells(source: SourceGeometry, patch: Patch, { size }: CellGrid, resampling: Resampling): Patch {
   const { width, height } = source.levels[0];
   const convert = ([x, y]: Point): Point => [(x * size[0]) / width, (y * size[1]) / height];
   const limit = isBlending(resampling) ? MAX_BLEND_SCALE : MAX_BOX;
@@ -53,7 +63,7 @@ function inCells(source: SourceGeometry, patch: Patch, { size }: Lattice, resamp
   };
 }
 
-function windowUnder(patch: Patch, { size }: Lattice, resampling: Resampling): PixelWindow | undefined {
+function windowUnder(patch: Patch, { size }: CellGrid, resampling: Resampling): PixelWindow | undefined {
   const [across, down] = [0, 1].map((axis) => {
     const positions = patch.corners.map((corner) => corner[axis]);
     const low = Math.max(0, Math.min(...positions));
@@ -62,10 +72,8 @@ function windowUnder(patch: Patch, { size }: Lattice, resampling: Resampling): P
     const margin = 1 + (isBlending(resampling) ? weightsFor(resampling, scale).radius : scale / 2);
     return low <= high ? [Math.floor(low - margin), Math.ceil(high + margin)] : undefined;
   });
-  return (
-    across &&
-    down && { left: across[0], top: down[0], width: across[1] - across[0], height: down[1] - down[0] }
-  );
+  if (!across || !down) return undefined;
+  return { left: across[0], top: down[0], width: across[1] - across[0], height: down[1] - down[0] };
 }
 
 function area({ width, height }: PixelWindow): number {
@@ -92,11 +100,8 @@ function quarters(patch: Patch): Patch[] {
   return splitWindow(patch, 2, 2).map((part) => {
     const { left, top } = part;
     const [right, bottom] = [left + part.width - 1, top + part.height - 1];
-    return {
-      ...part,
-      scale: patch.scale,
-      corners: [at(left, top), at(right, top), at(left, bottom), at(right, bottom)],
-    };
+    const corners: Patch["corners"] = [at(left, top), at(right, top), at(left, bottom), at(right, bottom)];
+    return { ...part, scale: patch.scale, corners };
   });
 }
 
@@ -105,16 +110,16 @@ export function planSourceReads(
   patches: Patch[],
   resampling: Resampling,
 ): SourceRead[] {
-  const readings: SourceRead[] = [];
-  function add(patch: Patch, lattice: Lattice): void {
-    const window = windowUnder(patch, lattice, resampling);
+  const reads: SourceRead[] = [];
+  function add(patch: Patch, cellGrid: CellGrid): void {
+    const window = windowUnder(patch, cellGrid, resampling);
     if (!window) return;
     if (!fits(window)) {
-      for (const part of quarters(patch)) add(part, lattice);
+      for (const part of quarters(patch)) add(part, cellGrid);
       return;
     }
-    const last = readings.at(-1);
-    if (last?.lattice.level === lattice.level && String(last.lattice.box) === String(lattice.box)) {
+    const last = reads.at(-1);
+    if (last?.cellGrid.level === cellGrid.level && String(last.cellGrid.box) === String(cellGrid.box)) {
       const joined = union(last.window, window);
       if (fits(joined) && area(joined) <= 2 * (area(last.window) + area(window))) {
         last.window = joined;
@@ -122,12 +127,12 @@ export function planSourceReads(
         return;
       }
     }
-    readings.push({ lattice, window, patches: [patch] });
+    reads.push({ cellGrid, window, patches: [patch] });
   }
 
   for (const patch of patches) {
-    const lattice = latticeFor(source, patch, resampling);
-    add(inCells(source, patch, lattice, resampling), lattice);
+    const cellGrid = cellGridFor(source, patch, resampling);
+    add(inCells(source, patch, cellGrid, resampling), cellGrid);
   }
-  return readings;
+  return reads;
 }

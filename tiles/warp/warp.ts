@@ -1,10 +1,10 @@
-// The warper: draws sources into a picture in any CRS.
+// The warper: draws sources into an RGBA image in any CRS.
 import type { PixelWindow, RasterSource } from "../raster/source.js";
 import { prepareKernel } from "./choose-kernel.js";
 import { Alpha, BLOCK_SIDE, createWorkspace, type Workspace } from "./kernels.js";
 import { loadWindow } from "./load-window.js";
 import { splitWindow } from "./mesh.js";
-import { projectWindow, type WarpTarget } from "./projection.js";
+import { meshWindow, type WarpTarget } from "./projection.js";
 import { defaultResampling, type Resampling } from "./resampling.js";
 import { planSourceReads } from "./source-reads.js";
 
@@ -34,16 +34,16 @@ async function drawBlock(
   clear(canvas);
   let surface = canvas;
   for (const source of sources) {
-    const readings = planSourceReads(source, projectWindow(source, target, block), resampling);
-    if (readings.length === 0) continue;
+    const reads = planSourceReads(source, meshWindow(source, target, block), resampling);
+    if (reads.length === 0) continue;
     if (surface === overlay) clear(overlay);
-    for (const reading of readings) {
-      const alphas = await loadWindow(workspace, source, reading);
+    for (const read of reads) {
+      const alphas = await loadWindow(workspace, source, read);
       if (alphas === Alpha.transparent) continue;
-      for (const { left, top, width, height, corners, scale } of reading.patches) {
-        const kernel = prepareKernel(workspace, scale, { resampling, alphas, isSheet: sources.length > 1 });
+      for (const { left, top, width, height, corners, scale } of read.patches) {
+        const kernel = prepareKernel(workspace, scale, { resampling, alphas, isMosaic: sources.length > 1 });
         const out = surface + (top - block.top) * stride + 4 * (left - block.left);
-        const positions = corners.flatMap(([x, y]) => [x - reading.window.left, y - reading.window.top]);
+        const positions = corners.flatMap(([x, y]) => [x - read.window.left, y - read.window.top]);
         kernels.drawPatch(kernel, out, stride, width, height, ...positions);
       }
     }

@@ -1,10 +1,10 @@
 // The weights of the blending kernels, as the tables that assembly/blend.ts reads.
 import type { Blending } from "./resampling.js";
 
-/** Positions are rounded to this fraction of a source pixel. */
+/** A position within a source pixel is rounded to one of this many phases, as in a polyphase filter. */
 const PHASES = 128;
-/** Below this, the kernel is not widened. GDAL draws the line at the same place. */
-const SHRINKING = 1.05;
+/** Below this scale the kernel is not widened, as in GDAL. */
+const MIN_WIDENED_SCALE = 1.05;
 const SCALE_STEPS = 32;
 const MAX_CACHED = 512;
 
@@ -44,12 +44,12 @@ function scaledKernel(method: Blending, scale: number): { radius: number; at(dis
   return { radius: radius * scale, at: (x) => at(x / scale) };
 }
 
-/** Rounds the running sum, so that the parts add up to `total` exactly and flat colour stays as it is. */
-function roundedShares(shares: number[], total: number): number[] {
+/** Rounds the running sum, so that the integers add up to `total` exactly and flat colour stays as it is. */
+function toIntegerWeights(weights: number[], total: number): number[] {
   let sum = 0;
-  return shares.map((share) => {
+  return weights.map((weight) => {
     const before = Math.round(sum * total);
-    sum += share;
+    sum += weight;
     return Math.round(sum * total) - before;
   });
 }
@@ -68,10 +68,10 @@ function createWeights(method: Blending, scale: number): Weights {
       raw.push(distance < radius ? at(distance) : 0);
     }
     const sum = raw.reduce((a, b) => a + b);
-    const shares = raw.map((weight) => weight / sum);
-    exact.set(shares, phase * taps);
-    down.set(roundedShares(shares, 2 ** 7), phase * taps);
-    roundedShares(shares, 2 ** 14).forEach((weight, tap) => {
+    const weights = raw.map((weight) => weight / sum);
+    exact.set(weights, phase * taps);
+    down.set(toIntegerWeights(weights, 2 ** 7), phase * taps);
+    toIntegerWeights(weights, 2 ** 14).forEach((weight, tap) => {
       const slot = tap % 4 === 1 || tap % 4 === 2 ? tap ^ 3 : tap;
       across[phase * padded + slot] = weight;
     });
@@ -83,7 +83,7 @@ const cache = new Map<string, Weights>();
 
 /** `scale` is the number of source pixels to a target pixel. */
 export function weightsFor(method: Blending, scale: number): Weights {
-  const widened = scale >= SHRINKING || method === "average" ? scale : 1;
+  const widened = scale >= MIN_WIDENED_SCALE || method === "average" ? scale : 1;
   const steps = Math.max(1, Math.round(widened * SCALE_STEPS));
   const key = `${method} ${steps}`;
   if (cache.size > MAX_CACHED) cache.clear();

@@ -7,6 +7,7 @@ import {
   crsAt,
   crsFromEpsg,
   datumWarning,
+  datumWarningsBetween,
   isSameCrs,
   parseCrs,
   projectedCodesMeeting,
@@ -150,6 +151,14 @@ describe("datum shifts", () => {
     expect(datumWarning(geographic(`"Home made",${BESSEL}`))).toMatch(/Home made.*200 m/);
     expect(datumWarning(crsFromEpsg(3765))).toBeUndefined();
   });
+
+  test.each([
+    [27700, 4326, 1],
+    [27700, 4277, 0],
+    [3765, 3857, 0],
+  ])("from EPSG:%i to EPSG:%i there are %i warnings", (from, to, count) =>
+    expect(datumWarningsBetween(crsFromEpsg(from), crsFromEpsg(to))).toHaveLength(count),
+  );
 
   test("a shift that a spherical method leaves out is warned of", () => {
     const atlas = crsAt(crsFromEpsg(9311), [-100, 45]);

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { countTiles, coverageOf, coveredAreas, coveredTiles } from "../../../tiles/grid/coverage.js";
 import { geodeticGrid, mercatorGrid, tileBounds, tileRange } from "../../../tiles/grid/grid.js";
 import { defaultZooms } from "../../../tiles/grid/zooms.js";
-import { shareOut } from "../../../tiles/pyramid/shares.js";
+import { createWorkStealer } from "../../../tiles/pyramid/work-stealing.js";
 import { paintedSource } from "../pyramid/images.js";
 
 const SEEDED = { seed: 1 };
@@ -63,13 +63,13 @@ test.each([
   expect(defaultZooms([paintedSource(image)])).toEqual({ minZoom, maxZoom });
 });
 
-test("every item is dealt out once, whoever asks", () => {
+test("work stealing hands out every item once, whichever worker asks", () => {
   const property = fc.property(
     fc.nat(40),
     fc.array(fc.nat(4), { minLength: 40, maxLength: 50 }),
-    (count, askers) => {
+    (count, workers) => {
       const items = Array.from({ length: count }, (_, index) => index);
-      const dealt = askers.map(shareOut(items, 5));
+      const dealt = workers.map(createWorkStealer(items, 5));
       expect(dealt.slice(0, count).sort((a, b) => a - b)).toEqual(items);
       expect(dealt.slice(count).filter((item) => item !== undefined)).toEqual([]);
     },

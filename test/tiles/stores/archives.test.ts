@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import sqlite from "node-sqlite3-wasm";
 import { FileSource, PMTiles, TileType, tileIdToZxy } from "pmtiles";
 import { beforeAll, expect, test } from "vitest";
-import { flipRow } from "../../../tiles/grid/grid.js";
+import { flipRow } from "../../../core/geo/tile-address.js";
 import { openTileSet, tileRaster } from "../../../tiles/index.js";
 import { writeArchive } from "../../../tiles/stores/pmtiles/write.js";
 import { warp } from "../../../tiles/warp/warp.js";

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { createTransform, crsFromEpsg, WEB_MERCATOR } from "../../../core/crs/index.js";
 import { footprint } from "../../../tiles/grid/footprint.js";
 import { gridBounds, mercatorGrid } from "../../../tiles/grid/grid.js";
-import { halveTile } from "../../../tiles/warp/downsample.js";
+import { downsampleTile } from "../../../tiles/warp/downsample.js";
 import { interpolate, meshPatches } from "../../../tiles/warp/mesh.js";
 import { RESAMPLINGS } from "../../../tiles/warp/resampling.js";
 import { warp } from "../../../tiles/warp/warp.js";
@@ -121,7 +121,7 @@ test.each(RESAMPLINGS)(
     });
     for (const side of [400, 64, 20]) {
       const rgba = await warp([source], view(source, side, side, -20), { resampling });
-      const shown = pixelsOf(Buffer.concat([rgba, halveTile(rgba, side, resampling)])).filter((pixel) =>
+      const shown = pixelsOf(Buffer.concat([rgba, downsampleTile(rgba, side, resampling)])).filter((pixel) =>
         pixel.some(Boolean),
       );
       expect(new Set(shown.map((pixel) => String(pixel.slice(0, 3))))).toEqual(new Set(["200,220,240"]));
@@ -142,13 +142,13 @@ test("classes are never blended, and shrink to the most frequent", async () => {
   expect(colorsOf(await warp([source], view(source, 20, 14, 20)))).toEqual([String(classes[0])]);
 });
 
-test("halving keeps the mean brightness", () => {
+test("downsampling keeps the mean brightness", () => {
   const rgba = paintWindow({ width: 250, height: 250 }, (x, y) => [noise(x, y), 0, 0, 255]);
   const mean = (pixels) => pixelsOf(pixels).reduce((sum, [red]) => sum + red, 0) / (pixels.length / 4);
-  expect(mean(halveTile(rgba, 250, "average"))).toBeCloseTo(mean(rgba), 1);
+  expect(mean(downsampleTile(rgba, 250, "average"))).toBeCloseTo(mean(rgba), 1);
 });
 
-test("sheets in different CRSs overlap with no translucent seam, the later on top", async () => {
+test("images in different CRSs overlap with no translucent seam, the later on top", async () => {
   const [west, north] = createTransform(crsFromEpsg(UTM.epsg), crsFromEpsg(3765))(519_500, 4_888_050);
   const left = paintedSource({ paint: () => [255, 0, 0, 255] });
   const right = paintedSource({

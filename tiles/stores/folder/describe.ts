@@ -5,10 +5,11 @@ import type { PreviewSettings } from "../../../core/api/preview-settings.js";
 import { crsIdentifier } from "../../../core/crs/crs.js";
 import { builtPath } from "../../../core/io/built-path.js";
 import { writeWhole } from "../../../core/io/write-whole.js";
-import { escapeMarkup } from "../../../core/text/escape.js";
+import { escapeMarkup, Markup, markup } from "../../../core/text/markup.js";
 import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
 import { gridBounds, resolutionAt } from "../../grid/grid.js";
-import { FORMAT_VERSION, lonLatBounds, type TileSetInfo } from "../tile-set/tile-set.js";
+import { tileJson } from "../tile-set/tile-json.js";
+import { FORMAT_VERSION, type TileSetInfo } from "../tile-set/tile-set.js";
 import { MANIFEST, PREVIEW, TILE_JSON, TILE_MAP } from "./layout.js";
 
 function tileMapResource(info: TileSetInfo, baseUrl: string): string {
@@ -19,46 +20,28 @@ function tileMapResource(info: TileSetInfo, baseUrl: string): string {
   const profile = { mercator: "global-mercator", geodetic, raster: "raster" }[grid.profile];
   const tileSets = Array.from({ length: maxZoom - minZoom + 1 }, (_, index) => {
     const zoom = minZoom + index;
-    return `    <TileSet href="${escapeMarkup(baseUrl)}${zoom}" units-per-pixel="${resolutionAt(grid, zoom)}" order="${zoom}"/>`;
+    return markup`
+    <TileSet href="${baseUrl}${zoom}" units-per-pixel="${resolutionAt(grid, zoom)}" order="${zoom}"/>`;
   });
-  return `<?xml version="1.0" encoding="utf-8"?>
+  return markup`<?xml version="1.0" encoding="utf-8"?>
 <TileMap version="1.0.0" tilemapservice="http://tms.osgeo.org/1.0.0">
-  <Title>${escapeMarkup(info.title)}</Title>
-  <Abstract>${escapeMarkup(info.attribution ?? "")}</Abstract>
-  <SRS>${escapeMarkup(crsIdentifier(grid.crs))}</SRS>
+  <Title>${info.title}</Title>
+  <Abstract>${info.attribution}</Abstract>
+  <SRS>${crsIdentifier(grid.crs)}</SRS>
   <BoundingBox minx="${bounds[0]}" miny="${bounds[1]}" maxx="${bounds[2]}" maxy="${bounds[3]}"/>
   <Origin x="${originX}" y="${originY}"/>
   <TileFormat width="${grid.tileSize}" height="${grid.tileSize}" mime-type="${mediaType}" extension="${extension}"/>
-  <TileSets profile="${profile}">
-${tileSets.join("\n")}
+  <TileSets profile="${profile}">${tileSets}
   </TileSets>
 </TileMap>
-`;
+`.source;
 }
 
-function tileJson(info: TileSetInfo, baseUrl: string): object {
-  const { grid, minZoom, maxZoom } = info;
-  const { extension } = IMAGE_FORMATS[info.format];
-  const bounds = lonLatBounds(info);
-  return {
-    tilejson: "3.0.0",
-    name: info.title,
-    attribution: info.attribution && escapeMarkup(info.attribution),
-    scheme: info.rowOrder,
-    tiles: [`${baseUrl}{z}/{x}/{y}.${extension}`],
-    minzoom: minZoom,
-    maxzoom: maxZoom,
-    bounds,
-    center: bounds && [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, minZoom],
-    format: extension,
-    tileSize: grid.tileSize,
-    // TileJSON itself knows only Web Mercator.
-    ...(grid.profile !== "mercator" && {
-      profile: grid.profile,
-      crs: crsIdentifier(grid.crs),
-      extent: info.bounds,
-    }),
-  };
+function folderTileJson(info: TileSetInfo, baseUrl: string): object {
+  const { grid, format, rowOrder, bounds } = info;
+  const template = `${baseUrl}{z}/{x}/{y}.${IMAGE_FORMATS[format].extension}`;
+  const ownGrid = grid.profile !== "mercator" && { profile: grid.profile, extent: bounds };
+  return { ...tileJson(info, template, rowOrder), ...ownGrid };
 }
 
 function previewPage(info: TileSetInfo): string {
@@ -75,19 +58,19 @@ function previewPage(info: TileSetInfo): string {
     extension: IMAGE_FORMATS[info.format].extension,
     attributionHtml: escapeMarkup(info.attribution ?? ""),
   };
-  const asset = (name: string): string => readFileSync(builtPath("preview", name), "utf8");
-  return `<!doctype html>
+  const asset = (name: string): Markup => new Markup(readFileSync(builtPath("preview", name), "utf8"));
+  return markup`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escapeMarkup(info.title)}</title>
+<title>${info.title}</title>
 <link rel="icon" href="data:,">
 <style>${asset("main.css")}</style>
-<header><h1>${escapeMarkup(info.title)}</h1><output id="zoom"></output><output id="position"></output></header>
-<main id="map" tabindex="0" data-settings="${escapeMarkup(JSON.stringify(settings))}"></main>
+<header><h1>${info.title}</h1><output id="zoom"></output><output id="position"></output></header>
+<main id="map" tabindex="0" data-settings="${JSON.stringify(settings)}"></main>
 <script>${asset("main.js")}</script>
 </html>
-`;
+`.source;
 }
 
 export function describeFolder(
@@ -101,7 +84,7 @@ export function describeFolder(
   const baseUrl = url ? url.replace(/\/?$/, "/") : "";
   // TMS has no way to say that rows count from the north.
   if (info.rowOrder === "tms") write(TILE_MAP, tileMapResource(info, baseUrl));
-  write(TILE_JSON, json(tileJson(info, baseUrl)));
+  write(TILE_JSON, json(folderTileJson(info, baseUrl)));
   if (preview) write(PREVIEW, previewPage(info));
   write(MANIFEST, json({ formatVersion: FORMAT_VERSION, ...info }));
 }

@@ -1,17 +1,17 @@
 // Works out what a folder from gdal2tiles or another tiler holds.
 import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { type Bounds, parseCrs } from "../../../core/crs/index.js";
+import { parseCrs } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
+import type { Bounds } from "../../../core/geo/extent.js";
+import { type RowOrder, storedRow } from "../../../core/geo/tile-address.js";
 import { childAt, childrenNamed, parseXml, type XmlElement } from "../../../core/io/xml.js";
-import { clampToGrid } from "../../grid/coverage.js";
 import {
+  clipToGrid,
   geodeticGrid,
   mercatorGrid,
-  type RowOrder,
   rangeBounds,
   rasterGrid,
-  storedRow,
   type TileGrid,
   type TileRange,
   tileRange,
@@ -45,13 +45,13 @@ function scanZoom(folder: string, zoom: number): Scan | undefined {
   return scan;
 }
 
-/** The viewers and TileJSON that tilers leave beside the tiles. */
+/** The viewer pages and JSON that tilers leave beside the tiles. They share no schema, so they are searched as text. */
 function readViewers(folder: string): string {
   const paths = [PREVIEW, "leaflet.html", TILE_JSON, "metadata.json"].map((name) => join(folder, name));
   return paths.map((path) => (existsSync(path) ? readFileSync(path, "utf8") : "")).join("\n");
 }
 
-/** With no hint, it is gdal2tiles' default. */
+/** With no hint, rows count from the south, as gdal2tiles writes them by default. */
 function rowOrderIn(viewers: string): RowOrder {
   if (/\{-y\}|- 1 - tileCoord|tms:\s*(true|1)|"scheme":\s*"tms"/.test(viewers)) return "tms";
   return /\{y\}|"scheme":\s*"xyz"/.test(viewers) ? "xyz" : "tms";
@@ -119,7 +119,7 @@ export async function describeForeignFolder(
     .map(([grid, bounds]) => ({ grid, bounds, error: mismatch(tileRange(grid, zoom, bounds), found) }))
     .sort((a, b) => a.error - b.error);
   const hasStatedBounds = best.error <= 1 && (tileMap !== undefined || viewers.includes("extent: ["));
-  const bounds = clampToGrid(best.grid, hasStatedBounds ? best.bounds : rangeBounds(best.grid, zoom, found));
+  const bounds = clipToGrid(best.grid, hasStatedBounds ? best.bounds : rangeBounds(best.grid, zoom, found));
   const title = childAt(tileMap, "Title")?.text || basename(folder);
   const attribution = /attributions: '([^'\n]+)'/.exec(viewers)?.[1];
   const [minZoom, maxZoom] = [zooms[0], zooms[zooms.length - 1]];

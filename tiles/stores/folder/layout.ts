@@ -2,8 +2,9 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { errorCode } from "../../../core/errors.js";
+import { storedRow, type TileAddress } from "../../../core/geo/tile-address.js";
 import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
-import { MAX_ZOOM, storedRow, type Tile } from "../../grid/grid.js";
+import { MAX_ZOOM } from "../../grid/grid.js";
 import type { TileSetInfo } from "../tile-set/tile-set.js";
 
 export const MANIFEST = "mapsift.json";
@@ -14,7 +15,11 @@ export const PREVIEW = "openlayers.html";
 const NUMBER = /^(0|[1-9]\d*)$/;
 const TILE_FILE = /^(\d+)\.(png|jpe?g|webp)$/;
 
-export function tilePath(folder: string, { format, rowOrder }: TileSetInfo, { z, x, y }: Tile): string {
+export function tilePath(
+  folder: string,
+  { format, rowOrder }: TileSetInfo,
+  { z, x, y }: TileAddress,
+): string {
   return `${folder}/${z}/${x}/${storedRow(rowOrder, z, y)}.${IMAGE_FORMATS[format].extension}`;
 }
 
@@ -47,7 +52,7 @@ export function zoomsIn(folder: string): number[] {
   );
 }
 
-/** Both mapsift and gdal2tiles write their description anew at each run. */
+/** A token from the time and size of the description, which mapsift and gdal2tiles both rewrite at each run. */
 export function revisionOf(path: string): string | undefined {
   for (const marker of [join(path, MANIFEST), join(path, TILE_MAP), path]) {
     try {

@@ -2,9 +2,9 @@ import { readFile } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { errorCode } from "../../../core/errors.js";
+import { storedRow } from "../../../core/geo/tile-address.js";
 import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
-import { storedRow } from "../../grid/grid.js";
-import { type TileReader, TileSetChangedError, type TileSetInfo } from "../tile-set/tile-set.js";
+import { type TileReader, TileSetChangedError } from "../tile-set/tile-set.js";
 import { describeForeignFolder } from "./foreign.js";
 import { revisionOf } from "./layout.js";
 import { readManifest } from "./manifest.js";
@@ -12,15 +12,11 @@ import { readManifest } from "./manifest.js";
 /** Cheaper than the readFile of node:fs/promises, which makes a FileHandle for each tile. */
 const readWhole = promisify(readFile);
 
-async function describeFolder(folder: string): Promise<{ info: TileSetInfo; extension: string }> {
-  const manifest = readManifest(folder);
-  if (!manifest) return describeForeignFolder(folder);
-  const { formatVersion, ...info } = manifest;
-  return { info, extension: IMAGE_FORMATS[info.format].extension };
-}
-
 export async function openFolder(folder: string, revision: string): Promise<TileReader> {
-  const { info, extension } = await describeFolder(folder);
+  const manifest = readManifest(folder);
+  const { info, extension } = manifest
+    ? { info: manifest, extension: IMAGE_FORMATS[manifest.format].extension }
+    : await describeForeignFolder(folder);
   return {
     info,
     async readTile(z, x, y) {

@@ -2,13 +2,13 @@ import { mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import sqlite from "node-sqlite3-wasm";
-import { flipRow, mercatorGrid } from "../../grid/grid.js";
-import { describeTile, mercatorBounds, readArchiveMetadata } from "../tile-set/archive-info.js";
+import { flipRow } from "../../../core/geo/tile-address.js";
+import { describeArchive, mercatorBounds } from "../tile-set/archive-info.js";
 import type { TileReader } from "../tile-set/tile-set.js";
 
 /**
- * This SQLite locks even a reader, by making a folder beside the file. That fails on a read-only disk, shuts
- * out other servers and outlives a crash. So the file is opened through a private link, and locked once.
+ * node-sqlite3-wasm locks even for reading, by making a folder beside the file. That fails on a read-only disk, shuts
+ * out other servers and outlives a crash. So the file is opened through a private symlink, and locked once.
  */
 function openUnlocked(path: string): sqlite.Database {
   const folder = mkdtempSync(join(tmpdir(), "mapsift-"));
@@ -40,22 +40,17 @@ export async function openMbtiles(path: string): Promise<TileReader> {
     const metadata = Object.fromEntries(
       database.all("select name, value from metadata").map((row) => [row.name, row.value]),
     );
-    const described = readArchiveMetadata(metadata, path);
+    const anyTile = async (): Promise<Buffer | undefined> =>
+      tileOf(database.get("select tile_data from tiles limit 1"));
     const zoomAt = (end: "min" | "max"): number =>
       Number(database.get(`select ${end}(zoom_level) as zoom from tiles`)?.zoom);
-    const { format, tileSize } = await describeTile(
-      tileOf(database.get("select tile_data from tiles limit 1")),
-      path,
-    );
     const query = "select tile_data from tiles where zoom_level = ? and tile_column = ? and tile_row = ?";
     return {
       info: {
-        ...described,
-        grid: mercatorGrid(tileSize),
+        ...(await describeArchive(path, metadata, anyTile)),
         minZoom: zoomAt("min"),
         maxZoom: zoomAt("max"),
         bounds: mercatorBounds(String(metadata.bounds).split(",").map(Number)),
-        format,
         rowOrder: "tms",
       },
       readTile: async (z, x, y) => tileOf(database.get(query, [z, x, flipRow(z, y)])),

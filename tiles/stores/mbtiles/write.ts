@@ -1,10 +1,13 @@
 // Writes MBTiles 1.3.
 import sqlite from "node-sqlite3-wasm";
-import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
-import { flipRow, type Tile } from "../../grid/grid.js";
+import { errorMessage } from "../../../core/errors.js";
+import { boundsCenter } from "../../../core/geo/extent.js";
+import { flipRow, type TileAddress } from "../../../core/geo/tile-address.js";
 import { archiveBounds, archiveMetadata } from "../tile-set/archive-info.js";
 import type { StoredTile } from "../tile-set/pack.js";
 import type { TileSetInfo } from "../tile-set/tile-set.js";
+
+const SQLITE_FULL = "database or disk is full";
 
 /** The file is renamed into place when it is whole, so it needs no journal. 0x4d504258 is "MPBX". */
 const SCHEMA = `
@@ -16,20 +19,19 @@ const SCHEMA = `
   create table tiles (zoom_level integer, tile_column integer, tile_row integer, tile_data blob);
   create unique index tile_index on tiles (zoom_level, tile_column, tile_row);`;
 
-/** Any order will do. One along the Z curve does not depend on how the pyramid was cut into subtrees. */
-export function rankTile({ z, x, y }: Tile): number {
+/** MBTiles allows any order. Z-order does not depend on how the pyramid was cut into subtrees. */
+export function rankTile({ z, x, y }: TileAddress): number {
   let rank = 0;
   for (let bit = z - 1; bit >= 0; bit--) rank = 4 * rank + 2 * ((y >> bit) & 1) + ((x >> bit) & 1);
   return rank;
 }
 
 export function writeArchive(path: string, info: TileSetInfo, tiles: Iterable<StoredTile>): void {
-  const [west, south, east, north] = archiveBounds(info);
+  const bounds = archiveBounds(info);
   const metadata = {
     ...archiveMetadata(info),
-    format: IMAGE_FORMATS[info.format].extension,
-    bounds: [west, south, east, north].join(),
-    center: [(west + east) / 2, (south + north) / 2, info.minZoom].join(),
+    bounds: bounds.join(),
+    center: [...boundsCenter(bounds), info.minZoom].join(),
     minzoom: String(info.minZoom),
     maxzoom: String(info.maxZoom),
   };
@@ -41,6 +43,10 @@ export function writeArchive(path: string, info: TileSetInfo, tiles: Iterable<St
       database.run("insert into tiles values (?, ?, ?, ?)", [z, x, flipRow(z, y), data]);
     }
     database.exec("commit");
+  } catch (error) {
+    // The package's errors carry no code, only SQLite's fixed text for each.
+    if (errorMessage(error) !== SQLITE_FULL) throw error;
+    throw Object.assign(new Error(SQLITE_FULL, { cause: error }), { code: "ENOSPC" });
   } finally {
     database.close();
   }

@@ -1,11 +1,10 @@
-// The directories of PMTiles version 3.
+// Writes the directories of PMTiles version 3. The pmtiles package only reads them.
 import { gzipSync } from "node:zlib";
 import type { Entry } from "pmtiles";
 
 function pushVarint(bytes: number[], value: number): void {
-  let rest = value;
-  for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push((rest % 128) + 128);
-  bytes.push(rest);
+  for (; value >= 128; value = Math.floor(value / 128)) bytes.push((value % 128) + 128);
+  bytes.push(value);
 }
 
 /** Column by column: differences of ids, run lengths, lengths, then offsets, where 0 means "straight after". */
@@ -23,8 +22,9 @@ function serializeDirectory(entries: Entry[]): Buffer {
   return gzipSync(Buffer.from(bytes));
 }
 
-/** The root must fit the first 16 KiB of the file, with the header. */
-const MAX_ROOT_BYTES = 16384 - 127;
+export const HEADER_BYTES = 127;
+/** The header and the root directory must fit this much of the start of the file. */
+export const FRONT_BYTES = 16384;
 const ENTRIES_PER_LEAF = 4096;
 
 /** Takes entries in the order of their ids, and keeps only compressed leaves in memory. */
@@ -51,7 +51,7 @@ export class DirectoryBuilder {
     let entries = this.pointers.length > 0 ? [...this.pointers, this.addLeaf(this.pending)] : this.pending;
     for (;;) {
       const root = serializeDirectory(entries);
-      if (root.length <= MAX_ROOT_BYTES) return root;
+      if (root.length <= FRONT_BYTES - HEADER_BYTES) return root;
       const below = entries;
       entries = [];
       while (below.length > 0) entries.push(this.addLeaf(below.splice(0, ENTRIES_PER_LEAF)));

@@ -2,8 +2,7 @@ import { type FileHandle, open } from "node:fs/promises";
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { Compression, PMTiles, type Source, tileIdToZxy } from "pmtiles";
 import { InputError } from "../../../core/errors.js";
-import { mercatorGrid } from "../../grid/grid.js";
-import { describeTile, mercatorBounds, readArchiveMetadata } from "../tile-set/archive-info.js";
+import { describeArchive, mercatorBounds } from "../tile-set/archive-info.js";
 import type { TileReader } from "../tile-set/tile-set.js";
 
 /** Of a tile, a directory or the metadata. */
@@ -61,16 +60,12 @@ export async function openPmtiles(path: string): Promise<TileReader> {
     const metadata: Record<string, unknown> = Object(
       header.jsonMetadataLength > 0 && (await archive.getMetadata()),
     );
-    const described = readArchiveMetadata(metadata, path);
-    const { format, tileSize } = await describeTile(await firstTile(archive), path);
     return {
       info: {
-        ...described,
-        grid: mercatorGrid(tileSize),
+        ...(await describeArchive(path, metadata, () => firstTile(archive))),
         minZoom: header.minZoom,
         maxZoom: header.maxZoom,
         bounds: mercatorBounds([header.minLon, header.minLat, header.maxLon, header.maxLat]),
-        format,
         rowOrder: "xyz",
       },
       readTile: (z, x, y) => readTile(archive, z, x, y),

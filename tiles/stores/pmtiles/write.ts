@@ -1,22 +1,21 @@
 // Writes PMTiles version 3: header and root directory in the first 16 KiB, then metadata, tiles and leaves.
+
 import { closeSync, fsyncSync, openSync, writeFileSync, writeSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { Compression, TileType, zxyToTileId } from "pmtiles";
-import { IMAGE_FORMATS } from "../../codecs/encode/formats.js";
-import type { Tile } from "../../grid/grid.js";
+import { boundsCenter } from "../../../core/geo/extent.js";
+import type { TileAddress } from "../../../core/geo/tile-address.js";
 import { archiveBounds, archiveMetadata } from "../tile-set/archive-info.js";
 import type { StoredTile } from "../tile-set/pack.js";
 import type { TileSetInfo } from "../tile-set/tile-set.js";
-import { DirectoryBuilder } from "./directory.js";
+import { DirectoryBuilder, FRONT_BYTES, HEADER_BYTES } from "./directory.js";
 
-const HEADER_BYTES = 127;
-const FRONT_BYTES = 16384;
 const TILE_TYPES = { png: TileType.Png, jpeg: TileType.Jpeg, webp: TileType.Webp };
 /** Tiles of one flat colour repeat, and are small. Each is stored once. */
 const MAX_REPEATED_BYTES = 2048;
 const MAX_REMEMBERED = 4096;
 
-export function rankTile({ z, x, y }: Tile): number {
+export function rankTile({ z, x, y }: TileAddress): number {
   return zxyToTileId(z, x, y);
 }
 
@@ -30,24 +29,21 @@ function header(info: TileSetInfo, counts: number[]): Buffer {
     [clustered, Compression.Gzip, Compression.None, TILE_TYPES[info.format], info.minZoom, info.maxZoom],
     96,
   );
-  const [west, south, east, north] = archiveBounds(info);
+  const bounds = archiveBounds(info);
   const writeDegrees = (values: number[], at: number): void => {
     for (const [index, value] of values.entries())
       bytes.writeInt32LE(Math.round(value * 1e7), at + 4 * index);
   };
-  writeDegrees([west, south, east, north], 102);
+  writeDegrees(bounds, 102);
   bytes[118] = info.minZoom;
-  writeDegrees([(west + east) / 2, (south + north) / 2], 119);
+  writeDegrees(boundsCenter(bounds), 119);
   return bytes;
 }
 
-/** `tiles` come in the order of `rankTile`. */
 export function writeArchive(path: string, info: TileSetInfo, tiles: Iterable<StoredTile>): void {
   const file = openSync(path, "w");
   try {
-    const metadata = gzipSync(
-      JSON.stringify({ ...archiveMetadata(info), format: IMAGE_FORMATS[info.format].extension }),
-    );
+    const metadata = gzipSync(JSON.stringify(archiveMetadata(info)));
     writeFileSync(file, Buffer.concat([Buffer.alloc(FRONT_BYTES), metadata]));
 
     const directory = new DirectoryBuilder();

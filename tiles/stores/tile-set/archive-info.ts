@@ -1,25 +1,25 @@
 // What PMTiles and MBTiles have in common: Web Mercator, with bounds in degrees and no stated tile size.
-
 import { parse } from "node:path";
-import { type Bounds, createTransform, WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
-import { escapeMarkup, unescapeMarkup } from "../../../core/text/escape.js";
-import type { ImageFormat } from "../../codecs/encode/formats.js";
-import { clampToGrid } from "../../grid/coverage.js";
-import { mercatorGrid } from "../../grid/grid.js";
+import type { Bounds, Point } from "../../../core/geo/extent.js";
+import { toMercatorMetres } from "../../../core/geo/mercator.js";
+import { escapeMarkup, unescapeMarkup } from "../../../core/text/markup.js";
+import { IMAGE_FORMATS, type ImageFormat } from "../../codecs/encode/formats.js";
+import { clipToGrid, mercatorGrid } from "../../grid/grid.js";
 import { FORMAT_VERSION, lonLatBounds, requireKnownVersion, type TileSetInfo } from "./tile-set.js";
 
 const WORLD: Bounds = [-180, -89, 180, 89];
 
-/** Bounds that are missing or senseless stand for the world. */
+/** Bounds that are missing or invalid stand for the world. */
 export function mercatorBounds(degrees: number[]): Bounds {
   const isSound = degrees.length === 4 && degrees.every(Number.isFinite) && degrees[1] < degrees[3];
   const [west, south, east, north] = isSound ? degrees : WORLD;
   const crosses = west >= east || east > 180.001;
-  const project = createTransform(WGS84, WEB_MERCATOR);
-  const corner = (lon: number, lat: number): number[] => project(lon, Math.min(89, Math.max(-89, lat))) ?? [];
-  const bounds = [...corner(crosses ? -180 : west, south), ...corner(crosses ? 180 : east, north)];
-  return clampToGrid(mercatorGrid(), bounds as Bounds);
+  const corner = (lon: number, lat: number): Point => toMercatorMetres(lon, Math.min(89, Math.max(-89, lat)));
+  return clipToGrid(mercatorGrid(), [
+    ...corner(crosses ? -180 : west, south),
+    ...corner(crosses ? 180 : east, north),
+  ]);
 }
 
 export function archiveBounds(info: TileSetInfo): Bounds {
@@ -47,25 +47,31 @@ function textOf(value: unknown): string | undefined {
 }
 
 /** The keys that both kinds of archive take from the MBTiles specification. There, attribution is HTML. */
-export function archiveMetadata({ title, attribution, recipe }: TileSetInfo): Record<string, string> {
+export function archiveMetadata({ title, attribution, recipe, format }: TileSetInfo): Record<string, string> {
   return {
     name: title,
     type: "overlay",
     ...(attribution && { attribution: escapeMarkup(attribution) }),
     mapsift_format: String(FORMAT_VERSION),
     ...(recipe && { mapsift_recipe: recipe }),
+    format: IMAGE_FORMATS[format].extension,
   };
 }
 
-export function readArchiveMetadata(
-  metadata: Record<string, unknown>,
+/** What an archive's metadata and any one of its tiles say about it. */
+export async function describeArchive(
   path: string,
-): Pick<TileSetInfo, "title" | "attribution" | "recipe"> {
+  metadata: Record<string, unknown>,
+  readAnyTile: () => Promise<Buffer | undefined>,
+): Promise<Pick<TileSetInfo, "title" | "attribution" | "recipe" | "grid" | "format">> {
   requireKnownVersion(metadata.mapsift_format, path);
+  const { format, tileSize } = await describeTile(await readAnyTile(), path);
   const attribution = textOf(metadata.attribution);
   return {
     title: textOf(metadata.name) ?? parse(path).name,
     attribution: attribution && metadata.mapsift_format ? unescapeMarkup(attribution) : attribution,
     recipe: textOf(metadata.mapsift_recipe),
+    grid: mercatorGrid(tileSize),
+    format,
   };
 }

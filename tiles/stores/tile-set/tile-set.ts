@@ -1,8 +1,10 @@
 // What is known of a stored pyramid, whatever holds it.
-import { type Bounds, transformBounds, WGS84 } from "../../../core/crs/index.js";
-import { InputError } from "../../../core/errors.js";
+import { transformBounds, WGS84 } from "../../../core/crs/index.js";
+import { requireKnownFormat } from "../../../core/errors.js";
+import type { Bounds } from "../../../core/geo/extent.js";
+import type { RowOrder } from "../../../core/geo/tile-address.js";
 import { IMAGE_FORMATS, type ImageFormat } from "../../codecs/encode/formats.js";
-import { MAX_TILE_SIZE, MAX_ZOOM, PROFILES, type RowOrder, type TileGrid } from "../../grid/grid.js";
+import { MAX_TILE_SIZE, MAX_ZOOM, PROFILES, type TileGrid } from "../../grid/grid.js";
 
 /** Of everything that `tile` stores: the manifest, the metadata of archives, and unfinished runs. */
 export const FORMAT_VERSION = 1;
@@ -44,19 +46,11 @@ export class TileSetChangedError extends Error {
   override name = "TileSetChangedError";
 }
 
-/** For a description that was read from a file. */
-export function isSound({
-  title,
-  attribution = "",
-  grid,
-  minZoom,
-  maxZoom,
-  bounds,
-  format,
-  rowOrder,
-}: TileSetInfo): boolean {
-  const isBetween = (least: number, value: number, most: number): boolean =>
-    Number.isInteger(value) && least <= value && value <= most;
+/** Validates a description that was read from a file. */
+export function isSound(info: TileSetInfo): boolean {
+  const { title, attribution = "", grid, minZoom, maxZoom, bounds, format, rowOrder } = info;
+  const isBetween = (min: number, value: number, max: number): boolean =>
+    Number.isInteger(value) && min <= value && value <= max;
   const coordinates = [grid.rootSpan, ...grid.topLeft, ...bounds];
   return (
     isBetween(0, minZoom, maxZoom) &&
@@ -78,10 +72,7 @@ export function storeKindOf(path: string): StoreKind {
 }
 
 export function requireKnownVersion(version: unknown, path: string): void {
-  if (version === undefined || Number(version) <= FORMAT_VERSION) return;
-  throw new InputError(
-    `${path} was written by a newer mapsift (format ${version}). Upgrade mapsift to use it.`,
-  );
+  requireKnownFormat(path, version, FORMAT_VERSION);
 }
 
 /** West, south, east and north in degrees. East passes 180 only in the raster profile. */

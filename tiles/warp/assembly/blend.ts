@@ -6,10 +6,10 @@ let acrossTable: usize = 0;
 let downTable: usize = 0;
 let tapsAcross: i32 = 0;
 let tapsDown: i32 = 0;
-/** From a position to its first tap, whose fraction is the phase. */
+/** The offset from a position to its first tap. The fraction of their sum is the phase. */
 let shiftX: i32 = 0;
 let shiftY: i32 = 0;
-/** Two taps within a radius of one pixel: every kernel of that size is the bilinear one. */
+/** Every kernel with a radius of one pixel equals the bilinear one, which has a faster path. */
 let isBilinear = false;
 
 const HALF_PHASE = 256;
@@ -55,12 +55,12 @@ function storeSum(out: usize, sum: v128): void {
 const CONSTANTS = memory.data<i32>([1 << 20, (1 << 20) + (128 << 21), 0xc000c000, 0x00ff00ff, 0x00400040]);
 
 /** Each 16-bit lane moves from `from` towards `to` by a fraction of 128, and comes out 128 times as large. */
-function between(from: v128, to: v128, fraction: v128): v128 {
+function lerp(from: v128, to: v128, fraction: v128): v128 {
   return i16x8.add(i16x8.shl(from, 7), i16x8.mul(i16x8.sub(to, from), fraction));
 }
 
-/** The last step for two channels of four pixels: across, by a fraction of 2^15, and back to bytes. */
-function finish(left: v128, right: v128, fraction: v128, half: v128): v128 {
+/** Interpolates two channels of four pixels horizontally, by a fraction of 2^15, and rounds them to bytes. */
+function lerpToBytes(left: v128, right: v128, fraction: v128, half: v128): v128 {
   return i16x8.shr_u(
     i16x8.add(i16x8.add(left, half), i16x8.q15mulr_sat_s(i16x8.sub(right, left), fraction)),
     7,
@@ -104,15 +104,15 @@ function bilinearSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY:
     const down = inline.always(phases(ys));
     const across = i16x8.shl(inline.always(phases(xs)), 8);
     const evenLeft = inline.always(
-      between(v128.and(upperLeft, evenBytes), v128.and(lowerLeft, evenBytes), down),
+      lerp(v128.and(upperLeft, evenBytes), v128.and(lowerLeft, evenBytes), down),
     );
     const evenRight = inline.always(
-      between(v128.and(upperRight, evenBytes), v128.and(lowerRight, evenBytes), down),
+      lerp(v128.and(upperRight, evenBytes), v128.and(lowerRight, evenBytes), down),
     );
-    const oddLeft = inline.always(between(i16x8.shr_u(upperLeft, 8), i16x8.shr_u(lowerLeft, 8), down));
-    const oddRight = inline.always(between(i16x8.shr_u(upperRight, 8), i16x8.shr_u(lowerRight, 8), down));
-    const odd = i16x8.shl(inline.always(finish(oddLeft, oddRight, across, half)), 8);
-    v128.store(out, v128.or(inline.always(finish(evenLeft, evenRight, across, half)), odd));
+    const oddLeft = inline.always(lerp(i16x8.shr_u(upperLeft, 8), i16x8.shr_u(lowerLeft, 8), down));
+    const oddRight = inline.always(lerp(i16x8.shr_u(upperRight, 8), i16x8.shr_u(lowerRight, 8), down));
+    const odd = i16x8.shl(inline.always(lerpToBytes(oddLeft, oddRight, across, half)), 8);
+    v128.store(out, v128.or(inline.always(lerpToBytes(evenLeft, evenRight, across, half)), odd));
   }
   return count;
 }
@@ -146,7 +146,7 @@ function narrowSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i
   }
 }
 
-/** Four pixels, two in each vector, times their weights. */
+/** The weighted sum of four pixels, two in each vector. */
 function sumAcross(left: v128, right: v128, weights: usize): v128 {
   const even = i32x4.dot_i16x8_s(inline.always(pairLow(left, right)), v128.load32_splat(weights));
   return i32x4.add(
@@ -161,15 +161,15 @@ function wideSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32
   const downBytes = usize(tapsDown) << 1;
   const acrossBytes = usize((tapsAcross + 3) >> 2) << 3;
   const rounding = v128.load32_splat(CONSTANTS, 4);
-  const centring = v128.load32_splat(CONSTANTS, 8);
+  const centering = v128.load32_splat(CONSTANTS, 8);
   for (; out < end; out += 4, x += stepX, y += stepY) {
     let column = pixels + usize(y >> 16) * rowBytes + (usize(x >> 16) << 2);
     const weightsX = acrossTable + phase(x) * acrossBytes;
     const weightsY = downTable + phase(y) * downBytes;
     let sum = rounding;
     for (let group: usize = 0; group < acrossBytes; group += 8, column += 16) {
-      let left = centring;
-      let right = centring;
+      let left = centering;
+      let right = centering;
       for (let tap: usize = 0, at = column; tap < downBytes; tap += 2, at += rowBytes) {
         const weight = v128.load16_splat(weightsY + tap);
         left = i16x8.add(left, i16x8.mul(v128.load8x8_u(at), weight));
@@ -184,16 +184,16 @@ function wideSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32
 /** For a window without transparency. It takes the integer tables. */
 export function opaqueSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, stepY: i32): void {
   const drawn = isBilinear ? bilinearSpan(out, end, x + shiftX, y + shiftY, stepX, stepY) : 0;
-  const rest = out + (drawn << 2);
+  const remainder = out + (drawn << 2);
   x += shiftX + drawn * stepX;
   y += shiftY + drawn * stepY;
-  if (tapsAcross <= 4 && tapsDown <= 3) narrowSpan(rest, end, x, y, stepX, stepY);
-  else wideSpan(rest, end, x, y, stepX, stepY);
+  if (tapsAcross <= 4 && tapsDown <= 3) narrowSpan(remainder, end, x, y, stepX, stepY);
+  else wideSpan(remainder, end, x, y, stepX, stepY);
 }
 
 /**
  * Transparent pixels add no colour, so nodata leaves no dark fringe. With `hardEdges`, alpha is that of the
- * nearest pixel, so that sheets abut without a translucent seam. It takes the exact tables.
+ * nearest pixel, so that the images of a mosaic abut without a translucent seam. It takes the exact tables.
  */
 export function maskedSpan(
   out: usize,

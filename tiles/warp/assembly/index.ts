@@ -5,8 +5,8 @@ import { imageBottom, imageLeft, imageRight, imageTop, nearestSpan, toFixed } fr
 
 export { setWeights } from "./blend";
 export { composite } from "./color";
+export { averageBoxes, downsample } from "./downsample";
 export { setRank } from "./rank";
-export { halve, shrink } from "./shrink";
 export { alphaKinds, repeatEdges, setWindow } from "./window";
 
 const NEAREST = 0;

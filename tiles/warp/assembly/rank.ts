@@ -1,4 +1,4 @@
-// Picks the most frequent colour, or a quantile of each channel, among the pixels under a target pixel.
+// Picks the maximum frequent colour, or a quantile of each channel, among the pixels under a target pixel.
 import { imageBottom, imageLeft, imageRight, imageTop, pixelAt, pixels, stride, toFixed } from "./window";
 
 /** For the mode and the inner quantiles, a larger area is sampled at this many points a side. */
@@ -7,28 +7,28 @@ const SAMPLES = memory.data(MAX_SIDE * MAX_SIDE * 4, 16);
 const COUNTS = memory.data(MAX_SIDE * MAX_SIDE * 4, 16);
 
 let quantile: f64 = 0;
-let reachX: i32 = 0;
-let reachY: i32 = 0;
+let radiusX: i32 = 0;
+let radiusY: i32 = 0;
 
-/** A negative `share` asks for the mode. The reach is from a target pixel's centre, in source pixels. */
-export function setRank(share: f64, across: f64, down: f64): void {
-  quantile = share;
-  reachX = toFixed(across);
-  reachY = toFixed(down);
+/** A negative `fraction` asks for the mode. The radius is from a target pixel's centre, in source pixels. */
+export function setRank(fraction: f64, across: f64, down: f64): void {
+  quantile = fraction;
+  radiusX = toFixed(across);
+  radiusY = toFixed(down);
 }
 
 function extreme(left: i32, top: i32, right: i32, bottom: i32): u32 {
-  let least = i32x4.splat(-1);
-  let most = i32x4.splat(0);
+  let minimum = i32x4.splat(-1);
+  let maximum = i32x4.splat(0);
   for (let row = top; row <= bottom; row++) {
     for (let column = left; column <= right; column++) {
       const pixel = load<u32>(pixels + row * stride + (column << 2));
       if (pixel >>> 24 === 0) continue;
-      least = i8x16.min_u(least, i32x4.splat(pixel));
-      most = i8x16.max_u(most, i32x4.splat(pixel));
+      minimum = i8x16.min_u(minimum, i32x4.splat(pixel));
+      maximum = i8x16.max_u(maximum, i32x4.splat(pixel));
     }
   }
-  return i32x4.extract_lane(quantile === 0 && v128.any_true(most) ? least : most, 0);
+  return i32x4.extract_lane(quantile === 0 && v128.any_true(maximum) ? minimum : maximum, 0);
 }
 
 /** Copies the pixels that are not transparent to SAMPLES. Gives their number, or 0 when they are the minority. */
@@ -86,10 +86,10 @@ export function rankSpan(out: usize, end: usize, x: i32, y: i32, stepX: i32, ste
   const lastColumn = i32(Math.ceil(imageRight)) - 1;
   const lastRow = i32(Math.ceil(imageBottom)) - 1;
   for (; out < end; out += 4, x += stepX, y += stepY) {
-    const left = max((x - reachX) >> 16, firstColumn);
-    const top = max((y - reachY) >> 16, firstRow);
-    const right = min((x + reachX) >> 16, lastColumn);
-    const bottom = min((y + reachY) >> 16, lastRow);
+    const left = max((x - radiusX) >> 16, firstColumn);
+    const top = max((y - radiusY) >> 16, firstRow);
+    const right = min((x + radiusX) >> 16, lastColumn);
+    const bottom = min((y + radiusY) >> 16, lastRow);
     if (quantile === 0 || quantile === 1) {
       store<u32>(out, extreme(left, top, right, bottom));
       continue;

@@ -10,7 +10,7 @@ const OUR_FILES = [MANIFEST, TILE_MAP, TILE_JSON, PREVIEW];
 const GDAL_FILES = ["leaflet.html", "googlemaps.html", "mapml.mapml", "doc.kml", "stacta.json"];
 const TILE_OR_SIDECAR = /^\d+\.((png|jpe?g|webp)(\.aux\.xml)?|kml)$/;
 /** What file managers leave in any folder that they have shown. */
-const LITTER = /^(\.DS_Store|\._.*|Thumbs\.db|desktop\.ini)$/;
+const FILE_MANAGER_FILE = /^(\.DS_Store|\._.*|Thumbs\.db|desktop\.ini)$/;
 
 function isZoomName(name: string): boolean {
   return /^(0|[1-9]\d?)$/.test(name) && Number(name) <= MAX_ZOOM;
@@ -18,7 +18,8 @@ function isZoomName(name: string): boolean {
 
 function holdsOnly(folder: string, isExpected: (name: string) => boolean): boolean {
   return (
-    statSync(folder).isDirectory() && namesIn(folder).every((name) => LITTER.test(name) || isExpected(name))
+    statSync(folder).isDirectory() &&
+    namesIn(folder).every((name) => FILE_MANAGER_FILE.test(name) || isExpected(name))
   );
 }
 
@@ -29,7 +30,7 @@ function isZoomFolder(path: string): boolean {
   );
 }
 
-/** The entries of a folder that make up a tile set, those that mark its revision first. */
+/** The entries of a folder that make up a tile set, starting with the files that `revisionOf` reads. */
 function tileSetEntries(folder: string): string[] {
   const names = namesIn(folder);
   const zooms = names.filter(isZoomName);
@@ -40,14 +41,14 @@ function tileSetEntries(folder: string): string[] {
 export function checkReplaceable(folder: string): void {
   readManifest(folder);
   const entries = tileSetEntries(folder);
-  const stranger = namesIn(folder).find((name) =>
+  const foreign = namesIn(folder).find((name) =>
     isZoomName(name)
       ? !isZoomFolder(join(folder, name))
       : OUR_FILES.includes(name) && !entries.includes(name),
   );
-  if (stranger === undefined) return;
+  if (foreign === undefined) return;
   throw new InputError(
-    `${join(folder, stranger)} is not part of a tile set, and tiling would replace it. Choose another output folder.`,
+    `${join(folder, foreign)} is not part of a tile set, and tiling would replace it. Choose another output folder.`,
   );
 }
 
@@ -63,7 +64,8 @@ export function swapFolder(fresh: string, output: string, discarded: string): vo
     return;
   }
 
-  // The folder itself must stay, so its entries move: all of the old out, then the new in.
+  // The folder itself must stay, so all old entries move out before any new one moves in. A marker records the
+  // point between, for a run that is resumed after a crash.
   const emptied = join(discarded, ".emptied");
   if (!existsSync(emptied)) {
     mkdirSync(discarded, { recursive: true });

@@ -1,36 +1,35 @@
-// One band under a reading, as numbers in which NaN marks what is void.
-
+// Reads one band of a window as floats, with NaN for nodata.
 import { workspace } from "../codecs/blocks/workspace.js";
 import type { SampleReader } from "../formats/samples.js";
 import type { Raster } from "../raster/raster.js";
 import { asNumbers, nodataValue, sampleBytes } from "../raster/sample-types.js";
-import type { PixelWindow } from "../raster/source.js";
+import { intersect, type PixelWindow } from "../raster/source.js";
 import type { SourceRead } from "../warp/source-reads.js";
 
 const MAX_READ_PIXELS = 2 ** 20;
 
-/** The part of a reading's window that lies in the image, in the pixels of its level. */
-export function pixelsUnder(raster: Raster, { window, lattice: { level, box } }: SourceRead): PixelWindow {
-  const { image } = raster.levels[level];
-  const [left, top] = [Math.max(0, window.left * box[0]), Math.max(0, window.top * box[1])];
-  const width = Math.min(image.width, (window.left + window.width) * box[0]) - left;
-  return { left, top, width, height: Math.min(image.height, (window.top + window.height) * box[1]) - top };
+/** The part of a read's window that lies in the image, in the pixels of its level. */
+export function pixelsUnder(raster: Raster, { window, cellGrid }: SourceRead): PixelWindow {
+  const { width, height } = raster.levels[cellGrid.level].image;
+  const [x, y] = cellGrid.box;
+  const pixels = {
+    left: window.left * x,
+    top: window.top * y,
+    width: window.width * x,
+    height: window.height * y,
+  };
+  return intersect(pixels, { left: 0, top: 0, width, height });
 }
 
-/** One value for each cell of the reading's window: the mean of the cell's valid pixels. */
-export async function loadPlane(
+/** One value for each cell of the read's window: the mean of the cell's valid pixels. */
+export async function readBand(
   raster: Raster,
   reader: SampleReader,
-  reading: SourceRead,
+  read: SourceRead,
   band: number,
 ): Promise<Float64Array> {
-  const {
-    window,
-    lattice: {
-      level,
-      box: [boxWidth, boxHeight],
-    },
-  } = reading;
+  const { window, cellGrid } = read;
+  const [boxWidth, boxHeight] = cellGrid.box;
   const { sampleType } = raster.levels[0].image;
   const nodata = nodataValue(raster.bands[band].nodata, sampleType);
   // The colour of a transparent pixel means nothing, unless it is premultiplied.
@@ -39,16 +38,14 @@ export async function loadPlane(
   const sums = new Float64Array(window.width * window.height);
   const counts = new Uint32Array(sums.length);
 
-  const whole = pixelsUnder(raster, reading);
+  const whole = pixelsUnder(raster, read);
   const rows = Math.ceil(MAX_READ_PIXELS / whole.width);
   for (let done = 0; done < whole.height; done += rows) {
     const part = { ...whole, top: whole.top + done, height: Math.min(rows, whole.height - done) };
-    await reader.read(level, part, bands, ({ samples, mask }) => {
+    await reader.read(cellGrid.level, part, bands, ({ samples, mask }) => {
       const count = part.width * part.height;
-      const values = asNumbers(
-        workspace().view(samples, count * bands.length * sampleBytes(sampleType)),
-        sampleType,
-      );
+      const bytes = workspace().view(samples, count * bands.length * sampleBytes(sampleType));
+      const values = asNumbers(bytes, sampleType);
       const valid = mask === undefined ? undefined : workspace().view(mask, count);
       for (let row = 0, pixel = 0; row < part.height; row++) {
         const rowStart = (Math.floor((part.top + row) / boxHeight) - window.top) * window.width - window.left;

@@ -14,14 +14,14 @@ function boxMean(at: usize, strideBytes: usize, width: i32, height: i32): u32 {
 }
 
 /** Boxes at the right and bottom edges may be smaller. */
-export function shrink(
+export function averageBoxes(
   from: usize,
+  to: usize,
+  toStride: usize,
   width: i32,
   height: i32,
   boxWidth: i32,
   boxHeight: i32,
-  to: usize,
-  toStride: usize,
 ): void {
   for (let top = 0; top < height; top += boxHeight, to += toStride) {
     for (let left = 0, out = to; left < width; left += boxWidth, out += 4) {
@@ -38,13 +38,13 @@ function boxSums(upper: v128, lower: v128): v128 {
   return i16x8.add(i64x2.shuffle(left, right, 0, 2), i64x2.shuffle(left, right, 1, 3));
 }
 
-function halveRow(at: usize, rowBytes: usize, out: usize): void {
+function downsampleRow(at: usize, rowBytes: usize, out: usize): void {
   const end = at + rowBytes;
   for (; at + 16 <= end; at += 16, out += 8) {
     const sums = inline.always(boxSums(v128.load(at), v128.load(at + rowBytes)));
     const alphas = i16x8.extract_lane_u(sums, 3) + i16x8.extract_lane_u(sums, 7);
     if (alphas === 8 * 255 || alphas === 0) {
-      // Ties go to the even value, or each zoom would be brighter than the last.
+      // Rounds half to even. Rounding up would make each zoom brighter than the last.
       const one = i16x8.splat(1);
       const means = i16x8.shr_u(i16x8.add(i16x8.add(sums, one), v128.and(i16x8.shr_u(sums, 2), one)), 2);
       v128.store64_lane(out, i8x16.narrow_i16x8_u(means, means), 0);
@@ -56,7 +56,8 @@ function halveRow(at: usize, rowBytes: usize, out: usize): void {
   if (at < end) store<u32>(out, boxMean(at, rowBytes, 2, 2));
 }
 
-/** Halves a square whose side is even. */
-export function halve(from: usize, side: usize, to: usize): void {
-  for (let row: usize = 0; row < side; row += 2) halveRow(from + row * side * 4, side * 4, to + row * side);
+/** Averages boxes of 2 x 2 pixels, in a square whose side is even. */
+export function downsample(from: usize, side: usize, to: usize): void {
+  for (let row: usize = 0; row < side; row += 2)
+    downsampleRow(from + row * side * 4, side * 4, to + row * side);
 }
