@@ -31,6 +31,7 @@ const word = fc.oneof(
 
 test("any text gives a CRS that can be used, or an InputError", () => {
   const edits = fc.array(fc.tuple(fc.nat(), word), { maxLength: 4 });
+  let usable = 0;
   const property = fc.property(fc.constantFrom(...SEEDS), edits, (seed, changes) => {
     const words = seed.match(/[\w.-]+|./g);
     for (const [place, text] of changes) words[place % words.length] = text;
@@ -38,9 +39,11 @@ test("any text gives a CRS that can be used, or an InputError", () => {
       const crs = parseCrs(words.join(""));
       expect(crs.metresPerUnit).toBeGreaterThan(0);
       expect(transformBounds([0, 0, 50, 50], crs, WGS84)?.every(Number.isFinite)).not.toBe(false);
+      usable++;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
   });
   fc.assert(property, fuzzOptions(200));
+  expect(usable).toBeGreaterThan(20);
 });

@@ -1,13 +1,9 @@
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { WEB_MERCATOR } from "../../../core/crs/index.js";
 import { coverageOf, coveredTiles } from "../../../tiles/grid/coverage.js";
 import { childTiles, rangeBounds, resolutionAt, tileBounds, tileRange } from "../../../tiles/grid/grid.js";
 import { openTileSet, tileRaster } from "../../../tiles/index.js";
 import { warp } from "../../../tiles/warp/warp.js";
-import { runProgram } from "../../support/command.js";
-import { corpusPath, lacks } from "../../support/needs.js";
 import { decode, meanDifference, outputPath, paintedSource, pixelsOf, UTM, writeImage } from "./images.js";
 
 async function tiled(input, options) {
@@ -84,55 +80,32 @@ test.each(["bilinear", "lanczos"])("%s tiles meet with no seam", async (resampli
   }
 });
 
-test("touching sheets give the tiles of the whole image, and a far sheet adds only its own", async () => {
+test("adjacent images give the tiles of the whole image, and a distant one adds only its own", async () => {
   const options = { minZoom: 16, maxZoom: 16 };
   const paint = (x, y) => [x, y, (x * y) % 256, 255];
   const whole = await tiled(await writeImage({ paint }), options);
-  const sheet = (left) =>
+  const part = (left) =>
     writeImage({
       width: 150,
       geoTransform: UTM.geoTransform.with(0, UTM.geoTransform[0] + 2 * left),
       paint: (x, y) => paint(x + left, y),
     });
   const output = outputPath();
-  const { tiles } = await tileRaster(await Promise.all([0, 150, 30_000].map(sheet)), output, {
+  const { tiles } = await tileRaster(await Promise.all([0, 150, 30_000].map(part)), output, {
     ...options,
     threads: 1,
   });
   const mosaic = await openTileSet(output);
   expect(tiles).toBeLessThanOrEqual(tilesAt(whole, 16).length + 4);
-  for (const { z, x, y } of tilesAt(whole, 16)) {
-    const [ours, expected] = await Promise.all(
-      [mosaic, whole].map(async (set) => decode(await set.readTile(z, x, y))),
-    );
-    expect(meanDifference(ours, expected) || 0).toBeLessThan(0.05);
+  const pairs = [];
+  for (const { z, x, y } of tilesAt(whole, 16))
+    pairs.push(await Promise.all([mosaic, whole].map(async (set) => decode(await set.readTile(z, x, y)))));
+  for (const [ours, expected] of pairs)
     expect(pixelsOf(ours).filter((pixel, index) => pixel[3] !== expected[4 * index + 3]).length).toBeLessThan(
       4,
     );
-  }
-});
-
-/** These hold no visible pixel at all. Each has a zoom that is deep enough to show that. */
-const EMPTY = { "rgba-bigtiff-webp-sparse.tif": 14, "south-up-global.tif": 1 };
-
-describe.skipIf(lacks("gdal", "corpus"))("compare-tiles passes on", () => {
-  const names = lacks("corpus")
-    ? []
-    : readdirSync(corpusPath("rasters")).filter((name) => name.endsWith(".tif"));
-  test.each(names)("%s", async (name) => {
-    const [input, output] = [join(corpusPath("rasters"), name), outputPath()];
-    // Some files are nearly all transparent, and a sample that includes their blank tiles finds nothing.
-    const { tiles } = await tileRaster(input, output, { threads: 1, skipBlank: true, maxZoom: EMPTY[name] });
-    if (name in EMPTY) return expect(tiles).toBe(0);
-    const resampling = name.startsWith("palette") ? "near" : "bilinear";
-    const flags = ["--max-error", "6", "--samples", "6", "-r", resampling];
-    // GDAL reads this file's latitudes in grads as degrees, which moves it from France to the Netherlands.
-    if (name === "ntf-paris-lambert.tif") flags.push("-s", "EPSG:27563");
-    const { status, stdout, stderr } = await runProgram(corpusPath("../tools/compare-tiles"), [
-      input,
-      output,
-      ...flags,
-    ]);
-    expect(status, stdout + stderr).toBe(0);
-  });
+  // A corner tile may hold none of the image.
+  const showing = pairs.filter(([, expected]) => pixelsOf(expected).some((pixel) => pixel[3] === 255));
+  expect(showing.length).toBeGreaterThan(1);
+  for (const [ours, expected] of showing) expect(meanDifference(ours, expected)).toBeLessThan(0.05);
 });

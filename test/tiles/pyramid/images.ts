@@ -88,13 +88,14 @@ export function colorsOf(rgba) {
   return [...new Set(pixelsOf(rgba).map(String))].sort();
 }
 
-/** Over the colours of the pixels that are opaque in both. */
+/** Over the colours of the pixels that are opaque in both, of which there must be some. */
 export function meanDifference(a, b) {
   let [sum, count] = [0, 0];
   for (let at = 0; at < a.length; at += 4) {
     if (a[at + 3] < 255 || b[at + 3] < 255) continue;
     for (let channel = 0; channel < 3; channel++, count++) sum += Math.abs(a[at + channel] - b[at + channel]);
   }
+  if (count === 0) throw new Error("No pixel is opaque in both images, so nothing was compared.");
   return sum / count;
 }
 

@@ -134,7 +134,7 @@ def inspect(source, name, method):
         type=gdal.GetDataTypeName(band.DataType), bands=ours.RasterCount, block=band.GetBlockSize(), nodata=str(band.GetNoDataValue()),
         roles=",".join(gdal.GetColorInterpretationName(ours.GetRasterBand(index + 1).GetColorInterpretation()) for index in range(ours.RasterCount)),
         mask={2: "mask", 6: "alpha"}.get(band.GetMaskFlags()), compression=ours.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE"),
-        scale=band.GetScale(), description=band.GetDescription(), colour=band.GetColorTable() and band.GetColorTable().GetColorEntry(1))
+        scale=band.GetScale(), description=band.GetDescription(), color=band.GetColorTable() and band.GetColorTable().GetColorEntry(1))
 
 def centre(name):
     image = gdal.Open(name)
@@ -195,7 +195,7 @@ result = dict(
     }
   });
 
-  test("classes are not blended, and a frame that runs away is refused", async () => {
+  test("classes are not blended, and an output that grows without bound is refused", async () => {
     await expect(
       reprojectRaster(path("palette"), path("no"), { crs: UTM, resampling: "cubic" }),
     ).rejects.toThrow(/classes/);

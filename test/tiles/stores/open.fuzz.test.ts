@@ -19,6 +19,8 @@ test.each([
   await tileRaster(await writeImage(), path, { minZoom: 14, maxZoom: 15, tileSize: 16, threads: 1 });
   if (part.endsWith(".xml")) rmSync(join(path, "mapsift.json"));
   const original = readFileSync(join(path, part));
+  // Damage may leave no file that opens, so the undamaged one shows that refusing is not all that happens.
+  await (await openTileSet(path)).close();
   const property = fc.asyncProperty(damages, async (changes) => {
     const damaged = Buffer.from(original);
     for (const [at, value] of changes) damaged[at % Math.min(reach, damaged.length)] = value;
