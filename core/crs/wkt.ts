@@ -1,4 +1,6 @@
-// Reads a CRS from OGC WKT 1 and 2, and from Esri's dialect.
+// Reads a CRS from OGC WKT 1 and 2, and from Esri's dialect. proj4's own reader is as fast, but it silently
+// leaves out most datum shifts (EPSG:31467 ends up 154 m off), and misplaces the Swiss grids in WKT 2 by 144 km and
+// EPSG:5329 in Esri WKT by 2.4 km.
 import { InputError } from "../errors.js";
 import type { Crs } from "./crs.js";
 import { type Geodetic, recogniseDatum } from "./datums.js";

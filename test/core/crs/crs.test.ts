@@ -77,11 +77,11 @@ describe("parseCrs", () => {
   });
 });
 
-/** Each projection method, unit, axis order and kind of datum shift. */
+/** Each projection method, unit, axis order and kind of datum shift. proj4's WKT reader fails 31467, 2056, 21781 and 5329. */
 const CODES = [
   3765, 27700, 28992, 2263, 2227, 31467, 3035, 3413, 3031, 32661, 2056, 21781, 2053, 5514, 2065, 27563, 2154,
   2193, 27200, 3375, 29873, 5070, 3577, 3395, 3994, 6933, 8857, 5880, 3068, 30200, 6247, 8441, 26711, 23030,
-  20255, 31370, 3006, 2180, 28404, 30169, 3004, 2100, 4269, 4258, 4277, 4807, 4230, 4267,
+  20255, 31370, 3006, 2180, 28404, 30169, 3004, 2100, 4269, 4258, 4277, 4807, 4230, 4267, 5329,
 ];
 
 describe.skipIf(lacks("gdal"))("against GDAL", () => {
