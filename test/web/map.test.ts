@@ -113,11 +113,8 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       expect(tally.spilt).toBeLessThan(100);
       expect(tally.covered / tally.land).toBeGreaterThan(0.9);
       expect(base.patches("#333c48", 2).length, "letters of place names").toBeGreaterThan(10);
-      expect(
-        scripts
-          .filter((url) => /assets\/(ol|maplibre)-/.test(url))
-          .every((url) => url.includes(`/${renderer}-`)),
-      ).toBe(true);
+      const loaded = scripts.flatMap((url) => /assets\/(ol|maplibre)-/.exec(url)?.[1] ?? []);
+      expect(new Set(loaded)).toEqual(new Set([renderer]));
     });
 
     test("a cluster opens on click, and points and cards lead to each other", async () => {

@@ -2,12 +2,12 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { SiteLayer } from "../../core/api/site.js";
+import { canHaveFacet, isListed } from "../../core/fields/roles.js";
 import { type LegendEntry, legendEntries } from "../../core/style/legend.js";
 import { STYLE_RULE_NAMES, type StyleRuleName, styledFields } from "../../core/style/rules.js";
 import type { Scale } from "../../core/style/scale.js";
 import { t } from "../messages/index.js";
 import type { DataLayer } from "../renderers/renderer.js";
-import { readableFields } from "../results/feature.js";
 import { isPhone } from "../state/layout.js";
 import { drawnLayers } from "../state/map-link.js";
 import { navigate, page, withEntry } from "../state/page.js";
@@ -22,7 +22,7 @@ function FieldMenu({ layer, rule }: { layer: SiteLayer; rule: StyleRuleName }): 
     page,
     (state) => styledFields(layer, state).find((each) => each.rule === rule)?.field,
   );
-  const fields = readableFields(layer).filter(({ type }) => type !== "json" && type !== "array");
+  const fields = layer.fields.filter((field) => isListed(field) && canHaveFacet(field));
   const choose = (name: string): void => navigate({ [rule]: withEntry(page.value[rule], layer.id, name) });
   return (
     <label class="color-menu">

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { GeometryError, validateGeometry } from "../../../core/geo/validate.js";
-import { parseWkb, toWkb } from "../../../core/geo/wkb.js";
+import { parseWkb, toWkbHex } from "../../../core/geo/wkb.js";
 import { parseWkt, readWkt } from "../../../core/geo/wkt.js";
 import { fuzzOptions } from "../../support/fuzz.js";
 import { lacks } from "../../support/needs.js";
@@ -22,13 +22,18 @@ const geometry = fc.oneof(
   some(shape).map((geometries) => ({ type: "GeometryCollection", geometries })),
 );
 
-function acceptsOrRefuses(parse) {
+const toWkb = (value) => Buffer.from(toWkbHex(value), "hex");
+
+function outcomeOf(parse) {
+  let parsed;
   try {
-    const parsed = parse();
-    expect(validateGeometry(parsed)).toEqual(parsed);
+    parsed = parse();
   } catch (error) {
     if (!(error instanceof GeometryError)) throw error;
+    return "refused";
   }
+  expect(validateGeometry(parsed)).toEqual(parsed);
+  return "accepted";
 }
 
 it.skipIf(lacks("postgis"))("agrees with PostGIS on WKT and WKB", async () => {
@@ -38,7 +43,7 @@ it.skipIf(lacks("postgis"))("agrees with PostGIS on WKT and WKB", async () => {
     `select st_astext(shape) as wkt, st_asewkt(st_setsrid(st_force3dm(shape), 0)) as measured,
        st_asbinary(st_force3dm(shape), 'XDR') as wkb, st_asewkb(shape) as ewkb
      from unnest($1::geometry[]) as shape`,
-    [`{${samples.map((sample) => toWkb(sample, 4326).toString("hex")).join(":")}}`],
+    [`{${samples.map((sample) => toWkbHex(sample, 4326)).join(":")}}`],
   );
   for (const [index, { wkt, measured, wkb, ewkb }] of rows.entries()) {
     expect([parseWkt(wkt), parseWkt(measured), parseWkb(wkb), parseWkb(ewkb)]).toEqual(
@@ -98,6 +103,7 @@ it("accepts or refuses any WKT, WKB or JSON", () => {
     "EMPTY",
     " Z",
   ];
+  const outcomes = new Set();
   const json = fc.record({
     type: geometry.map(({ type }) => type),
     coordinates: fc.jsonValue(),
@@ -113,11 +119,12 @@ it("accepts or refuses any WKT, WKB or JSON", () => {
       (text, value, valid, at, byte) => {
         const bytes = toWkb(valid);
         bytes[at % bytes.length] = byte;
-        acceptsOrRefuses(() => parseWkt(text.join("")));
-        acceptsOrRefuses(() => validateGeometry(value));
-        acceptsOrRefuses(() => parseWkb(bytes));
+        outcomes.add(outcomeOf(() => parseWkt(text.join(""))));
+        outcomes.add(outcomeOf(() => validateGeometry(value)));
+        outcomes.add(outcomeOf(() => parseWkb(bytes)));
       },
     ),
     fuzzOptions(),
   );
+  expect(outcomes).toEqual(new Set(["accepted", "refused"]));
 });

@@ -10,7 +10,6 @@ import { bodyOf, boxIn, CORNER, patternError, tileBox, writePatternTiles } from 
 
 const CODES = [3857, 4326, 3765, 3035];
 const folder = scratchDir();
-let installation;
 let site;
 
 async function run(program, args) {
@@ -20,10 +19,14 @@ async function run(program, args) {
   return stdout;
 }
 
-beforeAll(async () => {
-  installation = await createInstallation();
+async function servePattern() {
+  const installation = await createInstallation();
   await writePatternTiles(join(installation.dataDir, "tiles/pattern"));
-  site = await installation.serve();
+  return { installation, site: await installation.serve() };
+}
+
+beforeAll(async () => {
+  ({ site } = await servePattern());
 });
 
 describe.skipIf(lacks("gdal"))("GDAL", () => {
@@ -136,6 +139,8 @@ save("tms.png", tms.gettile(x, 2**15 - 1 - y, 15, id=url + "/tms/1.0.0/pattern")
 });
 
 test("capturing our own WMS and tiling the result round-trips", async () => {
+  // This adds tile sets, and the other tests expect only one.
+  const { installation, site } = await servePattern();
   const data = ["--data", installation.dataDir];
   const captured = join(folder, "again.tif");
   const area = ["--layers", "pattern", "--crs", "EPSG:3765", "--bbox", String(boxIn(3765, 700))];

@@ -30,6 +30,7 @@ const LAYERS = {
     feature("Point", [15.3, 5], { name: "Next door", "price in $": 300 }),
     feature("Point", [-175, 10], { name: "Overseas", "price in $": 1 }),
   ],
+  shadowed: [feature("Point", [5, 15], { name: "Under a tile set" })],
   shapes: [
     feature("Polygon", [square(2, 2, 8), square(5, 5, 2)], { name: "Ring" }),
     feature(
@@ -86,7 +87,7 @@ describe.each(ENGINES)("vector layers on the %s engine", (engine) => {
     installation = await createInstallation(engine);
     const style = { color: "#cc0000" };
     installation.writeSettings({
-      layers: { places: { ...style, title: "Places & more" }, shapes: style, crowd: style },
+      layers: { places: { ...style, title: "Places & more" }, shapes: style, crowd: style, shadowed: style },
     });
     site = await installation.serve();
     for (const [name, features] of Object.entries(LAYERS)) {
@@ -217,10 +218,10 @@ describe.each(ENGINES)("vector layers on the %s engine", (engine) => {
   });
 
   test("a layer is still reached when a tile set takes its name", async () => {
-    await writePatternTiles(join(installation.dataDir, "tiles/places"), { zooms: [15] });
-    expect(await (await site.fetch("/wms")).text()).toContain("<Name>features:places</Name>");
-    expect((await draw({ LAYERS: "features:places" })).at(50, 50)).toEqual(RED);
-    expect((await draw({ LAYERS: "places" })).at(50, 50)[3]).toBe(0);
+    await writePatternTiles(join(installation.dataDir, "tiles/shadowed"), { zooms: [15] });
+    expect(await (await site.fetch("/wms")).text()).toContain("<Name>features:shadowed</Name>");
+    expect((await draw({ LAYERS: "features:shadowed" })).at(50, 50)).toEqual(RED);
+    expect((await draw({ LAYERS: "shadowed" })).at(50, 50)[3]).toBe(0);
   });
 
   test.skipIf(lacks("xmllint", "corpus"))("the capabilities are valid", async () => {

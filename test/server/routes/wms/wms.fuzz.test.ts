@@ -145,10 +145,11 @@ test("any WMS or WMTS request gets an answer or a well-formed refusal", async ()
     TILEMATRIX: 1,
     TILECOL: 1,
   };
+  const statuses = [];
   await fc.assert(
-    fc.asyncProperty(wellFormed, damage, fc.nat(9), async (parameters, changes, dice) => {
+    fc.asyncProperty(wellFormed, damage, fc.nat(9), async (parameters, changes, choice) => {
       const path =
-        dice === 9
+        choice === 9
           ? wmsPath({ ...parameters, ...getTile, TILEROW: parameters.WIDTH - 2, ...changes }).replace(
               "wms",
               "wmts",
@@ -157,8 +158,11 @@ test("any WMS or WMTS request gets an answer or a well-formed refusal", async ()
       const response = await site.fetch(path, { signal: AbortSignal.timeout(30_000) });
       const body = Buffer.from(await response.arrayBuffer());
       expect([200, 400, 501], `${path}\n${site.output.stderr.slice(-2000)}`).toContain(response.status);
+      statuses.push(response.status);
       if (response.status !== 200) expect(parseXml(body).name).toMatch(/ExceptionReport$/);
     }),
     fuzzOptions(250),
   );
+  expect(statuses.filter((status) => status === 200).length).toBeGreaterThan(statuses.length / 5);
+  expect(statuses).toContain(400);
 });

@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import sharp from "sharp";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { Renderers } from "../../../../server/render/renderers.js";
 import { lacks } from "../../../support/needs.js";
 import { childPids } from "../../../support/processes.js";
@@ -12,18 +12,19 @@ import { bodyOf, boxIn, CORNER, patternError, pixelsOf, tileBox, writePatternTil
 
 const PATTERN = { LAYERS: "pattern", CRS: "EPSG:3857", BBOX: boxIn(3857) };
 const swapped = ([a, b, c, d]) => [b, a, d, c];
+let installation;
 let site;
 let tilesDir;
 
-async function getMap(changes) {
-  const response = await site.fetch(wmsPath({ ...PATTERN, ...changes }));
+async function getMap(changes, server = site) {
+  const response = await server.fetch(wmsPath({ ...PATTERN, ...changes }));
   const body = await bodyOf(response);
   expect(response.status, String(body)).toBe(200);
   return body;
 }
 
 beforeAll(async () => {
-  const installation = await createInstallation();
+  installation = await createInstallation();
   tilesDir = join(installation.dataDir, "tiles");
   await writePatternTiles(join(tilesDir, "pattern"));
   mkdirSync(join(tilesDir, `veil/15/${CORNER.x}`), { recursive: true });
@@ -176,8 +177,15 @@ test.skipIf(lacks("xmllint", "corpus")).each([
 });
 
 describe("the renderers", () => {
+  // These tests stop processes, so each has a server of its own.
+  let site;
+  beforeEach(async () => {
+    site = await installation.serve();
+    return () => site.stop();
+  });
+
   async function rendererPids() {
-    await getMap({});
+    await getMap({}, site);
     return (await childPids(site.child.pid)).filter((pid) =>
       readFileSync(`/proc/${pid}/cmdline`, "utf8").includes("render"),
     );
@@ -186,7 +194,7 @@ describe("the renderers", () => {
   test.runIf(process.platform === "linux")(
     "can all be stuck while tiles flow and further maps are shed",
     async () => {
-      await Promise.all([1, 2, 3, 4, 5, 6, 7, 8].map(() => getMap({ WIDTH: 900 })));
+      await Promise.all([1, 2, 3, 4, 5, 6, 7, 8].map(() => getMap({ WIDTH: 900 }, site)));
       const pids = await rendererPids();
       for (const pid of pids) process.kill(pid, "SIGSTOP");
       const hangUp = new AbortController();

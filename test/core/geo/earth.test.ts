@@ -1,20 +1,17 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import {
-  boxesAround,
-  circleAround,
-  contains,
-  splitAtAntimeridian,
-} from "../../../server/query/terms/boxes.js";
+import { boundingBoxes, boundingCircle } from "../../../core/geo/earth.js";
+import { containsBounds } from "../../../core/geo/extent.js";
+import { splitAtAntimeridian } from "../../../core/geo/longitude.js";
 
 const RADIANS = Math.PI / 180;
 /** The least and the greatest radius of curvature of the ellipsoid. */
 const [TIGHTEST_METRES, FLATTEST_METRES] = [6_335_439, 6_399_594];
 const OPTIONS = { seed: 1, numRuns: 3000 };
 
-const degrees = (most) => fc.integer({ min: -most * 8, max: most * 8 }).map((eighths) => eighths / 8);
-const place = fc.record({ lon: degrees(180), lat: degrees(90) });
-const holds = (boxes, { lon, lat }) => boxes.some((box) => contains(box, [lon, lat, lon, lat]));
+const degrees = (max) => fc.integer({ min: -max * 8, max: max * 8 }).map((eighths) => eighths / 8);
+const position = fc.record({ lon: degrees(180), lat: degrees(90) });
+const holds = (boxes, { lon, lat }) => boxes.some((box) => containsBounds(box, [lon, lat, lon, lat]));
 
 function radiansBetween(one, other) {
   const haversine = (angle) => Math.sin((angle * RADIANS) / 2) ** 2;
@@ -32,18 +29,23 @@ it("splits a box so that it holds the same meridians", () => {
 });
 
 it("puts boxes around all of a circle", () => {
-  const property = fc.property(place, place, (centre, edge) => {
-    const radiusMetres = radiansBetween(centre, edge) * TIGHTEST_METRES;
-    expect(holds(boxesAround({ ...centre, radiusMetres }), edge)).toBe(true);
+  const property = fc.property(position, position, (center, edge) => {
+    const radiusMetres = radiansBetween(center, edge) * TIGHTEST_METRES;
+    expect(holds(boundingBoxes({ ...center, radiusMetres }), edge)).toBe(true);
   });
   fc.assert(property, OPTIONS);
 });
 
 it("puts a circle around all of a box", () => {
-  const property = fc.property(fc.array(place, { minLength: 1, maxLength: 4 }), (places) => {
-    const [lons, lats] = [places.map(({ lon }) => lon), places.map(({ lat }) => lat)];
-    const circle = circleAround([Math.min(...lons), Math.min(...lats), Math.max(...lons), Math.max(...lats)]);
-    for (const inside of places) {
+  const property = fc.property(fc.array(position, { minLength: 1, maxLength: 4 }), (positions) => {
+    const [lons, lats] = [positions.map(({ lon }) => lon), positions.map(({ lat }) => lat)];
+    const circle = boundingCircle([
+      Math.min(...lons),
+      Math.min(...lats),
+      Math.max(...lons),
+      Math.max(...lats),
+    ]);
+    for (const inside of positions) {
       expect(radiansBetween(circle, inside) * FLATTEST_METRES).toBeLessThan(circle.radiusMetres);
     }
   });
