@@ -1,5 +1,8 @@
 // The answer of /api/collections/{id}/facets.
 
+/** The highest `limit`: the most values that a category lists. */
+export const MAX_LISTED_VALUES = 1000;
+
 export interface Facets {
   total: number;
   matched: number;

@@ -1,4 +1,5 @@
 // The colours of features: one for a whole layer, or one for each class of a field.
+import { MAX_LISTED_VALUES } from "../api/facets.js";
 import type { LayerSettings } from "../settings/layer.js";
 import type { StyleRule } from "./scale.js";
 
@@ -8,13 +9,12 @@ const CATEGORY_COLORS = [
   ...["#2f6fe0", "#e8890c", "#0f8578", "#d6336c", "#8250df"],
   ...["#7cb518", "#8c5a3c", "#22b8dd", "#e9c416"],
 ];
-/** The most that a facet lists. Any of them may have a colour in the settings. */
-const MAX_LISTED_VALUES = 1000;
 
 export const COLOR_RULE: StyleRule<"color"> = {
   property: "color",
   urlPrefix: "color.",
   ramp: ["#6fd3a6", "#1fae9f", "#1a82b8", "#3f57cf", "#6b2fb0"],
+  // Any listed value may have a colour in the settings.
   maxCategories: ({ settings }) => (settings.colors ? MAX_LISTED_VALUES : CATEGORY_COLORS.length),
   category: ({ settings: { colors = {} } }, value, rank) =>
     Object.hasOwn(colors, value) ? colors[value] : CATEGORY_COLORS[rank],

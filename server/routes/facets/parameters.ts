@@ -1,3 +1,4 @@
+import { MAX_LISTED_VALUES } from "../../../core/api/facets.js";
 import { ParameterError } from "../../../core/errors.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
@@ -7,7 +8,6 @@ import { foldText } from "../../query/sql/folding.js";
 import type { Term } from "../../query/terms/term.js";
 
 const DEFAULT_LISTED_VALUES = 50;
-const MAX_LISTED_VALUES = 1000;
 
 export { namedField, parseProperties };
 

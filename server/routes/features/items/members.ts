@@ -4,7 +4,7 @@ import type { Field, Layer } from "../../../catalogue/layers/layer.js";
 import { identifier, type Sql, sql } from "../../../database/sql.js";
 import { foldSql } from "../../../query/sql/folding.js";
 import { columnSql } from "../../../query/sql/layer-sql.js";
-import { featureUrl, type Link } from "../ogc/links.js";
+import type { Link } from "../ogc/links.js";
 
 const SLUG_TITLE_CHARACTERS = 60;
 /** Spelt out because `[:alnum:]` follows the database's locale: ASCII and Latin-1 signs, symbols, CJK stops, emoji. */
@@ -12,7 +12,6 @@ const BETWEEN_WORDS =
   "[\\u0001-/:-`{-\\u00bf\\u00d7\\u00f7\\u2000-\\u2bff\\u3000-\\u3004\\ufe00-\\ufe0f\\U0001f000-\\U0001faff]+";
 const INTEGER_SLUG = /[^-]-(-?\d+)$/;
 const UUID_SLUG = /-([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
-const PHOTO_MEMBER = /^\{"type":"Feature","id":(?:-?\d+|"(?:[^"\\]|\\.)*"),"photo":"([\w-]+)"/;
 
 /** The field that a layer's slugs are made from, where it has them. A key of free text needs none. */
 export function slugField({ settings, key, fields, titleField }: Layer): Field | undefined {
@@ -66,10 +65,6 @@ export function editingMembersSql(layer: Layer, fields: readonly Field[]): Sql[]
   if (field && fields.includes(field))
     members.push(sql`',"slug":' || to_json(${slugSql(layer, field)})::text`);
   return members.map((member) => sql`(${member}) collate "C"`);
-}
-
-export function photoLinks(base: string, layer: Layer, id: string, json: string): Link[] {
-  return linksToPhoto(featureUrl(base, layer, id), PHOTO_MEMBER.exec(json)?.[1]);
 }
 
 /** The thumbnail and the large picture, or nothing for a feature with no photo. */
