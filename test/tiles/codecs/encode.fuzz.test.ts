@@ -18,16 +18,14 @@ const PAINTS = {
   flat: () => [1, 2, 3, 255],
 };
 
-const side = fc.integer({ min: 1, max: 140 });
-const images = fc.record({
-  width: side,
-  height: side,
-  left: fc.nat(999),
-  kind: fc.constantFrom(...Object.keys(PAINTS)),
-});
+function images(min, max) {
+  const side = fc.integer({ min, max });
+  const kind = fc.constantFrom(...Object.keys(PAINTS));
+  return fc.record({ width: side, height: side, left: fc.nat(999), kind });
+}
 
 test("any image comes back from PNG exactly", async () => {
-  const property = fc.asyncProperty(images, async (image) => {
+  const property = fc.asyncProperty(images(1, 140), async (image) => {
     const rgba = paintWindow({ ...image, top: image.left >> 1 }, PAINTS[image.kind]);
     const file = await encodeImage(rgba, image.width, image.height, { format: "png" });
     expect((await decode(file)).equals(rgba)).toBe(true);
@@ -35,24 +33,32 @@ test("any image comes back from PNG exactly", async () => {
   await fc.assert(property, fuzzOptions(150));
 });
 
-test("any image comes back from JPEG as well as from libjpeg, in as few bytes", async () => {
-  const property = fc.asyncProperty(images, fc.integer({ min: 1, max: 100 }), async (image, quality) => {
-    const { width, height } = image;
-    const rgba = paintWindow(image, (x, y) => [...PAINTS[image.kind](x, y).slice(0, 3), 255]);
-    const ours = await encodeImage(rgba, width, height, { format: "jpeg", quality });
-    const theirs = await sharp(rgba, { raw: { width, height, channels: 4 } })
-      .jpeg({ quality })
-      .toBuffer();
-    const error = meanDifference(await decode(ours), rgba);
-    // In a few blocks, one coefficient that rounds the other way is a large share of the error.
-    if (Math.min(width, height) < 48 || quality < 30) return;
-    expect(error).toBeLessThan(1.1 * meanDifference(await decode(theirs), rgba) + 1.5);
-    expect(ours.length).toBeLessThan(1.1 * theirs.length + 100);
-  });
-  await fc.assert(property, fuzzOptions(100));
+// In a small or coarse image, one coefficient that rounds the other way is a large share of the error.
+test.each([
+  { what: "a large image", sides: [48, 140], quality: { min: 30, max: 100 }, ratio: 1.1, margin: 1.5 },
+  { what: "a coarse image", sides: [48, 140], quality: { min: 1, max: 29 }, ratio: 1.2, margin: 3 },
+  { what: "a small image", sides: [1, 47], quality: { min: 30, max: 100 }, ratio: 1.2, margin: 3 },
+  { what: "a small, coarse image", sides: [1, 47], quality: { min: 1, max: 29 }, ratio: 1.5, margin: 12 },
+])("$what comes back from JPEG as well as from libjpeg, in as few bytes", async (limits) => {
+  const property = fc.asyncProperty(
+    images(...limits.sides),
+    fc.integer(limits.quality),
+    async (image, quality) => {
+      const { width, height } = image;
+      const rgba = paintWindow(image, (x, y) => [...PAINTS[image.kind](x, y).slice(0, 3), 255]);
+      const ours = await encodeImage(rgba, width, height, { format: "jpeg", quality });
+      const theirs = await sharp(rgba, { raw: { width, height, channels: 4 } })
+        .jpeg({ quality })
+        .toBuffer();
+      const allowed = limits.ratio * meanDifference(await decode(theirs), rgba) + limits.margin;
+      expect(meanDifference(await decode(ours), rgba)).toBeLessThan(allowed);
+      expect(ours.length).toBeLessThan(1.1 * theirs.length + 100);
+    },
+  );
+  await fc.assert(property, fuzzOptions(40));
 });
 
-test.each(["photograph", "grey", "fewColours", "collar", "flat"])(
+test.each(["photograph", "grey", "fewColors", "collar", "flat"])(
   "a PNG of %s is at most a quarter larger than libpng's",
   async (kind) => {
     const rgba = paintWindow({ width: 256, height: 256 }, PAINTS[kind]);

@@ -66,15 +66,15 @@ test("a plain PNG decodes as in sharp, and a damaged one is declined or keeps it
   );
 });
 
-const grey = (channels) => sharp({ create: { width: 1, height: 1, channels, background: "#64646480" } });
+const gray = (channels) => sharp({ create: { width: 1, height: 1, channels, background: "#64646480" } });
 
 test.each([
-  ["grey", grey(3).toColorspace("b-w").png(), 255],
-  ["grey and alpha", grey(4).toColorspace("b-w").png(), 128],
-  ["16-bit", grey(4).toColorspace("rgb16").png(), 128],
-  ["palette", grey(4).png({ palette: true }), 128],
-  ["interlaced", grey(4).png({ progressive: true }), 128],
-  ["GIF", grey(3).gif(), 255],
+  ["grey", gray(3).toColorspace("b-w").png(), 255],
+  ["grey and alpha", gray(4).toColorspace("b-w").png(), 128],
+  ["16-bit", gray(4).toColorspace("rgb16").png(), 128],
+  ["palette", gray(4).png({ palette: true }), 128],
+  ["interlaced", gray(4).png({ progressive: true }), 128],
+  ["GIF", gray(3).gif(), 255],
 ])("any other image, such as %s, becomes RGBA too", async (_name, image, alpha) => {
   expect([...(await decodeToRgba(await image.toBuffer()))]).toEqual([100, 100, 100, alpha]);
 });

@@ -1,4 +1,4 @@
-// Decodes the PNGs that tiles mostly are: small, 8-bit RGB, RGBA or palette, and not interlaced. Most of the time of a
+// Decodes the usual PNG of a tile: small, 8-bit RGB, RGBA or palette, and not interlaced. Most of the time of a
 // WMS map goes here, and this takes half of sharp's.
 
 import { loadWasm, type Wasm } from "../../../core/io/wasm.js";
@@ -57,8 +57,8 @@ function inflate(compressed: Buffer, length: number): Uint8Array | undefined {
 }
 
 /**
- * RGBA in which a fully transparent pixel is all zeros, in `spare` if that has the right size. Nothing for any
- * other image, or a damaged one.
+ * RGBA in which a fully transparent pixel is all zeros, in `spare` if that has the right size. Gives undefined
+ * for any other image, or a damaged one.
  */
 export function decodePlainPng(png: Buffer, spare?: Buffer): Buffer | undefined {
   if (png.length < HEADER_END || !SIGNATURE_AND_HEADER.equals(png.subarray(0, 16))) return undefined;

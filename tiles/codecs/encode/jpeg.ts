@@ -26,24 +26,24 @@ const START_OF_IMAGE = [0xff, 0xd8];
 const END_OF_IMAGE = [0xff, 0xd9];
 const JFIF = segment(0xe0, [...Buffer.from("JFIF\0"), 1, 1, 0, 0, 1, 0, 1, 0, 0]);
 const START_OF_SCAN = segment(0xda, [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]);
-const QUANTISER_BYTES = 2 * 64 * 4;
+const QUANTIZER_BYTES = 2 * 64 * 4;
 /** Room for everything in the file but the scan. */
-const FRAME_BYTES = 2048;
+const OVERHEAD_BYTES = 2048;
 
-interface Quantisation {
+interface Quantization {
   quality: number;
   segment: number[];
   /** For the kernel: by component, column and row, what to multiply its unscaled coefficient by. */
   factors: Float32Array;
 }
 
-let latest: Quantisation | undefined;
+let latest: Quantization | undefined;
 
 function segment(marker: number, body: number[]): number[] {
   return [0xff, marker, (body.length + 2) >> 8, (body.length + 2) & 255, ...body];
 }
 
-/** Rows and columns along the diagonals, turning at each edge. */
+/** JPEG's zigzag order of the 64 coefficients. */
 function zigzag(): [row: number, column: number][] {
   const cells = Array.from({ length: 64 }, (_, index): [number, number] => [index >> 3, index & 7]);
   const rank = ([row, column]: [number, number]): number =>
@@ -52,7 +52,7 @@ function zigzag(): [row: number, column: number][] {
 }
 
 /** Quality means what it does in libjpeg. */
-function quantisation(quality: number): Quantisation {
+function quantization(quality: number): Quantization {
   const percent = quality < 50 ? Math.floor(5000 / quality) : 200 - 2 * quality;
   // The fast DCT of Arai, Agui and Nakajima leaves each frequency scaled by this.
   const gain = (frequency: number): number =>
@@ -61,10 +61,8 @@ function quantisation(quality: number): Quantisation {
   const body = [LUMA_STEPS, CHROMA_STEPS].flatMap((table, component) => [
     component,
     ...zigzag().map(([row, column]) => {
-      const step = Math.min(
-        255,
-        Math.max(1, Math.round(((table[row]?.[column] ?? COARSEST_CHROMA) * percent) / 100)),
-      );
+      const base = table[row]?.[column] ?? COARSEST_CHROMA;
+      const step = Math.min(255, Math.max(1, Math.round((base * percent) / 100)));
       factors[64 * component + 8 * column + row] = 1 / (8 * step * gain(row) * gain(column));
       return step;
     }),
@@ -80,19 +78,19 @@ export function encodeJpeg(
   quality: number,
   background: [number, number, number],
 ): Buffer {
-  const { kernels, heapStart: quantisers, reserve } = encoderWasm();
-  if (latest?.quality !== quality) latest = quantisation(quality);
-  const pixels = quantisers + QUANTISER_BYTES;
+  const { kernels, heapStart: quantizers, reserve } = encoderWasm();
+  if (latest?.quality !== quality) latest = quantization(quality);
+  const pixels = quantizers + QUANTIZER_BYTES;
   const tokens = pixels + rgba.length;
-  const mostTokens = 6 * 64 * Math.ceil(width / 16) * Math.ceil(height / 16);
-  const input = reserve(tokens + 4 * mostTokens);
-  input.set(new Uint8Array(latest.factors.buffer), quantisers);
+  const maxTokens = 6 * 64 * Math.ceil(width / 16) * Math.ceil(height / 16);
+  const input = reserve(tokens + 4 * maxTokens);
+  input.set(new Uint8Array(latest.factors.buffer), quantizers);
   input.set(rgba, pixels);
   kernels.setBackground(...background);
-  const file = kernels.tokenise(pixels, width, height, quantisers, tokens);
+  const file = kernels.tokenize(pixels, width, height, quantizers, tokens);
 
   // A token takes under four bytes, and stuffing can double that.
-  const memory = reserve(file + 2 * (file - tokens) + FRAME_BYTES);
+  const memory = reserve(file + 2 * (file - tokens) + OVERHEAD_BYTES);
   const append = (at: number, bytes: number[]): number => {
     memory.set(bytes, at);
     return at + bytes.length;

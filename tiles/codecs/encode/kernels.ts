@@ -2,7 +2,7 @@
 import { loadWasm, type Wasm } from "../../../core/io/wasm.js";
 
 interface Kernels {
-  survey(pixels: number, count: number): number;
+  channelTraits(pixels: number, count: number): number;
   indexColors(pixels: number, width: number, height: number, palette: number, rows: number): number;
   filterImage(
     pixels: number,
@@ -12,12 +12,12 @@ interface Kernels {
     scratch: number,
     rows: number,
   ): void;
-  repeatShare(rows: number, rowBytes: number, height: number, pixelBytes: number): number;
+  repeatFraction(rows: number, rowBytes: number, height: number, pixelBytes: number): number;
   deflateLiterals(from: number, length: number, to: number): number;
   adler32(from: number, length: number): number;
 
   setBackground(red: number, green: number, blue: number): void;
-  tokenise(pixels: number, width: number, height: number, quantisers: number, tokens: number): number;
+  tokenize(pixels: number, width: number, height: number, quantizers: number, tokens: number): number;
   writeHuffmanTables(to: number): number;
   writeScan(tokens: number, tokensEnd: number, to: number): number;
 }

@@ -19,7 +19,7 @@ const STARTS = memory.data(16 * 4, 16);
 const SORTED = memory.data(288 * 2, 16);
 
 /** A symbol's entry, less the length of its code. */
-function meaning(alphabet: i32, symbol: u32): u32 {
+function entryOf(alphabet: i32, symbol: u32): u32 {
   if (alphabet === LENGTHS_ALPHABET) return symbol << 16;
   if (alphabet === DISTANCE_ALPHABET) {
     if (symbol > 29) return INVALID;
@@ -56,9 +56,9 @@ function sortSymbols(lengths: usize, count: i32): i32 {
   for (let symbol = 0; symbol < count; symbol++) {
     const length = <usize>load<u8>(lengths + symbol);
     if (length === 0) continue;
-    const place = load<i32>(STARTS + (length << 2));
-    store<u16>(SORTED + (place << 1), symbol);
-    store<i32>(STARTS + (length << 2), place + 1);
+    const position = load<i32>(STARTS + (length << 2));
+    store<u16>(SORTED + (position << 1), symbol);
+    store<i32>(STARTS + (length << 2), position + 1);
   }
   return longest;
 }
@@ -84,7 +84,7 @@ export function buildTable(table: usize, indexBits: i32, alphabet: i32, lengths:
     // Each further index bit repeats the entries of all shorter codes.
     if (length <= indexBits) memory.copy(table + (2 << length), table, 2 << length);
     for (let left = load<i32>(COUNTS + (length << 2)); left > 0; left--) {
-      const entry = meaning(alphabet, load<u16>(sorted));
+      const entry = entryOf(alphabet, load<u16>(sorted));
       sorted += 2;
       if (length <= indexBits) {
         store<u32>(table + (code << 2), entry + length * 0x101);

@@ -23,7 +23,7 @@ const LENGTHS = memory.data(320 + 138, 16);
 const LENGTHS_ORDER = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
 const ADLER_MODULUS: u64 = 65521;
 
-// The place in the stream between blocks.
+// The position in the stream, between blocks.
 let inputAt: usize = 0;
 let inputBit: u32 = 0;
 let inputEnd: usize = 0;
@@ -39,7 +39,7 @@ function readBits(count: u32): u32 {
   return value;
 }
 
-/** A match whose two codes fit in one index is decoded with one wait for memory in place of two. Others get 0. */
+/** Where the length and distance codes of a match fit in one index, one lookup decodes both. Other entries are 0. */
 function buildMatchTable(): void {
   for (let index: u32 = 0; index < 1 << LITERAL_BITS; index++) {
     const length = load<u32>(index << 2, LITERAL_TABLE);
@@ -145,7 +145,7 @@ function decodeSymbols(outputStart: usize, outputFrom: usize, outputEnd: usize):
   let held: u32 = 56 - inputBit;
   while (output <= outputEnd) {
     if (input > inputLimit) return 0;
-    // A refill leaves 64 true bits, and a turn takes at most 48. So the look-up need not wait for the next refill.
+    // A refill leaves 64 valid bits, and an iteration takes at most 48. So the look-up need not wait for the next refill.
     const slot = inline.always(slotOf(bits));
     let entry = load<u32>(slot, LITERAL_TABLE);
     let match = load<u32>(slot, MATCH_TABLE);

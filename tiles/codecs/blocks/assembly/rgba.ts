@@ -33,7 +33,7 @@ export function lookUpBytes(input: usize, output: usize, count: u32, table: usiz
   }
 }
 
-/** Makes transparent the pixels whose red, green and blue are those of `colour`. */
+/** Makes transparent the pixels whose red, green and blue are those of `color`. */
 export function clearValue(start: usize, count: u32, color: u32): void {
   const wanted = i32x4.splat(color << 8);
   for (let at = start; at < start + count * 4; at += 16) {

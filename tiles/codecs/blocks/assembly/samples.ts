@@ -34,7 +34,7 @@ function accumulateRows<T>(start: usize, rowBytes: u32, rows: u32, step: u32): v
   }
 }
 
-/** Predictor 2: each sample was stored less the same band's sample to its left. */
+/** Predictor 2: each sample was stored as its difference from the same band's sample to its left. */
 export function undoPredictor(start: usize, rowBytes: u32, rows: u32, sampleBytes: u32, bands: u32): void {
   const step = sampleBytes * bands;
   if (sampleBytes === 1) accumulateRows<u8>(start, rowBytes, rows, step);
@@ -116,8 +116,8 @@ export function copyPixels(
       else
         for (let done: u32 = 0; done < length; done += 2) {
           // An odd length ends with a pair that overlaps the one before.
-          const place = min(done, length - 2);
-          store<u16>(target + place, load<u16>(source + place));
+          const offset = min(done, length - 2);
+          store<u16>(target + offset, load<u16>(source + offset));
         }
     }
   }

@@ -27,12 +27,12 @@ function unfilterRow(filter: i32, input: usize, channels: usize, output: usize, 
   let corner = left;
   for (const end = output + rowBytes; output < end; input += channels, output += 4) {
     const above = inline.always(widen(output - rowBytes));
-    let guess = i16x8.splat(0);
-    if (filter === PAETH) guess = inline.always(paeth(left, above, corner));
-    else if (filter === AVERAGE) guess = i16x8.shr_u(i16x8.add(left, above), 1);
-    else if (filter === UP) guess = above;
-    else if (filter === SUB) guess = left;
-    left = v128.and(i16x8.add(inline.always(widen(input)), guess), lowByte);
+    let predicted = i16x8.splat(0);
+    if (filter === PAETH) predicted = inline.always(paeth(left, above, corner));
+    else if (filter === AVERAGE) predicted = i16x8.shr_u(i16x8.add(left, above), 1);
+    else if (filter === UP) predicted = above;
+    else if (filter === SUB) predicted = left;
+    left = v128.and(i16x8.add(inline.always(widen(input)), predicted), lowByte);
     corner = above;
     store<u32>(output, i32x4.extract_lane(i8x16.narrow_i16x8_u(left, left), 0) | alpha);
   }

@@ -1,7 +1,7 @@
 // Turns RGBA into the narrowest rows that a PNG can hold without loss.
 
 /** Bit 0: some pixel is not opaque. Bit 1: some pixel is not grey. The pixels are followed by copies of the last. */
-export function survey(at: usize, count: i32): i32 {
+export function channelTraits(at: usize, count: i32): i32 {
   let all = i32x4.splat(-1);
   let differences = i32x4.splat(0);
   for (const end = at + (usize(count) << 2); at < end; at += 16) {
@@ -28,14 +28,14 @@ export function packRow(at: usize, width: i32, channels: i32, out: usize): void 
 }
 
 const SLOTS = 2048;
-/** By hash: one more than an index into the palette, or 0. */
+/** A hash table of colours, with linear probing. A slot holds a palette index plus one, or 0 if it is empty. */
 const INDEXES = memory.data(2 * SLOTS, 16);
 
 /** Writes the palette, and PNG rows of indexes with no filter. Gives the number of colours, or 0 above 256. */
 export function indexColors(at: usize, width: i32, height: i32, palette: usize, out: usize): i32 {
   memory.fill(INDEXES, 0, 2 * SLOTS);
   let colors = 0;
-  // Rows from all over the image come first, so that a photograph is given up early.
+  // Rows from all over the image come first, so that a photograph passes 256 colours early.
   for (let row = height - 1; row > 0 && colors <= 256; row -= 1 + (height >> 3)) {
     colors = indexRow(at + ((row * width) << 2), palette, colors, out, out + width);
   }

@@ -8,7 +8,7 @@ const MAX_MATCH_SYMBOL = 285;
 /** Odd, so that the sample of 16-byte chunks drifts across columns and channels. */
 const SAMPLE_EVERY_CHUNKS = 7;
 
-/** Residuals from -32 to 31 are looked up two at a time. By both, six bits each: their codes, and their length. */
+/** Lookup tables of the joined code and length of two residuals from -32 to 31, indexed by six bits of each. */
 const PAIR_CODES = memory.data(4 * 4096, 16);
 const PAIR_LENGTHS = memory.data(4 * 4096, 16);
 const PAIR_OFFSETS = memory.data(16, 16);
@@ -16,8 +16,8 @@ const PAIR_OFFSETS = memory.data(16, 16);
 const PAIR_MASKS = memory.data<u16>([0x003f, 0x2020, 0x3f00]);
 
 let out: usize = 0;
-let waiting: u64 = 0;
-let waitingBits: u32 = 0;
+let pendingBits: u64 = 0;
+let pendingCount: u32 = 0;
 
 /** Deflate packs bits from the low end, but codes from their high end. */
 function reversed(code: u32, length: u32): u32 {
@@ -28,12 +28,12 @@ function reversed(code: u32, length: u32): u32 {
 }
 
 function put(value: u32, bits: u32): void {
-  waiting |= u64(value) << waitingBits;
-  waitingBits += bits;
-  store<u64>(out, waiting);
-  out += waitingBits >> 3;
-  waiting >>= waitingBits & 56;
-  waitingBits &= 7;
+  pendingBits |= u64(value) << pendingCount;
+  pendingCount += bits;
+  store<u64>(out, pendingBits);
+  out += pendingCount >> 3;
+  pendingBits >>= pendingCount & 56;
+  pendingCount &= 7;
 }
 
 function putSymbol(symbol: i32): void {
@@ -69,7 +69,7 @@ function putHeader(): void {
   for (let symbol = 0; symbol < 2; symbol++) put(reversed(1, 4), 4);
 }
 
-/** Repeats the byte before. */
+/** Writes a match at distance 1, which repeats the previous byte. */
 function putRepeat(length: i32): void {
   const excess = length - 3;
   const extraBits = max(0, 29 - clz(excess));
@@ -111,8 +111,8 @@ function putSmallLiterals(at: usize, end: usize): usize {
   const bias = v128.load16_splat(PAIR_MASKS, 2);
   const secondMask = v128.load16_splat(PAIR_MASKS, 4);
   let to = out;
-  let bits = waiting;
-  let count = waitingBits;
+  let bits = pendingBits;
+  let count = pendingCount;
   for (; at + 16 <= end; at += 16) {
     const chunk = v128.load(at);
     const biased = i8x16.add(chunk, bias);
@@ -147,8 +147,8 @@ function putSmallLiterals(at: usize, end: usize): usize {
     }
   }
   out = to;
-  waiting = bits;
-  waitingBits = count;
+  pendingBits = bits;
+  pendingCount = count;
   return at;
 }
 
@@ -173,8 +173,8 @@ export function deflateLiterals(at: usize, length: usize, to: usize): usize {
     setEntry(CODES, symbol, reversed(entry(CODES, symbol), entry(LENGTHS, symbol)));
   fillPairs();
   out = to;
-  waiting = 0;
-  waitingBits = 0;
+  pendingBits = 0;
+  pendingCount = 0;
   putHeader();
   while (at + 16 <= end) {
     at = v128.any_true(v128.load(at)) ? putChunk(at) : putZeros(at, end);

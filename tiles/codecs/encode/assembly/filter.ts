@@ -30,11 +30,11 @@ function filterRow(filter: i32, row: usize, prior: usize, length: usize, channel
   for (let at: usize = 0; at < length; at += 16) {
     const left = v128.load(row + at - channels);
     const above = v128.load(prior + at);
-    let guess = filter === SUB ? left : above;
-    if (filter === PAETH) guess = inline.always(paeth(left, above, v128.load(prior + at - channels)));
+    let predicted = filter === SUB ? left : above;
+    if (filter === PAETH) predicted = inline.always(paeth(left, above, v128.load(prior + at - channels)));
     else if (filter === AVERAGE)
-      guess = i8x16.sub(i8x16.avgr_u(left, above), v128.and(v128.xor(left, above), one));
-    v128.store(out + at, i8x16.sub(v128.load(row + at), guess));
+      predicted = i8x16.sub(i8x16.avgr_u(left, above), v128.and(v128.xor(left, above), one));
+    v128.store(out + at, i8x16.sub(v128.load(row + at), predicted));
   }
 }
 
@@ -65,7 +65,7 @@ export function filterImage(
   memory.fill(scratch, 0, 2 * length + 96);
 
   let best = PAETH;
-  let leastCost = i32.MAX_VALUE;
+  let minCost = i32.MAX_VALUE;
   for (let filter = PAETH; filter >= SUB; filter--) {
     let cost = 0;
     for (let y = min(height - 1, SAMPLE_EVERY_ROWS / 2); y > 0 && y < height; y += SAMPLE_EVERY_ROWS) {
@@ -74,8 +74,8 @@ export function filterImage(
       filterRow(filter, row, prior, length, channels, out);
       cost += rowCost(out, length);
     }
-    if (cost < leastCost) best = filter;
-    leastCost = min(cost, leastCost);
+    if (cost < minCost) best = filter;
+    minCost = min(cost, minCost);
   }
 
   memory.fill(prior, 0, length);

@@ -1,7 +1,7 @@
 // Builds a canonical Huffman code, as deflate and JPEG both define it.
 
 const MAX_SYMBOLS = 286;
-/** Four codes and seven waiting bits fit one 64-bit word. */
+/** Four codes and seven pending bits fit one 64-bit word. */
 const MAX_BITS = 14;
 
 /** By symbol, 32 bits each. */
@@ -36,7 +36,7 @@ function sortSymbols(symbols: i32): u32 {
   return total;
 }
 
-/** No symbol counts for less than `floor`. Gives the longest length. */
+/** Huffman's algorithm with two queues. Raising counts to `floor` limits the code lengths. Gives the longest. */
 function assignLengths(symbols: i32, floor: u32): u32 {
   for (let leaf = 0; leaf < symbols; leaf++) setEntry(WEIGHTS, leaf, max(entry(SORTED, leaf) >> 9, floor));
   const root = 2 * symbols - 2;

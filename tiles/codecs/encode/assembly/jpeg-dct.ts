@@ -54,7 +54,7 @@ function transposeQuarter(from: usize, to: usize): void {
   v128.store(to, i64x2.shuffle(upperRight, lowerRight, 1, 3), 96);
 }
 
-function quantised(offset: usize, factors: usize, rounder: v128): v128 {
+function quantized(offset: usize, factors: usize, rounder: v128): v128 {
   const scaled = f32x4.mul(v128.load(offset, TRANSPOSED), v128.load(factors + offset));
   return i32x4.sub(f32x4.add(scaled, rounder), rounder);
 }
@@ -73,8 +73,8 @@ export function transformBlock(block: usize, factors: usize): u64 {
   const rounder = v128.load32_splat(ROUNDER);
   let zeros: u64 = 0;
   for (let column: usize = 0; column < 8; column++) {
-    const upper = inline.always(quantised(column << 5, factors, rounder));
-    const eight = i16x8.narrow_i32x4_s(upper, inline.always(quantised((column << 5) + 16, factors, rounder)));
+    const upper = inline.always(quantized(column << 5, factors, rounder));
+    const eight = i16x8.narrow_i32x4_s(upper, inline.always(quantized((column << 5) + 16, factors, rounder)));
     v128.store(COEFFICIENTS + (column << 4), eight);
     zeros |= u64(i16x8.bitmask(i16x8.eq(eight, i16x8.splat(0)))) << (column << 3);
   }

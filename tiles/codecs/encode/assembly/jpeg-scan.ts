@@ -2,7 +2,7 @@
 import { buildCode, CODES, COUNTS, entry, LENGTHS, setEntry } from "./huffman";
 import { SYMBOL_COUNTS, TABLES } from "./jpeg-tokens";
 
-/** By the low ten bits of a token: its code, shifted to make room for the value, << 5 | the length of both. */
+/** Indexed by a token's low ten bits. Bits 0-4 hold the length of code and value; the code, shifted, follows. */
 const TOKEN_CODES = memory.data(4 * 256 * TABLES, 16);
 const USED_SYMBOLS = memory.data(256, 16);
 

@@ -5,27 +5,27 @@ import { COEFFICIENTS, transformBlock } from "./jpeg-dct";
 
 /** Luma DC, luma AC, chroma DC, chroma AC. */
 export const TABLES = 4;
-/** By the low ten bits of a token. */
+/** Indexed by the low ten bits of a token. */
 export const SYMBOL_COUNTS = memory.data(4 * 256 * TABLES, 16);
 const END_OF_BLOCK = 0x00;
 const SIXTEEN_ZEROS = 0xf0;
 
-/** By place along the zigzag: the offset of the coefficient. */
+/** The byte offset of each coefficient, in zigzag order. */
 const ZIGZAG = memory.data(64, 16);
-/** By column and its bits of coefficients that are not zero: the same bits at their places along the zigzag. */
+/** Lookup table from a column and the bit mask of its non-zero coefficients to the same bits in zigzag order. */
 const ZIGZAG_BITS = memory.data(8 * 256 * 8, 16);
 const PREVIOUS_DC = memory.data(12, 16);
 
 function fillZigzag(): void {
-  let place = 0;
+  let position = 0;
   for (let diagonal = 0; diagonal < 15; diagonal++) {
-    for (let step = max(0, diagonal - 7); step <= min(diagonal, 7); step++, place++) {
+    for (let step = max(0, diagonal - 7); step <= min(diagonal, 7); step++, position++) {
       const row = diagonal & 1 ? step : diagonal - step;
       const column = diagonal - row;
-      store<u8>(ZIGZAG + place, (8 * column + row) << 1);
+      store<u8>(ZIGZAG + position, (8 * column + row) << 1);
       for (let bits = 0; bits < 256; bits++) {
         const slot = ZIGZAG_BITS + ((256 * column + bits) << 3);
-        if ((bits >> row) & 1) store<u64>(slot, load<u64>(slot) | (u64(1) << place));
+        if ((bits >> row) & 1) store<u64>(slot, load<u64>(slot) | (u64(1) << position));
       }
     }
   }
@@ -39,12 +39,12 @@ function emit(out: usize, symbol: i32, value: i32): usize {
   return out + 4;
 }
 
-function tokeniseBlock(block: usize, component: i32, quantisers: usize, out: usize): usize {
+function tokenizeBlock(block: usize, component: i32, quantizers: usize, out: usize): usize {
   const isChroma = i32(component > 0);
-  const byColumn = transformBlock(block, quantisers + (isChroma << 8));
-  let places: u64 = 0;
+  const byColumn = transformBlock(block, quantizers + (isChroma << 8));
+  let positions: u64 = 0;
   for (let column = 0; column < 8; column++) {
-    places |= load<u64>(ZIGZAG_BITS + (((column << 8) + (i32(byColumn >> (column << 3)) & 255)) << 3));
+    positions |= load<u64>(ZIGZAG_BITS + (((column << 8) + (i32(byColumn >> (column << 3)) & 255)) << 3));
   }
 
   const dc = i32(load<i16>(COEFFICIENTS));
@@ -53,18 +53,20 @@ function tokeniseBlock(block: usize, component: i32, quantisers: usize, out: usi
 
   const table = (isChroma << 9) | 256;
   let previous = 0;
-  for (places &= ~1; places !== 0; places &= places - 1) {
-    const place = i32(ctz(places));
-    let zeros = place - previous - 1;
+  for (positions &= ~1; positions !== 0; positions &= positions - 1) {
+    const position = i32(ctz(positions));
+    let zeros = position - previous - 1;
     for (; zeros > 15; zeros -= 16) out = emit(out, table | SIXTEEN_ZEROS, 0);
-    out = inline.always(emit(out, table | (zeros << 4), load<i16>(COEFFICIENTS + load<u8>(ZIGZAG + place))));
-    previous = place;
+    out = inline.always(
+      emit(out, table | (zeros << 4), load<i16>(COEFFICIENTS + load<u8>(ZIGZAG + position))),
+    );
+    previous = position;
   }
   return previous < 63 ? inline.always(emit(out, table | END_OF_BLOCK, 0)) : out;
 }
 
 /** Gives the end of the tokens. */
-export function tokenise(pixels: usize, width: i32, height: i32, quantisers: usize, out: usize): usize {
+export function tokenize(pixels: usize, width: i32, height: i32, quantizers: usize, out: usize): usize {
   if (load<u8>(ZIGZAG + 1) === 0) fillZigzag();
   memory.fill(SYMBOL_COUNTS, 0, 4 * 256 * TABLES);
   memory.fill(PREVIOUS_DC, 0, 12);
@@ -72,7 +74,7 @@ export function tokenise(pixels: usize, width: i32, height: i32, quantisers: usi
     for (let left = 0; left < width; left += 16) {
       loadUnit(pixels + ((top * width + left) << 2), width << 2, width - left, height - top);
       for (let block = 0; block < 6; block++)
-        out = tokeniseBlock(BLOCKS + block * BLOCK_BYTES, max(0, block - 3), quantisers, out);
+        out = tokenizeBlock(BLOCKS + block * BLOCK_BYTES, max(0, block - 3), quantizers, out);
     }
   }
   return out;

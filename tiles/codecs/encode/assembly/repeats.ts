@@ -1,4 +1,4 @@
-// Tells from a sample whether a search for repeats would pay.
+// Estimates from a sample of rows whether zlib's search for matches would pay.
 
 const SLOT_BITS = 12;
 const SEEN = memory.data(4 << SLOT_BITS, 16);
@@ -7,12 +7,12 @@ const BAND_ROWS = 3;
 const BAND_EVERY_ROWS = 32;
 
 /**
- * The share of the places in sampled rows whose next 16 bytes have occurred before. Runs of zeros, which
+ * The fraction of the positions in sampled rows whose next 16 bytes have occurred before. Runs of zeros, which
  * the fast coder handles, are left out.
  */
-export function repeatShare(rows: usize, rowBytes: usize, height: i32, pixelBytes: usize): f64 {
+export function repeatFraction(rows: usize, rowBytes: usize, height: i32, pixelBytes: usize): f64 {
   memory.fill(SEEN, 0, 4 << SLOT_BITS);
-  let places = 0;
+  let positions = 0;
   let repeats = 0;
   for (let top = min(BAND_EVERY_ROWS / 2, height >> 1); top < height; top += BAND_EVERY_ROWS) {
     for (let row = top; row < min(height, top + BAND_ROWS); row++) {
@@ -25,9 +25,9 @@ export function repeatShare(rows: usize, rowBytes: usize, height: i32, pixelByte
         const slot = SEEN + (usize(hash >> (64 - SLOT_BITS)) << 2);
         repeats += i32(load<u32>(slot) === u32(hash >> 16));
         store<u32>(slot, u32(hash >> 16));
-        places++;
+        positions++;
       }
     }
   }
-  return places === 0 ? 1 : f64(repeats) / places;
+  return positions === 0 ? 1 : f64(repeats) / positions;
 }
