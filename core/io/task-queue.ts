@@ -1,5 +1,5 @@
 export interface WaitingLimit {
-  mostWaiting: number;
+  maxWaiting: number;
   /** Makes the error for a task that finds no room. */
   refusal(): Error;
 }
@@ -10,14 +10,14 @@ export class TaskQueue {
   private running = 0;
 
   constructor(
-    private readonly mostRunning: number,
+    private readonly maxRunning: number,
     private readonly limit?: WaitingLimit,
   ) {}
 
   /** A task whose signal aborts while it waits never runs. */
   async run<Result>(task: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
     signal?.throwIfAborted();
-    if (this.running < this.mostRunning) this.running++;
+    if (this.running < this.maxRunning) this.running++;
     else await this.waitForTurn(signal);
     try {
       return await task();
@@ -29,7 +29,7 @@ export class TaskQueue {
   }
 
   private waitForTurn(signal: AbortSignal | undefined): Promise<void> {
-    if (this.limit && this.waiting.size >= this.limit.mostWaiting) throw this.limit.refusal();
+    if (this.limit && this.waiting.size >= this.limit.maxWaiting) throw this.limit.refusal();
     return new Promise((resolve, reject) => {
       const leave = (): void => {
         this.waiting.delete(start);

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { renameSync, writeFileSync } from "node:fs";
+import { renameSync, type WriteFileOptions, writeFileSync } from "node:fs";
 
 const writer = randomBytes(6).toString("hex");
 let count = 0;
@@ -10,8 +10,13 @@ export function temporaryPath(folder: string): string {
 }
 
 /** The file appears whole or not at all. `temporaryFolder` must be on the same file system. */
-export function writeWhole(path: string, data: Uint8Array | string, temporaryFolder: string): void {
+export function writeWhole(
+  path: string,
+  data: Uint8Array | string,
+  temporaryFolder: string,
+  options?: WriteFileOptions,
+): void {
   const temporary = temporaryPath(temporaryFolder);
-  writeFileSync(temporary, data);
+  writeFileSync(temporary, data, options);
   renameSync(temporary, path);
 }

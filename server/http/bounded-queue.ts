@@ -5,7 +5,7 @@ import { busyProblem } from "./failures.js";
 export class BoundedQueue extends TaskQueue {
   constructor(mostRunning: number, mostWaiting: number, noun: "requests" | "writes" = "requests") {
     super(mostRunning, {
-      mostWaiting,
+      maxWaiting: mostWaiting,
       refusal: () => busyProblem(`Too many ${noun} are waiting. Try again in a moment.`),
     });
   }

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
-import { boundsIn } from "../../tiles/capture/service.js";
 import type { RasterSource } from "../../tiles/raster/source.js";
+import { boundsIn } from "../../tiles/raster/viewport.js";
 import { openTileSet } from "../../tiles/stores/open.js";
 import type { TileSet } from "../../tiles/stores/tile-set/tile-set.js";
 import { warp } from "../../tiles/warp/warp.js";

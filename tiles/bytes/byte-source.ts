@@ -1,3 +1,5 @@
+import { InputError } from "../../core/errors.js";
+
 /** A file or URL as it was when first opened. */
 export interface FileRef {
   /** An absolute path, or a URL that may hold credentials. */
@@ -13,11 +15,21 @@ export interface ByteSource {
   readonly file: FileRef;
   /** The range lies inside the file. */
   read(offset: number, length: number): Promise<Uint8Array>;
-  /** Only a local file can fill `target` at once. */
+  /** Reads synchronously into `target`, which only a local file can do. */
   readInto?(target: Uint8Array, start: number, length: number, offset: number): void;
   close(): void;
 }
 
-export function isUrl(location: string): boolean {
-  return /^https?:\/\//i.test(location);
+export function changedError({ name }: FileRef): InputError {
+  return new InputError(`${name} changed while it was being read. Run the command again.`);
+}
+
+export function damagedError({ name }: FileRef, cause: string): InputError {
+  return new InputError(`${name} is damaged: ${cause}. Copy or export it again.`);
+}
+
+export function truncatedError({ name, size }: FileRef, neededSize: number): InputError {
+  return new InputError(
+    `${name} is truncated: it ends after ${size} bytes, but needs at least ${neededSize}. Copy or download it again.`,
+  );
 }

@@ -1,15 +1,15 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { errorCode, InputError } from "../../core/errors.js";
-import type { ByteSource, FileRef } from "./byte-source.js";
+import { type ByteSource, changedError, type FileRef } from "./byte-source.js";
 
-/** For each thread. A mosaic may have more sheets than a process may have open files. */
+/** For each thread. A mosaic may have more files than a process may have open. */
 const MAX_OPEN_FILES = 16;
 
-/** The longest open first. */
+/** In the order that they were opened. */
 const openFiles = new Set<LocalFile>();
 
-class LocalFile implements ByteSource {
+export class LocalFile implements ByteSource {
   private descriptor: number | undefined;
 
   constructor(readonly file: FileRef) {}
@@ -24,7 +24,7 @@ class LocalFile implements ByteSource {
     const descriptor = this.descriptor ?? this.open();
     for (let done = 0; done < length; ) {
       const count = readSync(descriptor, target, start + done, length - done, offset + done);
-      if (count === 0) throw this.changed();
+      if (count === 0) throw changedError(this.file);
       done += count;
     }
   }
@@ -41,20 +41,12 @@ class LocalFile implements ByteSource {
     // The time is not compared, as machines that share a folder may round it differently.
     if (fstatSync(descriptor).size !== this.file.size) {
       closeSync(descriptor);
-      throw this.changed();
+      throw changedError(this.file);
     }
     this.descriptor = descriptor;
     openFiles.add(this);
     return descriptor;
   }
-
-  private changed(): InputError {
-    return new InputError(`${this.file.name} changed while it was being read. Run the command again.`);
-  }
-}
-
-export function openLocalFile(file: FileRef): ByteSource {
-  return new LocalFile(file);
 }
 
 export function findLocalFile(path: string): ByteSource | undefined {

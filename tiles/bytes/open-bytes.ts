@@ -1,5 +1,6 @@
-import { type ByteSource, type FileRef, isUrl } from "./byte-source.js";
-import { findLocalFile, openLocalFile } from "./file.js";
+import { isUrl } from "../../core/io/url.js";
+import type { ByteSource, FileRef } from "./byte-source.js";
+import { findLocalFile, LocalFile } from "./file.js";
 
 /** Opens a path or URL for the first time. Gives undefined if nothing is there. */
 export async function findBytes(location: string): Promise<ByteSource | undefined> {
@@ -8,5 +9,5 @@ export async function findBytes(location: string): Promise<ByteSource | undefine
 
 /** Opens it again, in any thread or machine. Nothing is touched before the first read. */
 export async function reopenBytes(file: FileRef): Promise<ByteSource> {
-  return isUrl(file.location) ? (await import("./http.js")).openRemoteFile(file) : openLocalFile(file);
+  return isUrl(file.location) ? new (await import("./http.js")).RemoteFile(file) : new LocalFile(file);
 }

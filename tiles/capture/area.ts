@@ -1,16 +1,11 @@
-// Works out the picture that the user means, from whichever of box, CRS, size and resolution they gave.
-import {
-  type Bounds,
-  type Crs,
-  describeCrs,
-  isSameCrs,
-  MERCATOR_LATITUDE,
-  WEB_MERCATOR,
-  WGS84,
-  worldWidth,
-} from "../../core/crs/index.js";
+// Works out the viewport that the user means, from whichever of box, CRS, size and resolution they gave.
+
+import { type Crs, describeCrs, isSameCrs, WEB_MERCATOR, WGS84, worldWidth } from "../../core/crs/index.js";
 import { UsageError } from "../../core/errors.js";
-import { boundsIn, type Frame, frameAt, overlap, type Service } from "./service.js";
+import { type Bounds, intersectBounds } from "../../core/geo/extent.js";
+import { MAX_MERCATOR_LATITUDE } from "../../core/geo/mercator.js";
+import { boundsIn, type Viewport, viewportAt } from "../raster/viewport.js";
+import type { Service } from "./service.js";
 
 const DEFAULT_LONG_SIDE = 2048;
 
@@ -32,11 +27,11 @@ function crsOf(service: Service, { bbox, crs }: Area): Crs {
   return couldBeDegrees(bbox) ? WGS84 : service.crs;
 }
 
-/** Mercator runs on for ever towards the poles, where no map of it goes. */
+/** Web Mercator is infinite towards the poles, but its maps end at 85.05 degrees. */
 function withinWorld(bounds: Bounds, crs: Crs): Bounds | undefined {
   if (!isSameCrs(crs, WEB_MERCATOR)) return bounds;
-  const world = boundsIn([-180, -MERCATOR_LATITUDE, 180, MERCATOR_LATITUDE], WGS84, crs) as Bounds;
-  return overlap(bounds, [-Infinity, world[1], Infinity, world[3]]);
+  const world = boundsIn([-180, -MAX_MERCATOR_LATITUDE, 180, MAX_MERCATOR_LATITUDE], WGS84, crs) as Bounds;
+  return intersectBounds(bounds, [-Infinity, world[1], Infinity, world[3]]);
 }
 
 function boundsOf(service: Service, area: Area, crs: Crs): Bounds {
@@ -68,11 +63,11 @@ function finestResolution(service: Service, bounds: Bounds, crs: Crs): number | 
   return own ? (Number(service.resolution) * (bounds[2] - bounds[0])) / (own[2] - own[0]) : undefined;
 }
 
-export function frameForCapture(service: Service, area: Area): Frame {
+export function frameForCapture(service: Service, area: Area): Viewport {
   const crs = crsOf(service, area);
   const bounds = boundsOf(service, area, crs);
   if (area.size) return { crs, bounds, width: area.size[0], height: area.size[1] };
-  if (area.resolution) return frameAt(crs, bounds, area.resolution);
+  if (area.resolution) return viewportAt(crs, bounds, area.resolution);
   const spans = [bounds[2] - bounds[0], bounds[3] - bounds[1]];
   const resolution = finestResolution(service, bounds, crs) ?? Math.max(...spans) / DEFAULT_LONG_SIDE;
   const [width, height] = spans.map((span) => Math.max(1, Math.round(span / resolution)));
@@ -85,7 +80,7 @@ export function frameForTiling(
   area: Area,
   crs: Crs | undefined,
   zoomResolution?: number,
-): Frame {
+): Viewport {
   const gridCrs = crs ?? crsOf(service, area);
   const bounds = boundsOf(service, area, gridCrs);
   const resolution = zoomResolution ?? finestResolution(service, bounds, gridCrs);
@@ -93,5 +88,5 @@ export function frameForTiling(
     throw new UsageError("A WMS has no resolution of its own. Give the zooms, such as -z 10-16.");
   const down = (value: number): number => Math.floor(value / resolution + 1e-6) * resolution;
   const up = (value: number): number => -down(-value);
-  return frameAt(gridCrs, [down(bounds[0]), down(bounds[1]), up(bounds[2]), up(bounds[3])], resolution);
+  return viewportAt(gridCrs, [down(bounds[0]), down(bounds[1]), up(bounds[2]), up(bounds[3])], resolution);
 }

@@ -1,6 +1,9 @@
 // Reads the capabilities of WMS 1.1.0, 1.1.1 and 1.3.0. Real documents are often invalid, so nothing is required.
-import { type Bounds, type Crs, parseCrs } from "../../core/crs/index.js";
+
+import { type Crs, parseCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
+import type { Bounds } from "../../core/geo/extent.js";
+import { swapAxes } from "../../core/geo/extent.js";
 import { childAt, childrenNamed, type XmlElement } from "../../core/io/xml.js";
 
 export interface Dimension {
@@ -49,10 +52,7 @@ export function followsAxisOrder(version: string): boolean {
   return Number.parseFloat(version) >= 1.3;
 }
 
-export function swapAxes([first, second, third, fourth]: Bounds): Bounds {
-  return [second, first, fourth, third];
-}
-
+/** The layer, then its ancestors. */
 export function lineage(layer: WmsLayer): WmsLayer[] {
   return layer.parent ? [layer, ...lineage(layer.parent)] : [layer];
 }
@@ -87,7 +87,7 @@ function readBoxes(layer: XmlElement, version: string): Map<string, Bounds> {
   return boxes;
 }
 
-/** Before 1.3.0, a dimension's values stand in an Extent. */
+/** Before 1.3.0, a dimension's values are in an Extent element. */
 function readDimensions(layer: XmlElement): Dimension[] {
   return [...childrenNamed(layer, "Dimension"), ...childrenNamed(layer, "Extent")]
     .filter((element) => element.text !== "")

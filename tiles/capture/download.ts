@@ -1,10 +1,14 @@
 // Fetches a plan's images into a folder, one file for each block and as the server sent it. A file is there
 // only once it has been decoded whole, so the folder is all the state that resuming needs.
+
 import { createHash } from "node:crypto";
 import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import sharp from "sharp";
-import { errorMessage, InputError } from "../../core/errors.js";
+import { errorMessage, InputError, requireKnownFormat } from "../../core/errors.js";
+import { type HttpClient, type HttpResponse, RequestError } from "../../core/io/http.js";
+import { withoutSecrets } from "../../core/io/url.js";
+import { imageFormatOf } from "../codecs/encode/formats.js";
 import {
   type Block,
   blockFileName,
@@ -12,17 +16,16 @@ import {
   boundsOfWindow,
   countBlocks,
 } from "../sources/captured/blocks.js";
-import { type Answer, RequestFailure, type ServiceClient } from "./http.js";
 import { plainLine, refusalOf } from "./refusal.js";
 import type { CapturePlan } from "./service.js";
-import { withoutSecrets } from "./service-url.js";
 
 const FORMAT_VERSION = 1;
 const MANIFEST = "download.json";
-/** A server that fails this often in a row is down, and is left in peace. */
+/** A server that fails this often in a row is taken to be down, and gets no more requests. */
 const MAX_FAILURES_IN_A_ROW = 50;
 const MAX_BOXES_SHOWN = 20;
-const IMAGE_SIGNATURE = /^(\x89PNG|\xFF\xD8\xFF|GIF8|RIFF|II[*+]\0|MM\0[*+])/;
+/** Servers also send GIF and TIFF, which tiles never are. */
+const OTHER_IMAGE_SIGNATURE = /^(GIF8|II[*+]\0|MM\0[*+])/;
 
 export interface DownloadOptions {
   folder: string;
@@ -34,27 +37,24 @@ export interface DownloadOptions {
 export interface Download {
   total: number;
   missing: number;
-  /** By the server's words. */
+  /** By the error's message. */
   failures: Map<string, Block[]>;
 }
 
 /** An empty result stands for a block that the server says is blank. */
-async function checkImage(answer: Answer, plan: CapturePlan, { requested }: Block): Promise<Buffer> {
-  const { status, body } = answer;
+async function checkImage(response: HttpResponse, plan: CapturePlan, { requested }: Block): Promise<Buffer> {
+  const { status, body } = response;
   if (plan.blankStatuses.includes(status)) return Buffer.alloc(0);
-  if (status !== 200 || !IMAGE_SIGNATURE.test(body.toString("latin1", 0, 4)))
-    throw refusalOf(answer, "an image");
+  const isImage = imageFormatOf(body) || OTHER_IMAGE_SIGNATURE.test(body.toString("latin1", 0, 4));
+  if (status !== 200 || !isImage) throw refusalOf(response, "an image");
   const damaged = (error: unknown): never => {
-    throw new RequestFailure(`the image is cut short or damaged (${plainLine(errorMessage(error))})`, true);
+    throw new RequestError(`the image is cut short or damaged (${plainLine(errorMessage(error))})`, true);
   };
   const image = sharp(body, { failOn: "error" });
   const { width, height } = await image.metadata().catch(damaged);
   if (width !== requested.width || height !== requested.height) {
     const sizes = `${width}x${height} pixels, not the ${requested.width}x${requested.height} asked for`;
-    throw new RequestFailure(
-      `the image has ${sizes} (if the server has a size limit, set --request-size)`,
-      false,
-    );
+    throw new RequestError(`the image has ${sizes} (if the server has a size limit, set --request-size)`);
   }
   await image.raw().toBuffer().catch(damaged);
   return body;
@@ -70,9 +70,12 @@ async function prepareFolder(plan: CapturePlan, { folder, resume }: DownloadOpti
     (await readFile(manifestPath, "utf8")
       .then(JSON.parse)
       .catch(() => undefined));
-  if (earlier?.formatVersion > FORMAT_VERSION) {
-    throw new InputError(`A newer mapsift began ${folder}. Upgrade, or start again without --resume.`);
-  }
+  requireKnownFormat(
+    folder,
+    earlier?.formatVersion,
+    FORMAT_VERSION,
+    "Upgrade, or start again without --resume.",
+  );
   if (earlier && earlier.request !== request) {
     throw new InputError(
       "The unfinished run asked for other layers or another area. Repeat its flags, or start again without --resume.",
@@ -87,7 +90,7 @@ async function prepareFolder(plan: CapturePlan, { folder, resume }: DownloadOpti
 
 /** Carries on past failed requests, and gives them back. */
 export async function download(
-  client: ServiceClient,
+  client: HttpClient,
   plan: CapturePlan,
   options: DownloadOptions,
 ): Promise<Download> {
@@ -100,23 +103,23 @@ export async function download(
 
   async function fetchBlock(block: Block): Promise<void> {
     try {
-      const image = await client.get(plan.urlOf(block), (answer) => checkImage(answer, plan, block));
+      const image = await client.get(plan.urlOf(block), (response) => checkImage(response, plan, block));
       const path = join(options.folder, blockFileName(block));
       await writeFile(`${path}.partial`, image);
       await rename(`${path}.partial`, path);
       result.missing--;
       failuresInARow = 0;
     } catch (error) {
-      if (!(error instanceof RequestFailure)) throw error;
+      if (!(error instanceof RequestError)) throw error;
       const alike = result.failures.get(error.message) ?? [];
       alike.push(block);
       result.failures.set(error.message, alike);
-      // A server that has delivered before, and calmly refuses, may just have nothing in this part.
-      if (error.worthRetrying || result.missing === total) failuresInARow++;
+      // A permanent refusal from a server that has delivered other blocks may only mean that it has no data here.
+      if (error.isTransient || result.missing === total) failuresInARow++;
     }
   }
 
-  // Starting anywhere keeps a stretch that always fails from barring the way to the rest at every resume.
+  // A resume starts at random, or a run of blocks that always fail would stop it at the same point each time.
   const start = present.size > 0 ? Math.floor(Math.random() * wanted.length) : 0;
   const queue = [...wanted.slice(start), ...wanted.slice(0, start)].values();
   async function work(): Promise<void> {
@@ -139,9 +142,9 @@ export function incompleteDownloadError(
 ): InputError {
   const lines = [`${missing} of ${total} requests failed.`];
   let tried = 0;
-  for (const [words, blocks] of failures) {
+  for (const [message, blocks] of failures) {
     tried += blocks.length;
-    lines.push(`  ${words}`);
+    lines.push(`  ${message}`);
     for (const block of blocks.slice(0, MAX_BOXES_SHOWN)) {
       lines.push(`    at ${boundsOfWindow(plan.grid, block.kept).join(",")}`);
     }

@@ -1,10 +1,12 @@
-// Reads a GDAL_WMS file. They are typed by hand, so plain slips are mended, each with a warning.
-import { type Bounds, type Crs, WGS84 } from "../../core/crs/index.js";
+// Reads a GDAL_WMS file. They are typed by hand, so obvious mistakes are repaired, each with a warning.
+
+import { type Crs, WGS84 } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
+import type { Bounds } from "../../core/geo/extent.js";
+import type { HttpOptions } from "../../core/io/http.js";
+import { parseHttpUrl } from "../../core/io/url.js";
 import { childAt, type XmlElement } from "../../core/io/xml.js";
-import { isUrl } from "../bytes/byte-source.js";
 import { followsAxisOrder, knownCrs } from "./capabilities.js";
-import type { Access } from "./http.js";
 
 const DEFAULT_BLOCK_SIZE = { WMS: 1024, TMS: 256 };
 const MAX_BLOCK_SIZE = 8192;
@@ -30,7 +32,7 @@ export interface GdalDescription {
   firstTile: [column: number, row: number];
   rowsFromTop: boolean;
   blankStatuses: number[];
-  access: Access;
+  access: HttpOptions;
   warnings: string[];
 }
 
@@ -50,17 +52,17 @@ class DescriptionReader {
     const text = this.text(...path);
     if (text === undefined) return undefined;
     // A comma at the end is a stray one, and a single one between digits is a decimal comma.
-    const mended = text.replace(/^[,;]|[,;]$|\s/g, "").replace(/^(-?\d+),(\d+)$/, "$1.$2");
-    const value = mended === "" ? Number.NaN : Number(mended);
+    const repaired = text.replace(/^[,;]|[,;]$|\s/g, "").replace(/^(-?\d+),(\d+)$/, "$1.$2");
+    const value = repaired === "" ? Number.NaN : Number(repaired);
     if (!Number.isFinite(value)) throw this.failure(`<${path.at(-1)}> must be a number, not "${text}".`);
-    if (mended !== text) this.warnings.push(`read <${path.at(-1)}> "${text}" as ${value}`);
+    if (repaired !== text) this.warnings.push(`read <${path.at(-1)}> "${text}" as ${value}`);
     return value;
   }
 
-  whole(least: number, most: number, ...path: string[]): number | undefined {
+  integer(min: number, max: number, ...path: string[]): number | undefined {
     const value = this.number(...path);
-    if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) return value;
-    throw this.failure(`<${path.at(-1)}> must be a whole number from ${least} to ${most}.`);
+    if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) return value;
+    throw this.failure(`<${path.at(-1)}> must be a whole number from ${min} to ${max}.`);
   }
 
   failure(message: string): InputError {
@@ -70,15 +72,12 @@ class DescriptionReader {
 
 function readWindow(reader: DescriptionReader): Bounds {
   const span = (low: string, high: string, fallback: number): number[] => {
-    const ends = [
-      reader.number("DataWindow", low) ?? -fallback,
-      reader.number("DataWindow", high) ?? fallback,
-    ];
-    if (ends[0] === ends[1])
-      throw reader.failure(`<${low}> and <${high}> are equal, so the window is empty.`);
-    if (ends[0] > ends[1])
-      reader.warnings.push(`swapped <${low}> and <${high}>, which were the wrong way round`);
-    return ends.sort((first, second) => first - second);
+    const min = reader.number("DataWindow", low) ?? -fallback;
+    const max = reader.number("DataWindow", high) ?? fallback;
+    if (min === max) throw reader.failure(`<${low}> and <${high}> are equal, so the window is empty.`);
+    if (min < max) return [min, max];
+    reader.warnings.push(`swapped <${low}> and <${high}>, which were the wrong way round`);
+    return [max, min];
   };
   const [minX, maxX] = span("UpperLeftX", "LowerRightX", 180);
   const [minY, maxY] = span("LowerRightY", "UpperLeftY", 90);
@@ -89,17 +88,14 @@ function readVersion(reader: DescriptionReader, kind: GdalDescription["kind"]): 
   const version = reader.text("Service", "Version");
   if (kind === "TMS") return version ?? "1.0.0";
   if (version === undefined || /^1\.\d\.\d$/.test(version)) return version ?? "1.1.1";
-  const mended = version === "1.3" ? "1.3.0" : "1.1.1";
-  reader.warnings.push(`read <Version> "${version}" as ${mended}`);
-  return mended;
+  const repaired = version === "1.3" ? "1.3.0" : "1.1.1";
+  reader.warnings.push(`read <Version> "${version}" as ${repaired}`);
+  return repaired;
 }
 
 function readCrs(reader: DescriptionReader, version: string): Pick<GdalDescription, "crs" | "crsCode"> {
-  const paths = (followsAxisOrder(version) ? ["CRS", "SRS"] : ["SRS", "CRS"]).map((name) => [
-    "Service",
-    name,
-  ]);
-  const stated = [...paths, ["Projection"]].flatMap((path) => {
+  const [own, other] = followsAxisOrder(version) ? ["CRS", "SRS"] : ["SRS", "CRS"];
+  const stated = [["Service", own], ["Service", other], ["Projection"]].flatMap((path) => {
     const code = reader.text(...path);
     return code ? [{ tag: `<${path.at(-1)}> "${code}"`, code, crs: knownCrs(code) }] : [];
   });
@@ -120,14 +116,14 @@ function readSize(
   level: number | undefined,
 ): GdalDescription["size"] {
   const [width, height] = ["X", "Y"].map((axis, index) => {
-    const pixels = reader.whole(1, Number.MAX_SAFE_INTEGER, "DataWindow", `Size${axis}`);
-    const tiles = reader.whole(1, 2 ** MAX_LEVEL, "DataWindow", `TileCount${axis}`);
+    const pixels = reader.integer(1, Number.MAX_SAFE_INTEGER, "DataWindow", `Size${axis}`);
+    const tiles = reader.integer(1, 2 ** MAX_LEVEL, "DataWindow", `TileCount${axis}`);
     return pixels ?? (level === undefined ? undefined : (tiles ?? 1) * blockSize[index] * 2 ** level);
   });
   return width && height ? [width, height] : undefined;
 }
 
-function readAccess(reader: DescriptionReader): Access {
+function readAccess(reader: DescriptionReader): HttpOptions {
   const names = { UserAgent: "User-Agent", Referer: "Referer", Accept: "Accept" };
   const headers = Object.entries(names).flatMap(([tag, header]): [string, string][] => {
     const value = reader.text(tag)?.replace(/[^ -~]+/g, " ");
@@ -136,8 +132,8 @@ function readAccess(reader: DescriptionReader): Access {
   return {
     user: reader.text("UserPwd"),
     headers,
-    connections: reader.whole(1, 1000, "MaxConnections"),
-    timeoutSeconds: reader.whole(1, 86_400, "Timeout"),
+    connections: reader.integer(1, 1000, "MaxConnections"),
+    timeoutSeconds: reader.integer(1, 86_400, "Timeout"),
   };
 }
 
@@ -149,7 +145,7 @@ export function readGdalDescription(root: XmlElement, fileName: string): GdalDes
     throw reader.failure(`${found}. Only WMS and TMS services can be read.`);
   }
   const serverUrl = reader.text("Service", "ServerUrl") ?? "";
-  if (!isUrl(serverUrl) || !URL.canParse(serverUrl)) {
+  if (!parseHttpUrl(serverUrl)) {
     throw reader.failure("<ServerUrl> must be a URL that starts with http:// or https://.");
   }
   const list = (name: string): string[] | undefined =>
@@ -158,12 +154,12 @@ export function readGdalDescription(root: XmlElement, fileName: string): GdalDes
       ?.split(",")
       .map((item) => item.trim());
   const side = (axis: string): number =>
-    reader.whole(1, MAX_BLOCK_SIZE, `BlockSize${axis}`) ?? DEFAULT_BLOCK_SIZE[kind];
+    reader.integer(1, MAX_BLOCK_SIZE, `BlockSize${axis}`) ?? DEFAULT_BLOCK_SIZE[kind];
   const firstTile = (axis: string): number =>
-    reader.whole(0, 2 ** MAX_LEVEL, "DataWindow", `Tile${axis}`) ?? 0;
+    reader.integer(0, 2 ** MAX_LEVEL, "DataWindow", `Tile${axis}`) ?? 0;
   const version = readVersion(reader, kind);
   const blockSize: [number, number] = [side("X"), side("Y")];
-  const tileLevel = reader.whole(0, MAX_LEVEL, "DataWindow", "TileLevel");
+  const tileLevel = reader.integer(0, MAX_LEVEL, "DataWindow", "TileLevel");
   const format = reader.text("Service", "ImageFormat") ?? reader.text("Service", "Format");
   return {
     kind,

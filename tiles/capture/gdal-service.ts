@@ -1,20 +1,17 @@
-// The service that a GDAL_WMS file describes. As in GDAL, the file is believed and no capabilities are fetched.
-import { type Bounds, describeCrs } from "../../core/crs/index.js";
+// The service that a GDAL_WMS file describes. As in GDAL, the file is trusted and no capabilities are fetched.
+
+import { describeCrs } from "../../core/crs/index.js";
 import { InputError, UsageError } from "../../core/errors.js";
+import { type Bounds, intersectBounds } from "../../core/geo/extent.js";
+import type { HttpClient } from "../../core/io/http.js";
+import { withoutSecrets } from "../../core/io/url.js";
+import { movedOrigin } from "../raster/placement.js";
+import { boundsIn, geoTransformOf, reprojectViewport, type Viewport } from "../raster/viewport.js";
 import type { BlockGrid } from "../sources/captured/blocks.js";
 import type { GdalDescription } from "./gdal-description.js";
 import { type MapOptions, planGetMap } from "./get-map.js";
-import type { ServiceClient } from "./http.js";
-import {
-  boundsIn,
-  type CapturePlan,
-  type Frame,
-  geoTransformOf,
-  overlap,
-  reframe,
-  type Service,
-} from "./service.js";
-import { parameterOf, parseServiceUrl, withoutSecrets } from "./service-url.js";
+import type { CapturePlan, Service } from "./service.js";
+import { parameterOf, parseServiceUrl } from "./service-url.js";
 
 /** A level that is coarser than wanted by less than this is taken to be the same. */
 const LEVEL_TOLERANCE = 0.01;
@@ -24,21 +21,23 @@ function tileUrl(description: GdalDescription, values: Record<string, string | n
   const template = /\{[xyz]\}/.test(serverUrl)
     ? serverUrl
     : `${serverUrl.replace(/\/$/, "")}/{version}/{layer}/{z}/{x}/{y}.{format}`;
-  const filled = template.replace(/\$?\{(\w+)\}/g, (whole, name) => String(values[name] ?? whole));
-  return Object.assign(parseServiceUrl(filled), { username: "", password: "" });
+  const filled = template.replace(/\$?\{(\w+)\}/g, (placeholder, name) =>
+    String(values[name] ?? placeholder),
+  );
+  return parseServiceUrl(filled);
 }
 
-/** Takes the coarsest level that has the frame's detail, and the part of it that covers the frame. */
+/** Takes the coarsest level that has the viewport's detail, and the part of it that covers the viewport. */
 function planTiles(
   description: GdalDescription,
-  frame: Frame,
+  viewport: Viewport,
   area: Bounds,
   options: MapOptions,
 ): CapturePlan {
   const { bounds, size, blockSize, tileLevel, firstTile } = description;
   if (!size) throw new InputError("A TMS description needs <TileLevel> in its <DataWindow>.");
   const finest = [(bounds[2] - bounds[0]) / size[0], (bounds[3] - bounds[1]) / size[1]];
-  const spareLevels = Math.floor(Math.log2(geoTransformOf(frame)[1] / finest[0]) + LEVEL_TOLERANCE);
+  const spareLevels = Math.floor(Math.log2(geoTransformOf(viewport)[1] / finest[0]) + LEVEL_TOLERANCE);
   const level = tileLevel - Math.min(tileLevel, Math.max(0, spareLevels));
   const shrink = 2 ** (tileLevel - level);
   const [pixelWidth, pixelHeight] = finest.map((length) => length * shrink);
@@ -47,14 +46,7 @@ function planTiles(
   const left = Math.floor((area[0] - bounds[0]) / pixelWidth + 0.05);
   const top = Math.floor((bounds[3] - area[3]) / pixelHeight + 0.05);
   const grid: BlockGrid = {
-    geoTransform: [
-      bounds[0] + left * pixelWidth,
-      pixelWidth,
-      0,
-      bounds[3] - top * pixelHeight,
-      0,
-      -pixelHeight,
-    ],
+    geoTransform: movedOrigin([bounds[0], pixelWidth, 0, bounds[3], 0, -pixelHeight], left, top),
     width: Math.max(1, Math.ceil((area[2] - bounds[0]) / pixelWidth - 0.05) - left),
     height: Math.max(1, Math.ceil((bounds[3] - area[1]) / pixelHeight - 0.05) - top),
     blockWidth: blockSize[0],
@@ -66,7 +58,7 @@ function planTiles(
   const layer = (options.layers ?? description.layers).join(",");
   const format = options.format ?? description.format;
   return {
-    crs: frame.crs,
+    crs: viewport.crs,
     grid,
     opaque: false,
     blankStatuses: description.blankStatuses,
@@ -81,7 +73,7 @@ function planTiles(
   };
 }
 
-function planMaps(description: GdalDescription, frame: Frame, options: MapOptions): CapturePlan {
+function planMaps(description: GdalDescription, viewport: Viewport, options: MapOptions): CapturePlan {
   const address = new URL(description.serverUrl);
   const stated =
     description.layers.length > 0 ? description.layers : parameterOf(address, "layers")?.split(",");
@@ -97,14 +89,10 @@ function planMaps(description: GdalDescription, frame: Frame, options: MapOption
     maxWidth: options.requestSize ?? description.blockSize[0],
     maxHeight: options.requestSize ?? description.blockSize[1],
   };
-  return { ...planGetMap(frame, target, options), blankStatuses: description.blankStatuses };
+  return { ...planGetMap(viewport, target, options), blankStatuses: description.blankStatuses };
 }
 
-export function gdalService(
-  description: GdalDescription,
-  client: ServiceClient,
-  options: MapOptions,
-): Service {
+export function gdalService(description: GdalDescription, client: HttpClient, options: MapOptions): Service {
   const { crs, bounds, size } = description;
   return {
     name: withoutSecrets(new URL(description.serverUrl)),
@@ -114,15 +102,15 @@ export function gdalService(
     resolution: size && (bounds[2] - bounds[0]) / size[0],
     extentIn: (other) => boundsIn(bounds, crs, other),
     plan(wanted) {
-      const frame = reframe(wanted, crs);
-      const area = frame && overlap(frame.bounds, bounds);
-      if (!frame || !area) {
+      const viewport = reprojectViewport(wanted, crs);
+      const area = viewport && intersectBounds(viewport.bounds, bounds);
+      if (!viewport || !area) {
         throw new InputError(
           `The area lies outside the file's window: ${bounds.join(",")} in ${describeCrs(crs)}.`,
         );
       }
-      if (description.kind === "TMS") return planTiles(description, frame, area, options);
-      return planMaps(description, frame, options);
+      if (description.kind === "TMS") return planTiles(description, viewport, area, options);
+      return planMaps(description, viewport, options);
     },
   };
 }

@@ -1,9 +1,11 @@
-// Plans the GetMap requests for a frame.
-import type { Crs } from "../../core/crs/index.js";
+// Plans the GetMap requests for a viewport.
+import { swapAxes } from "../../core/geo/extent.js";
+import { withQuery } from "../../core/io/url.js";
+import { geoTransformOf, type Viewport } from "../raster/viewport.js";
 import { type BlockGrid, boundsOfWindow } from "../sources/captured/blocks.js";
-import { followsAxisOrder, swapAxes } from "./capabilities.js";
-import { type CapturePlan, type Frame, geoTransformOf } from "./service.js";
-import { vendorParameters, withQuery } from "./service-url.js";
+import { followsAxisOrder } from "./capabilities.js";
+import type { CapturePlan } from "./service.js";
+import { vendorParameters } from "./service-url.js";
 
 /** Servers that state no limit commonly have this one. */
 const DEFAULT_REQUEST_SIZE = 2048;
@@ -17,7 +19,7 @@ export interface MapOptions {
   version?: string;
   /** Such as TIME, or a vendor's own. They win over those of the URL and over ours. */
   parameters?: [name: string, value: string][];
-  /** The most pixels a side in one request. */
+  /** The longest side of one request, in pixels. */
   requestSize?: number;
   gutter?: number;
 }
@@ -36,33 +38,31 @@ export interface GetMapTarget {
   maxHeight?: number;
 }
 
-function divide(frame: Frame, target: GetMapTarget, options: MapOptions): BlockGrid {
-  const { width, height } = frame;
-  const [mostWide, mostHigh] = [target.maxWidth, target.maxHeight].map((stated) =>
+function divide(viewport: Viewport, target: GetMapTarget, options: MapOptions): BlockGrid {
+  const { width, height } = viewport;
+  const [maxWidth, maxHeight] = [target.maxWidth, target.maxHeight].map((stated) =>
     Math.min(stated ?? Infinity, options.requestSize ?? DEFAULT_REQUEST_SIZE),
   );
-  const shorter = Math.min(mostWide, mostHigh);
+  const shorter = Math.min(maxWidth, maxHeight);
   const gutter = Math.floor(Math.min(options.gutter ?? Math.min(DEFAULT_GUTTER, shorter / 8), shorter / 3));
   return {
-    geoTransform: geoTransformOf(frame),
+    geoTransform: geoTransformOf(viewport),
     width,
     height,
-    blockWidth: width <= mostWide ? width : mostWide - 2 * gutter,
-    blockHeight: height <= mostHigh ? height : mostHigh - 2 * gutter,
+    blockWidth: width <= maxWidth ? width : maxWidth - 2 * gutter,
+    blockHeight: height <= maxHeight ? height : maxHeight - 2 * gutter,
     gutter,
   };
 }
 
-function isNorthFirst(target: GetMapTarget, crs: Crs): boolean {
-  return target.northFirst ?? (followsAxisOrder(target.version) && crs.northFirst);
-}
-
-/** The frame's CRS is the one that `target.crsCode` names. */
-export function planGetMap(frame: Frame, target: GetMapTarget, options: MapOptions): CapturePlan {
-  const grid = divide(frame, target, options);
+/** The viewport's CRS is the one that `target.crsCode` names. */
+export function planGetMap(viewport: Viewport, target: GetMapTarget, options: MapOptions): CapturePlan {
+  const grid = divide(viewport, target, options);
+  const isVersion13 = followsAxisOrder(target.version);
+  const northFirst = target.northFirst ?? (isVersion13 && viewport.crs.northFirst);
   const opaque = /^image\/jpe?g/i.test(target.format);
   return {
-    crs: frame.crs,
+    crs: viewport.crs,
     grid,
     opaque,
     blankStatuses: [],
@@ -75,14 +75,14 @@ export function planGetMap(frame: Frame, target: GetMapTarget, options: MapOptio
         ["REQUEST", "GetMap"],
         ["LAYERS", target.layers.join(",")],
         ["STYLES", target.styles.join(",")],
-        [followsAxisOrder(target.version) ? "CRS" : "SRS", target.crsCode],
-        ["BBOX", (isNorthFirst(target, frame.crs) ? swapAxes(bounds) : bounds).join(",")],
+        [isVersion13 ? "CRS" : "SRS", target.crsCode],
+        ["BBOX", (northFirst ? swapAxes(bounds) : bounds).join(",")],
         ["WIDTH", String(requested.width)],
         ["HEIGHT", String(requested.height)],
         ["FORMAT", target.format],
         ["TRANSPARENT", target.transparent && !opaque ? "TRUE" : "FALSE"],
         // Some servers would otherwise draw the error into an image.
-        ["EXCEPTIONS", followsAxisOrder(target.version) ? "XML" : "application/vnd.ogc.se_xml"],
+        ["EXCEPTIONS", isVersion13 ? "XML" : "application/vnd.ogc.se_xml"],
         ...(options.parameters ?? []),
       ]);
     },

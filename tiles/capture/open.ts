@@ -1,28 +1,23 @@
 // Recognises a service from its URL or its file, and opens it.
+
 import { open, readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { InputError, UsageError } from "../../core/errors.js";
+import { HttpClient, type HttpOptions, RequestError } from "../../core/io/http.js";
+import { isUrl, withoutSecrets, withQuery } from "../../core/io/url.js";
 import { childAt, childrenNamed, parseXml, type XmlElement } from "../../core/io/xml.js";
-import { isUrl } from "../bytes/byte-source.js";
+import { formatMebibytes } from "../../core/text/counts.js";
+import { hasRasterExtension } from "../formats/registry.js";
 import { type Capabilities, isWmsCapabilities, readCapabilities } from "./capabilities.js";
 import { type GdalDescription, readGdalDescription } from "./gdal-description.js";
 import { gdalService } from "./gdal-service.js";
 import type { MapOptions } from "./get-map.js";
-import { type Access, RequestFailure, ServiceClient } from "./http.js";
 import { readException, refusalOf, tryXml } from "./refusal.js";
 import type { Service } from "./service.js";
-import {
-  parameterOf,
-  parseServiceUrl,
-  userOf,
-  vendorParameters,
-  withoutSecrets,
-  withQuery,
-} from "./service-url.js";
+import { parameterOf, parseServiceUrl, vendorParameters } from "./service-url.js";
 import { wmsService } from "./wms-service.js";
 
 const MAX_FILE_BYTES = 64 * 2 ** 20;
-const IMAGE_NAME = /\.(tiff?|gtiff?|cog|png|jpe?g)$/i;
 
 export type ServiceDocument =
   | { kind: "wms"; capabilities: Capabilities }
@@ -30,7 +25,7 @@ export type ServiceDocument =
   | { kind: "wmts"; title: string; layers: { name: string; title: string }[] };
 
 export interface ServiceOptions extends MapOptions {
-  access?: Access;
+  access?: HttpOptions;
 }
 
 /** Gives undefined for XML of any other kind. */
@@ -52,16 +47,16 @@ async function startsLikeXml(path: string): Promise<boolean> {
   return /^[\s\0\xEF\xBB\xBF\xFE\xFF]*</.test(buffer.toString("latin1", 0, bytesRead));
 }
 
-/** Tells a service from an image, with no request: a URL is a service unless its path names an image file. */
+/** Tells a service from a raster, with no request: a URL is a service unless its path has a raster's extension. */
 export async function isService(input: string): Promise<boolean> {
-  if (isUrl(input)) return URL.canParse(input) && !IMAGE_NAME.test(new URL(input).pathname);
+  if (isUrl(input)) return URL.canParse(input) && !hasRasterExtension(new URL(input).pathname);
   return startsLikeXml(input).catch(() => /\.xml$/i.test(input));
 }
 
-function clientFor(url: URL, given: Access = {}, fromFile: Access = {}): ServiceClient {
-  return new ServiceClient(url.origin, {
+function clientFor(url: URL, given: HttpOptions = {}, fromFile: HttpOptions = {}): HttpClient {
+  return new HttpClient(url, {
     ...given,
-    user: given.user ?? fromFile.user ?? userOf(url),
+    user: given.user ?? fromFile.user,
     headers: [...(fromFile.headers ?? []), ...(given.headers ?? [])],
     connections: given.connections ?? fromFile.connections,
     timeoutSeconds: given.timeoutSeconds ?? fromFile.timeoutSeconds,
@@ -79,20 +74,22 @@ async function fetchDocument(url: URL, options: ServiceOptions): Promise<Service
     ["REQUEST", "GetCapabilities"],
   ]);
   const name = withoutSecrets(url);
+  let refusesVersion = false;
   try {
-    return await clientFor(url, options.access).get(request, (answer) => {
-      const root = answer.status === 200 ? tryXml(answer.body) : undefined;
-      const document = root && readServiceDocument(root, name);
-      // A description from afar could send the user's credentials to any address.
+    return await clientFor(url, options.access).get(request, (response) => {
+      const root = tryXml(response.body);
+      const exception = readException(root);
+      refusesVersion = /version/i.test(`${exception?.code} ${exception?.text}`);
+      const document = root && response.status === 200 && readServiceDocument(root, name);
+      // A GDAL_WMS file from a server could send the user's credentials to any address.
       if (document && document.kind !== "gdal") return document;
-      throw refusalOf(answer, "a whole WMS capabilities document");
+      throw refusalOf(response, "a whole WMS capabilities document");
     });
   } catch (error) {
-    if (!(error instanceof RequestFailure)) throw error;
-    // A server should answer with the version that it has, but old ones refuse instead.
-    if (version === "1.3.0" && !options.version && /ServiceException.*version/i.test(error.message)) {
+    if (!(error instanceof RequestError)) throw error;
+    // A server should response with the version that it has, but old ones refuse instead.
+    if (version === "1.3.0" && !options.version && refusesVersion)
       return fetchDocument(url, { ...options, version: "1.1.1" });
-    }
     throw new InputError(`Cannot read the capabilities of ${name}: ${error.message}`);
   }
 }
@@ -105,12 +102,12 @@ async function readDocumentFile(path: string): Promise<ServiceDocument> {
   const stats = await stat(path).catch(() => undefined);
   if (!stats?.isFile()) throw new InputError(`${path} is neither a file nor an http(s) URL.`);
   if (stats.size > MAX_FILE_BYTES)
-    throw new InputError(`${name} is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB.`);
+    throw new InputError(`${name} is larger than ${formatMebibytes(MAX_FILE_BYTES)}.`);
   const root = parseXml(await readFile(path), name);
   const document = readServiceDocument(root, name);
   if (document) return document;
   const exception = readException(root);
-  if (exception) throw new InputError(`${name} is a server's error report: ${exception.words}`);
+  if (exception) throw new InputError(`${name} is a server's error report: ${exception.text}`);
   throw new InputError(
     `${name} is XML of the kind <${root.name}>. Give a GDAL_WMS file or the URL of a WMS.`,
   );
@@ -134,11 +131,8 @@ export async function openService(
   if (document.kind === "gdal") {
     const { description } = document;
     for (const warning of description.warnings) warn(warning);
-    return gdalService(
-      description,
-      clientFor(new URL(description.serverUrl), options.access, description.access),
-      options,
-    );
+    const client = clientFor(new URL(description.serverUrl), options.access, description.access);
+    return gdalService(description, client, options);
   }
   const url = parseServiceUrl(isUrl(input) ? input : (document.capabilities.getMapUrl ?? ""));
   return wmsService(url, clientFor(url, options.access), document.capabilities, options);

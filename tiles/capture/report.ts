@@ -1,10 +1,12 @@
-// What `mapsift info` says of a service.
-import type { Bounds } from "../../core/crs/index.js";
+// What `mapsift info` says of a service. Its JSON is a public format: add to it, but rename nothing.
+
+import type { Bounds } from "../../core/geo/extent.js";
+import { withoutSecrets } from "../../core/io/url.js";
+import { truncate } from "../../core/text/quoting.js";
 import { type Capabilities, type Dimension, lineage, type WmsLayer } from "./capabilities.js";
 import type { GdalDescription } from "./gdal-description.js";
 import type { ServiceDocument } from "./open.js";
 import { plainLine } from "./refusal.js";
-import { withoutSecrets } from "./service-url.js";
 
 const MAX_CODES_SHOWN = 24;
 const MAX_SHOWN_VALUES_LENGTH = 100;
@@ -34,25 +36,23 @@ function shortList(codes: string[]): string {
   return codes.slice(0, MAX_CODES_SHOWN).join(" ") + (more > 0 ? ` and ${more} more (see --json)` : "");
 }
 
-/** With everything that it inherits, but for the CRSs in `shared`. */
+/** With everything that it inherits, except the CRSs of the layers in `shared`. */
 function reportLayer(layer: WmsLayer, shared: ReadonlySet<WmsLayer>): LayerReport {
   const family = lineage(layer);
-  const eldestFirst = family.toReversed();
-  const dimensions = new Map(eldestFirst.flatMap((each) => each.dimensions).map((each) => [each.name, each]));
+  const rootFirst = family.toReversed();
+  const dimensions = new Map(rootFirst.flatMap((each) => each.dimensions).map((each) => [each.name, each]));
   return {
     name: layer.name,
     title: layer.title,
     crs: [...new Set(family.filter((each) => !shared.has(each)).flatMap((each) => each.crsCodes))],
     lonLatBounds: family.find((each) => each.lonLatBounds)?.lonLatBounds,
-    boundingBoxes: Object.fromEntries(eldestFirst.flatMap((each) => [...each.boxes])),
+    boundingBoxes: Object.fromEntries(rootFirst.flatMap((each) => [...each.boxes])),
     styles: [...new Set(family.flatMap((each) => each.styles))],
     dimensions: [...dimensions.values()],
   };
 }
 
 function layerLines(layer: LayerReport): string[] {
-  const cut = (values: string): string =>
-    values.length > MAX_SHOWN_VALUES_LENGTH ? `${values.slice(0, MAX_SHOWN_VALUES_LENGTH)}…` : values;
   return [
     `  ${plainLine(`${layer.name} (${layer.title})`)}`,
     ...line(2, "CRSs", shortList(layer.crs)),
@@ -62,7 +62,11 @@ function layerLines(layer: LayerReport): string[] {
     ),
     ...line(2, "Styles", layer.styles.join(", ")),
     ...layer.dimensions.flatMap(({ name, values, default: fallback }) =>
-      line(2, plainLine(name), cut(values) + (fallback ? ` (default ${fallback})` : "")),
+      line(
+        2,
+        plainLine(name),
+        truncate(values, MAX_SHOWN_VALUES_LENGTH) + (fallback ? ` (default ${fallback})` : ""),
+      ),
     ),
   ];
 }
@@ -74,15 +78,12 @@ function reportWms({ layers: tree, getMapUrl: _address, ...service }: Capabiliti
   const shared = new Set(crs.length > MAX_CODES_SHOWN ? roots : []);
   const layers = tree.filter((layer) => layer.name).map((layer) => reportLayer(layer, shared));
   const { maxWidth, maxHeight } = service;
+  const sizeLimit = `${maxWidth ?? "any"} x ${maxHeight ?? "any"} pixels`;
   const lines = [
     ...line(0, "Service", `WMS ${service.version}`),
     ...line(0, "Title", service.title),
     ...line(0, "Formats", service.formats.join(", ")),
-    ...line(
-      0,
-      "Size limit",
-      maxWidth || maxHeight ? `${maxWidth ?? "any"} x ${maxHeight ?? "any"} pixels` : "not stated",
-    ),
+    ...line(0, "Size limit", maxWidth || maxHeight ? sizeLimit : "not stated"),
     ...line(0, "At once", service.layerLimit && `${service.layerLimit} layers`),
     ...line(0, "CRSs", shortList(crs)),
     `Layers (${layers.length}), with boxes as minx,miny,maxx,maxy:`,
@@ -92,30 +93,29 @@ function reportWms({ layers: tree, getMapUrl: _address, ...service }: Capabiliti
 }
 
 function reportDescription(description: GdalDescription): ServiceReport {
-  const { kind, version, layers, format, crsCode, bounds, size, blockSize, warnings } = description;
-  const url = withoutSecrets(new URL(description.serverUrl));
-  const lines = [
-    ...line(0, "Service", `${kind} ${version}, described by a GDAL_WMS file`),
-    ...line(0, "URL", url),
-    ...line(0, "Layers", layers.join(", ")),
-    ...line(0, "Format", format),
-    ...line(0, "CRS", crsCode),
-    ...line(0, "Extent", bounds.join(",")),
-    ...line(0, "Size", size && `${size.join(" x ")} pixels`),
-    ...line(0, "Requests", `${blockSize.join(" x ")} pixels`),
-  ];
-  const json = {
-    service: kind,
+  const {
+    kind: service,
     version,
-    url,
     layers,
     format,
-    crs: crsCode,
+    crsCode: crs,
     bounds,
     size,
     blockSize,
     warnings,
-  };
+  } = description;
+  const url = withoutSecrets(new URL(description.serverUrl));
+  const lines = [
+    ...line(0, "Service", `${service} ${version}, described by a GDAL_WMS file`),
+    ...line(0, "URL", url),
+    ...line(0, "Layers", layers.join(", ")),
+    ...line(0, "Format", format),
+    ...line(0, "CRS", crs),
+    ...line(0, "Extent", bounds.join(",")),
+    ...line(0, "Size", size && `${size.join(" x ")} pixels`),
+    ...line(0, "Requests", `${blockSize.join(" x ")} pixels`),
+  ];
+  const json = { service, version, url, layers, format, crs, bounds, size, blockSize, warnings };
   return { json, text: lines.join("\n") };
 }
 
@@ -123,12 +123,9 @@ export function reportService(document: ServiceDocument): ServiceReport {
   if (document.kind === "wms") return reportWms(document.capabilities);
   if (document.kind === "gdal") return reportDescription(document.description);
   const { title, layers } = document;
+  const advice = "To capture it, describe its tiles in a GDAL_WMS file as a TMS service.";
   const lines = [
-    ...line(
-      0,
-      "Service",
-      "WMTS, not WMS. To capture it, describe its tiles in a GDAL_WMS file as a TMS service.",
-    ),
+    ...line(0, "Service", `WMTS, not WMS. ${advice}`),
     ...line(0, "Title", title),
     `Layers (${layers.length}):`,
     ...layers.map((layer) => `  ${plainLine(`${layer.name} (${layer.title})`)}`),

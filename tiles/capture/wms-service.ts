@@ -1,13 +1,17 @@
 // A WMS that is known by its URL, and so by its capabilities.
-import { type Bounds, type Crs, describeCrs, isSameCrs, WGS84, worldWidth } from "../../core/crs/index.js";
+
+import { type Crs, describeCrs, isSameCrs, WGS84, worldWidth } from "../../core/crs/index.js";
 import { InputError, UsageError } from "../../core/errors.js";
-import { isUrl } from "../bytes/byte-source.js";
+import { type Bounds, intersectBounds, unionBounds } from "../../core/geo/extent.js";
+import { unwrapBounds } from "../../core/geo/longitude.js";
+import type { HttpClient } from "../../core/io/http.js";
+import { parseHttpUrl, withoutSecrets } from "../../core/io/url.js";
+import { boundsIn, reprojectViewport, type Viewport } from "../raster/viewport.js";
 import { type Capabilities, crsCodesOf, knownCrs, lineage, type WmsLayer } from "./capabilities.js";
 import { type MapOptions, planGetMap } from "./get-map.js";
-import type { ServiceClient } from "./http.js";
 import { plainLine } from "./refusal.js";
-import { boundsIn, type Frame, overlap, reframe, type Service } from "./service.js";
-import { parameterOf, withoutSecrets } from "./service-url.js";
+import type { Service } from "./service.js";
+import { parameterOf } from "./service-url.js";
 
 const PREFERRED_FORMATS = [/^image\/png$/i, /^image\/png/i, /^image\/jpe?g/i, /^image\/(webp|tiff|gif)/i];
 const WORLD_CODES = ["EPSG:4326", "CRS:84", "EPSG:3857", "EPSG:900913", "EPSG:102100"];
@@ -48,12 +52,11 @@ function chooseFormat(offered: string[], wanted: string | undefined): string {
   return usable[0] ?? "image/png";
 }
 
-/** Servers behind a proxy often advertise a host that only they can reach, so another origin is not believed. */
+/** Servers behind a proxy often advertise a host that only they can reach, so another origin is ignored. */
 function chooseAddress(pasted: URL, advertised = ""): URL {
-  if (!isUrl(advertised) || !URL.canParse(advertised)) return pasted;
-  const address = new URL(advertised);
+  const address = parseHttpUrl(advertised);
   const isSavedDocument = /\.xml$/i.test(pasted.pathname);
-  if (address.origin !== pasted.origin && !isSavedDocument) return pasted;
+  if (!address || (address.origin !== pasted.origin && !isSavedDocument)) return pasted;
   for (const [name, value] of pasted.searchParams) address.searchParams.append(name, value);
   return address;
 }
@@ -68,8 +71,7 @@ function extentOf(layer: WmsLayer, crs: Crs): Bounds | undefined {
     const exact = stated.find(({ boxCrs }) => isSameCrs(boxCrs, crs));
     if (exact) return exact.box;
     if (lonLatBounds) {
-      const [west, south, east, north] = lonLatBounds;
-      const box = overlap([west, south, east < west ? east + 360 : east, north], [-180, -90, 540, 90]);
+      const box = intersectBounds(unwrapBounds(lonLatBounds), [-180, -90, 540, 90]);
       if (box) return boundsIn(box, WGS84, crs);
     }
     if (stated.length > 0) return boundsIn(stated[0].box, stated[0].boxCrs, crs);
@@ -85,27 +87,29 @@ function sharedCrsCodes(layers: WmsLayer[]): string[] {
   return candidates.filter((code) => offers.every((offer) => offer.size === 0 || offer.has(code)));
 }
 
-function chooseCrs(frame: Frame, codes: string[]): { crsCode: string; frame: Frame } {
-  const ownCode = codes.filter((code) => code === `EPSG:${frame.crs.epsg}`);
+function chooseCrs(viewport: Viewport, codes: string[]): { crsCode: string; viewport: Viewport } {
+  const ownCode = codes.filter((code) => code === `EPSG:${viewport.crs.epsg}`);
   const choices = [...ownCode, ...codes.slice(0, MAX_CRSS_TRIED)].flatMap((crsCode) => {
     const crs = knownCrs(crsCode);
-    const asked = crs && reframe(frame, crs);
-    return asked ? [{ crsCode, frame: asked }] : [];
+    const asked = crs && reprojectViewport(viewport, crs);
+    return asked ? [{ crsCode, viewport: asked }] : [];
   });
   const choice =
-    choices.find((each) => isSameCrs(each.frame.crs, frame.crs)) ??
-    choices.find((each) => each.frame.bounds[2] <= (worldWidth(each.frame.crs) ?? Infinity) / 2 + 1e-6) ??
+    choices.find((each) => isSameCrs(each.viewport.crs, viewport.crs)) ??
+    choices.find(
+      (each) => each.viewport.bounds[2] <= (worldWidth(each.viewport.crs) ?? Infinity) / 2 + 1e-6,
+    ) ??
     choices[0];
   if (choice) return choice;
   const offered = listNames(codes) || "none that they share";
   throw new InputError(
-    `This area in ${describeCrs(frame.crs)} cannot be asked for in any CRS of the layers: ${offered}.`,
+    `This area in ${describeCrs(viewport.crs)} cannot be asked for in any CRS of the layers: ${offered}.`,
   );
 }
 
 export function wmsService(
   url: URL,
-  client: ServiceClient,
+  client: HttpClient,
   capabilities: Capabilities,
   options: MapOptions,
 ): Service {
@@ -113,15 +117,13 @@ export function wmsService(
   const codes = sharedCrsCodes(layers);
   const pastedCrs = knownCrs(parameterOf(url, "crs") ?? parameterOf(url, "srs") ?? "");
   const pastedStyles = options.layers ? undefined : parameterOf(url, "styles")?.split(",");
+  const pastedFormat = parameterOf(url, "format")?.match(/^image.*/)?.[0];
   const target = {
     address: chooseAddress(url, capabilities.getMapUrl),
     version: options.version ?? capabilities.version,
     layers: layers.map((layer) => String(layer.name)),
     styles: options.styles ?? pastedStyles ?? [],
-    format: chooseFormat(
-      capabilities.formats,
-      options.format ?? parameterOf(url, "format")?.match(/^image.*/)?.[0],
-    ),
+    format: chooseFormat(capabilities.formats, options.format ?? pastedFormat),
     transparent: parameterOf(url, "transparent")?.toLowerCase() !== "false",
     maxWidth: capabilities.maxWidth,
     maxHeight: capabilities.maxHeight,
@@ -133,13 +135,11 @@ export function wmsService(
     crsWasChosen: pastedCrs !== undefined,
     extentIn(crs) {
       const boxes = layers.map((layer) => extentOf(layer, crs)).filter((box) => box !== undefined);
-      if (boxes.length === 0) return undefined;
-      const edges = (index: number): number[] => boxes.map((box) => box[index]);
-      return [Math.min(...edges(0)), Math.min(...edges(1)), Math.max(...edges(2)), Math.max(...edges(3))];
+      return boxes.length > 0 ? unionBounds(boxes) : undefined;
     },
     plan(wanted) {
-      const { crsCode, frame } = chooseCrs(wanted, codes);
-      return planGetMap(frame, { ...target, crsCode }, options);
+      const { crsCode, viewport } = chooseCrs(wanted, codes);
+      return planGetMap(viewport, { ...target, crsCode }, options);
     },
   };
 }

@@ -1,40 +1,23 @@
 // Finds out what a raster file holds and where it lies.
-import {
-  type Bounds,
-  type Crs,
-  crsAt,
-  describeCrs,
-  NO_CRS,
-  transformBounds,
-  WGS84,
-} from "../../core/crs/index.js";
+
+import { type Crs, crsAt, describeCrs, NO_CRS, transformBounds, WGS84 } from "../../core/crs/index.js";
 import { InputError, UsageError } from "../../core/errors.js";
-import { type ByteSource, isUrl } from "../bytes/byte-source.js";
+import type { Bounds } from "../../core/geo/extent.js";
+import { isUrl, publicName } from "../../core/io/url.js";
+import { listAll } from "../../core/text/quoting.js";
 import { findBytes } from "../bytes/open-bytes.js";
 import { imageBounds } from "../raster/placement.js";
 import type { PlacedRaster, Raster } from "../raster/raster.js";
-import { applySidecars, findSidecar, withSuffix } from "./sidecars.js";
-import { describeTiff, readImages, type TiffImages, toLevels } from "./tiff/describe.js";
-
-const SIGNATURES = {
-  GeoTIFF: /^(49492[ab]00|4d4d002[ab])/,
-  PNG: /^89504e47/,
-  JPEG: /^ffd8ff/,
-  WebP: /^52494646.{8}57454250/,
-};
+import { toLevels } from "../raster/raster.js";
+import { GEOTIFF, RASTER_FORMATS, sniffFormat } from "./registry.js";
+import { applySidecars, findSidecar } from "./sidecars.js";
+import type { TiffImages } from "./tiff/describe.js";
 
 export interface RasterOptions {
   /** Overrides the CRS of the file. */
   crs?: Crs;
   /** Overrides its nodata: one value, one for each band, or none at all. */
   nodata?: string[];
-}
-
-async function formatOf(bytes: ByteSource): Promise<keyof typeof SIGNATURES | undefined> {
-  const head = Buffer.from(await bytes.read(0, Math.min(12, bytes.file.size))).toString("hex");
-  return (Object.keys(SIGNATURES) as (keyof typeof SIGNATURES)[]).find((format) =>
-    SIGNATURES[format].test(head),
-  );
 }
 
 /**
@@ -45,15 +28,16 @@ export async function isRaster(input: string): Promise<boolean> {
   if (isUrl(input) && /[?&](service|request)=|\/(wms|wmts|ows|wmsserver|service)\/?(\?|$)/i.test(input))
     return false;
   const bytes = await findBytes(input).catch(() => undefined);
-  return bytes !== undefined && (await formatOf(bytes).finally(() => bytes.close())) !== undefined;
+  return bytes !== undefined && (await sniffFormat(bytes).finally(() => bytes.close())) !== undefined;
 }
 
-async function readTiffSidecar(location: string, suffix: string): Promise<TiffImages | undefined> {
-  const bytes = await findSidecar(location, withSuffix(suffix));
+async function readTiffSidecar(path: string, suffix: string): Promise<TiffImages | undefined> {
+  const bytes = await findSidecar(path, [suffix]);
   if (!bytes) return undefined;
   try {
     // An .ovr may also be in Erdas's format, and the image can do without it.
-    return (await formatOf(bytes)) === "GeoTIFF" ? await readImages(bytes, true) : undefined;
+    if ((await sniffFormat(bytes)) !== GEOTIFF) return undefined;
+    return await (await import("./tiff/describe.js")).readImages(bytes, true);
   } finally {
     bytes.close();
   }
@@ -74,19 +58,15 @@ async function addExternalLevels(raster: Raster, path: string): Promise<void> {
 
 async function describeFile(input: string): Promise<Raster> {
   const bytes = await findBytes(input);
-  if (!bytes)
-    throw new InputError(
-      `${isUrl(input) ? (await import("../bytes/range-request.js")).publicName(input) : input} does not exist.`,
-    );
+  if (!bytes) throw new InputError(`${isUrl(input) ? publicName(input) : input} does not exist.`);
   try {
-    const format = await formatOf(bytes);
-    if (format === "GeoTIFF") return describeTiff(await readImages(bytes));
-    if (format) return await (await import("./picture.js")).describePicture(bytes, format);
-    const problem =
-      bytes.file.size === 0
-        ? "is empty"
-        : "is not a GeoTIFF, PNG, JPEG or WebP image. Export a raster as a GeoTIFF, or give a table of places to `mapsift import`";
-    throw new InputError(`${bytes.file.name} ${problem}.`);
+    const format = await sniffFormat(bytes);
+    if (format) return await format.describe(bytes);
+    if (bytes.file.size === 0) throw new InputError(`${bytes.file.name} is empty.`);
+    const names = RASTER_FORMATS.map(({ name }) => name);
+    throw new InputError(
+      `${bytes.file.name} is not a ${listAll(names, "or")} image. Export a raster as a GeoTIFF, or give a table of places to \`mapsift import\`.`,
+    );
   } finally {
     bytes.close();
   }
@@ -128,7 +108,7 @@ export function lonLatBounds(raster: PlacedRaster): Bounds {
   );
 }
 
-/** Makes sure that a raster has a place on the Earth. */
+/** Refuses a raster that lacks a geotransform or a CRS. */
 export function placeRaster(raster: Raster): PlacedRaster {
   const { name, crs, geoTransform, crsProblem, placementProblem } = raster;
   if (!geoTransform) {
@@ -146,24 +126,24 @@ export function placeRaster(raster: Raster): PlacedRaster {
   return { ...raster, crs, geoTransform };
 }
 
-/** For a use that needs no place on the Earth. Without a placement, rows count down from 0. */
+/** For the raster profile, which needs no georeferencing. Without a geotransform, y falls from 0 by one for each row. */
 export function placeAnywhere(raster: Raster): PlacedRaster {
   const crs = raster.geoTransform ? raster.crs : undefined;
   return { ...raster, crs: crs ?? NO_CRS, geoTransform: raster.geoTransform ?? [0, 1, 0, 0, 0, -1] };
 }
 
-/** Picks the datum shift for where the rasters lie. All on one datum get the same, or gaps would open between them. */
+/** Picks each datum's shift at the median centre of its rasters. Different shifts would open gaps between them. */
 export function withLocalShifts(rasters: PlacedRaster[]): PlacedRaster[] {
-  const centres = new Map<number | undefined, [number, number][]>();
+  const centers = new Map<number | undefined, [number, number][]>();
   for (const raster of rasters.filter(({ crs }) => crs !== NO_CRS)) {
     const [west, south, east, north] = lonLatBounds(raster);
-    const onDatum = centres.get(raster.crs.datum?.epsg) ?? [];
+    const onDatum = centers.get(raster.crs.datum?.epsg) ?? [];
     onDatum.push([(west + east) / 2, (south + north) / 2]);
-    centres.set(raster.crs.datum?.epsg, onDatum);
+    centers.set(raster.crs.datum?.epsg, onDatum);
   }
-  for (const onDatum of centres.values()) onDatum.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  for (const onDatum of centers.values()) onDatum.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
   return rasters.map((raster) => {
-    const onDatum = centres.get(raster.crs.datum?.epsg);
+    const onDatum = centers.get(raster.crs.datum?.epsg);
     return onDatum ? { ...raster, crs: crsAt(raster.crs, onDatum[onDatum.length >> 1]) } : raster;
   });
 }

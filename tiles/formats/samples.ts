@@ -1,18 +1,18 @@
 // A raster's samples in their own type, window by window.
 
-import type { ByteSource, FileRef } from "../bytes/byte-source.js";
+import type { ByteSource } from "../bytes/byte-source.js";
 import { reopenBytes } from "../bytes/open-bytes.js";
-import { type BlockImage, readWindows, WindowReader } from "../raster/block-image.js";
-import type { Raster, StoredLevel } from "../raster/raster.js";
+import { readWindows, WindowReader } from "../raster/block-image.js";
+import type { Raster, StoredImage } from "../raster/raster.js";
 import { nodataBytes } from "../raster/sample-types.js";
 import type { PixelWindow } from "../raster/source.js";
-import { openTiffImage } from "./tiff/blocks.js";
+import { formatOf } from "./registry.js";
 
-/** Addresses in the workspace, good until the function that gets them returns. */
+/** Addresses in the workspace, valid until the function that gets them returns. */
 export interface WindowAddresses {
   /** The chosen bands, interleaved. */
   samples: number;
-  /** One byte for each pixel, zero where it is void. */
+  /** One byte for each pixel, zero where it has no data. */
   mask?: number;
 }
 
@@ -30,7 +30,7 @@ export class SampleReader {
     bands: readonly number[],
     use: (addresses: WindowAddresses) => Result,
   ): Promise<Result> {
-    this.levels[level] ??= this.openLevel(this.raster.levels[level]);
+    this.levels[level] ??= this.openLevel(level);
     const wanted = (await this.levels[level]).map((reader, index) => ({
       reader,
       bands: index === 0 ? bands : [0],
@@ -42,22 +42,16 @@ export class SampleReader {
     for (const bytes of this.files.values()) (await bytes).close();
   }
 
-  private async openLevel({ image, mask }: StoredLevel): Promise<WindowReader[]> {
-    const images = [await this.openImage(image, this.raster.bands[0].nodata)];
-    if (mask) images.push(await this.openImage(mask, undefined));
-    return images.map((opened) => new WindowReader(opened));
+  private async openLevel(level: number): Promise<WindowReader[]> {
+    const { image, mask } = this.raster.levels[level];
+    const reader = await this.openImage(image, this.raster.bands[0].nodata);
+    return mask ? [reader, await this.openImage(mask)] : [reader];
   }
 
-  private async openImage(layout: StoredLevel["image"], nodata: string | undefined): Promise<BlockImage> {
-    const bytes = await this.openFile(layout.file);
-    if (layout.format === "GeoTIFF")
-      return openTiffImage(layout, bytes, nodataBytes(nodata, layout.sampleType));
-    return (await import("./picture.js")).openPictureImage(layout, bytes);
-  }
-
-  private openFile(file: FileRef): Promise<ByteSource> {
-    const bytes = this.files.get(file.location) ?? reopenBytes(file);
-    this.files.set(file.location, bytes);
-    return bytes;
+  private async openImage(image: StoredImage, nodata?: string): Promise<WindowReader> {
+    const bytes = this.files.get(image.file.location) ?? reopenBytes(image.file);
+    this.files.set(image.file.location, bytes);
+    const fillSample = nodataBytes(nodata, image.sampleType);
+    return new WindowReader(await formatOf(image).openBlocks(image, await bytes, fillSample));
   }
 }

@@ -1,8 +1,10 @@
-// The small files that place an image: a world file, a .prj, and GDAL's or Esri's .aux.xml.
+// The small files that georeference an image: a world file, a .prj, and GDAL's or Esri's .aux.xml.
+
 import { parseCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
+import { isUrl } from "../../core/io/url.js";
 import { childAt, childrenNamed, decodeXml, parseXml, type XmlElement } from "../../core/io/xml.js";
-import { type ByteSource, isUrl } from "../bytes/byte-source.js";
+import type { ByteSource } from "../bytes/byte-source.js";
 import { findBytes } from "../bytes/open-bytes.js";
 import { type ControlPoint, fitControlPoints, movedOrigin, toGeoTransform } from "../raster/placement.js";
 import { bandRoleNamed, type Georeference, packColor, parseNodata, type Raster } from "../raster/raster.js";
@@ -10,36 +12,36 @@ import type { GeoTransform } from "../raster/source.js";
 
 export const MAX_SIDECAR_BYTES = 64 * 2 ** 20;
 
-/** The first file that exists among those whose names `rename` makes from the image's. */
+function splitLocation(location: string): [stem: string, extension: string, query: string] {
+  const [path, query = ""] = isUrl(location) ? location.split(/(\?.*)/s) : [location];
+  const [, stem, extension = ""] = /^(.*?)(\.[^./\\]*)?$/s.exec(path) as string[];
+  return [stem, extension, query];
+}
+
+/**
+ * The first file that exists with one of these endings, in lower or upper case. An ending is added to the image's
+ * name, or with `replacesExtension` to its stem.
+ */
 export async function findSidecar(
   location: string,
-  rename: (path: string) => string[],
+  endings: string[],
+  replacesExtension = false,
 ): Promise<ByteSource | undefined> {
-  const [path, query] = isUrl(location) ? location.split(/(\?.*)/s) : [location];
-  for (const name of new Set(rename(path))) {
+  const [stem, extension, query] = splitLocation(location);
+  for (const ending of new Set(endings.flatMap((ending) => [ending, ending.toUpperCase()]))) {
     // Object stores answer 403 for a file that is not there.
-    const found = await findBytes(name + (query ?? "")).catch(() => undefined);
+    const found = await findBytes(stem + (replacesExtension ? "" : extension) + ending + query).catch(
+      () => undefined,
+    );
     if (found) return found;
   }
   return undefined;
 }
 
-export function withSuffix(suffix: string): (path: string) => string[] {
-  return (path) => [path + suffix, path + suffix.toUpperCase()];
-}
-
-function withExtensions(extensions: (own: string) => string[]): (path: string) => string[] {
-  return (path) => {
-    const [, stem, own = ""] = /^(.*?)(?:\.([^./\\]*))?$/s.exec(path) as string[];
-    return extensions(own.toLowerCase()).flatMap((extension) => withSuffix(`.${extension}`)(stem));
-  };
-}
-
 async function readSidecar(
-  location: string,
-  rename: (path: string) => string[],
+  ...search: Parameters<typeof findSidecar>
 ): Promise<{ name: string; text: string } | undefined> {
-  const bytes = await findSidecar(location, rename);
+  const bytes = await findSidecar(...search);
   if (!bytes) return undefined;
   const { name, size } = bytes.file;
   if (size > MAX_SIDECAR_BYTES)
@@ -50,12 +52,9 @@ async function readSidecar(
 
 /** Six lines, of which the last two place the centre of the first pixel. Some locales write decimal commas. */
 function parseWorldFile(text: string): GeoTransform | undefined {
-  const [a, d, b, e, x, y] = text
-    .trim()
-    .split(/\s+/, 6)
-    .map((word) => Number(word.replace(",", ".")));
-  const fromCentre = toGeoTransform([x, a, b, y, d, e]);
-  return fromCentre && movedOrigin(fromCentre, -0.5, -0.5);
+  const [a, d, b, e, x, y] = text.split(/\s+/, 6).map((word) => Number(word.replace(",", ".")));
+  const fromCenter = toGeoTransform([x, a, b, y, d, e]);
+  return fromCenter && movedOrigin(fromCenter, -0.5, -0.5);
 }
 
 function readCrs(text: string | undefined, fileName: string): Georeference {
@@ -96,12 +95,9 @@ function applyAux(raster: Raster, root: XmlElement, fileName: string): void {
     const role = childAt(element, "ColorInterp")?.text;
     if (role) band.role = bandRoleNamed(role);
     const entries = childrenNamed(childAt(element, "ColorTable"), "Entry");
-    if (
-      entries.length === 0 ||
-      band !== raster.bands[0] ||
-      raster.categorical !== (raster.palette !== undefined)
-    )
-      continue;
+    // sharp applies a PNG's palette itself, so those samples are no longer indexes.
+    const isExpanded = raster.categorical && !raster.palette;
+    if (entries.length === 0 || band !== raster.bands[0] || isExpanded) continue;
     raster.palette = entries.map(({ attributes: { c1, c2, c3, c4 = "255" } }) =>
       packColor(Number(c1), Number(c2), Number(c3), Number(c4)),
     );
@@ -113,23 +109,18 @@ function applyAux(raster: Raster, root: XmlElement, fileName: string): void {
 /** Completes a raster from the files beside it. A server is asked for them only if something is missing. */
 export async function applySidecars(raster: Raster, location: string): Promise<void> {
   if (isUrl(location) && raster.crs && raster.geoTransform) return;
-  const aux = await readSidecar(location, withSuffix(".aux.xml"));
+  const aux = await readSidecar(location, [".aux.xml"]);
   if (aux) applyAux(raster, parseXml(aux.text, aux.name), aux.name);
 
+  const own = splitLocation(location)[1].slice(1).toLowerCase();
   if (!raster.geoTransform) {
-    const world = await readSidecar(
-      location,
-      withExtensions((own) => [`${own.at(0)}${own.at(-1)}w`, `${own}w`, "wld"]),
-    );
+    const world = await readSidecar(location, [`.${own.at(0)}${own.at(-1)}w`, `.${own}w`, ".wld"], true);
     raster.geoTransform = world && parseWorldFile(world.text);
     if (world && !raster.geoTransform)
       raster.placementProblem = `${world.name} must hold six numbers, one on each line.`;
   }
   if (!raster.crs) {
-    const prj = await readSidecar(
-      location,
-      withExtensions((own) => ["prj", `${own}.prj`]),
-    );
+    const prj = await readSidecar(location, [".prj", `.${own}.prj`], true);
     if (prj) Object.assign(raster, readCrs(prj.text, prj.name));
   }
 }

@@ -11,14 +11,14 @@ export interface BlockImage extends RasterLevel {
   bandCount: number;
   sampleType: SampleType;
   planar: boolean;
-  /** Does whatever has to be waited for, so that the blocks can then be decoded at once. */
+  /** Does the asynchronous work, such as fetching, so that the blocks can then be decoded synchronously. */
   prepare(blocks: number[]): Promise<BlockDecoder[]>;
 }
 
-/** Strips are as wide as the image, so this many rows are kept for the windows to their side. */
+/** Strips are as wide as the image, so this many rows stay cached for the next window across. */
 const CACHED_STRIP_ROWS = 2200;
 const MAX_STRIP_CACHE_BYTES = 192 * 2 ** 20;
-/** Four blocks meet at a corner, be they of one file or of four sheets, and the ring wastes part of one. */
+/** Four blocks meet at a corner, in one file or in a mosaic, and the ring buffer wastes part of a fifth. */
 const CACHED_BLOCKS = 5;
 const MAX_CACHE_BYTES = 2 ** 30;
 
@@ -30,7 +30,7 @@ interface BandRun {
   count: number;
 }
 
-/** The part that one block plays in a window. */
+/** A block that meets a window, and the bands to copy from it. */
 interface Piece {
   block: number;
   left: number;
@@ -89,20 +89,16 @@ export class WindowReader {
   private pieces(window: PixelWindow, bands: readonly number[]): Piece[] {
     const { width, height, blockWidth, blockHeight, planar } = this.image;
     const [across, down] = [Math.ceil(width / blockWidth), Math.ceil(height / blockHeight)];
+    const [firstColumn, firstRow] = [
+      Math.floor(window.left / blockWidth),
+      Math.floor(window.top / blockHeight),
+    ];
     const allRuns = bandRuns(bands, planar);
     const pieces: Piece[] = [];
     for (const plane of new Set(allRuns.map((run) => run.plane))) {
       const runs = allRuns.filter((run) => run.plane === plane);
-      for (
-        let row = Math.floor(window.top / blockHeight);
-        row * blockHeight < window.top + window.height;
-        row++
-      ) {
-        for (
-          let column = Math.floor(window.left / blockWidth);
-          column * blockWidth < window.left + window.width;
-          column++
-        ) {
+      for (let row = firstRow; row * blockHeight < window.top + window.height; row++) {
+        for (let column = firstColumn; column * blockWidth < window.left + window.width; column++) {
           const block = (plane * down + row) * across + column;
           pieces.push({ block, left: column * blockWidth, top: row * blockHeight, runs });
         }
@@ -178,7 +174,7 @@ interface WindowRead {
 
 /**
  * Gathers one window from each reader in scratch space, with the chosen bands interleaved, and hands their
- * addresses to `use`. They are good only until it returns.
+ * addresses to `use`. They are valid only until it returns.
  */
 export async function readWindows<Result>(
   window: PixelWindow,
@@ -186,7 +182,7 @@ export async function readWindows<Result>(
   use: (addresses: number[]) => Result,
 ): Promise<Result> {
   const reads = wanted.map(({ reader, bands }) => reader.plan(window, bands));
-  // While this read waits, another may push blocks that it counted on out of the cache.
+  // While this read waits, another may push blocks that it needs out of the cache.
   while (!reads.every((read) => read.isReady())) await Promise.all(reads.map((read) => read.prepare()));
   workspace().begin(Math.max(...wanted.map(({ reader }) => reader.cacheBytes)));
   // Cached blocks go first for the same reason: decoding pushes them out.

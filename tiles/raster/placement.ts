@@ -1,9 +1,9 @@
-// Between pixels and the coordinates of a CRS.
-import type { Bounds, Point } from "../../core/crs/index.js";
+// Affine geotransforms, between pixels and the coordinates of a CRS.
+import { type Bounds, type Point, pointsBounds } from "../../core/geo/extent.js";
 import type { Georeference } from "./raster.js";
 import type { GeoTransform } from "./source.js";
 
-/** An image whose control points are further than this from any affine placement needs rubber-sheeting. */
+/** An image whose control points are further than this from any affine transform needs rubber-sheeting. */
 const MAX_RESIDUAL_PIXELS = 2;
 
 export type ControlPoint = [column: number, row: number, x: number, y: number];
@@ -28,7 +28,7 @@ export function crsToPixel(transform: GeoTransform, x: number, y: number): Point
   ];
 }
 
-/** The same pixels, counted from another one. */
+/** The same grid, with its origin moved to this pixel. */
 export function movedOrigin(transform: GeoTransform, column: number, row: number): GeoTransform {
   const [x, y] = pixelToCrs(transform, column, row);
   return [x, transform[1], transform[2], y, transform[4], transform[5]];
@@ -42,8 +42,7 @@ export function imageBounds(transform: GeoTransform, width: number, height: numb
   const corners = [0, width].flatMap((column) =>
     [0, height].map((row) => pixelToCrs(transform, column, row)),
   );
-  const [xs, ys] = [corners.map(([x]) => x), corners.map(([, y]) => y)];
-  return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
+  return pointsBounds(corners);
 }
 
 /** Gives undefined unless these are six numbers that give a pixel some area. */
@@ -56,7 +55,7 @@ export function toGeoTransform(numbers: number[]): GeoTransform | undefined {
   return isUsable ? transform : undefined;
 }
 
-/** The affine placement that fits control points best, by least squares. */
+/** The affine transform that fits control points best, by least squares. */
 export function fitControlPoints(points: ControlPoint[]): Georeference {
   const means = [0, 1, 2, 3].map(
     (axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length,

@@ -1,10 +1,24 @@
-// What is known of a raster file without its pixels. All of it survives JSON.
-import type { Crs } from "../../core/crs/index.js";
-import type { GeoTransform } from "./source.js";
-import type { PictureLayout, TiffLayout } from "./stored-image.js";
+// What is known of a raster file without its pixels. It is stored as JSON in unfinished runs and queued
+// jobs, and hashed, so its keys, their order and values such as "grey" must not change.
 
-export type BandRole =
-  "grey" | "palette" | "red" | "green" | "blue" | "cyan" | "magenta" | "yellow" | "black" | "alpha" | "other";
+import type { Crs } from "../../core/crs/index.js";
+import type { FileRef } from "../bytes/byte-source.js";
+import type { SampleType } from "./sample-types.js";
+import type { GeoTransform, RasterLevel } from "./source.js";
+
+const BAND_ROLES = [
+  "grey",
+  "palette",
+  "red",
+  "green",
+  "blue",
+  "cyan",
+  "magenta",
+  "yellow",
+  "black",
+  "alpha",
+] as const;
+export type BandRole = (typeof BAND_ROLES)[number] | "other";
 
 export interface Band {
   role: BandRole;
@@ -17,10 +31,23 @@ export interface Band {
   unit?: string;
 }
 
+/** One image in a file. Its format adds whatever else it needs to find and decode the blocks. */
+export interface StoredImage extends RasterLevel {
+  /** A name in formats/registry.ts. */
+  format: string;
+  file: FileRef;
+  bandCount: number;
+  /** As stored. `sampleType` is the next type that holds them. */
+  bits: number;
+  sampleType: SampleType;
+  /** Absent where the format has only its own. */
+  compression?: string;
+}
+
 export interface StoredLevel {
-  image: TiffLayout | PictureLayout;
-  /** Zero where the image is void. */
-  mask?: TiffLayout;
+  image: StoredImage;
+  /** Zero where the image has no data. */
+  mask?: StoredImage;
 }
 
 export interface Georeference {
@@ -36,9 +63,9 @@ export interface Raster extends Georeference {
   /** Finest first. */
   levels: StoredLevel[];
   bands: Band[];
-  /** Colours as red + green * 2^8 + blue * 2^16 + alpha * 2^24. */
+  /** Colours packed as red + green * 2^8 + blue * 2^16 + alpha * 2^24. */
   palette?: number[];
-  /** The colours are classes, also where the decoder has already looked them up. */
+  /** The colours are classes. That holds too where the decoder has already applied the palette. */
   categorical: boolean;
   premultiplied: boolean;
   whiteIsZero: boolean;
@@ -49,6 +76,30 @@ export interface PlacedRaster extends Raster {
   geoTransform: GeoTransform;
 }
 
+/** Pairs images with masks. An overview is dropped if only the full image has a mask, or it would show masked pixels. */
+export function toLevels(images: StoredImage[], masks: StoredImage[]): StoredLevel[] {
+  const [full, ...others] = images;
+  const withMask = (image: StoredImage): StoredLevel => ({
+    image,
+    mask: masks.find(
+      (mask) => mask.width === image.width && mask.height === image.height && mask.sampleType === "uint8",
+    ),
+  });
+  const levels = [withMask(full)];
+  for (const level of others.toSorted((a, b) => b.width - a.width).map(withMask)) {
+    const { width, height, bandCount, sampleType } = level.image;
+    const finer = levels[levels.length - 1].image;
+    const isSmaller =
+      width <= finer.width && height <= finer.height && width * height < finer.width * finer.height;
+    const isAlike =
+      bandCount === full.bandCount &&
+      sampleType === full.sampleType &&
+      Boolean(level.mask) === Boolean(levels[0].mask);
+    if (isSmaller && isAlike) levels.push(level);
+  }
+  return levels;
+}
+
 export function packColor(red: number, green: number, blue: number, alpha = 255): number {
   return (red | (green << 8) | (blue << 16) | (alpha << 24)) >>> 0;
 }
@@ -56,8 +107,7 @@ export function packColor(red: number, green: number, blue: number, alpha = 255)
 /** From GDAL's name for a colour interpretation. */
 export function bandRoleNamed(name: string): BandRole {
   const role = name.toLowerCase().replace("gray", "grey");
-  const roles = ["grey", "palette", "red", "green", "blue", "cyan", "magenta", "yellow", "black", "alpha"];
-  return roles.includes(role) ? (role as BandRole) : "other";
+  return BAND_ROLES.find((known) => known === role) ?? "other";
 }
 
 /** Gives undefined for text that is no number. GDAL and C libraries spell NaN and infinity in several ways. */

@@ -19,11 +19,15 @@ export function sampleBytes(type: SampleType): number {
   return SAMPLE_ARRAYS[type].BYTES_PER_ELEMENT;
 }
 
+export function sampleKind(type: SampleType): "uint" | "int" | "float" {
+  return type.replace(/\d+$/, "") as "uint" | "int" | "float";
+}
+
 export function isFloat(type: SampleType): boolean {
   return type.startsWith("float");
 }
 
-/** The least and greatest value of a type. For 64-bit integers they are as near as a number gets. */
+/** The minimum and maximum of a type. Those of 64-bit integers are rounded. */
 export function sampleRange(type: SampleType): [number, number] {
   if (isFloat(type)) return [-Infinity, Infinity];
   const count = 2 ** (8 * sampleBytes(type));
@@ -32,11 +36,8 @@ export function sampleRange(type: SampleType): [number, number] {
 
 /** A view of `bytes`, or for 64-bit integers a copy, which is exact up to 2^53. */
 export function asNumbers(bytes: Uint8Array, type: SampleType): NumberArray {
-  const view = new SAMPLE_ARRAYS[type](
-    bytes.buffer as ArrayBuffer,
-    bytes.byteOffset,
-    bytes.length / sampleBytes(type),
-  );
+  const count = bytes.length / sampleBytes(type);
+  const view = new SAMPLE_ARRAYS[type](bytes.buffer as ArrayBuffer, bytes.byteOffset, count);
   if (!(view instanceof BigUint64Array || view instanceof BigInt64Array)) return view;
   const numbers = new Float64Array(view.length);
   for (let index = 0; index < view.length; index++) numbers[index] = Number(view[index]);
@@ -56,8 +57,8 @@ export function nodataValue(text: string | undefined, type: SampleType): number 
     const largest = 3.4028234663852886e38;
     return Math.abs(Math.abs(value) / largest - 1) < 2e-6 ? Math.sign(value) * largest : Math.fround(value);
   }
-  const [least, most] = sampleRange(type);
-  return Number.isInteger(value) && value >= least && value <= most ? value : undefined;
+  const [min, max] = sampleRange(type);
+  return Number.isInteger(value) && value >= min && value <= max ? value : undefined;
 }
 
 /** The bytes of one sample that holds the nodata value, or zero. */

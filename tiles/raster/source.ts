@@ -29,7 +29,7 @@ export interface RasterLevel {
   blockHeight: number;
 }
 
-/** A georeferenced picture, with palette, stretch, nodata and masks already turned into 8-bit RGBA. */
+/** A georeferenced image, with palette, stretch, nodata and masks already turned into 8-bit RGBA. */
 export interface RasterSource {
   /** For messages. It holds no credentials. */
   readonly name: string;
@@ -38,7 +38,7 @@ export interface RasterSource {
   readonly geoTransform: GeoTransform;
   /** Finest first. */
   readonly levels: readonly RasterLevel[];
-  /** Where the sheets of a mosaic lie in level 0. The rest is empty. */
+  /** Where the rasters of a mosaic lie in level 0. The rest is empty. */
   readonly pieces?: readonly PixelWindow[];
   /** How many times coarser than the target a level may be, and still be used. Default: barely any. */
   readonly levelSlack?: number;

@@ -1,27 +1,29 @@
-// Sheets that lie side by side on one pixel grid are joined before any resampling, which leaves no seam.
+// Rasters that lie side by side on one pixel grid are joined before any resampling, which leaves no seam.
+
 import { overlapOnEarth } from "../../core/crs/area-of-use.js";
-import { type Bounds, isSameCrs, NO_CRS } from "../../core/crs/index.js";
+import { isSameCrs, NO_CRS } from "../../core/crs/index.js";
+import { type Bounds, WORLD_BOUNDS } from "../../core/geo/extent.js";
 import { lonLatBounds } from "../formats/describe.js";
 import { crsToPixel, pixelToCrs } from "../raster/placement.js";
 import type { PixelWindow } from "../raster/source.js";
-import type { RenderedRaster } from "./rendered-raster.js";
+import type { RenderedRaster } from "./render-options/render-options.js";
 
 /** How far a corner may lie from the grid, as world files round their numbers. */
 const MAX_OFF_GRID_PIXELS = 0.02;
 
-/** A sheet, and where it lies in the pixels of the first sheet of its group. */
+/** A raster, and where it lies in the pixels of the first raster of its group. */
 interface Member {
-  sheet: RenderedRaster;
+  raster: RenderedRaster;
   window: PixelWindow;
   lonLat: Bounds;
 }
 
-/** Where a sheet lies on the grid of another, or undefined if it is not on that grid. */
-function windowOnGrid(grid: RenderedRaster, sheet: RenderedRaster): PixelWindow | undefined {
-  if (!isSameCrs(grid.crs, sheet.crs) || grid.categorical !== sheet.categorical) return undefined;
-  const { width, height } = sheet.levels[0].image;
+/** Where a raster lies on the grid of another, or undefined if it is not on that grid. */
+function windowOnGrid(grid: RenderedRaster, raster: RenderedRaster): PixelWindow | undefined {
+  if (!isSameCrs(grid.crs, raster.crs) || grid.categorical !== raster.categorical) return undefined;
+  const { width, height } = raster.levels[0].image;
   const onGrid = (column: number, row: number): number[] =>
-    crsToPixel(grid.geoTransform, ...pixelToCrs(sheet.geoTransform, column, row));
+    crsToPixel(grid.geoTransform, ...pixelToCrs(raster.geoTransform, column, row));
   const [left, top] = onGrid(0, 0).map(Math.round);
   const fits = (column: number, row: number): boolean => {
     const [x, y] = onGrid(column, row);
@@ -39,7 +41,7 @@ function touch({ window: a }: Member, { window: b }: Member): boolean {
   );
 }
 
-/** Sheets that do not touch gain nothing from being joined, and would span empty ground. */
+/** Rasters that do not touch gain nothing from being joined, and would span empty ground. */
 function connectedParts(members: Member[]): RenderedRaster[][] {
   const unvisited = new Set(members);
   const parts: RenderedRaster[][] = [];
@@ -49,25 +51,26 @@ function connectedParts(members: Member[]): RenderedRaster[][] {
       unvisited.delete(member);
       for (const other of unvisited) if (touch(member, other)) part.add(other);
     }
-    parts.push(members.filter((member) => part.has(member)).map((member) => member.sheet));
+    parts.push(members.filter((member) => part.has(member)).map((member) => member.raster));
   }
   return parts;
 }
 
-/** Groups of sheets, bottom first. Wherever two sheets overlap, the later one stays on top. */
-export function groupSheets(sheets: RenderedRaster[]): RenderedRaster[][] {
-  if (sheets.length === 1) return [sheets];
+/** Groups of rasters, bottom first. Wherever two rasters overlap, the later one stays on top. */
+export function groupRasters(rasters: RenderedRaster[]): RenderedRaster[][] {
+  if (rasters.length === 1) return [rasters];
   const groups: Member[][] = [];
-  for (const sheet of sheets) {
-    const lonLat: Bounds = sheet.crs === NO_CRS ? [-180, -90, 180, 90] : lonLatBounds(sheet);
+  for (const raster of rasters) {
+    const lonLat: Bounds = raster.crs === NO_CRS ? WORLD_BOUNDS : lonLatBounds(raster);
     const nearest = groups.findLast(
       (group) =>
-        windowOnGrid(group[0].sheet, sheet) || group.some((member) => overlapOnEarth(member.lonLat, lonLat)),
+        windowOnGrid(group[0].raster, raster) ||
+        group.some((member) => overlapOnEarth(member.lonLat, lonLat)),
     );
-    const window = nearest && windowOnGrid(nearest[0].sheet, sheet);
-    const { width, height } = sheet.levels[0].image;
-    if (window) nearest.push({ sheet, window, lonLat });
-    else groups.push([{ sheet, window: { left: 0, top: 0, width, height }, lonLat }]);
+    const window = nearest && windowOnGrid(nearest[0].raster, raster);
+    const { width, height } = raster.levels[0].image;
+    if (window) nearest.push({ raster, window, lonLat });
+    else groups.push([{ raster, window: { left: 0, top: 0, width, height }, lonLat }]);
   }
   return groups.flatMap(connectedParts);
 }

@@ -1,9 +1,9 @@
-// Sheets of one pixel grid as one picture.
+// Rasters of one pixel grid as one image.
 import { crsToPixel, movedOrigin } from "../raster/placement.js";
 import { intersect, type PixelWindow, type RasterLevel, type RasterSource } from "../raster/source.js";
 
-/** Lays a row of straight-alpha pixels over another. */
-function layOver(top: Uint8Array, from: number, bottom: Uint8Array, to: number, count: number): void {
+/** Composites a row of straight-alpha pixels over another (Porter-Duff "over"). */
+function compositeOver(top: Uint8Array, from: number, bottom: Uint8Array, to: number, count: number): void {
   for (let pixel = 0; pixel < count; pixel++, from += 4, to += 4) {
     const alpha = top[from + 3];
     if (alpha === 0) continue;
@@ -21,11 +21,11 @@ function overlap(a: PixelWindow, b: PixelWindow): PixelWindow | undefined {
   return shared.width > 0 && shared.height > 0 ? shared : undefined;
 }
 
-/** Where each sheet lies at each level. An overview is usable only if it still puts them all on one grid. */
-function placeLevels(sheets: RasterSource[], windows: PixelWindow[]): PixelWindow[][] {
+/** Where each source lies at each level. An overview is usable only if it still puts them all on one grid. */
+function placeLevels(sources: RasterSource[], windows: PixelWindow[]): PixelWindow[][] {
   const placed = [windows];
-  for (let level = 1; sheets.every((sheet) => sheet.levels[level]); level++) {
-    const factor = windows[0].width / sheets[0].levels[level].width;
+  for (let level = 1; sources.every((source) => source.levels[level]); level++) {
+    const factor = windows[0].width / sources[0].levels[level].width;
     const shrunk = windows.map(({ left, top, width, height }) => ({
       left: left / factor,
       top: top / factor,
@@ -33,10 +33,8 @@ function placeLevels(sheets: RasterSource[], windows: PixelWindow[]): PixelWindo
       height: height / factor,
     }));
     const isExact = shrunk.every(({ left, top, width, height }, index) => {
-      const stored = sheets[index].levels[level];
-      return (
-        Number.isInteger(left) && Number.isInteger(top) && width === stored.width && height === stored.height
-      );
+      const stored = sources[index].levels[level];
+      return [left, top].every(Number.isInteger) && width === stored.width && height === stored.height;
     });
     if (!isExact) break;
     placed.push(shrunk);
@@ -45,30 +43,28 @@ function placeLevels(sheets: RasterSource[], windows: PixelWindow[]): PixelWindo
 }
 
 function spanOf(windows: PixelWindow[], { blockWidth, blockHeight }: RasterLevel): RasterLevel {
-  const width = windows.reduce((most, window) => Math.max(most, window.left + window.width), 0);
-  const height = windows.reduce((most, window) => Math.max(most, window.top + window.height), 0);
+  const width = windows.reduce((max, window) => Math.max(max, window.left + window.width), 0);
+  const height = windows.reduce((max, window) => Math.max(max, window.top + window.height), 0);
   return { width, height, blockWidth, blockHeight };
 }
 
-/** Later sheets lie on top. */
-export function joinSheets(sheets: RasterSource[]): RasterSource {
-  const [first] = sheets;
-  const corners = sheets.map(({ geoTransform }) =>
+/** Later sources lie on top. */
+export function joinMosaic(sources: RasterSource[]): RasterSource {
+  const [first] = sources;
+  const corners = sources.map(({ geoTransform }) =>
     crsToPixel(first.geoTransform, geoTransform[0], geoTransform[3]).map(Math.round),
   );
-  const [left, top] = [0, 1].map((axis) =>
-    corners.reduce((least, corner) => Math.min(least, corner[axis]), 0),
-  );
-  const windows = sheets.map(({ levels: [{ width, height }] }, index) => ({
+  const [left, top] = [0, 1].map((axis) => corners.reduce((min, corner) => Math.min(min, corner[axis]), 0));
+  const windows = sources.map(({ levels: [{ width, height }] }, index) => ({
     left: corners[index][0] - left,
     top: corners[index][1] - top,
     width,
     height,
   }));
-  const placed = placeLevels(sheets, windows);
+  const placed = placeLevels(sources, windows);
 
   return {
-    name: `${first.name} and ${sheets.length - 1} more`,
+    name: `${first.name} and ${sources.length - 1} more`,
     crs: first.crs,
     geoTransform: movedOrigin(first.geoTransform, left, top),
     levels: placed.map((atLevel, level) => spanOf(atLevel, first.levels[level])),
@@ -79,25 +75,25 @@ export function joinSheets(sheets: RasterSource[]): RasterSource {
       for (let row = 0; row < window.height; row++)
         target.fill(0, row * strideBytes, row * strideBytes + window.width * 4);
       const drawn: PixelWindow[] = [];
-      for (const [index, place] of placed[level].entries()) {
-        const part = overlap(place, window);
+      for (const [index, placement] of placed[level].entries()) {
+        const part = overlap(placement, window);
         if (!part) continue;
-        const sheet = sheets[index];
-        const inSheet = { ...part, left: part.left - place.left, top: part.top - place.top };
+        const source = sources[index];
+        const inSource = { ...part, left: part.left - placement.left, top: part.top - placement.top };
         const start = (part.top - window.top) * strideBytes + (part.left - window.left) * 4;
-        if (sheet.opaque || !drawn.some((earlier) => overlap(earlier, part))) {
-          await sheet.readRgba(level, inSheet, target.subarray(start), strideBytes);
+        if (source.opaque || !drawn.some((earlier) => overlap(earlier, part))) {
+          await source.readRgba(level, inSource, target.subarray(start), strideBytes);
         } else {
           const pixels = new Uint8Array(part.width * part.height * 4);
-          await sheet.readRgba(level, inSheet, pixels, part.width * 4);
+          await source.readRgba(level, inSource, pixels, part.width * 4);
           for (let row = 0; row < part.height; row++)
-            layOver(pixels, row * part.width * 4, target, start + row * strideBytes, part.width);
+            compositeOver(pixels, row * part.width * 4, target, start + row * strideBytes, part.width);
         }
         drawn.push(part);
       }
     },
     async close() {
-      for (const sheet of sheets) await sheet.close();
+      for (const source of sources) await source.close();
     },
   };
 }

@@ -1,23 +1,17 @@
-// One raster file as an RGBA picture.
-
+// One raster file as an RGBA image.
 import { workspace } from "../codecs/blocks/workspace.js";
 import { SampleReader } from "../formats/samples.js";
-import type { PlacedRaster } from "../raster/raster.js";
 import type { PixelWindow, RasterSource } from "../raster/source.js";
 import { bandsToRead, createPainter, isOpaque, type Painter } from "./render-options/paint.js";
-import type { RenderOptions } from "./render-options/render-options.js";
+import type { RenderedRaster } from "./render-options/render-options.js";
 
-/** A larger window is read in bands of rows, which bounds the scratch space. */
+/** A larger window is read in strips, which bounds the scratch space. */
 const MAX_READ_PIXELS = 2 ** 20;
 
-export interface RenderedRaster extends PlacedRaster {
-  look: RenderOptions;
-}
-
-export function openRenderedRaster(sheet: RenderedRaster): RasterSource {
-  const { name, crs, geoTransform, look } = sheet;
-  const reader = new SampleReader(sheet);
-  const bands = bandsToRead(look);
+export function openRenderedRaster(raster: RenderedRaster): RasterSource {
+  const { name, crs, geoTransform, look: options } = raster;
+  const reader = new SampleReader(raster);
+  const bands = bandsToRead(options);
   let paint: Painter | undefined;
 
   function readRows(
@@ -30,7 +24,7 @@ export function openRenderedRaster(sheet: RenderedRaster): RasterSource {
       const space = workspace();
       const count = window.width * window.height;
       const rgba = space.scratch(count * 4);
-      paint ??= createPainter(sheet, look);
+      paint ??= createPainter(raster, options);
       paint(samples, rgba, count);
       if (mask !== undefined) space.kernels.clearMasked(rgba, count, mask);
 
@@ -47,14 +41,9 @@ export function openRenderedRaster(sheet: RenderedRaster): RasterSource {
     name,
     crs,
     geoTransform,
-    levels: sheet.levels.map(({ image: { width, height, blockWidth, blockHeight } }) => ({
-      width,
-      height,
-      blockWidth,
-      blockHeight,
-    })),
-    categorical: sheet.categorical && !look.ranges,
-    opaque: isOpaque(sheet, look),
+    levels: raster.levels.map((level) => level.image),
+    categorical: raster.categorical && !options.ranges,
+    opaque: isOpaque(raster, options),
     async readRgba(level, window, target, strideBytes) {
       const rows = Math.ceil(MAX_READ_PIXELS / window.width);
       for (let done = 0; done < window.height; done += rows) {

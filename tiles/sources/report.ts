@@ -1,13 +1,8 @@
 // What `mapsift info` tells of a raster. Its JSON is a public format: add to it, but rename nothing.
-import {
-  type Bounds,
-  type Crs,
-  createTransform,
-  datumWarning,
-  type Point,
-  WGS84,
-} from "../../core/crs/index.js";
+
+import { type Crs, createTransform, datumWarning, WGS84 } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
+import type { Bounds, Point } from "../../core/geo/extent.js";
 import {
   describeRaster,
   lonLatBounds,
@@ -15,6 +10,7 @@ import {
   type RasterOptions,
   withLocalShifts,
 } from "../formats/describe.js";
+import { formatOf } from "../formats/registry.js";
 import { defaultZooms } from "../grid/zooms.js";
 import { pixelSize, pixelToCrs } from "../raster/placement.js";
 import type { Band, Raster } from "../raster/raster.js";
@@ -84,41 +80,33 @@ function reportCorners(
   return Object.fromEntries(corners);
 }
 
-/** A raster that cannot be placed is still described, with the reason as a warning. */
-function reportPlace(
-  raster: Raster,
-): Pick<RasterReport, "lonLatBounds" | "zooms" | "warnings"> & { crs?: Crs } {
-  const place: ReturnType<typeof reportPlace> = {
-    crs: raster.crs,
-    lonLatBounds: null,
-    zooms: null,
-    warnings: [],
-  };
+type Location = Pick<RasterReport, "lonLatBounds" | "zooms" | "warnings"> & { crs?: Crs };
+
+/** A raster that is not georeferenced is still described, with the reason as a warning. */
+function reportLocation(raster: Raster): Location {
+  const location: Location = { crs: raster.crs, lonLatBounds: null, zooms: null, warnings: [] };
   try {
     const [placed] = withLocalShifts([placeRaster(raster)]);
     const [west, south, east, north] = lonLatBounds(placed);
-    place.crs = placed.crs;
-    place.lonLatBounds = [west, south, east > 180 + 1e-9 ? east - 360 : east, north];
-    place.warnings = [datumWarning(placed.crs) ?? []].flat();
+    location.crs = placed.crs;
+    location.lonLatBounds = [west, south, east > 180 + 1e-9 ? east - 360 : east, north];
+    location.warnings = [datumWarning(placed.crs) ?? []].flat();
     const { minZoom, maxZoom } = defaultZooms([
       openRenderedRaster({ ...placed, look: { bands: [0], usesPalette: false } }),
     ]);
-    place.zooms = { min: minZoom, max: maxZoom };
+    location.zooms = { min: minZoom, max: maxZoom };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    place.warnings.push(error.message);
+    location.warnings.push(error.message);
   }
-  return place;
+  return location;
 }
 
 export async function reportRaster(input: string, options: RasterOptions = {}): Promise<RasterReport> {
   const raster = await describeRaster(input, options);
-  const {
-    geoTransform,
-    levels: [{ image, mask }, ...overviews],
-  } = raster;
-  const { crs, ...place } = reportPlace(raster);
-  const isTiff = image.format === "GeoTIFF";
+  const { geoTransform } = raster;
+  const [{ image, mask }, ...overviews] = raster.levels;
+  const { crs, ...location } = reportLocation(raster);
   return {
     kind: "raster",
     name: raster.name,
@@ -131,13 +119,13 @@ export async function reportRaster(input: string, options: RasterOptions = {}): 
     bands: raster.bands.map((band) => ({ ...band, nodata: reportNodata(band.nodata) })),
     paletteColours: raster.palette?.length ?? null,
     hasMask: mask !== undefined,
-    compression: isTiff ? image.compression : image.format,
-    tileSize: isTiff && !image.rowsPerStrip ? [image.blockWidth, image.blockHeight] : null,
+    compression: image.compression ?? image.format,
+    tileSize: formatOf(image).isTiled?.(image) ? [image.blockWidth, image.blockHeight] : null,
     overviews: overviews.map((level) => [level.image.width, level.image.height]),
     crs: crs ? { epsg: crs.epsg, name: crs.name, proj: crs.proj, unit: crs.unit } : null,
     geoTransform: geoTransform ?? null,
     pixelSize: geoTransform ? pixelSize(geoTransform) : null,
     corners: geoTransform ? reportCorners(raster, geoTransform, crs) : null,
-    ...place,
+    ...location,
   };
 }

@@ -8,14 +8,14 @@ import {
   withLocalShifts,
 } from "../formats/describe.js";
 import type { Raster } from "../raster/raster.js";
-import { groupSheets } from "./mosaic-plan.js";
+import { groupRasters } from "./mosaic-plan.js";
 import type { FilesSpec } from "./open.js";
-import { chooseLooks, type LookOptions } from "./render-options/choose.js";
+import { chooseRenderOptions, type RenderFlags } from "./render-options/choose.js";
 
 /** Headers that are read at once, which hides the wait for a server. */
 const HEADERS_AT_ONCE = 6;
 
-export interface SourceOptions extends RasterOptions, LookOptions {
+export interface SourceOptions extends RasterOptions, RenderFlags {
   /** Accepts an image with no CRS or no placement. Its CRS is then NO_CRS. */
   allowUnreferenced?: boolean;
 }
@@ -33,9 +33,7 @@ export async function resolveFiles(inputs: string[], options: SourceOptions): Pr
     described.push(...(await Promise.all(batch.map((input) => describeRaster(input, options)))));
   }
   const rasters = withLocalShifts(described.map(options.allowUnreferenced ? placeAnywhere : placeRaster));
-  const { looks, notes } = await chooseLooks(rasters, options);
-  const sheets = rasters.map((raster, index) => ({ ...raster, look: looks[index] }));
-
+  const { rendered, notes } = await chooseRenderOptions(rasters, options);
   const warnings = [...new Set(rasters.flatMap((raster) => datumWarning(raster.crs) ?? []))];
-  return { spec: { kind: "files", groups: groupSheets(sheets) }, notes: [...warnings, ...notes] };
+  return { spec: { kind: "files", groups: groupRasters(rendered) }, notes: [...warnings, ...notes] };
 }

@@ -1,8 +1,8 @@
 // The capabilities documents of WMS 1.1.1 and 1.3.0.
 
+import { withQuery } from "../../../core/io/url.js";
 import { siteTitle } from "../../../core/settings/site-title.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
-import { withQuery } from "../../../tiles/capture/service-url.js";
 import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
 import { sendBody } from "../../http/respond.js";
 import type { WmsExchange } from "./exchange.js";

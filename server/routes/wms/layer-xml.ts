@@ -1,4 +1,5 @@
 // The Layer elements of the capabilities. The schemas fix the order of their children.
+
 import { CRS84, type Crs, transformBounds, WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
 import {
   type Bounds,
@@ -9,8 +10,8 @@ import {
   unionBounds,
   WORLD_BOUNDS,
 } from "../../../core/geo/extent.js";
+import { withQuery } from "../../../core/io/url.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
-import { withQuery } from "../../../tiles/capture/service-url.js";
 import { gridBounds, mercatorGrid } from "../../../tiles/grid/grid.js";
 import type { TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
 import { STANDARD_PIXEL_METRES } from "../../http/ogc-response.js";

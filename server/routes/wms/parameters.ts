@@ -1,10 +1,11 @@
 // Reads the parameters of WMS requests into typed values.
+
 import { type Crs, parseCrs } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
 import { type Bounds, swapAxes } from "../../../core/geo/extent.js";
 import { quote } from "../../../core/text/quoting.js";
-import { crsAround } from "../../../tiles/capture/service.js";
 import { formatNamed, IMAGE_FORMATS, type ImageFormat } from "../../../tiles/codecs/encode/formats.js";
+import { crsAround } from "../../../tiles/raster/viewport.js";
 import { invalidValue, OgcException, type OgcParameters } from "../../http/ogc-request.js";
 import { parseRgb } from "../../render/canvas.js";
 import type { Output, View } from "../../render/job.js";

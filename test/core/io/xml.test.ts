@@ -54,7 +54,9 @@ async function stream(xml, size = 7) {
     refuse: (cause) => new Error(`It ${cause}`),
     tooLarge: (line) => new Error(`Too large at line ${line}`),
   });
-  return (await Array.fromAsync(batches)).flat();
+  const records = [];
+  for await (const batch of batches) records.push(...batch);
+  return records;
 }
 
 test.each([1, 2, 3, 7, 1000])("streams the same records in chunks of %i", async (size) => {

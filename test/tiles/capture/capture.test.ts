@@ -28,12 +28,12 @@ async function capture(input, flags, name = "out.tif") {
   return { ...result, path };
 }
 
-async function expectPlaced(path, epsg, box, mostError = 0.01) {
+async function expectPlaced(path, epsg, box, maxError = 0.01) {
   const image = await (await fromFile(path)).getImage();
   const { ProjectedCSTypeGeoKey, GeographicTypeGeoKey } = image.getGeoKeys();
   expect(ProjectedCSTypeGeoKey ?? GeographicTypeGeoKey).toBe(epsg);
   expect(image.getBoundingBox()).toEqual(box.map((edge) => expect.closeTo(edge, 7)));
-  expect(await patternError(path, epsg, box)).toBeLessThan(mostError);
+  expect(await patternError(path, epsg, box)).toBeLessThan(maxError);
 }
 
 function writeDescription(text) {
@@ -64,7 +64,7 @@ test("with no area given, the inherited extent is captured", async () => {
 });
 
 test("a large area is split within the limit, over two connections, and its gutters are dropped", async () => {
-  const frame = Buffer.from(
+  const border = Buffer.from(
     '<svg width="128" height="128"><rect width="128" height="128" fill="none" stroke="red" stroke-width="8"/></svg>',
   );
   const mock = await startMockWms({
@@ -75,13 +75,13 @@ test("a large area is split within the limit, over two connections, and its gutt
       map.HEIGHT === "128" &&
       response.end(
         await sharp(image)
-          .composite([{ input: frame }])
+          .composite([{ input: border }])
           .toBuffer(),
       ),
   });
   const { path } = await capture(mock.url, areaIn(3857, "400x300"));
   await expectPlaced(path, 3857, boxIn(3857));
-  expect([mock.maps.length, mock.mostAtOnce <= 2]).toEqual([20, true]);
+  expect([mock.maps.length, mock.maxAtOnce <= 2]).toEqual([20, true]);
   expect(readdirSync(join(path, ".."))).toEqual(["out.tif"]);
 });
 
@@ -159,7 +159,7 @@ test("failed requests are listed, no image is written, and --resume fetches only
 
   expect((await mapsift([...args, "--resume", "--time", "2020"])).stderr).toContain("Repeat its flags");
   writeFileSync(manifestPath, manifest.replace('"formatVersion":1', '"formatVersion":2'));
-  expect((await mapsift([...args, "--resume"])).stderr).toContain("A newer mapsift");
+  expect((await mapsift([...args, "--resume"])).stderr).toContain("a newer mapsift");
   writeFileSync(manifestPath, manifest);
   mock.fault = undefined;
   expect((await mapsift([...args, "--resume"])).status).toBe(0);

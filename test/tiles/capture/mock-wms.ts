@@ -44,7 +44,7 @@ export async function startMockWms(options = {}) {
     codes = ["EPSG:4326", "EPSG:3857", "EPSG:3765", "EPSG:3035"],
     maxSize = 2048,
   } = options;
-  const mock = { requests: [], maps: [], mostAtOnce: 0, fault: options.fault };
+  const mock = { requests: [], maps: [], maxAtOnce: 0, fault: options.fault };
   let open = 0;
 
   async function answerMap(map, response) {
@@ -60,8 +60,8 @@ export async function startMockWms(options = {}) {
     }
     const [a, b, c, d] = map.BBOX.split(",").map(Number);
     map.box = version === "1.3.0" && NORTH_FIRST.includes(code) ? [b, a, d, c] : [a, b, c, d];
-    const picture = patternImage(Number(code.slice(5)), map.box, width, height);
-    const image = await picture
+    const pattern = patternImage(Number(code.slice(5)), map.box, width, height);
+    const image = await pattern
       .toFormat(map.FORMAT.slice(6), { quality: map.FORMAT.endsWith("jpeg") ? 98 : undefined })
       .toBuffer();
     response.setHeader("Content-Type", map.FORMAT);
@@ -76,7 +76,7 @@ export async function startMockWms(options = {}) {
     if (seen.REQUEST !== "GetMap")
       return response.end(options.document ?? capabilities({ version, codes, maxSize }));
     mock.maps.push(seen);
-    mock.mostAtOnce = Math.max(mock.mostAtOnce, ++open);
+    mock.maxAtOnce = Math.max(mock.maxAtOnce, ++open);
     return answerMap(seen, response).finally(() => open--);
   });
   return Object.assign(mock, { origin, url: `${origin}/wms` });

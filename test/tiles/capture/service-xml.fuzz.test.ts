@@ -95,12 +95,14 @@ function planFirstRequest(bytes, crs) {
 
 test("any service XML gives a sound plan or a plain refusal", () => {
   const targets = fc.constantFrom(undefined, parseCrs("EPSG:3857"), parseCrs("EPSG:3765"));
+  let plans = 0;
   fc.assert(
     fc.property(documents, targets, (bytes, crs) => {
       expect(refusalOf({ status: 200, body: bytes }, "an image").message).not.toMatch(/\p{Cc}/u);
       try {
         const planned = planFirstRequest(bytes, crs);
         if (!planned) return;
+        plans++;
         const { geoTransform, width, height, blockWidth } = planned.grid;
         expect([...geoTransform, width, height, 1 / blockWidth].every(Number.isFinite), String(bytes)).toBe(
           true,
@@ -112,4 +114,5 @@ test("any service XML gives a sound plan or a plain refusal", () => {
     }),
     fuzzOptions(600),
   );
+  expect(plans).toBeGreaterThan(60);
 });

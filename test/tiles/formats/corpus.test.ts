@@ -25,6 +25,8 @@ describe.skipIf(lacks("gdal", "corpus"))("tiles of the corpus match GDAL's warp"
   const folder = scratchDir();
   const files = lacks("corpus") ? [] : readdirSync(corpusPath("rasters"), { recursive: true });
 
+  test("the corpus has rasters", () => expect(files.length).toBeGreaterThan(30));
+
   test.each(files.filter((name) => /\.(tif|jpg)$/.test(name) && !EMPTY.includes(name)))(
     "%s",
     async (name) => {
@@ -43,7 +45,7 @@ describe.skipIf(lacks("gdal", "corpus"))("tiles of the corpus match GDAL's warp"
     },
   );
 
-  test.each(EMPTY)("%s is void, for GDAL and for us", async (name) => {
+  test.each(EMPTY)("%s has no data, for GDAL and for us", async (name) => {
     const input = corpusPath("rasters", name);
     const script =
       "image = gdal.Open(given)\nresult = int(image.GetRasterBand(1).GetMaskBand().ReadAsArray(buf_xsize=720, buf_ysize=360).max())";

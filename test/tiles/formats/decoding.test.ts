@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { describeRaster } from "../../../tiles/formats/describe.js";
+import { mapsift } from "../../support/command.js";
 import { corpusPath, lacks } from "../../support/needs.js";
 import { scratchDir } from "../../support/scratch.js";
 import { readSamples, withGdal } from "./gdal.js";
@@ -52,7 +53,7 @@ const KINDS = [
 
 function greatestDifference(a, b) {
   expect(a.length).toBe(b.length);
-  return a.equals(b) ? 0 : a.reduce((most, byte, index) => Math.max(most, Math.abs(byte - b[index])), 0);
+  return a.equals(b) ? 0 : a.reduce((max, byte, index) => Math.max(max, Math.abs(byte - b[index])), 0);
 }
 
 describe.skipIf(lacks("gdal"))("samples equal GDAL's", () => {
@@ -95,6 +96,14 @@ for name, options in (("sparse-tiles", ["TILED=YES", "COMPRESS=DEFLATE"]), ("spa
     expect(greatestDifference(samples, readFileSync(join(folder, `${index}.raw`)))).toBeLessThanOrEqual(
       allowed,
     );
+  });
+
+  test("a JPEG of two bands, which geotiff decodes, is tiled in threads", async () => {
+    withGdal(folder, 'make("two.tif", waves(2, 600, 600).astype("uint8"), ["COMPRESS=JPEG", "ALPHA=YES"])');
+    const output = join(folder, "two");
+    const { status, stderr } = await mapsift(["tile", join(folder, "two.tif"), output, "--processes", "2"]);
+    expect(status, stderr).toBe(0);
+    expect(readdirSync(output, { recursive: true }).filter((name) => name.endsWith(".png"))).not.toEqual([]);
   });
 
   test.each(["wide", "wide-planar", "wide-lzw"])("in a window of %s strips", async (name) => {

@@ -70,7 +70,7 @@ export async function openInputs(inputs, options = {}) {
 }
 
 /** The whole of a source, with `at(column, row)` for one pixel. */
-export async function pictureOf(source, level = 0) {
+export async function rgbaOf(source, level = 0) {
   const { width, height } = source.levels[level];
   const rgba = new Uint8Array(width * height * 4).fill(77);
   await source.readRgba(level, { left: 0, top: 0, width, height }, rgba, width * 4);
@@ -79,7 +79,7 @@ export async function pictureOf(source, level = 0) {
   return { rgba, at };
 }
 
-export async function readPicture(input, options = {}) {
+export async function readRgba(input, options = {}) {
   const { sources, notes } = await openInputs([input], options);
-  return { source: sources[0], notes, ...(await pictureOf(sources[0])) };
+  return { source: sources[0], notes, ...(await rgbaOf(sources[0])) };
 }

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { transformBounds, WGS84 } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
-import { KEY, METHOD_NAMES, PARAMETER_KEYS } from "../../../tiles/formats/tiff/geokey-codes.js";
+import { KEY, METHODS, PARAMETER_KEYS } from "../../../tiles/formats/tiff/geokey-codes.js";
 import { crsFromGeoKeys, GeoKeys } from "../../../tiles/formats/tiff/geokeys.js";
 import { TAG } from "../../../tiles/raster/tiff-tags.js";
 import { fuzzOptions } from "../../support/fuzz.js";
@@ -38,8 +38,9 @@ const text = fc.oneof(
 test("any GeoKeys give a CRS that can be used, none, or an InputError", () => {
   const head = fc.tuple(
     coded(KEY.modelType, codes(1, 1, 2)),
-    coded(KEY.method, codes(...Object.keys(METHOD_NAMES).map(Number))),
+    coded(KEY.method, codes(...Object.keys(METHODS).map(Number))),
   );
+  let usable = 0;
   const property = fc.property(
     head,
     fc.array(entry),
@@ -50,6 +51,7 @@ test("any GeoKeys give a CRS that can be used, none, or an InputError", () => {
       try {
         const crs = crsFromGeoKeys(new GeoKeys(directory, doubles, ascii));
         if (!crs) return;
+        usable++;
         expect(crs.proj).not.toMatch(/NaN|Infinity|undefined/);
         expect(crs.metresPerUnit).toBeGreaterThan(0);
         expect(transformBounds([0, 0, 50, 50], crs, WGS84)?.every(Number.isFinite)).not.toBe(false);
@@ -59,4 +61,5 @@ test("any GeoKeys give a CRS that can be used, none, or an InputError", () => {
     },
   );
   fc.assert(property, fuzzOptions(200));
+  expect(usable).toBeGreaterThan(20);
 });

@@ -7,7 +7,7 @@ import { WGS84 } from "../../../core/crs/index.js";
 import { MAX_SIDECAR_BYTES } from "../../../tiles/formats/sidecars.js";
 import { TAG } from "../../../tiles/raster/tiff-tags.js";
 import { scratchDir } from "../../support/scratch.js";
-import { openInputs, pictureOf, readPicture } from "./gdal.js";
+import { openInputs, readRgba, rgbaOf } from "./gdal.js";
 import { tiffBytes, writeTiff } from "./tiff-bytes.js";
 
 const folder = scratchDir();
@@ -57,12 +57,12 @@ test.each(["png", "jpeg"])("a truncated %s fails by name", async (format) => {
     .toFormat(format)
     .toBuffer();
   writeFileSync(path(`cut.${format}`), bytes.subarray(0, bytes.length >> 1));
-  await expect(readPicture(path(`cut.${format}`), { allowUnreferenced: true })).rejects.toThrow(
+  await expect(readRgba(path(`cut.${format}`), { allowUnreferenced: true })).rejects.toThrow(
     `cut.${format} is truncated`,
   );
 });
 
-test("a picture with too many pixels is refused", async () => {
+test("an image with too many pixels is refused", async () => {
   const bytes = await sharp({ create: { width: 8, height: 8, channels: 3, background: "red" } })
     .jpeg()
     .toBuffer();
@@ -74,7 +74,7 @@ test("a picture with too many pixels is refused", async () => {
 test("a damaged block fails by name", async () => {
   const packed = deflateSync(PIXELS);
   packed[10] ^= 4;
-  await expect(readPicture(writeTiff(path("bad.tif"), 64, 64, packed, [DEFLATE]))).rejects.toThrow(
+  await expect(readRgba(writeTiff(path("bad.tif"), 64, 64, packed, [DEFLATE]))).rejects.toThrow(
     /bad.tif is damaged in block 0/,
   );
 });
@@ -82,7 +82,7 @@ test("a damaged block fails by name", async () => {
 test("a file that changes after it was resolved is noticed", async () => {
   const { sources } = await openInputs([writeTiff(path("changing.tif"), 64, 64, PIXELS)]);
   truncateSync(path("changing.tif"), 1000);
-  await expect(pictureOf(sources[0])).rejects.toThrow(/changing.tif changed/);
+  await expect(rgbaOf(sources[0])).rejects.toThrow(/changing.tif changed/);
 });
 
 test("what is no raster is named, with the fix", async () => {

@@ -3,11 +3,11 @@ import { existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
-import { MAX_WHOLE_BYTES } from "../../../tiles/bytes/range-request.js";
+import { MAX_RESPONSE_BYTES } from "../../../core/io/http.js";
 import { isRaster } from "../../../tiles/formats/describe.js";
 import { lacks } from "../../support/needs.js";
 import { scratchDir } from "../../support/scratch.js";
-import { openInputs, pictureOf, readPicture, readSamples, withGdal } from "./gdal.js";
+import { openInputs, readRgba, readSamples, rgbaOf, withGdal } from "./gdal.js";
 
 describe.skipIf(lacks("gdal"))("a raster by URL", () => {
   const folder = scratchDir();
@@ -50,7 +50,7 @@ make("scan.png", pixels[:, :300, :300], driver="PNG")
   afterAll(() => server.close().closeAllConnections());
 
   async function expectSameAsLocal(name, url = `${origin}/${name}`) {
-    const [remote, local] = [await readPicture(url), await readPicture(join(folder, name))];
+    const [remote, local] = [await readRgba(url), await readRgba(join(folder, name))];
     expect(Buffer.compare(remote.rgba, local.rgba)).toBe(0);
     expect(remote.source.geoTransform).toEqual(local.source.geoTransform);
   }
@@ -91,7 +91,7 @@ make("scan.png", pixels[:, :300, :300], driver="PNG")
     await expectSameAsLocal("cog.tif");
     expect(served.requests).toBeLessThanOrEqual(3);
     interfere = (_, response) =>
-      response.writeHead(200, { "content-length": MAX_WHOLE_BYTES + 1 }).write("II*") || true;
+      response.writeHead(200, { "content-length": MAX_RESPONSE_BYTES + 1 }).write("II*") || true;
     await expect(openInputs([`${origin}/cog.tif`])).rejects.toThrow(/does not answer range requests/);
   });
 
@@ -117,6 +117,6 @@ make("scan.png", pixels[:, :300, :300], driver="PNG")
     await expect(openInputs([`${origin}/absent.tif`])).rejects.toThrow(`${origin}/absent.tif does not exist`);
     const { sources } = await openInputs([`${origin}/strips`]);
     interfere = (_, response) => void response.setHeader("etag", '"new"');
-    await expect(pictureOf(sources[0])).rejects.toThrow(`${origin}/strips changed`);
+    await expect(rgbaOf(sources[0])).rejects.toThrow(`${origin}/strips changed`);
   });
 });

@@ -121,16 +121,20 @@ test("a damaged TIFF is read, or refused with an InputError", async () => {
     tiffBytes(16, 16, deflateSync(samples), [...deflated, ...color]),
     tiffBytes(9, 9, deflateSync(samples), [...deflated, ...tiled]),
   ];
+  const outcomes = new Set();
   const property = fc.asyncProperty(fc.nat(2), damage, async (seed, changes) => {
     writeFileSync(path, damaged(seeds[seed], changes));
     try {
       const [source] = (await openInputs([path])).sources;
       const window = { left: 0, top: 0, width: Math.min(16, source.levels[0].width), height: 1 };
       await source.readRgba(0, window, new Uint8Array(64), 64).finally(() => source.close());
+      outcomes.add("read");
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       expect(error.message).toContain("damaged.tif");
+      outcomes.add("refused");
     }
   });
   await fc.assert(property, fuzzOptions(200));
+  expect(outcomes).toEqual(new Set(["read", "refused"]));
 });

@@ -6,14 +6,14 @@ import { WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
 import { TAG } from "../../../tiles/raster/tiff-tags.js";
 import { warp } from "../../../tiles/warp/warp.js";
 import { scratchDir } from "../../support/scratch.js";
-import { openInputs, pictureOf } from "../formats/gdal.js";
+import { openInputs, rgbaOf } from "../formats/gdal.js";
 import { writeTiff } from "../formats/tiff-bytes.js";
 
 const folder = scratchDir();
 let count = 0;
 
 /** A square on a grid of thousandths of a degree. */
-function sheet(left, top, side, valueAt, changes = []) {
+function raster(left, top, side, valueAt, changes = []) {
   const pixels = Buffer.alloc(side * side).map((_, index) =>
     valueAt(left + (index % side), top + Math.floor(index / side)),
   );
@@ -21,18 +21,18 @@ function sheet(left, top, side, valueAt, changes = []) {
   return writeTiff(join(folder, `${count++}.tif`), side, side, pixels, [tie, ...changes]);
 }
 
-function mercatorSheet(lon, side, value) {
-  return sheet(0, 0, side, () => value, [
+function mercatorRaster(lon, side, value) {
+  return raster(0, 0, side, () => value, [
     [TAG.geoKeys, "short", [1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, 3857]],
     [TAG.tiePoints, "double", [0, 0, 0, lon * WGS84.metresPerUnit, 0, 0]],
     [TAG.pixelScale, "double", [100, 100, 0]],
   ]);
 }
 
-test("529 sheets warp exactly as the one image they were cut from, with few files open", async () => {
+test("529 rasters warp exactly as the one image they were cut from, with few files open", async () => {
   const pattern = (column, row) => (column * 37 + row * 101) % 256;
   const paths = Array.from({ length: 23 * 23 }, (_, index) =>
-    sheet(8 * (index % 23), 8 * Math.floor(index / 23), 8, pattern),
+    raster(8 * (index % 23), 8 * Math.floor(index / 23), 8, pattern),
   );
   const openFiles = () => (existsSync("/dev/fd") ? readdirSync("/dev/fd").length : 0);
   const before = openFiles();
@@ -49,18 +49,18 @@ test("529 sheets warp exactly as the one image they were cut from, with few file
   expect(sources).toHaveLength(1);
   expect(sources[0].pieces).toHaveLength(529);
 
-  const whole = await warp((await openInputs([sheet(0, 0, 184, pattern)])).sources, target, {
+  const whole = await warp((await openInputs([raster(0, 0, 184, pattern)])).sources, target, {
     resampling: "cubic",
   });
   expect(
-    joined.reduce((most, byte, index) => Math.max(most, Math.abs(byte - whole[index])), 0),
+    joined.reduce((max, byte, index) => Math.max(max, Math.abs(byte - whole[index])), 0),
   ).toBeLessThanOrEqual(3);
 });
 
-test("a later sheet lies on top, except where it is void", async () => {
-  const top = sheet(2, 0, 4, (column) => (column === 2 ? 0 : 200), [[TAG.gdalNodata, "ascii", "0"]]);
-  const { sources } = await openInputs([sheet(0, 0, 4, () => 100), top, sheet(0, 4, 2, () => 50)]);
-  const { at } = await pictureOf(sources[0]);
+test("a later raster lies on top, except where it has no data", async () => {
+  const top = raster(2, 0, 4, (column) => (column === 2 ? 0 : 200), [[TAG.gdalNodata, "ascii", "0"]]);
+  const { sources } = await openInputs([raster(0, 0, 4, () => 100), top, raster(0, 4, 2, () => 50)]);
+  const { at } = await rgbaOf(sources[0]);
   expect([1, 2, 3, 5].map((column) => at(column, 0)[0])).toEqual([100, 100, 200, 200]);
   expect([at(0, 5), at(5, 5)]).toEqual([
     [50, 50, 50, 255],
@@ -68,8 +68,8 @@ test("a later sheet lies on top, except where it is void", async () => {
   ]);
 });
 
-test("sheets in different CRSs meet with no gap, and keep their order", async () => {
-  const inputs = [sheet(0, 0, 40, () => 100), mercatorSheet(16.04, 60, 150), sheet(40, 0, 10, () => 200)];
+test("rasters in different CRSs meet with no gap, and keep their order", async () => {
+  const inputs = [raster(0, 0, 40, () => 100), mercatorRaster(16.04, 60, 150), raster(40, 0, 10, () => 200)];
   const { sources } = await openInputs(inputs);
   const rgba = await warp(sources, {
     crs: WGS84,
@@ -81,11 +81,11 @@ test("sheets in different CRSs meet with no gap, and keep their order", async ()
   expect([10, 50, 90].map((column) => rgba[4 * column])).toEqual([100, 200, 150]);
 });
 
-test("sheets that are far apart, or off each other's grid, stay apart", async () => {
+test("rasters that are far apart, or off each other's grid, stay apart", async () => {
   const { sources } = await openInputs([
-    sheet(0, 0, 4, () => 1),
-    sheet(9000, 0, 4, () => 1),
-    sheet(4.5, 0, 4, () => 1),
+    raster(0, 0, 4, () => 1),
+    raster(9000, 0, 4, () => 1),
+    raster(4.5, 0, 4, () => 1),
   ]);
   expect(sources.map((source) => source.levels[0].width)).toEqual([4, 4, 4]);
 });
@@ -114,7 +114,7 @@ test("reads that overlap in time, of more than the cache holds, give the right p
   }
 });
 
-test("the large blocks of four sheets stay cached while their corner is read", async () => {
+test("the large blocks of four rasters stay cached while their corner is read", async () => {
   const side = 3000;
   const packed = deflateSync(Buffer.alloc(side * side, 9), { level: 1 });
   const paths = [0, 1, 2, 3].map((index) => {

@@ -4,12 +4,12 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { parseColormap } from "../../../tiles/sources/render-options/colormaps.js";
 import { lacks } from "../../support/needs.js";
 import { scratchDir } from "../../support/scratch.js";
-import { openInputs, pictureOf, readPicture, withGdal } from "../formats/gdal.js";
+import { openInputs, readRgba, rgbaOf, withGdal } from "../formats/gdal.js";
 
 const folder = scratchDir();
 const path = (name) => join(folder, name);
-const VOID = [0, 0, 0, 0];
-const grey = (level, alpha = 255) => [level, level, level, alpha];
+const CLEAR = [0, 0, 0, 0];
+const gray = (level, alpha = 255) => [level, level, level, alpha];
 
 describe.skipIf(lacks("gdal"))("samples become colours", () => {
   beforeAll(() => {
@@ -76,14 +76,14 @@ gdal.Open("overviews.tif").BuildOverviews("AVERAGE", [2, 4])
   });
 
   test.each([
-    ["rgb-nodata.tif", {}, [VOID, [255, 0, 0, 255]]],
-    ["rgb-nodata.tif", { nodata: [] }, [grey(0), [255, 0, 0, 255]]],
-    ["rgb-nodata.tif", { nodata: ["255", "0", "0"] }, [grey(0), VOID]],
-    ["rgba.tif", {}, [VOID, [200, 100, 0, 51]]],
-    ["rgba.tif", { bands: [2] }, [VOID, grey(100, 51)]],
-    ["premultiplied.tif", {}, [VOID, [200, 100, 0, 51]]],
-    ["infrared.tif", {}, [[1, 2, 3, 255], grey(255)]],
-    ["infrared.tif", { nodata: ["255"] }, [[1, 2, 3, 255], VOID]],
+    ["rgb-nodata.tif", {}, [CLEAR, [255, 0, 0, 255]]],
+    ["rgb-nodata.tif", { nodata: [] }, [gray(0), [255, 0, 0, 255]]],
+    ["rgb-nodata.tif", { nodata: ["255", "0", "0"] }, [gray(0), CLEAR]],
+    ["rgba.tif", {}, [CLEAR, [200, 100, 0, 51]]],
+    ["rgba.tif", { bands: [2] }, [CLEAR, gray(100, 51)]],
+    ["premultiplied.tif", {}, [CLEAR, [200, 100, 0, 51]]],
+    ["infrared.tif", {}, [[1, 2, 3, 255], gray(255)]],
+    ["infrared.tif", { nodata: ["255"] }, [[1, 2, 3, 255], CLEAR]],
     [
       "infrared.tif",
       { bands: [4, 1, 2] },
@@ -92,7 +92,7 @@ gdal.Open("overviews.tif").BuildOverviews("AVERAGE", [2, 4])
         [9, 255, 255, 255],
       ],
     ],
-    ["infrared.tif", { bands: [1, 2, 3, 4] }, [VOID, grey(255, 9)]],
+    ["infrared.tif", { bands: [1, 2, 3, 4] }, [CLEAR, gray(255, 9)]],
     [
       "infrared.tif",
       {
@@ -102,43 +102,43 @@ gdal.Open("overviews.tif").BuildOverviews("AVERAGE", [2, 4])
           [3, 9],
         ],
       },
-      [[51, 255, 0, 255], grey(255)],
+      [[51, 255, 0, 255], gray(255)],
     ],
     ["bgr.tif", {}, [[3, 2, 1, 255]]],
-    ["grey-alpha.tif", {}, [VOID, grey(7, 100)]],
-    ["grey-alpha.png", {}, [VOID, grey(7, 100)]],
-    ["white-is-zero.tif", {}, [grey(255), grey(55)]],
-    ["one-bit.tif", {}, [grey(0), grey(255)]],
-    ["four-bit.tif", {}, [grey(0), grey(85), grey(255)]],
-    ["cmyk.tif", {}, [[0, 255, 255, 255], grey(200)]],
+    ["grey-alpha.tif", {}, [CLEAR, gray(7, 100)]],
+    ["grey-alpha.png", {}, [CLEAR, gray(7, 100)]],
+    ["white-is-zero.tif", {}, [gray(255), gray(55)]],
+    ["one-bit.tif", {}, [gray(0), gray(255)]],
+    ["four-bit.tif", {}, [gray(0), gray(85), gray(255)]],
+    ["cmyk.tif", {}, [[0, 255, 255, 255], gray(200)]],
     ...["palette.tif", "palette-16.tif", "palette.png"].map((name) => [
       name,
       {},
-      [VOID, [255, 0, 0, 255], [0, 128, 255, 255]],
+      [CLEAR, [255, 0, 0, 255], [0, 128, 255, 255]],
     ]),
-    ["deep.png", {}, [grey(0), grey(64), grey(255)]],
-    ["deep-alpha.tif", {}, [VOID, [0, 255, 0, 255], grey(0, 51)]],
-    ["byte-alpha.tif", {}, [VOID, [0, 255, 0, 255]]],
-    ["float.tif", {}, [VOID, VOID, grey(0), grey(64), grey(255)]],
-    ["float.tif", { rescale: [[10, -10]] }, [VOID, VOID, grey(255), grey(128), grey(0)]],
+    ["deep.png", {}, [gray(0), gray(64), gray(255)]],
+    ["deep-alpha.tif", {}, [CLEAR, [0, 255, 0, 255], gray(0, 51)]],
+    ["byte-alpha.tif", {}, [CLEAR, [0, 255, 0, 255]]],
+    ["float.tif", {}, [CLEAR, CLEAR, gray(0), gray(64), gray(255)]],
+    ["float.tif", { rescale: [[10, -10]] }, [CLEAR, CLEAR, gray(255), gray(128), gray(0)]],
     [
       "float.tif",
       { colormap: parseColormap("viridis") },
-      [VOID, VOID, [68, 1, 84, 255], [59, 82, 139, 255], [253, 231, 37, 255]],
+      [CLEAR, CLEAR, [68, 1, 84, 255], [59, 82, 139, 255], [253, 231, 37, 255]],
     ],
     [
       "float.tif",
       { colormap: parseColormap("#f000,#f00") },
-      [VOID, VOID, VOID, [255, 0, 0, 64], [255, 0, 0, 255]],
+      [CLEAR, CLEAR, CLEAR, [255, 0, 0, 64], [255, 0, 0, 255]],
     ],
-    ["largest.tif", {}, [VOID, grey(0), grey(255)]],
-    ["long.tif", {}, [grey(0), grey(64), grey(255)]],
-    ["flat.tif", {}, [grey(255), grey(255)]],
-    ["mask.tif", {}, [VOID, grey(0)]],
-    ["mask-beside.tif", {}, [VOID, grey(0)]],
-    ["mask-beside.jpg", {}, [VOID, grey(8)]],
+    ["largest.tif", {}, [CLEAR, gray(0), gray(255)]],
+    ["long.tif", {}, [gray(0), gray(64), gray(255)]],
+    ["flat.tif", {}, [gray(255), gray(255)]],
+    ["mask.tif", {}, [CLEAR, gray(0)]],
+    ["mask-beside.tif", {}, [CLEAR, gray(0)]],
+    ["mask-beside.jpg", {}, [CLEAR, gray(8)]],
   ])("%s, case %#", async (name, options, expected) => {
-    const { at, source } = await readPicture(path(name), options);
+    const { at, source } = await readRgba(path(name), options);
     expect(expected.map((_, column) => at(column, 0))).toEqual(expected);
     expect(source.categorical).toBe(name.startsWith("palette"));
     if (expected.some((pixel) => pixel[3] < 255)) expect(source.opaque).toBe(false);
@@ -149,8 +149,8 @@ gdal.Open("overviews.tif").BuildOverviews("AVERAGE", [2, 4])
       path("colours.txt"),
       "# depth\r\n100% white\r\n-10 0 0 255\r\n0,10,20,30,40,shore\r\nnv 0 0 0 0\r\n",
     );
-    const { at } = await readPicture(path("float.tif"), { colormap: parseColormap(path("colours.txt")) });
-    expect([2, 3, 4].map((column) => at(column, 0))).toEqual([[0, 0, 255, 255], [10, 20, 30, 40], grey(255)]);
+    const { at } = await readRgba(path("float.tif"), { colormap: parseColormap(path("colours.txt")) });
+    expect([2, 3, 4].map((column) => at(column, 0))).toEqual([[0, 0, 255, 255], [10, 20, 30, 40], gray(255)]);
     writeFileSync(path("colours.txt"), "0 red\n1 300 0 0\n");
     expect(() => parseColormap(path("colours.txt"))).toThrow(/Line 2/);
     truncateSync(path("colours.txt"), 4 * 2 ** 20 + 1);
@@ -159,22 +159,22 @@ gdal.Open("overviews.tif").BuildOverviews("AVERAGE", [2, 4])
   });
 
   test("the stretch ignores outliers, and the range that is printed gives the same pixels", async () => {
-    const chosen = await readPicture(path("outliers.tif"));
+    const chosen = await readRgba(path("outliers.tif"));
     const range = /--rescale (\S+)\.$/.exec(chosen.notes[0])[1].split(",").map(Number);
     expect(range[0]).toBeGreaterThan(0);
     expect(range[1]).toBeLessThan(10_000);
     expect(range[1] - range[0]).toBeGreaterThan(9500);
-    const repeated = await readPicture(path("outliers.tif"), { rescale: [range] });
+    const repeated = await readRgba(path("outliers.tif"), { rescale: [range] });
     expect(repeated.notes).toEqual([]);
     expect(Buffer.compare(repeated.rgba, chosen.rgba)).toBe(0);
   });
 
-  test("the sheets of a mosaic share one stretch", async () => {
+  test("the rasters of a mosaic share one stretch", async () => {
     const { sources, notes } = await openInputs([path("low.tif"), path("high.tif")]);
     expect(notes).toEqual([expect.stringContaining("from 100 to 900")]);
-    expect([(await pictureOf(sources[0])).at(0, 0), (await pictureOf(sources[1])).at(0, 0)]).toEqual([
-      grey(0),
-      grey(255),
+    expect([(await rgbaOf(sources[0])).at(0, 0), (await rgbaOf(sources[1])).at(0, 0)]).toEqual([
+      gray(0),
+      gray(255),
     ]);
   });
 
@@ -185,7 +185,7 @@ gdal.Open("overviews.tif").BuildOverviews("AVERAGE", [2, 4])
   test("overviews are offered, unless they were made with another nodata", async () => {
     const [source] = (await openInputs([path("overviews.tif")])).sources;
     expect(source.levels.map((level) => level.width)).toEqual([64, 32, 16]);
-    const [full, quarter] = [await pictureOf(source, 0), await pictureOf(source, 2)];
+    const [full, quarter] = [await rgbaOf(source, 0), await rgbaOf(source, 2)];
     expect(Math.abs(quarter.at(5, 9)[0] - full.at(22, 38)[0])).toBeLessThan(10);
     expect((await openInputs([path("overviews.tif")], { nodata: ["0"] })).sources[0].levels).toHaveLength(1);
   });

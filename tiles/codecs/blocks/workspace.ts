@@ -62,14 +62,14 @@ function padded(length: number): number {
   return Math.ceil((length + SLACK_BYTES) / 64) * 64;
 }
 
-/** The cache is a ring: blocks are decoded straight into it, over the oldest ones. */
+/** The cache is a ring buffer: blocks are decoded straight into it, over the oldest ones. */
 export class Workspace {
   private readonly wasm: Wasm<Kernels> = loadWasm("blocks");
   readonly kernels = this.wasm.kernels;
   private cacheEnd = this.wasm.heapStart + MIN_CACHE_BYTES;
   private cacheHead = this.wasm.heapStart;
   private scratchHead = 0;
-  /** Slots of the lap before, oldest last, and of this lap, oldest first. */
+  /** The blocks of the previous pass round the ring, oldest last, and those of this pass, oldest first. */
   private earlierSlots: Slot[] = [];
   private slots: Slot[] = [];
 
@@ -80,7 +80,7 @@ export class Workspace {
     this.wasm.reserve(this.cacheEnd);
   }
 
-  /** The address of new scratch space. Taking it may empty earlier views. */
+  /** The address of new scratch space. Taking it may grow the memory, which detaches earlier views. */
   scratch(length: number): number {
     const address = this.scratchHead;
     this.scratchHead += padded(length);
@@ -97,6 +97,10 @@ export class Workspace {
 
   view(address: number, length: number): Uint8Array {
     return this.wasm.reserve(0).subarray(address, address + length);
+  }
+
+  buffer(address: number, length: number): Buffer {
+    return Buffer.from(this.wasm.reserve(0).buffer, address, length);
   }
 
   /** Caches the block that `decode` writes at the address it is given, and frees the scratch space it took. */
@@ -118,13 +122,9 @@ export class Workspace {
   }
 
   private evictBelow(address: number): void {
-    for (
-      let slot = this.earlierSlots.at(-1);
-      slot && slot.address < address;
-      slot = this.earlierSlots.at(-1)
-    ) {
-      slot.owner.delete(slot.block);
-      this.earlierSlots.pop();
+    while ((this.earlierSlots.at(-1)?.address ?? Infinity) < address) {
+      const { owner, block } = this.earlierSlots.pop() as Slot;
+      owner.delete(block);
     }
   }
 }

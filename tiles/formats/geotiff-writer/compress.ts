@@ -8,16 +8,10 @@ import { type GeoTiffLayout, predictorOf, TILE_SIDE } from "./layout.js";
 const DEFLATE_LEVEL = 4;
 const SLACK_BYTES = 64;
 
+/** Documented in assembly/. `size` is the bytes of one sample. */
 interface Kernels {
-  predict(
-    input: number,
-    output: number,
-    rowBytes: number,
-    rows: number,
-    sampleBytes: number,
-    bands: number,
-  ): void;
-  splitBytes(input: number, output: number, rowBytes: number, rows: number, sampleBytes: number): void;
+  predict(input: number, output: number, rowBytes: number, rows: number, size: number, bands: number): void;
+  splitBytes(input: number, output: number, rowBytes: number, rows: number, size: number): void;
   encodeLzw(input: number, length: number, output: number): number;
 }
 
@@ -25,17 +19,18 @@ const deflateAsync = promisify(deflate);
 let wasm: Wasm<Kernels> | undefined;
 
 /** Deflate runs on Node's thread pool, beside the work on the next tile. */
-async function compress(layout: GeoTiffLayout, tile: Uint8Array, predictor: number): Promise<Uint8Array> {
+export async function compressTile(
+  layout: GeoTiffLayout,
+  tile: Uint8Array,
+  predictor = predictorOf(layout),
+): Promise<Uint8Array> {
   if (layout.compression === "none") return tile;
   wasm ??= loadWasm("geotiff-writer");
   const { kernels, heapStart: first } = wasm;
   const [second, third] = [1, 2].map((index) => first + index * (tile.length + SLACK_BYTES));
   const memory = wasm.reserve(third + 2 * tile.length + SLACK_BYTES);
-  const [rowBytes, size, bands] = [
-    tile.length / TILE_SIDE,
-    sampleBytes(layout.sampleType),
-    layout.bands.length,
-  ];
+  const rowBytes = tile.length / TILE_SIDE;
+  const [size, bands] = [sampleBytes(layout.sampleType), layout.bands.length];
 
   memory.set(tile, predictor === 2 ? second : first);
   if (predictor === 3) kernels.splitBytes(first, second, rowBytes, TILE_SIDE, size);
@@ -49,10 +44,6 @@ async function compress(layout: GeoTiffLayout, tile: Uint8Array, predictor: numb
   });
 }
 
-export function compressSamples(layout: GeoTiffLayout, samples: Uint8Array): Promise<Uint8Array> {
-  return compress(layout, samples, predictorOf(layout));
-}
-
 /** A mask is stored as one bit for each pixel. */
 export function compressMask(layout: GeoTiffLayout, mask: Uint8Array): Promise<Uint8Array> {
   const bits = new Uint8Array(mask.length / 8);
@@ -60,5 +51,5 @@ export function compressMask(layout: GeoTiffLayout, mask: Uint8Array): Promise<U
   else
     for (let pixel = 0; pixel < mask.length; pixel++)
       if (mask[pixel]) bits[pixel >> 3] |= 0x80 >> (pixel & 7);
-  return compress(layout, bits, 1);
+  return compressTile(layout, bits, 1);
 }

@@ -1,9 +1,9 @@
-// Shrinks a tile into a quarter of its parent in the next overview.
+// Downsamples a tile into a quadrant of its parent in the next overview.
 import { asNumbers, isFloat, nodataValue, sampleBytes } from "../../raster/sample-types.js";
 import { type GeoTiffLayout, type Pixels, TILE_SIDE } from "./layout.js";
 
 /** The part of the child that lies in the image, and the pixel of the parent at which it starts. */
-export interface Quarter {
+export interface Quadrant {
   width: number;
   height: number;
   start: number;
@@ -13,7 +13,7 @@ export interface Quarter {
 function forEachBox(
   child: Pixels,
   parent: Pixels,
-  { width, height, start }: Quarter,
+  { width, height, start }: Quadrant,
   visit: (to: number, box: Int32Array, count: number) => void,
 ): void {
   const box = new Int32Array(4);
@@ -33,23 +33,23 @@ function forEachBox(
   }
 }
 
-function pick(layout: GeoTiffLayout, child: Pixels, parent: Pixels, quarter: Quarter): void {
+function nearest(layout: GeoTiffLayout, child: Pixels, parent: Pixels, quadrant: Quadrant): void {
   const pixelBytes = layout.bands.length * sampleBytes(layout.sampleType);
-  forEachBox(child, parent, quarter, (to, box) => {
+  forEachBox(child, parent, quadrant, (to, box) => {
     for (let byte = 0; byte < pixelBytes; byte++)
       parent.samples[to * pixelBytes + byte] = child.samples[box[0] * pixelBytes + byte];
   });
 }
 
-/** Void samples are left out and colours are weighted by their alpha, so that edges do not darken. */
-function average(layout: GeoTiffLayout, child: Pixels, parent: Pixels, quarter: Quarter): void {
+/** Nodata samples are left out and colours are weighted by their alpha, so that edges do not darken. */
+function average(layout: GeoTiffLayout, child: Pixels, parent: Pixels, quadrant: Quadrant): void {
   const { sampleType, bands } = layout;
   const [from, into] = [asNumbers(child.samples, sampleType), asNumbers(parent.samples, sampleType)];
   const step = bands.length;
   const nodata = nodataValue(bands[0].nodata, sampleType) ?? Number.NaN;
   const alpha = layout.premultiplied ? -1 : bands.findLastIndex((band) => band.role === "alpha");
-  const isWhole = !isFloat(sampleType);
-  forEachBox(child, parent, quarter, (to, box, count) => {
+  const isInteger = !isFloat(sampleType);
+  forEachBox(child, parent, quadrant, (to, box, count) => {
     for (let band = 0; band < step; band++) {
       let sum = 0;
       let weights = 0;
@@ -60,14 +60,19 @@ function average(layout: GeoTiffLayout, child: Pixels, parent: Pixels, quarter: 
         sum += value * weight;
         weights += weight;
       }
-      const mean = isWhole ? Math.floor(sum / weights + 0.5) : sum / weights;
+      const mean = isInteger ? Math.floor(sum / weights + 0.5) : sum / weights;
       into[to * step + band] = weights > 0 && mean !== nodata ? mean : from[box[0] * step + band];
     }
   });
 }
 
-export function halveInto(layout: GeoTiffLayout, child: Pixels, parent: Pixels, quarter: Quarter): void {
+export function downsampleInto(
+  layout: GeoTiffLayout,
+  child: Pixels,
+  parent: Pixels,
+  quadrant: Quadrant,
+): void {
   // A number cannot hold every 64-bit integer.
-  const isPicked = layout.categorical || layout.palette || layout.sampleType.endsWith("int64");
-  (isPicked ? pick : average)(layout, child, parent, quarter);
+  const usesNearest = layout.categorical || layout.palette || layout.sampleType.endsWith("int64");
+  (usesNearest ? nearest : average)(layout, child, parent, quadrant);
 }

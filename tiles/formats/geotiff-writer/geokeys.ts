@@ -1,12 +1,14 @@
 // From a CRS to GeoKeys.
-import { type Crs, METRES_PER_DEGREE } from "../../../core/crs/crs.js";
+
+import type { Crs } from "../../../core/crs/crs.js";
 import { WGS84_DATUM } from "../../../core/crs/datums.js";
 import { type ProjParameters, parseProjString } from "../../../core/crs/proj-string.js";
+import { METRES_PER_DEGREE } from "../../../core/geo/earth.js";
 import { TAG } from "../../raster/tiff-tags.js";
 import type { Field } from "../tiff/directory-bytes.js";
-import { KEY, MODEL, RASTER_TYPE, USER_DEFINED, WKT_CITATION } from "../tiff/geokey-codes.js";
+import { KEY, METHODS, MODEL, RASTER_TYPE, USER_DEFINED, WKT_CITATION } from "../tiff/geokey-codes.js";
 
-/** A number is a code. Measures are in arrays. */
+/** A bare number is stored as a SHORT, and an array as DOUBLEs. */
 type Keys = [key: number, value: number | number[] | string][];
 
 const DEGREE_CODE = 9102;
@@ -17,28 +19,8 @@ const INVERSE_FLATTENINGS: Record<string, number | undefined> = {
 };
 const GEODETIC_PARAMETERS = ["proj", "datum", "ellps", "a", "rf", "R", "pm", "towgs84", "units", "to_meter"];
 
-const NATURAL_ORIGIN = { lon_0: 3080, lat_0: 3081, x_0: 3082, y_0: 3083 };
-const PARALLELS = { lat_1: 3078, lat_2: 3079 };
-const CENTRE = { lon_0: 3088, lat_0: 3089, x_0: 3082, y_0: 3083 };
-
-/** The method key's value, and the key of each PROJ parameter. Any other projection is written as WKT. */
-const METHODS: Record<string, [code: number, keys: Record<string, number>] | undefined> = {
-  tmerc: [1, { ...NATURAL_ORIGIN, k: 3092 }],
-  lcc: [8, { ...PARALLELS, lon_0: 3084, lat_0: 3085, x_0: 3086, y_0: 3087 }],
-  laea: [10, CENTRE],
-  aea: [11, { ...PARALLELS, ...NATURAL_ORIGIN }],
-  aeqd: [12, CENTRE],
-  sterea: [16, { ...NATURAL_ORIGIN, k: 3092 }],
-  sinu: [24, { lon_0: 3088, x_0: 3082, y_0: 3083 }],
-};
-
-function ellipsoidOf({
-  datum,
-  ellps = datum,
-  a,
-  rf,
-  R,
-}: ProjParameters): [radius: number, inverseFlattening: number] {
+function ellipsoidOf(parameters: ProjParameters): [radius: number, inverseFlattening: number] {
+  const { datum, ellps = datum, a, rf, R } = parameters;
   return [Number(a ?? R ?? 6378137), INVERSE_FLATTENINGS[ellps ?? ""] ?? Number(rf ?? 0)];
 }
 
@@ -67,16 +49,18 @@ function geodeticKeys(crs: Crs, parameters: ProjParameters): Keys {
 }
 
 function projectionKeys(crs: Crs, parameters: ProjParameters): Keys | undefined {
-  const [code, keyOf] = METHODS[parameters.proj ?? ""] ?? [];
+  const method = Object.entries(METHODS).find(([, [, proj]]) => proj && proj === parameters.proj);
+  if (!method) return undefined;
+  const [code, [, , keyOf = {}]] = method;
   const values: ProjParameters = { ...parameters, k: parameters.k ?? parameters.k_0 ?? "1", k_0: undefined };
   const isCovered = (name: string): boolean =>
     values[name] === undefined ||
     GEODETIC_PARAMETERS.includes(name) ||
-    name in (keyOf ?? {}) ||
+    name in keyOf ||
     (name === "k" && values.k === "1");
   // PROJ fills in a missing parallel or origin differently for each cone.
-  const isComplete = !keyOf?.lat_1 || (values.lat_2 !== undefined && values.lat_0 !== undefined);
-  if (!code || !keyOf || !isComplete || !Object.keys(values).every(isCovered)) return undefined;
+  const isComplete = !keyOf.lat_1 || (values.lat_2 !== undefined && values.lat_0 !== undefined);
+  if (!isComplete || !Object.keys(values).every(isCovered)) return undefined;
   const unitCode = LENGTH_CODES[parameters.units ?? ""];
   const measures = Object.entries(keyOf).map(([name, key]): Keys[number] => [
     key,
@@ -85,14 +69,14 @@ function projectionKeys(crs: Crs, parameters: ProjParameters): Keys | undefined 
   const keys: Keys = [
     [KEY.projectedCrs, USER_DEFINED],
     [KEY.conversion, USER_DEFINED],
-    [KEY.method, code],
+    [KEY.method, Number(code)],
     [KEY.lengthUnit, unitCode ?? USER_DEFINED],
     ...measures,
   ];
   return unitCode ? keys : [...keys, [KEY.lengthUnitMetres, [crs.metresPerUnit]]];
 }
 
-/** GDAL's way to carry any PROJ string. */
+/** WKT with a PROJ4 extension, which is how GDAL stores any PROJ string. */
 function wktCitation(crs: Crs, name: string, parameters: ProjParameters): string {
   const datum = `DATUM["unnamed",SPHEROID["unnamed",${ellipsoidOf(parameters).join()}]]`;
   const base = `GEOGCS["unnamed",${datum},PRIMEM["unnamed",${parameters.pm ?? 0}],UNIT["degree",0.0174532925199433]]`;

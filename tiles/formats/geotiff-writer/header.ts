@@ -1,5 +1,6 @@
 // Everything before the tiles. All directories come first, so that a reader over HTTP finds them at once.
-import { isFloat, sampleBytes } from "../../raster/sample-types.js";
+import { escapeMarkup } from "../../../core/text/markup.js";
+import { sampleBytes, sampleKind } from "../../raster/sample-types.js";
 import {
   COMPRESSION,
   EXTRA_SAMPLE,
@@ -13,6 +14,11 @@ import { geoKeyFields } from "./geokeys.js";
 import { type GeoTiffLayout, type Level, predictorOf, TILE_SIDE } from "./layout.js";
 
 const COMPRESSION_CODES = { deflate: COMPRESSION.Deflate, lzw: COMPRESSION.LZW, none: COMPRESSION.none };
+const MASK_FIELDS: Field[] = [
+  [TAG.bitsPerSample, "short", [1]],
+  [TAG.samplesPerPixel, "short", [1]],
+  [TAG.photometric, "short", [PHOTOMETRIC.mask]],
+];
 
 /** One directory, and where its tiles were written. */
 export interface TileIndex {
@@ -23,16 +29,12 @@ export interface TileIndex {
   byteCounts: Uint32Array;
 }
 
-function colorModel({
-  bands,
-  palette,
-  whiteIsZero,
-}: GeoTiffLayout): [photometric: number, colorBands: number] {
-  const roles = bands.map((band) => band.role).join();
+function colorModel(layout: GeoTiffLayout): [photometric: number, colorBands: number] {
+  const roles = layout.bands.map((band) => band.role).join();
   if (roles.startsWith("red,green,blue")) return [PHOTOMETRIC.rgb, 3];
   if (roles.startsWith("cyan,magenta,yellow,black")) return [PHOTOMETRIC.cmyk, 4];
-  if (palette) return [PHOTOMETRIC.palette, 1];
-  return [whiteIsZero ? PHOTOMETRIC.whiteIsZero : PHOTOMETRIC.grey, 1];
+  if (layout.palette) return [PHOTOMETRIC.palette, 1];
+  return [layout.whiteIsZero ? PHOTOMETRIC.whiteIsZero : PHOTOMETRIC.grey, 1];
 }
 
 function colorMap({ palette, sampleType }: GeoTiffLayout): number[] {
@@ -47,29 +49,18 @@ function sampleFields(layout: GeoTiffLayout): Field[] {
   const { bands, sampleType } = layout;
   const [photometric, colorBands] = colorModel(layout);
   const alpha = layout.premultiplied ? EXTRA_SAMPLE.premultipliedAlpha : EXTRA_SAMPLE.alpha;
-  const format = isFloat(sampleType)
-    ? SAMPLE_FORMAT.float
-    : sampleType.startsWith("u")
-      ? SAMPLE_FORMAT.uint
-      : SAMPLE_FORMAT.int;
+  const format = SAMPLE_FORMAT[sampleKind(sampleType)];
+  const extras = bands.slice(colorBands).map((band) => (band.role === "alpha" ? alpha : EXTRA_SAMPLE.other));
   return [
     [TAG.bitsPerSample, "short", bands.map(() => 8 * sampleBytes(sampleType))],
     [TAG.samplesPerPixel, "short", [bands.length]],
     [TAG.sampleFormat, "short", bands.map(() => format)],
     [TAG.photometric, "short", [photometric]],
     [TAG.predictor, "short", predictorOf(layout) > 1 ? [predictorOf(layout)] : []],
-    [
-      TAG.extraSamples,
-      "short",
-      bands.slice(colorBands).map((band) => (band.role === "alpha" ? alpha : EXTRA_SAMPLE.other)),
-    ],
+    [TAG.extraSamples, "short", extras],
     [TAG.colorMap, "short", colorMap(layout)],
     [TAG.gdalNodata, "ascii", bands[0].nodata?.toLowerCase().replace("infinity", "inf") ?? ""],
   ];
-}
-
-function escapeXml(text: string): string {
-  return text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 /** What TIFF's own tags cannot say of a band, in GDAL's XML. */
@@ -77,33 +68,22 @@ function bandMetadata(layout: GeoTiffLayout): string {
   const [, colorBands] = colorModel(layout);
   const items = layout.bands.flatMap(({ role, description, scale, offset, unit }, sample) => {
     const isNamed = colorBands === 1 && ["red", "green", "blue"].includes(role);
-    const facts = Object.entries({
-      description,
-      scale,
-      offset,
-      unittype: unit,
-      colorinterp: isNamed ? role : undefined,
-    });
-    return facts.flatMap(([name, value]) =>
-      value === undefined
-        ? []
-        : `<Item name="${name.toUpperCase()}" sample="${sample}" role="${name}">${escapeXml(String(value))}</Item>`,
-    );
+    const colorinterp = isNamed ? role : undefined;
+    return Object.entries({ description, scale, offset, unittype: unit, colorinterp })
+      .filter(([, value]) => value !== undefined)
+      .map(
+        ([name, value]) =>
+          `<Item name="${name.toUpperCase()}" sample="${sample}" role="${name}">${escapeMarkup(String(value))}</Item>`,
+      );
   });
   return items.length > 0 ? `<GDALMetadata>${items.join("")}</GDALMetadata>` : "";
 }
 
-function placementFields({
-  geoTransform: [x, xByColumn, xByRow, y, yByColumn, yByRow],
-}: GeoTiffLayout): Field[] {
+function placementFields(layout: GeoTiffLayout): Field[] {
+  const [x, xByColumn, xByRow, y, yByColumn, yByRow] = layout.geoTransform;
   if (xByRow || yByColumn || yByRow > 0) {
-    return [
-      [
-        TAG.transformation,
-        "double",
-        [xByColumn, xByRow, 0, x, yByColumn, yByRow, 0, y, 0, 0, 0, 0, 0, 0, 0, 1],
-      ],
-    ];
+    const matrix = [xByColumn, xByRow, 0, x, yByColumn, yByRow, 0, y, 0, 0, 0, 0, 0, 0, 0, 1];
+    return [[TAG.transformation, "double", matrix]];
   }
   return [
     [TAG.pixelScale, "double", [xByColumn, -yByRow, 0]],
@@ -124,19 +104,11 @@ function fieldsOf(layout: GeoTiffLayout, index: TileIndex, bigTiff: boolean): Fi
     [TAG.tileOffsets, bigTiff ? "long8" : "long", index.offsets],
     [TAG.tileByteCounts, "long", index.byteCounts],
   ];
-  if (isMask)
-    fields.push(
-      [TAG.bitsPerSample, "short", [1]],
-      [TAG.samplesPerPixel, "short", [1]],
-      [TAG.photometric, "short", [PHOTOMETRIC.mask]],
-    );
-  else fields.push(...sampleFields(layout));
-  if (!isMask && !isOverview)
-    fields.push(...placementFields(layout), ...geoKeyFields(layout.crs), [
-      TAG.gdalMetadata,
-      "ascii",
-      bandMetadata(layout),
-    ]);
+  fields.push(...(isMask ? MASK_FIELDS : sampleFields(layout)));
+  if (!isMask && !isOverview) {
+    fields.push(...placementFields(layout), ...geoKeyFields(layout.crs));
+    fields.push([TAG.gdalMetadata, "ascii", bandMetadata(layout)]);
+  }
   return fields.filter(([, , values]) => values.length > 0);
 }
 
@@ -144,12 +116,8 @@ export function encodeHeader(layout: GeoTiffLayout, indexes: TileIndex[], bigTif
   const parts = [headerBytes(bigTiff)];
   let offset = parts[0].length;
   for (const index of indexes) {
-    const directory = directoryBytes(
-      fieldsOf(layout, index, bigTiff),
-      offset,
-      bigTiff,
-      index === indexes.at(-1),
-    );
+    const isLast = index === indexes.at(-1);
+    const directory = directoryBytes(fieldsOf(layout, index, bigTiff), offset, bigTiff, isLast);
     parts.push(directory);
     offset += directory.length;
   }

@@ -14,13 +14,13 @@ export interface GeoTiffLayout {
   sampleType: SampleType;
   /** A TIFF has one nodata value, so that of the first band counts. */
   bands: Band[];
-  /** As `packColour` gives them. */
+  /** As `packColor` gives them. */
   palette?: number[];
   premultiplied?: boolean;
   whiteIsZero?: boolean;
   /** Each window comes with a mask. */
   hasMask?: boolean;
-  /** Overviews pick samples, and do not average them. Always so with a palette. */
+  /** Overviews take the nearest sample, not the average. A palette implies this. */
   categorical?: boolean;
   /** Default: "deflate". */
   compression?: (typeof COMPRESSIONS)[number];
@@ -34,7 +34,7 @@ export interface GeoTiffLayout {
 export interface Pixels {
   /** Little-endian, bands interleaved. */
   samples: Uint8Array;
-  /** One byte for each pixel, zero where it is void. */
+  /** One byte for each pixel, zero where it has no data. */
   mask?: Uint8Array;
 }
 
@@ -45,7 +45,7 @@ export interface Level {
   down: number;
 }
 
-/** The full image, then halves of it down to one tile. */
+/** The full image, then overviews of half the size each, down to one tile. */
 export function levelsOf(layout: GeoTiffLayout): Level[] {
   const levels: Level[] = [];
   for (let factor = 1; ; factor *= 2) {
@@ -55,7 +55,7 @@ export function levelsOf(layout: GeoTiffLayout): Level[] {
   }
 }
 
-/** Differences do not help classes, and older readers lack them for 64-bit integers. */
+/** A predictor does not help a palette image, and older readers lack it for 64-bit integers. */
 export function predictorOf({ sampleType, palette, compression }: GeoTiffLayout): 1 | 2 | 3 {
   if (palette || compression === "none" || sampleType.endsWith("int64")) return 1;
   return sampleType.startsWith("float") ? 3 : 2;

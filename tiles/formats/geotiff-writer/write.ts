@@ -4,8 +4,8 @@ import { basename, dirname, join } from "node:path";
 import { errorCode, InputError } from "../../../core/errors.js";
 import { sampleBytes } from "../../raster/sample-types.js";
 import type { PixelWindow } from "../../raster/source.js";
-import { compressMask, compressSamples } from "./compress.js";
-import { halveInto } from "./downsample.js";
+import { compressMask, compressTile } from "./compress.js";
+import { downsampleInto } from "./downsample.js";
 import { encodeHeader, type TileIndex } from "./header.js";
 import { type GeoTiffLayout, type Level, levelsOf, type Pixels, TILE_SIDE } from "./layout.js";
 
@@ -43,7 +43,7 @@ function* tilesInGroups({ across, down }: Level): Generator<Tile> {
   }
 }
 
-/** A copy, as a whole tile. */
+/** A copy, padded with zeros to a whole tile. */
 function padded(bytes: Uint8Array, { width, height }: PixelWindow, pixelBytes: number): Uint8Array {
   const tile = new Uint8Array(TILE_SIDE ** 2 * pixelBytes);
   const rowBytes = width * pixelBytes;
@@ -58,7 +58,7 @@ class TileWriter {
   private readonly indexes: TileIndex[][];
   private readonly pixelBytes: number;
   private readonly parents = new Map<string, { pixels: Pixels; missing: number }>();
-  /** They are written in the order asked for, so the file does not depend on which is done first. */
+  /** Tiles are written in this order, so the file does not depend on which is compressed first. */
   private readonly compressing: { index: TileIndex; number: number; bytes: Promise<Uint8Array> }[] = [];
   private end: number;
 
@@ -69,16 +69,13 @@ class TileWriter {
     this.levels = levelsOf(layout);
     this.pixelBytes = layout.bands.length * sampleBytes(layout.sampleType);
     this.indexes = this.levels.map((level, depth) =>
-      (layout.hasMask ? [false, true] : [false]).map((isMask) => {
-        const count = level.across * level.down;
-        return {
-          level,
-          isMask,
-          isOverview: depth > 0,
-          offsets: new Float64Array(count),
-          byteCounts: new Uint32Array(count),
-        };
-      }),
+      (layout.hasMask ? [false, true] : [false]).map((isMask) => ({
+        level,
+        isMask,
+        isOverview: depth > 0,
+        offsets: new Float64Array(level.across * level.down),
+        byteCounts: new Uint32Array(level.across * level.down),
+      })),
     );
     // Room is left for the larger header, since only the final size shows whether BigTIFF is needed.
     this.end = encodeHeader(layout, this.indexes.flat(), true).length;
@@ -95,10 +92,8 @@ class TileWriter {
 
   async finish(): Promise<void> {
     await this.drain(0);
-    this.writeAt(
-      0,
-      encodeHeader(this.layout, this.indexes.flat(), this.layout.bigTiff || this.end >= 2 ** 32),
-    );
+    const bigTiff = this.layout.bigTiff || this.end >= 2 ** 32;
+    this.writeAt(0, encodeHeader(this.layout, this.indexes.flat(), bigTiff));
     fsyncSync(this.descriptor);
   }
 
@@ -107,7 +102,7 @@ class TileWriter {
     for (const index of this.indexes[tile.level]) {
       const bytes = index.isMask
         ? compressMask(this.layout, pixels.mask as Uint8Array)
-        : compressSamples(this.layout, pixels.samples);
+        : compressTile(this.layout, pixels.samples);
       this.compressing.push({ index, number, bytes });
     }
     if (tile.level + 1 < this.levels.length) this.addToParent(tile, pixels);
@@ -115,21 +110,21 @@ class TileWriter {
 
   private addToParent(tile: Tile, pixels: Pixels): void {
     const level = this.levels[tile.level];
-    const place = { level: tile.level + 1, column: tile.column >> 1, row: tile.row >> 1 };
-    const key = Object.values(place).join();
+    const address = { level: tile.level + 1, column: tile.column >> 1, row: tile.row >> 1 };
+    const key = Object.values(address).join();
     const parent = this.parents.get(key) ?? {
       pixels: {
         samples: new Uint8Array(pixels.samples.length),
         mask: pixels.mask && new Uint8Array(TILE_SIDE ** 2),
       },
-      missing: Math.min(2, level.across - 2 * place.column) * Math.min(2, level.down - 2 * place.row),
+      missing: Math.min(2, level.across - 2 * address.column) * Math.min(2, level.down - 2 * address.row),
     };
     this.parents.set(key, parent);
     const start = (((tile.row & 1) * TILE_SIDE + (tile.column & 1)) * TILE_SIDE) / 2;
-    halveInto(this.layout, pixels, parent.pixels, { ...windowOf(level, tile), start });
+    downsampleInto(this.layout, pixels, parent.pixels, { ...windowOf(level, tile), start });
     if (--parent.missing > 0) return;
     this.parents.delete(key);
-    this.store(place, parent.pixels);
+    this.store(address, parent.pixels);
   }
 
   private async drain(keep: number): Promise<void> {
@@ -179,7 +174,7 @@ export async function writeGeoTiff(
       options.signal?.throwIfAborted();
       await writer.add(tile, await read(windowOf(writer.levels[0], tile)));
       options.onProgress?.(++done, total);
-      // Local reads never wait, and a signal is only handled when something does.
+      // Local reads never yield to the event loop, which must run for a signal to be handled.
       await new Promise(setImmediate);
     }
     await writer.finish();

@@ -1,23 +1,24 @@
 // The blocks of one TIFF image: where they lie, and which codec they go through.
+
 import { errorMessage, InputError } from "../../../core/errors.js";
 import type { ByteSource } from "../../bytes/byte-source.js";
+import { truncatedError } from "../../bytes/byte-source.js";
 import { type Decompress, workspace } from "../../codecs/blocks/workspace.js";
 import type { BlockDecoder, BlockImage } from "../../raster/block-image.js";
 import { sampleBytes } from "../../raster/sample-types.js";
-import type { TiffLayout } from "../../raster/stored-image.js";
 import { PHOTOMETRIC } from "../../raster/tiff-tags.js";
-import { hasPlainStrips, MAX_BLOCK_BYTES, storedRowBytes } from "./layout.js";
-import { NumberTable, truncatedError } from "./number-table.js";
+import { blockBands, hasPlainStrips, MAX_BLOCK_BYTES, storedRowBytes, type TiffLayout } from "./layout.js";
+import { NumberTable } from "./number-table.js";
 import { unpackBlock } from "./unpack.js";
 
-/** Bytes of the file, and their place in the block. */
+/** Bytes of the file, and where they start in the block. */
 interface ByteRange {
   offset: number;
   length: number;
   start: number;
 }
 
-/** Gives rows of samples as the block holds them before unpacking. `rows` of them lie inside the image. */
+/** Decompresses a block to its stored rows, of which `rows` lie inside the image. */
 export type LibraryCodec = (compressed: Uint8Array, rows: number) => Promise<Uint8Array> | Uint8Array;
 
 const copyStored: Decompress = (input, inputLength, output, capacity) => {
@@ -50,13 +51,13 @@ class TiffBlocks {
   constructor(
     private readonly layout: TiffLayout,
     private readonly bytes: ByteSource,
-    private readonly emptySample: Uint8Array,
+    private readonly fillSample: Uint8Array,
   ) {
     this.offsets = new NumberTable(bytes, layout.offsets, layout.littleEndian);
     this.byteCounts = new NumberTable(bytes, layout.byteCounts, layout.littleEndian);
     this.across = Math.ceil(layout.width / layout.blockWidth);
     this.down = Math.ceil(layout.height / layout.blockHeight);
-    this.rowBytes = storedRowBytes(layout, layout.blockWidth);
+    this.rowBytes = storedRowBytes(layout);
     this.decompress = kernelCodec(layout);
   }
 
@@ -91,9 +92,9 @@ class TiffBlocks {
         last.length += length;
       else ranges.push({ offset, length, start: row * rowBytes });
     }
-    const place = await this.fetch(ranges);
+    const copyTo = await this.fetch(ranges);
     return (address) => {
-      unpackBlock(layout, address, rows, place);
+      unpackBlock(layout, address, rows, copyTo);
       for (const row of emptyRows) this.fillEmpty(address, row, 1);
     };
   }
@@ -107,11 +108,11 @@ class TiffBlocks {
     if (range.length > 1.5 * MAX_BLOCK_BYTES) throw this.damaged(block, `it claims ${range.length} bytes`);
     if (!decompress) return this.decodeWithLibrary(block, range, rows);
 
-    const place = await this.fetch([range]);
+    const copyTo = await this.fetch([range]);
     return (address) =>
       unpackBlock(layout, address, rows, (stored) => {
         const input = workspace().scratch(range.length);
-        place(input);
+        copyTo(input);
         const written = decompress(input, range.length, stored, this.rowBytes * layout.blockHeight);
         if (written < this.rowBytes * rows)
           throw this.damaged(block, `its ${layout.compression} data is not valid`);
@@ -125,20 +126,20 @@ class TiffBlocks {
     try {
       const decoded = await decode(compressed, rows);
       if (decoded.length < length) throw new Error(`its ${this.layout.compression} data is not valid`);
-      const place = (stored: number): void =>
+      const copyTo = (stored: number): void =>
         workspace().view(stored, length).set(decoded.subarray(0, length));
-      return (address) => unpackBlock(this.layout, address, rows, place);
+      return (address) => unpackBlock(this.layout, address, rows, copyTo);
     } catch (error) {
       throw this.damaged(block, errorMessage(error).split("\n")[0]);
     }
   }
 
   private async read({ offset, length }: ByteRange): Promise<Uint8Array> {
-    if (offset + length > this.bytes.file.size) throw truncatedError(this.bytes, offset + length);
+    if (offset + length > this.bytes.file.size) throw truncatedError(this.bytes.file, offset + length);
     return this.bytes.read(offset, length);
   }
 
-  /** Gives a function that puts the ranges at an address. A local file is read straight into place. */
+  /** Gives a function that copies the ranges to an address. A local file is read straight into place. */
   private async fetch(ranges: ByteRange[]): Promise<(address: number) => void> {
     const fetched = this.bytes.readInto
       ? undefined
@@ -155,10 +156,11 @@ class TiffBlocks {
 
   /** A sparse file leaves out the blocks that hold only nodata, or only zeros. */
   private fillEmpty(address: number, firstRow: number, rows: number): void {
-    const { blockWidth, planar, bandCount, sampleType } = this.layout;
-    const rowBytes = blockWidth * (planar ? 1 : bandCount) * sampleBytes(sampleType);
-    const { buffer } = workspace().view(address, 0);
-    Buffer.from(buffer, address + firstRow * rowBytes, rows * rowBytes).fill(this.emptySample);
+    const { layout } = this;
+    const rowBytes = layout.blockWidth * blockBands(layout) * sampleBytes(layout.sampleType);
+    workspace()
+      .buffer(address + firstRow * rowBytes, rows * rowBytes)
+      .fill(this.fillSample);
   }
 
   private damaged(block: number, cause: string): InputError {
@@ -168,7 +170,7 @@ class TiffBlocks {
   }
 }
 
-export function openTiffImage(layout: TiffLayout, bytes: ByteSource, emptySample: Uint8Array): BlockImage {
-  const blocks = new TiffBlocks(layout, bytes, emptySample);
+export function openTiffImage(layout: TiffLayout, bytes: ByteSource, fillSample: Uint8Array): BlockImage {
+  const blocks = new TiffBlocks(layout, bytes, fillSample);
   return { ...layout, prepare: (numbers) => Promise.all(numbers.map((block) => blocks.prepare(block))) };
 }

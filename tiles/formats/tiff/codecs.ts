@@ -1,10 +1,11 @@
 // The codecs that come from libraries, each loaded when a file first needs it.
+
 import { inflateSync } from "node:zlib";
 import { asNumbers, isFloat, sampleBytes } from "../../raster/sample-types.js";
-import type { TiffLayout } from "../../raster/stored-image.js";
 import { COMPRESSION, TAG } from "../../raster/tiff-tags.js";
 import type { LibraryCodec } from "./blocks.js";
-import { storedRowBytes } from "./layout.js";
+import { blockBands, storedRowBytes, type TiffLayout } from "./layout.js";
+import { loadGeotiff } from "./load-geotiff.js";
 
 const LERC_WRAPPER = { deflate: 1, zstd: 2 };
 const LERC_HEADER_BYTES = 1024;
@@ -15,14 +16,14 @@ async function loadZstd(capacity: number): Promise<(compressed: Uint8Array) => U
   return (compressed) => decoder.decode(compressed, capacity);
 }
 
-/** LERC keeps apart which pixels are void. TIFF uses that for NaN, and for an alpha band of only 0 and 255. */
+/** LERC stores a mask of the valid pixels. TIFF uses it for NaN, and for an alpha band of only 0 and 255. */
 function mergeLercMask(
   layout: TiffLayout,
   samples: Uint8Array,
   depth: number,
   mask: Uint8Array | null,
 ): Uint8Array {
-  const bands = layout.planar ? 1 : layout.bandCount;
+  const bands = blockBands(layout);
   if (depth === bands - 1 && layout.sampleType === "uint8") {
     const merged = new Uint8Array((samples.length / depth) * bands);
     for (let pixel = 0; pixel < samples.length / depth; pixel++) {
@@ -39,7 +40,7 @@ function mergeLercMask(
   return samples;
 }
 
-/** Bands whose voids differ are stored one after another, each with its own mask. */
+/** Bands whose masks differ are stored one after another. */
 function interleave(planes: Uint8Array[], size: number): Uint8Array {
   const merged = new Uint8Array(planes[0].length * planes.length);
   for (const [band, plane] of planes.entries()) {
@@ -77,17 +78,17 @@ async function loadLerc(layout: TiffLayout, blockBytes: number): Promise<Library
 /** sharp has no colour space for two bands, such as grey and alpha. geotiff's own decoder is slower, but takes any. */
 async function loadTwoBandJpeg(layout: TiffLayout): Promise<LibraryCodec> {
   const tables = layout.codecTags[TAG.jpegTables];
-  const decoder = await (await import("geotiff")).getDecoder(COMPRESSION.JPEG, {
+  const decoder = await (await loadGeotiff()).getDecoder(COMPRESSION.JPEG, {
     JPEGTables: tables && Uint8Array.from(tables),
   } as never);
   return async (compressed) => new Uint8Array(await decoder.decodeBlock(Uint8Array.from(compressed).buffer));
 }
 
 export async function loadCodec(layout: TiffLayout): Promise<LibraryCodec> {
-  const blockBytes = storedRowBytes(layout, layout.blockWidth) * layout.blockHeight;
+  const blockBytes = storedRowBytes(layout) * layout.blockHeight;
   if (layout.compression === "ZSTD") return loadZstd(blockBytes);
   if (layout.compression === "LERC") return loadLerc(layout, blockBytes);
   if (layout.compression === "JPEG" && layout.bandCount === 2 && !layout.planar)
     return loadTwoBandJpeg(layout);
-  return (await import("./picture-codecs.js")).pictureCodec(layout);
+  return (await import("./sharp-codecs.js")).sharpCodec(layout);
 }

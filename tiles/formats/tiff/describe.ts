@@ -1,4 +1,5 @@
 // A TIFF file as a raster: its bands, and its overviews and masks, inside it or beside it.
+
 import { childrenNamed, parseXml, type XmlElement } from "../../../core/io/xml.js";
 import type { ByteSource } from "../../bytes/byte-source.js";
 import {
@@ -8,13 +9,12 @@ import {
   packColor,
   parseNodata,
   type Raster,
-  type StoredLevel,
+  toLevels,
 } from "../../raster/raster.js";
-import type { TiffLayout } from "../../raster/stored-image.js";
 import { EXTRA_SAMPLE, PHOTOMETRIC, SUBFILE, TAG } from "../../raster/tiff-tags.js";
 import { type Directory, readDirectories } from "./directories.js";
 import { readGeoreference } from "./georeference.js";
-import { readLayout } from "./layout.js";
+import { readLayout, type TiffLayout } from "./layout.js";
 
 const COLOR_ROLES: Record<number, BandRole[] | undefined> = {
   [PHOTOMETRIC.rgb]: ["red", "green", "blue"],
@@ -28,18 +28,14 @@ export interface TiffImages {
   masks: TiffLayout[];
 }
 
-/** The first page, with its overviews and masks. In a file of overviews, each page is one. */
+/** The first page, with its overviews and masks. `allPages` is for a sidecar, in which every page is an overview or a mask. */
 export async function readImages(bytes: ByteSource, allPages = false): Promise<TiffImages> {
   const directories = await readDirectories(bytes);
   const kindOf = (directory: Directory): number =>
     (directory.numbers(TAG.subfileType)[0] ?? 0) & (SUBFILE.overview | SUBFILE.mask);
   // Scanners may put a thumbnail before the image.
-  const start = allPages
-    ? 0
-    : Math.max(
-        0,
-        directories.findIndex((directory) => kindOf(directory) === 0),
-      );
+  const firstPage = directories.findIndex((directory) => kindOf(directory) === 0);
+  const start = allPages ? 0 : Math.max(0, firstPage);
   const found: TiffImages = { first: directories[start], images: [], masks: [] };
   for (const [index, directory] of directories.slice(start).entries()) {
     if (index > 0 && kindOf(directory) === 0 && !allPages) break;
@@ -47,30 +43,6 @@ export async function readImages(bytes: ByteSource, allPages = false): Promise<T
     (isMask ? found.masks : found.images).push(await readLayout(bytes, directory));
   }
   return found;
-}
-
-/** Pairs images with masks. An overview that lacks the mask of the full image would show what that hides. */
-export function toLevels(images: StoredLevel["image"][], masks: TiffLayout[]): StoredLevel[] {
-  const [full, ...others] = images;
-  const withMask = (image: StoredLevel["image"]): StoredLevel => ({
-    image,
-    mask: masks.find(
-      (mask) => mask.width === image.width && mask.height === image.height && mask.sampleType === "uint8",
-    ),
-  });
-  const levels = [withMask(full)];
-  for (const level of others.toSorted((a, b) => b.width - a.width).map(withMask)) {
-    const { width, height, bandCount, sampleType } = level.image;
-    const finer = levels[levels.length - 1].image;
-    const isSmaller =
-      width <= finer.width && height <= finer.height && width * height < finer.width * finer.height;
-    const isAlike =
-      bandCount === full.bandCount &&
-      sampleType === full.sampleType &&
-      Boolean(level.mask) === Boolean(levels[0].mask);
-    if (isSmaller && isAlike) levels.push(level);
-  }
-  return levels;
 }
 
 function readPalette(directory: Directory, layout: TiffLayout): number[] | undefined {
@@ -121,7 +93,8 @@ function readBands(directory: Directory, layout: TiffLayout, hasPalette: boolean
   return bands;
 }
 
-export function describeTiff({ first, images, masks }: TiffImages): Raster {
+export async function describeTiff(bytes: ByteSource): Promise<Raster> {
+  const { first, images, masks } = await readImages(bytes);
   const [layout] = images;
   const palette = readPalette(first, layout);
   return {

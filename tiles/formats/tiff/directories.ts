@@ -1,22 +1,21 @@
 // The tags of a TIFF file's images, as parsed by geotiff.
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
-import type { GeoTIFF, ImageFileDirectory } from "geotiff";
+
+import type { ImageFileDirectory } from "geotiff";
 import { errorMessage, InputError } from "../../../core/errors.js";
 import type { ByteSource } from "../../bytes/byte-source.js";
-import type { NumberList } from "../../raster/stored-image.js";
+import { damagedError, truncatedError } from "../../bytes/byte-source.js";
 import { TAG } from "../../raster/tiff-tags.js";
-import { truncatedError } from "./number-table.js";
+import { loadGeotiff } from "./load-geotiff.js";
+import type { NumberList } from "./number-table.js";
 
-/** Later ones, such as the pages of a time series, are not looked at. */
+/** Later directories, such as the pages of a time series, are ignored. */
 const MAX_DIRECTORIES = 128;
 const MAX_TAG_BYTES = 64 * 2 ** 20;
 /** geotiff reads this far without knowing how long a directory is, which may be past the end of the file. */
 const BLIND_READ_BYTES = 4048;
-const BIG_TIFF_VERSION = 43;
 const BLOCK_TABLES: number[] = [TAG.stripOffsets, TAG.stripByteCounts, TAG.tileOffsets, TAG.tileByteCounts];
 
-type Parser = new (source: object, littleEndian: boolean, bigTiff: boolean) => GeoTIFF["parser"];
+type Slice = { offset: number; length: number };
 
 export interface Directory {
   littleEndian: boolean;
@@ -26,28 +25,28 @@ export interface Directory {
   blockTable(tag: number): NumberList;
 }
 
-export function damagedError(bytes: ByteSource, cause: string): InputError {
-  return new InputError(`${bytes.file.name} is damaged: ${cause}. Copy or export it again.`);
-}
-
-/** Past the end of the file there are zeros. */
+/** Pads a read past the end of the file with zeros. */
 async function readPadded(bytes: ByteSource, offset: number, length: number): Promise<ArrayBuffer> {
   const { size } = bytes.file;
-  if (length > MAX_TAG_BYTES) throw damagedError(bytes, `a tag claims more than ${MAX_TAG_BYTES} bytes`);
+  if (length > MAX_TAG_BYTES) throw damagedError(bytes.file, `a tag claims more than ${MAX_TAG_BYTES} bytes`);
   if (offset >= size || offset + length > size + BLIND_READ_BYTES)
-    throw truncatedError(bytes, offset + length);
+    throw truncatedError(bytes.file, offset + length);
   const padded = new Uint8Array(length);
   padded.set(await bytes.read(offset, Math.min(length, size - offset)));
   return padded.buffer;
 }
 
+/**
+ * geotiff defers an array that lies far from its directory. Its own loaders read that as little-endian, whatever
+ * the file's byte order, and give no position that another thread could read from. So this uses the fields of
+ * its DeferredArray, which are typed but not documented: the version is pinned, and directories.test.ts holds them.
+ */
 async function readTag(bytes: ByteSource, tags: ImageFileDirectory, tag: number): Promise<unknown> {
   const deferred = tags.deferredArrays.get(tag);
   if (!deferred) return tags.loadValue(tag as never);
   const { arrayOffset, itemSize, length, data, littleEndian } = deferred;
   if (BLOCK_TABLES.includes(tag)) return { offset: arrayOffset, itemBytes: itemSize, length };
   if (!ArrayBuffer.isView(data)) return undefined;
-  // geotiff would load this array as little-endian, whatever the file's byte order.
   const stored = Buffer.from(await readPadded(bytes, arrayOffset, itemSize * length));
   const swaps: Record<number, () => Buffer> = { 2: stored.swap16, 4: stored.swap32, 8: stored.swap64 };
   if (!littleEndian) swaps[itemSize]?.call(stored);
@@ -78,40 +77,35 @@ async function toDirectory(
   };
 }
 
-/**
- * geotiff's entry point also loads its HTTP clients and its workers, which takes ten times as long as the
- * parser alone. That is no export of the package, whose version is therefore pinned.
- */
-function loadParser(): Parser {
-  const require = createRequire(import.meta.url);
-  return require(join(dirname(require.resolve("geotiff")), "imagefiledirectory.js")).ImageFileDirectoryParser;
-}
-
 export async function readDirectories(bytes: ByteSource): Promise<Directory[]> {
-  const source = {
-    fetch: (slices: { offset: number; length: number }[]) =>
-      Promise.all(slices.map((slice) => readPadded(bytes, slice.offset, slice.length))),
-  };
-  const header = new DataView(await readPadded(bytes, 0, 16));
-  const littleEndian = header.getUint8(0) === "I".charCodeAt(0);
-  const bigTiff = header.getUint16(2, littleEndian) === BIG_TIFF_VERSION;
-  const firstOffset = bigTiff
-    ? Number(header.getBigUint64(8, littleEndian))
-    : header.getUint32(4, littleEndian);
-  const parser = new (loadParser())(source, littleEndian, bigTiff);
+  const { GeoTIFF } = await loadGeotiff();
+  const fetchSlice = async (slice: Slice): Promise<Slice & { data: ArrayBuffer }> => ({
+    ...slice,
+    data: await readPadded(bytes, slice.offset, slice.length),
+  });
   try {
+    const tiff = await GeoTIFF.fromSource({
+      fileSize: bytes.file.size,
+      fetchSlice,
+      fetch: (slices) => Promise.all(slices.map(async (slice) => (await fetchSlice(slice)).data)),
+      close: async () => {},
+    });
     const directories: Directory[] = [];
-    const seen = new Set<number>();
-    for (let offset = firstOffset; offset !== 0 && !seen.has(offset) && seen.size < MAX_DIRECTORIES; ) {
+    // geotiff's own getImageCount never returns from a chain of directories that loops.
+    const seen = new Set([0]);
+    for (let offset = tiff.firstIFDOffset; !seen.has(offset) && directories.length < MAX_DIRECTORIES; ) {
       seen.add(offset);
-      const tags = await parser.parseFileDirectoryAt(offset);
-      directories.push(await toDirectory(bytes, tags, littleEndian));
+      const tags = await tiff.requestIFD(directories.length);
+      directories.push(await toDirectory(bytes, tags, tiff.littleEndian));
       offset = tags.nextIFDByteOffset;
     }
-    if (directories.length === 0) throw damagedError(bytes, "it holds no image");
+    if (directories.length === 0) throw damagedError(bytes.file, "it holds no image");
     return directories;
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw damagedError(bytes, `its TIFF tags cannot be read, or it is truncated (${errorMessage(error)})`);
+    throw damagedError(
+      bytes.file,
+      `its TIFF tags cannot be read, or it is truncated (${errorMessage(error)})`,
+    );
   }
 }

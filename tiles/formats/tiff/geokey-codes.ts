@@ -1,4 +1,4 @@
-// The GeoKeys of GeoTIFF 1.1 (OGC 19-008r4).
+// The GeoKeys of GeoTIFF 1.1 (OGC 19-008r4), for reading and for writing.
 import type { Role } from "../../../core/crs/methods.js";
 
 export const KEY = {
@@ -23,6 +23,25 @@ export const KEY = {
   method: 3075,
   lengthUnit: 3076,
   lengthUnitMetres: 3077,
+  parallel1: 3078,
+  parallel2: 3079,
+  originLongitude: 3080,
+  originLatitude: 3081,
+  falseEasting: 3082,
+  falseNorthing: 3083,
+  falseOriginLongitude: 3084,
+  falseOriginLatitude: 3085,
+  falseOriginEasting: 3086,
+  falseOriginNorthing: 3087,
+  centerLongitude: 3088,
+  centerLatitude: 3089,
+  centerEasting: 3090,
+  centerNorthing: 3091,
+  originScale: 3092,
+  centerScale: 3093,
+  azimuth: 3094,
+  poleLongitude: 3095,
+  gridAngle: 3096,
 } as const;
 
 export const USER_DEFINED = 32767;
@@ -33,44 +52,58 @@ export const WKT_CITATION = "ESRI PE String = ";
 
 /** Writers differ in whether they call an origin natural, false or the centre, so the first key present counts. */
 export const PARAMETER_KEYS: Partial<Record<Role, number[]>> = {
-  parallel1: [3078],
-  parallel2: [3079],
-  longitude: [3080, 3084, 3088, 3095],
-  latitude: [3081, 3085, 3089],
-  easting: [3082, 3086, 3090],
-  northing: [3083, 3087, 3091],
-  scale: [3092, 3093],
-  azimuth: [3094],
-  gridAngle: [3096],
+  parallel1: [KEY.parallel1],
+  parallel2: [KEY.parallel2],
+  longitude: [KEY.originLongitude, KEY.falseOriginLongitude, KEY.centerLongitude, KEY.poleLongitude],
+  latitude: [KEY.originLatitude, KEY.falseOriginLatitude, KEY.centerLatitude],
+  easting: [KEY.falseEasting, KEY.falseOriginEasting, KEY.centerEasting],
+  northing: [KEY.falseNorthing, KEY.falseOriginNorthing, KEY.centerNorthing],
+  scale: [KEY.originScale, KEY.centerScale],
+  azimuth: [KEY.azimuth],
+  gridAngle: [KEY.gridAngle],
 };
 
-/** The values of the method key, by the names of core/crs/methods.ts. */
-export const METHOD_NAMES: Record<number, string | undefined> = {
-  1: "Transverse Mercator",
-  3: "Hotine Oblique Mercator",
-  4: "Laborde Oblique Mercator",
-  5: "Swiss Oblique Cylindrical",
-  7: "Mercator",
-  8: "Lambert Conformal Conic 2SP",
-  9: "Lambert Conformal Conic 1SP",
-  10: "Lambert Azimuthal Equal Area",
-  11: "Albers",
-  12: "Azimuthal Equidistant",
-  13: "Equidistant Conic",
-  14: "Stereographic",
-  15: "Polar Stereographic",
-  16: "Oblique Stereographic",
-  17: "Equirectangular",
-  18: "Cassini",
-  19: "Gnomonic",
-  20: "Miller Cylindrical",
-  21: "Orthographic",
-  22: "Polyconic",
-  23: "Robinson",
-  24: "Sinusoidal",
-  25: "Van der Grinten",
-  26: "New Zealand Map Grid",
-  27: "Transverse Mercator South Orientated",
-  28: "Cylindrical Equal Area",
-  9815: "Hotine Oblique Mercator Azimuth Center",
+const PARALLELS = { lat_1: KEY.parallel1, lat_2: KEY.parallel2 };
+const FALSE_OFFSET = { x_0: KEY.falseEasting, y_0: KEY.falseNorthing };
+const NATURAL_ORIGIN = { ...FALSE_OFFSET, lon_0: KEY.originLongitude, lat_0: KEY.originLatitude };
+const CENTER = { ...FALSE_OFFSET, lon_0: KEY.centerLongitude, lat_0: KEY.centerLatitude };
+const FALSE_ORIGIN = {
+  lon_0: KEY.falseOriginLongitude,
+  lat_0: KEY.falseOriginLatitude,
+  x_0: KEY.falseOriginEasting,
+  y_0: KEY.falseOriginNorthing,
+};
+
+/**
+ * By the value of the method key, its name in core/crs/methods.ts. A method that is also written has its PROJ name
+ * and the key of each PROJ parameter. Any other projection is written as WKT.
+ */
+export const METHODS: Record<number, [name: string, proj?: string, keys?: Record<string, number>]> = {
+  1: ["Transverse Mercator", "tmerc", { ...NATURAL_ORIGIN, k: KEY.originScale }],
+  3: ["Hotine Oblique Mercator"],
+  4: ["Laborde Oblique Mercator"],
+  5: ["Swiss Oblique Cylindrical"],
+  7: ["Mercator"],
+  8: ["Lambert Conformal Conic 2SP", "lcc", { ...PARALLELS, ...FALSE_ORIGIN }],
+  9: ["Lambert Conformal Conic 1SP"],
+  10: ["Lambert Azimuthal Equal Area", "laea", CENTER],
+  11: ["Albers", "aea", { ...PARALLELS, ...NATURAL_ORIGIN }],
+  12: ["Azimuthal Equidistant", "aeqd", CENTER],
+  13: ["Equidistant Conic"],
+  14: ["Stereographic"],
+  15: ["Polar Stereographic"],
+  16: ["Oblique Stereographic", "sterea", { ...NATURAL_ORIGIN, k: KEY.originScale }],
+  17: ["Equirectangular"],
+  18: ["Cassini"],
+  19: ["Gnomonic"],
+  20: ["Miller Cylindrical"],
+  21: ["Orthographic"],
+  22: ["Polyconic"],
+  23: ["Robinson"],
+  24: ["Sinusoidal", "sinu", { ...FALSE_OFFSET, lon_0: KEY.centerLongitude }],
+  25: ["Van der Grinten"],
+  26: ["New Zealand Map Grid"],
+  27: ["Transverse Mercator South Orientated"],
+  28: ["Cylindrical Equal Area"],
+  9815: ["Hotine Oblique Mercator Azimuth Center"],
 };

@@ -25,7 +25,7 @@ import type { ProjParameters } from "../../../core/crs/proj-string.js";
 import { rowOf } from "../../../core/crs/registry.js";
 import { InputError } from "../../../core/errors.js";
 import { TAG } from "../../raster/tiff-tags.js";
-import { KEY, METHOD_NAMES, MODEL, PARAMETER_KEYS, USER_DEFINED, WKT_CITATION } from "./geokey-codes.js";
+import { KEY, METHODS, MODEL, PARAMETER_KEYS, USER_DEFINED, WKT_CITATION } from "./geokey-codes.js";
 
 /** The three tags that hold the keys. An entry that points outside them counts as absent. */
 export class GeoKeys {
@@ -117,10 +117,8 @@ function readProjection(keys: GeoKeys, name: string, unit: Unit): ProjParameters
     const size = role === "azimuth" ? 1 : sizes[kindOf(role)];
     if (present.length > 0) values[role] = (present.find(Boolean) ?? 0) * size;
   }
-  const projection = projectionOf(METHOD_NAMES[method] ?? "", {
-    ...values,
-    scale: values.scale || undefined,
-  });
+  values.scale ||= undefined;
+  const projection = projectionOf(METHODS[method]?.[0] ?? "", values);
   if (!projection) throw unsupportedMethod(name, `GeoTIFF method ${method}`);
   return projection;
 }
@@ -145,15 +143,8 @@ function geographicCrs(keys: GeoKeys): Crs | undefined {
   const geodetic = readGeodetic(keys);
   if (!geodetic) return code ? crsFromEpsg(code) : undefined;
   const name = base?.name ?? citedName(keys, "GCS Name") ?? (keys.text(KEY.geographicCitation) || "unnamed");
-  return toCrs(
-    identify({
-      name,
-      epsg: base?.epsg,
-      geodetic,
-      unit: angleUnit(keys) ?? base?.unit ?? DEGREE,
-      northFirst: false,
-    }),
-  );
+  const unit = angleUnit(keys) ?? base?.unit ?? DEGREE;
+  return toCrs(identify({ name, epsg: base?.epsg, geodetic, unit, northFirst: false }));
 }
 
 /** Gives undefined where the keys name no CRS, and throws an InputError where they name one that cannot be used. */

@@ -11,7 +11,7 @@ function readPlacement(directory: Directory): Georeference {
   const [scaleX, scaleY] = directory.numbers(TAG.pixelScale);
   const matrix = directory.numbers(TAG.transformation);
   if (scaleX && scaleY && ties.length >= 6) {
-    // Like GDAL, take a negative y scale as the slip that it nearly always is. South-up files use the matrix.
+    // Like GDAL, take a negative y scale as a mistake, which it nearly always is. South-up files use the matrix.
     const fromTie = toGeoTransform([ties[3], scaleX, 0, ties[4], 0, -Math.abs(scaleY)]);
     return { geoTransform: fromTie && toGeoTransform(movedOrigin(fromTie, -ties[0], -ties[1])) };
   }

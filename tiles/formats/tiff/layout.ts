@@ -1,18 +1,21 @@
 // How one image of a TIFF file is stored, checked so that reading it can trust every number.
+
 import { InputError } from "../../../core/errors.js";
-import { type ByteSource, isUrl } from "../../bytes/byte-source.js";
+import { isUrl } from "../../../core/io/url.js";
+import { type ByteSource, damagedError, truncatedError } from "../../bytes/byte-source.js";
+import type { StoredImage } from "../../raster/raster.js";
 import { SAMPLE_ARRAYS, type SampleType, sampleBytes } from "../../raster/sample-types.js";
-import type { NumberList, TiffLayout } from "../../raster/stored-image.js";
 import { COMPRESSION, type Compression, PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "../../raster/tiff-tags.js";
-import { type Directory, damagedError } from "./directories.js";
-import { NumberTable, truncatedError } from "./number-table.js";
+import type { Directory } from "./directories.js";
+import { type NumberList, NumberTable } from "./number-table.js";
 
 export const MAX_BLOCK_BYTES = 2 ** 30;
 const MAX_BLOCKS = 2 ** 26;
 /** Uncompressed strips are read as if they were tiles of this size, so that a window never costs whole rows. */
 const PLAIN_BLOCK = { width: 2048, height: 32 };
-/** Of a file on a server only the last blocks are checked, to spare a download of all its offsets. */
+/** In a remote file only the last blocks are checked, to avoid downloading all of its offsets. */
 const REMOTE_BLOCKS_CHECKED = 4096;
+const CODEC_TAGS = [TAG.fillOrder, TAG.faxOptions, TAG.jpegTables, TAG.subsampling, TAG.lercParameters];
 const OLD_DEFLATE = 32946;
 const OTHER_COMPRESSIONS: Record<number, string> = {
   6: "old-style JPEG",
@@ -22,6 +25,20 @@ const OTHER_COMPRESSIONS: Record<number, string> = {
   52546: "JPEG XL",
 };
 
+export interface TiffLayout extends StoredImage {
+  littleEndian: boolean;
+  planar: boolean;
+  photometric: number;
+  compression: Compression;
+  predictor: number;
+  /** Absent for tiles. */
+  rowsPerStrip?: number;
+  offsets: NumberList;
+  byteCounts: NumberList;
+  /** Tags that only the codec needs, by number. */
+  codecTags: Record<number, number[]>;
+}
+
 function unsupported(bytes: ByteSource, what: string): InputError {
   return new InputError(
     `${bytes.file.name} has ${what}, which mapsift does not read. Export it as a plain GeoTIFF, with Deflate or LZW compression.`,
@@ -29,9 +46,8 @@ function unsupported(bytes: ByteSource, what: string): InputError {
 }
 
 function readCompression(bytes: ByteSource, code: number): Compression {
-  const known = Object.entries(COMPRESSION).find(
-    ([, value]) => value === (code === OLD_DEFLATE ? COMPRESSION.Deflate : code),
-  );
+  if (code === OLD_DEFLATE) return "Deflate";
+  const known = Object.entries(COMPRESSION).find(([, value]) => value === code);
   if (!known) throw unsupported(bytes, `${OTHER_COMPRESSIONS[code] ?? `type ${code}`} compression`);
   return known[0] as Compression;
 }
@@ -58,9 +74,14 @@ export function hasPlainStrips(layout: TiffLayout): boolean {
   );
 }
 
-/** The bytes that so many pixels of a row take before decoding. */
-export function storedRowBytes(layout: TiffLayout, pixels: number): number {
-  return Math.ceil((pixels * (layout.planar ? 1 : layout.bandCount) * layout.bits) / 8);
+/** The bands that one block holds. */
+export function blockBands(layout: TiffLayout): number {
+  return layout.planar ? 1 : layout.bandCount;
+}
+
+/** The bytes that so many pixels of a row take once decompressed, before they are widened to `sampleType`. */
+export function storedRowBytes(layout: TiffLayout, pixels = layout.blockWidth): number {
+  return Math.ceil((pixels * blockBands(layout) * layout.bits) / 8);
 }
 
 function storedBlockCount(layout: TiffLayout): number {
@@ -70,9 +91,8 @@ function storedBlockCount(layout: TiffLayout): number {
 }
 
 function checkLayout(bytes: ByteSource, layout: TiffLayout): void {
-  const { blockWidth, blockHeight, bandCount, bits, compression, predictor } = layout;
-  const blockBytes =
-    blockWidth * blockHeight * (layout.planar ? 1 : bandCount) * sampleBytes(layout.sampleType);
+  const { blockWidth, blockHeight, bits, compression, predictor, offsets, byteCounts } = layout;
+  const blockBytes = blockWidth * blockHeight * blockBands(layout) * sampleBytes(layout.sampleType);
   if (blockBytes > MAX_BLOCK_BYTES) {
     throw new InputError(
       `${bytes.file.name} is stored in blocks of ${blockWidth} x ${blockHeight} pixels, each over the limit of 1 GiB. Export it as a tiled GeoTIFF.`,
@@ -83,11 +103,8 @@ function checkLayout(bytes: ByteSource, layout: TiffLayout): void {
     throw new InputError(
       `${bytes.file.name} has more than ${MAX_BLOCKS} blocks. Export it with larger tiles.`,
     );
-  const listed = Math.min(
-    layout.offsets.length,
-    hasPlainStrips(layout) ? Infinity : layout.byteCounts.length,
-  );
-  if (listed < blocks) throw damagedError(bytes, `it lists ${listed} of its ${blocks} blocks`);
+  const listed = Math.min(offsets.length, hasPlainStrips(layout) ? Infinity : byteCounts.length);
+  if (listed < blocks) throw damagedError(bytes.file, `it lists ${listed} of its ${blocks} blocks`);
   if ((compression === "JPEG" || compression === "WebP") && bits !== 8)
     throw unsupported(bytes, `${bits}-bit ${compression}`);
   const fitsPredictor = predictor === 3 ? bits % 8 === 0 : predictor === 2 && [8, 16, 32, 64].includes(bits);
@@ -111,31 +128,30 @@ async function checkBlocksPresent(bytes: ByteSource, layout: TiffLayout): Promis
     const length = isPlain ? rows * storedRowBytes(layout, layout.width) : byteCounts.at(block);
     if (offsets.at(block) !== 0) end = Math.max(end, offsets.at(block) + length);
   }
-  if (!(end <= bytes.file.size)) throw truncatedError(bytes, end);
+  if (!(end <= bytes.file.size)) throw truncatedError(bytes.file, end);
 }
 
 export async function readLayout(bytes: ByteSource, directory: Directory): Promise<TiffLayout> {
-  const count = (tag: number, fallback = 0, most = 2 ** 31 - 1): number => {
+  const count = (tag: number, fallback = 0, max = 2 ** 31 - 1): number => {
     const [value = fallback] = directory.numbers(tag);
-    if (Number.isInteger(value) && value >= 1 && value <= most) return value;
-    throw damagedError(bytes, `TIFF tag ${tag} is missing or out of range, or the file is truncated`);
+    if (Number.isInteger(value) && value >= 1 && value <= max) return value;
+    throw damagedError(bytes.file, `TIFF tag ${tag} is missing or out of range, or the file is truncated`);
   };
   const table = (tileTag: number, stripTag: number): NumberList => {
     const list = directory.blockTable(directory.blockTable(tileTag).length > 0 ? tileTag : stripTag);
     if (Array.isArray(list) && !list.every((item) => Number.isInteger(item) && item >= 0))
-      throw damagedError(bytes, "its block offsets are not whole numbers");
+      throw damagedError(bytes.file, "its block offsets are not whole numbers");
     return list;
   };
-  const [width, height, bandCount] = [
-    count(TAG.width),
-    count(TAG.height),
-    count(TAG.samplesPerPixel, 1, 65535),
-  ];
+  const [width, height] = [count(TAG.width), count(TAG.height)];
+  const bandCount = count(TAG.samplesPerPixel, 1, 65535);
   const [bits, sampleType] = readSampleType(bytes, directory);
   const compression = readCompression(bytes, count(TAG.compression, COMPRESSION.none));
   const isTiled = directory.numbers(TAG.tileWidth).length > 0;
   const rowsPerStrip = isTiled ? undefined : Math.min(height, count(TAG.rowsPerStrip, height, Infinity));
-  const codecTags = [TAG.fillOrder, TAG.faxOptions, TAG.jpegTables, TAG.subsampling, TAG.lercParameters];
+  // Other codecs ignore the predictor tag, and some writers set it all the same.
+  const usesPredictor = ["LZW", "Deflate", "ZSTD"].includes(compression);
+  const codecTags = CODEC_TAGS.map((tag) => [tag, directory.numbers(tag)] as const);
   const layout: TiffLayout = {
     format: "GeoTIFF",
     file: bytes.file,
@@ -152,17 +168,10 @@ export async function readLayout(bytes: ByteSource, directory: Directory): Promi
     photometric:
       directory.numbers(TAG.photometric)[0] ?? (bandCount >= 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.grey),
     compression,
-    // Other codecs ignore the tag, and some writers set it all the same.
-    predictor: ["LZW", "Deflate", "ZSTD"].includes(compression)
-      ? directory.numbers(TAG.predictor)[0] || 1
-      : 1,
+    predictor: (usesPredictor && directory.numbers(TAG.predictor)[0]) || 1,
     offsets: table(TAG.tileOffsets, TAG.stripOffsets),
     byteCounts: table(TAG.tileByteCounts, TAG.stripByteCounts),
-    codecTags: Object.fromEntries(
-      codecTags
-        .map((tag) => [tag, directory.numbers(tag)])
-        .filter(([, values]) => (values as number[]).length > 0),
-    ),
+    codecTags: Object.fromEntries(codecTags.filter(([, values]) => values.length > 0)),
   };
   if (layout.photometric > PHOTOMETRIC.yCbCr) throw unsupported(bytes, `colour model ${layout.photometric}`);
   if (hasPlainStrips(layout)) {

@@ -1,15 +1,16 @@
-import { InputError } from "../../../core/errors.js";
 import type { ByteSource } from "../../bytes/byte-source.js";
-import type { NumberList, StoredNumbers } from "../../raster/stored-image.js";
+import { truncatedError } from "../../bytes/byte-source.js";
 
 const PAGE_ITEMS = 4096;
 
-export function truncatedError(bytes: ByteSource, neededSize: number): InputError {
-  const { name, size } = bytes.file;
-  return new InputError(
-    `${name} is truncated: it ends after ${size} bytes, but needs at least ${neededSize}. Copy or download it again.`,
-  );
+/** An array of whole numbers that stays in the file, as the block offsets of a large image run to megabytes. */
+export interface StoredNumbers {
+  offset: number;
+  itemBytes: number;
+  length: number;
 }
+
+export type NumberList = number[] | StoredNumbers;
 
 /** Reads a list a page at a time. */
 export class NumberTable {
@@ -36,7 +37,7 @@ export class NumberTable {
 
   private async readPage({ offset, itemBytes, length }: StoredNumbers, first: number): Promise<Float64Array> {
     const end = offset + length * itemBytes;
-    if (end > this.bytes.file.size) throw truncatedError(this.bytes, end);
+    if (end > this.bytes.file.size) throw truncatedError(this.bytes.file, end);
     const page = new Float64Array(Math.min(PAGE_ITEMS, length - first));
     const stored = await this.bytes.read(offset + first * itemBytes, page.length * itemBytes);
     const view = new DataView(stored.buffer, stored.byteOffset, stored.length);

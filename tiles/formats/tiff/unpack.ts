@@ -2,10 +2,9 @@
 
 import { workspace } from "../../codecs/blocks/workspace.js";
 import { isFloat, sampleBytes } from "../../raster/sample-types.js";
-import type { TiffLayout } from "../../raster/stored-image.js";
-import { storedRowBytes } from "./layout.js";
+import { blockBands, storedRowBytes, type TiffLayout } from "./layout.js";
 
-/** Floats of 16 and 24 bits: a sign, an exponent of 5 or 7 bits, and the rest. */
+/** Floats of 16 and 24 bits: a sign, an exponent of 5 or 7 bits, and a fraction. */
 function smallFloat(stored: number, bits: number): number {
   const exponentBits = bits === 16 ? 5 : 7;
   const fractionBits = bits - 1 - exponentBits;
@@ -29,7 +28,7 @@ function widenFloats(stored: Buffer, output: Buffer, bits: number, littleEndian:
 
 function widenLongIntegers(stored: Buffer, output: Buffer, layout: TiffLayout, rowSamples: number): void {
   const { bits } = layout;
-  const rowBytes = storedRowBytes(layout, layout.blockWidth);
+  const rowBytes = storedRowBytes(layout);
   for (let index = 0; index < output.length / 8; index++) {
     const bit = (index % rowSamples) * bits;
     const start = Math.floor(index / rowSamples) * rowBytes + Math.floor(bit / 8);
@@ -42,30 +41,19 @@ function widenLongIntegers(stored: Buffer, output: Buffer, layout: TiffLayout, r
   }
 }
 
-function bufferAt(address: number, length: number): Buffer {
-  return Buffer.from(workspace().view(address, 0).buffer, address, length);
-}
-
 function widen(layout: TiffLayout, stored: number, address: number, rows: number): void {
   const { bits, sampleType } = layout;
-  const rowSamples = layout.blockWidth * (layout.planar ? 1 : layout.bandCount);
-  const input = bufferAt(stored, rows * storedRowBytes(layout, layout.blockWidth) + 9);
-  const output = bufferAt(address, rows * rowSamples * sampleBytes(sampleType));
+  const [size, isSigned] = [sampleBytes(sampleType), sampleType.startsWith("int")];
+  const rowSamples = layout.blockWidth * blockBands(layout);
+  // widenLongIntegers reads nine bytes at a time, which may run past the last row.
+  const input = workspace().buffer(stored, rows * storedRowBytes(layout) + 9);
+  const output = workspace().buffer(address, rows * rowSamples * size);
   if (isFloat(sampleType)) widenFloats(input, output, bits, layout.littleEndian || layout.predictor === 3);
   else if (bits > 32) widenLongIntegers(input, output, layout, rowSamples);
-  else
-    workspace().kernels.unpackBits(
-      stored,
-      address,
-      rowSamples,
-      rows,
-      bits,
-      sampleBytes(sampleType),
-      sampleType.startsWith("int"),
-    );
+  else workspace().kernels.unpackBits(stored, address, rowSamples, rows, bits, size, isSigned);
 }
 
-/** Has `decompress` write the stored rows of a block somewhere, and leaves their samples at `address`. */
+/** Leaves a block's samples at `address`. `decompress` writes its stored rows at the address that it is given. */
 export function unpackBlock(
   layout: TiffLayout,
   address: number,
@@ -74,12 +62,12 @@ export function unpackBlock(
 ): void {
   const space = workspace();
   const { kernels } = space;
-  const rowBytes = storedRowBytes(layout, layout.blockWidth);
+  const rowBytes = storedRowBytes(layout);
   const isWidened = layout.bits !== 8 * sampleBytes(layout.sampleType);
   const stored = isWidened ? space.scratch(rowBytes * layout.blockHeight) : address;
   decompress(stored);
 
-  const bands = layout.planar ? 1 : layout.bandCount;
+  const bands = blockBands(layout);
   const size = layout.bits / 8;
   if (layout.predictor === 3) {
     kernels.undoFloatPredictor(stored, rowBytes, rows, size, bands, space.scratch(rowBytes));

@@ -1,4 +1,5 @@
-// How a picture too large for one request is divided. Pure geometry.
+// How an image too large for one request is divided. Pure geometry.
+import type { Bounds } from "../../../core/geo/extent.js";
 import type { GeoTransform, PixelWindow } from "../../raster/source.js";
 import { intersect } from "../../raster/source.js";
 
@@ -11,20 +12,20 @@ export interface BlockGrid {
   blockHeight: number;
   /** Pixels asked for around a block and then dropped, so that a label near its edge is drawn whole. */
   gutter: number;
-  /** For a service of fixed tiles, which are never cut short: where the picture starts in its first tile. */
+  /** For a service of fixed tiles, which are always whole: where the image starts in its first tile. */
   tileOffset?: [left: number, top: number];
 }
 
 export interface Block {
   column: number;
   row: number;
-  /** The part of the picture that the block supplies. */
+  /** The part of the image that the block supplies. */
   kept: PixelWindow;
   /** What the server is asked for. */
   requested: PixelWindow;
 }
 
-function wholePicture(grid: BlockGrid): PixelWindow {
+function wholeImage(grid: BlockGrid): PixelWindow {
   return { left: 0, top: 0, width: grid.width, height: grid.height };
 }
 
@@ -41,12 +42,12 @@ function blockAt(grid: BlockGrid, column: number, row: number): Block {
   return {
     column,
     row,
-    kept: intersect({ left, top, width, height }, wholePicture(grid)),
-    requested: tileOffset ? padded : intersect(padded, wholePicture(grid)),
+    kept: intersect({ left, top, width, height }, wholeImage(grid)),
+    requested: tileOffset ? padded : intersect(padded, wholeImage(grid)),
   };
 }
 
-export function* blocksIn(grid: BlockGrid, window = wholePicture(grid)): Generator<Block> {
+export function* blocksIn(grid: BlockGrid, window = wholeImage(grid)): Generator<Block> {
   const left = window.left + (grid.tileOffset?.[0] ?? 0);
   const top = window.top + (grid.tileOffset?.[1] ?? 0);
   const firstColumn = Math.floor(left / grid.blockWidth);
@@ -63,7 +64,7 @@ export function countBlocks(grid: BlockGrid): number {
 }
 
 /** x first. */
-export function boundsOfWindow(grid: BlockGrid, window: PixelWindow): [number, number, number, number] {
+export function boundsOfWindow(grid: BlockGrid, window: PixelWindow): Bounds {
   const [originX, pixelWidth, , originY, , pixelHeight] = grid.geoTransform;
   // Fifteen digits drop the rounding error of the sum, which would put 90 degrees past the pole.
   const x = (column: number): number => Number((originX + column * pixelWidth).toPrecision(15));

@@ -1,4 +1,4 @@
-// Reads downloaded blocks as one picture. It makes no request, so any thread or machine can open it.
+// Reads downloaded blocks as one image. It makes no request, so any thread or machine can open it.
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { LRUCache } from "lru-cache";

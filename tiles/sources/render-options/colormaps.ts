@@ -46,8 +46,8 @@ const NAMED_COLORS = new Map(
   }),
 );
 
-/** A stop lies at a value, or at a share of the stretch from 0 to 1. */
-export type Colormap = { at: number; isShare: boolean; color: number }[];
+/** A stop lies at a value, or at a fraction of the stretch from 0 to 1. */
+export type Colormap = { at: number; isFraction: boolean; color: number }[];
 
 function parseColor(text: string): number | undefined {
   const hex =
@@ -73,10 +73,10 @@ function readColorFile(path: string): Colormap {
     .flatMap((line, index) => {
       const [value, ...words] = line.trim().split(/[\s,:]+/);
       if (/^($|#|nv$|nodata$|interpolation$)/i.test(value)) return [];
-      const isShare = value.endsWith("%");
-      const at = isShare ? Number(value.slice(0, -1)) / 100 : Number(value);
+      const isFraction = value.endsWith("%");
+      const at = isFraction ? Number(value.slice(0, -1)) / 100 : Number(value);
       const color = words.length === 1 ? parseColor(words[0]) : parseChannels(words);
-      if (Number.isFinite(at) && color !== undefined) return { at, isShare, color };
+      if (Number.isFinite(at) && color !== undefined) return { at, isFraction, color };
       throw new UsageError(
         `Line ${index + 1} of ${path} must be a value and a colour, such as "500 34 139 34".`,
       );
@@ -97,14 +97,14 @@ export function parseColormap(text: string): Colormap {
   }
   return colors.map((color, index) => ({
     at: index / (colors.length - 1),
-    isShare: true,
+    isFraction: true,
     color: color as number,
   }));
 }
 
-export function toStops(colormap: Colormap, [least, most]: StretchRange): ColorStop[] {
+export function toStops(colormap: Colormap, [min, max]: StretchRange): ColorStop[] {
   const stops = colormap.map(
-    ({ at, isShare, color }): ColorStop => [isShare ? least + at * (most - least) : at, color],
+    ({ at, isFraction, color }): ColorStop => [isFraction ? min + at * (max - min) : at, color],
   );
   return stops.sort((a, b) => a[0] - b[0]);
 }
@@ -120,12 +120,12 @@ export function colorAt(stops: ColorStop[], value: number): number {
     if (stops[middle][0] <= value) low = middle;
     else high = middle;
   }
-  const share = (value - stops[low][0]) / (stops[high][0] - stops[low][0]);
+  const fraction = (value - stops[low][0]) / (stops[high][0] - stops[low][0]);
   let color = 0;
   for (let shift = 0; shift < 32; shift += 8) {
     const from = (stops[low][1] >>> shift) & 255;
     const to = (stops[high][1] >>> shift) & 255;
-    color |= (from + share * (to - from) + 0.5) << shift;
+    color |= (from + fraction * (to - from) + 0.5) << shift;
   }
   return color;
 }

@@ -1,5 +1,4 @@
 // Turns windows of samples into RGBA, in the workspace.
-
 import { workspace } from "../../codecs/blocks/workspace.js";
 import type { Raster } from "../../raster/raster.js";
 import { packColor } from "../../raster/raster.js";
@@ -12,44 +11,45 @@ export type Painter = (samples: number, rgba: number, count: number) => void;
 
 const OPAQUE = 0xff000000;
 
-export function bandsToRead(look: RenderOptions): number[] {
-  return look.alpha ? [...look.bands, look.alpha.band] : look.bands;
+export function bandsToRead(options: RenderOptions): number[] {
+  return options.alpha ? [...options.bands, options.alpha.band] : options.bands;
 }
 
 /** Nodata hides a pixel only where all the bands shown hold it, so that pure red survives a nodata of 0. */
-function nodataOf(raster: Raster, look: RenderOptions): number[] | undefined {
-  const values = look.bands.map((band) =>
+function nodataOf(raster: Raster, options: RenderOptions): number[] | undefined {
+  const values = options.bands.map((band) =>
     nodataValue(raster.bands[band].nodata, raster.levels[0].image.sampleType),
   );
   return values.includes(undefined) ? undefined : (values as number[]);
 }
 
-export function isOpaque(raster: Raster, look: RenderOptions): boolean {
+export function isOpaque(raster: Raster, options: RenderOptions): boolean {
   const { image, mask } = raster.levels[0];
-  if (look.alpha || mask || nodataOf(raster, look) || isFloat(image.sampleType)) return false;
-  if (look.usesPalette && raster.palette)
+  if (options.alpha || mask || nodataOf(raster, options) || isFloat(image.sampleType)) return false;
+  if (options.usesPalette && raster.palette)
     return raster.palette.length >= 2 ** image.bits && raster.palette.every((color) => color >= OPAQUE);
-  return look.stops?.every(([, color]) => color >= OPAQUE) ?? true;
+  return options.stops?.every(([, color]) => color >= OPAQUE) ?? true;
 }
 
 /** Gives the colour of the pixel whose samples start at an index. `gain` undoes premultiplied alpha. */
-type Colorer = (values: NumberArray, at: number, gain: number) => number;
+type PixelColor = (values: NumberArray, at: number, gain: number) => number;
 
-function colorer(raster: Raster, look: RenderOptions): Colorer {
-  const { stops } = look;
+function pixelColor(raster: Raster, options: RenderOptions): PixelColor {
+  const { stops } = options;
   const { palette } = raster;
   if (stops) return (values, at) => colorAt(stops, values[at]);
-  if (look.usesPalette && palette) return (values, at) => palette[values[at]] ?? 0;
+  if (options.usesPalette && palette) return (values, at) => palette[values[at]] ?? 0;
 
-  const ranges = look.ranges ?? look.bands.map(() => [0, 255]);
-  const starts = Float64Array.from(ranges, ([least]) => least);
-  const scales = Float64Array.from(ranges, ([least, most]) => 255 / (most - least));
+  const ranges = options.ranges ?? options.bands.map(() => [0, 255]);
+  const starts = Float64Array.from(ranges, ([min]) => min);
+  const scales = Float64Array.from(ranges, ([min, max]) => 255 / (max - min));
   const level = (value: number, band: number): number => {
     const stretched = (value - starts[band]) * scales[band] + 0.5;
     return stretched >= 255 ? 255 : stretched > 0 ? stretched | 0 : 0;
   };
-  if (look.bands.length === 1) return (values, at, gain) => (level(values[at] * gain, 0) * 0x010101) | OPAQUE;
-  if (look.bands.length === 3) {
+  if (options.bands.length === 1)
+    return (values, at, gain) => (level(values[at] * gain, 0) * 0x010101) | OPAQUE;
+  if (options.bands.length === 3) {
     return (values, at, gain) =>
       level(values[at] * gain, 0) |
       (level(values[at + 1] * gain, 1) << 8) |
@@ -63,16 +63,16 @@ function colorer(raster: Raster, look: RenderOptions): Colorer {
   };
 }
 
-/** Handles every look and sample type. */
+/** Handles all render options and every sample type. */
 function generalPainter(
   raster: Raster,
-  look: RenderOptions,
+  options: RenderOptions,
 ): (values: NumberArray, pixels: Int32Array) => void {
-  const colorOf = colorer(raster, look);
-  const bandCount = look.bands.length;
-  const step = bandsToRead(look).length;
-  const nodata = Float64Array.from(nodataOf(raster, look) ?? look.bands.map(() => Number.NaN));
-  const opaque = look.alpha?.opaque;
+  const colorOf = pixelColor(raster, options);
+  const bandCount = options.bands.length;
+  const step = bandsToRead(options).length;
+  const nodata = Float64Array.from(nodataOf(raster, options) ?? options.bands.map(() => Number.NaN));
+  const opaque = options.alpha?.opaque;
   return (values, pixels) => {
     for (let pixel = 0, at = 0; pixel < pixels.length; pixel++, at += step) {
       let hasData = false;
@@ -81,33 +81,33 @@ function generalPainter(
         hasData ||= values[at + band] !== nodata[band];
         hasNaN ||= Number.isNaN(values[at + band]);
       }
-      const cover = opaque === undefined ? 1 : Math.min(1, values[at + bandCount] / opaque);
+      const opacity = opaque === undefined ? 1 : Math.min(1, values[at + bandCount] / opaque);
       const color =
-        hasData && !hasNaN && cover > 0 ? colorOf(values, at, raster.premultiplied ? 1 / cover : 1) : 0;
-      const alpha = ((color >>> 24) * cover + 0.5) | 0;
+        hasData && !hasNaN && opacity > 0 ? colorOf(values, at, raster.premultiplied ? 1 / opacity : 1) : 0;
+      const alpha = ((color >>> 24) * opacity + 0.5) | 0;
       pixels[pixel] = alpha > 0 ? (color & 0xffffff) | (alpha << 24) : 0;
     }
   };
 }
 
-export function createPainter(raster: Raster, look: RenderOptions): Painter {
+export function createPainter(raster: Raster, options: RenderOptions): Painter {
   const space = workspace();
   const { sampleType } = raster.levels[0].image;
-  const step = bandsToRead(look).length;
-  const isPlain = !look.ranges && !look.stops && !look.usesPalette && look.bands.length <= 3;
+  const step = bandsToRead(options).length;
+  const isPlain = !options.ranges && !options.stops && !options.usesPalette && options.bands.length <= 3;
   if (
     sampleType === "uint8" &&
     isPlain &&
-    (!look.alpha || (look.alpha.opaque === 255 && !raster.premultiplied))
+    (!options.alpha || (options.alpha.opaque === 255 && !raster.premultiplied))
   ) {
-    const nodata = nodataOf(raster, look);
+    const nodata = nodataOf(raster, options);
     const hidden = nodata && packColor(nodata[0], nodata[1] ?? nodata[0], nodata[2] ?? nodata[0]);
     return (samples, rgba, count) => {
       space.kernels.expandToRgba(samples, rgba, count, step);
       if (hidden !== undefined) space.kernels.clearValue(rgba, count, hidden);
     };
   }
-  const paint = generalPainter(raster, look);
+  const paint = generalPainter(raster, options);
   if (sampleType === "uint8" && step === 1) {
     const table = new Int32Array(256);
     paint(Uint8Array.from(table.keys()), table);

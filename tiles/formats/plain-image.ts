@@ -1,23 +1,21 @@
 // PNG, JPEG and WebP files, which sharp decodes from the top each time.
+
 import sharp, { type Sharp } from "sharp";
 import { errorMessage, InputError } from "../../core/errors.js";
-import { type ByteSource, isUrl } from "../bytes/byte-source.js";
+import { isUrl } from "../../core/io/url.js";
+import type { ByteSource } from "../bytes/byte-source.js";
 import { workspace } from "../codecs/blocks/workspace.js";
 import type { BlockDecoder, BlockImage } from "../raster/block-image.js";
-import type { BandRole, Raster } from "../raster/raster.js";
+import type { BandRole, Raster, StoredImage } from "../raster/raster.js";
 import { sampleBytes } from "../raster/sample-types.js";
-import type { PictureLayout } from "../raster/stored-image.js";
 
-/** A larger picture is cut into strips of this size, each of which costs a pass down to its rows. */
+/** A larger image is read in strips of this size. Each strip decodes all the rows above it again. */
 const STRIP_BYTES = 64 * 2 ** 20;
-const MAX_PICTURE_PIXELS = 2 ** 31;
+const MAX_PIXELS = 2 ** 31;
 const MAX_REMOTE_BYTES = 2 ** 30;
 const COLOR_ROLES: BandRole[] = ["red", "green", "blue", "alpha"];
 
-async function withPicture<Result>(
-  bytes: ByteSource,
-  use: (picture: Sharp) => Promise<Result>,
-): Promise<Result> {
+async function withSharp<Result>(bytes: ByteSource, use: (image: Sharp) => Promise<Result>): Promise<Result> {
   const { location, name, size } = bytes.file;
   if (isUrl(location) && size > MAX_REMOTE_BYTES)
     throw new InputError(`${name} is over 1 GiB and cannot be read in parts. Download it first.`);
@@ -31,15 +29,13 @@ async function withPicture<Result>(
   }
 }
 
-export async function describePicture(bytes: ByteSource, format: PictureLayout["format"]): Promise<Raster> {
-  const { width, height, channels, hasAlpha, depth, isPalette } = await withPicture(bytes, (picture) =>
-    picture.metadata(),
+export async function describePlainImage(bytes: ByteSource, format: string): Promise<Raster> {
+  const { width, height, channels, hasAlpha, depth, isPalette } = await withSharp(bytes, (image) =>
+    image.metadata(),
   );
   const { file } = bytes;
-  if (width * height > MAX_PICTURE_PIXELS) {
-    throw new InputError(
-      `${file.name} has more than ${MAX_PICTURE_PIXELS} pixels. Export it as a tiled GeoTIFF.`,
-    );
+  if (width * height > MAX_PIXELS) {
+    throw new InputError(`${file.name} has more than ${MAX_PIXELS} pixels. Export it as a tiled GeoTIFF.`);
   }
   // CMYK arrives as RGB, and grey with alpha as RGBA.
   const bandCount = hasAlpha ? 4 : channels === 1 ? 1 : 3;
@@ -59,18 +55,18 @@ export async function describePicture(bytes: ByteSource, format: PictureLayout["
   };
 }
 
-export function openPictureImage(layout: PictureLayout, bytes: ByteSource): BlockImage {
+export function openPlainImage(layout: StoredImage, bytes: ByteSource): BlockImage {
   const { width, height, blockHeight, bandCount } = layout;
-  const isDeep = layout.sampleType === "uint16";
-  const [grey, color] = isDeep ? (["grey16", "rgb16"] as const) : (["b-w", "srgb"] as const);
+  const is16Bit = layout.sampleType === "uint16";
+  const [gray, color] = is16Bit ? (["grey16", "rgb16"] as const) : (["b-w", "srgb"] as const);
 
   async function decodeStrip(strip: number): Promise<BlockDecoder> {
     const top = strip * blockHeight;
-    const samples = await withPicture(bytes, (picture) =>
-      picture
+    const samples = await withSharp(bytes, (image) =>
+      image
         .extract({ left: 0, top, width, height: Math.min(blockHeight, height - top) })
-        .toColorspace(bandCount < 3 ? grey : color)
-        .raw({ depth: isDeep ? "ushort" : "uchar" })
+        .toColorspace(bandCount < 3 ? gray : color)
+        .raw({ depth: is16Bit ? "ushort" : "uchar" })
         .toBuffer(),
     );
     return (address) => workspace().view(address, samples.length).set(samples);

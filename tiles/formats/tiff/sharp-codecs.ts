@@ -1,19 +1,16 @@
-// Blocks that sharp decodes, once they are dressed as files of their own.
+// Blocks that sharp decodes, each wrapped as a file of its own.
+
 import sharp, { type Sharp } from "sharp";
-import type { TiffLayout } from "../../raster/stored-image.js";
 import { COMPRESSION, PHOTOMETRIC, TAG } from "../../raster/tiff-tags.js";
 import type { LibraryCodec } from "./blocks.js";
 import { directoryBytes, type Field, headerBytes } from "./directory-bytes.js";
-import { storedRowBytes } from "./layout.js";
+import { blockBands, storedRowBytes, type TiffLayout } from "./layout.js";
 
 const START_OF_IMAGE = Buffer.from("ffd8", "hex");
 
 /** Tells the decoder whether the samples are YCbCr, which a JPEG stream inside a TIFF does not say. */
 function adobeMarker(isYCbCr: boolean): Buffer {
-  return Buffer.from(
-    `ffee000e${Buffer.from("Adobe").toString("hex")}006400000000${isYCbCr ? "01" : "00"}`,
-    "hex",
-  );
+  return Buffer.from(`\xff\xee\0\x0eAdobe\0\x64\0\0\0\0${isYCbCr ? "\x01" : "\0"}`, "latin1");
 }
 
 function open(layout: TiffLayout, file: Uint8Array): Sharp {
@@ -30,7 +27,7 @@ async function toSamples(layout: TiffLayout, image: Sharp, bands: number): Promi
 }
 
 function jpegCodec(layout: TiffLayout): LibraryCodec {
-  const bands = layout.planar ? 1 : layout.bandCount;
+  const bands = blockBands(layout);
   // The shared tables are a JPEG stream of their own, between a start and an end marker.
   const tables = Buffer.from(layout.codecTags[TAG.jpegTables]?.slice(2, -2) ?? []);
   const head = Buffer.concat([START_OF_IMAGE, adobeMarker(layout.photometric === PHOTOMETRIC.yCbCr), tables]);
@@ -38,7 +35,7 @@ function jpegCodec(layout: TiffLayout): LibraryCodec {
     const image = open(layout, Buffer.concat([head, compressed.subarray(START_OF_IMAGE.length)]));
     if (bands === 3) return toSamples(layout, image, bands);
     if (bands === 1) return toSamples(layout, image.toColorspace("b-w"), bands);
-    // Any four bands pass for CMYK, which is inverted after an Adobe marker.
+    // libjpeg reads any four bands as CMYK, and sharp inverts that after an Adobe marker.
     const samples = await toSamples(layout, image.pipelineColorspace("cmyk").toColorspace("cmyk"), bands);
     for (let index = 0; index < samples.length; index++) samples[index] ^= 255;
     return samples;
@@ -49,11 +46,8 @@ function jpegCodec(layout: TiffLayout): LibraryCodec {
 function webpCodec(layout: TiffLayout): LibraryCodec {
   return (compressed) => {
     const image = open(layout, compressed);
-    return toSamples(
-      layout,
-      layout.bandCount === 4 ? image.ensureAlpha() : image.removeAlpha(),
-      layout.bandCount,
-    );
+    const { bandCount } = layout;
+    return toSamples(layout, bandCount === 4 ? image.ensureAlpha() : image.removeAlpha(), bandCount);
   };
 }
 
@@ -83,24 +77,21 @@ function asTiff(layout: TiffLayout, compressed: Uint8Array, rows: number): Buffe
 /** The fax codings of scanned maps, packed back to the one bit a pixel that the layout states. */
 function faxCodec(layout: TiffLayout): LibraryCodec {
   const { blockWidth } = layout;
-  const rowBytes = storedRowBytes(layout, blockWidth);
+  const rowBytes = storedRowBytes(layout);
   return async (compressed, rows) => {
-    const grey = await toSamples(
-      layout,
-      open(layout, asTiff(layout, compressed, rows)).toColorspace("b-w"),
-      1,
-    );
+    const image = open(layout, asTiff(layout, compressed, rows));
+    const gray = await toSamples(layout, image.toColorspace("b-w"), 1);
     const packed = new Uint8Array(rowBytes * rows);
     for (let row = 0; row < rows; row++) {
       for (let column = 0; column < blockWidth; column++) {
-        packed[row * rowBytes + (column >> 3)] |= (grey[row * blockWidth + column] & 0x80) >> (column & 7);
+        packed[row * rowBytes + (column >> 3)] |= (gray[row * blockWidth + column] & 0x80) >> (column & 7);
       }
     }
     return packed;
   };
 }
 
-export function pictureCodec(layout: TiffLayout): LibraryCodec {
+export function sharpCodec(layout: TiffLayout): LibraryCodec {
   if (layout.compression === "JPEG") return jpegCodec(layout);
   if (layout.compression === "WebP") return webpCodec(layout);
   if (layout.compression.startsWith("CCITT")) return faxCodec(layout);

@@ -1,5 +1,4 @@
-// A spread of a raster's valid samples, from which a stretch is chosen without reading all of it.
-
+// A statistical sample of a raster's valid values, from which a stretch is chosen without reading all of it.
 import { workspace } from "../../codecs/blocks/workspace.js";
 import { SampleReader, type WindowAddresses } from "../../formats/samples.js";
 import type { Raster } from "../../raster/raster.js";
@@ -12,24 +11,24 @@ const MAX_PATCH_SIDE = 512;
 const MIN_LEVEL_PIXELS = 250_000;
 /** So many pixels are taken from a patch, if it has them. */
 const PIXELS_PER_PATCH = 4096;
-/** These are taken with none skipped, for a patch that holds no more. */
+/** The first values of a patch are taken with none skipped, in case it holds no more. */
 const FIRST_VALUES = 16;
 const MIN_VALUES = 100;
-/** The search for data in a void image ends with the first batch this large. */
+/** The search for data in an empty image ends with the first batch this large. */
 const LAST_BATCH_PATCHES = 2 ** 14;
-/** A step that visits patches in a scattered order. */
-const GOLDEN_SHARE = 0.618034;
+/** Stepping by this fraction of the patches visits them in an evenly scattered order. */
+const GOLDEN_RATIO = 0.618034;
 
-export interface Survey {
+interface ValueSample {
   values: number[];
-  greatestAlpha: number;
+  maxAlpha: number;
 }
 
-function greatestDivisor(a: number, b: number): number {
-  return b === 0 ? a : greatestDivisor(b, a % b);
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 
-/** Every patch of a level once, in batches that double in size. Each is spread all over, and sorted for files in strips. */
+/** Every patch of a level once, in batches that double in size. A batch is sorted by row, which suits files in strips. */
 function* patchBatches(
   { width, height, blockWidth }: RasterLevel,
   firstSize: number,
@@ -37,14 +36,11 @@ function* patchBatches(
   const side = blockWidth === MAX_PATCH_SIDE ? MAX_PATCH_SIDE : PATCH_SIDE;
   const across = Math.ceil(width / side);
   const count = across * Math.ceil(height / side);
-  let step = Math.ceil(count * GOLDEN_SHARE);
-  while (greatestDivisor(step, count) !== 1) step++;
+  let step = Math.ceil(count * GOLDEN_RATIO);
+  while (greatestCommonDivisor(step, count) !== 1) step++;
   let batch: PixelWindow[] = [];
-  for (
-    let done = 1, patch = count >> 1, size = firstSize;
-    done <= count;
-    done++, patch = (patch + step) % count
-  ) {
+  let size = firstSize;
+  for (let done = 1, patch = count >> 1; done <= count; done++, patch = (patch + step) % count) {
     const [left, top] = [(patch % across) * side, Math.floor(patch / across) * side];
     batch.push({ left, top, width: Math.min(side, width - left), height: Math.min(side, height - top) });
     if (batch.length < size && done < count) continue;
@@ -53,9 +49,9 @@ function* patchBatches(
   }
 }
 
-class Surveyor implements Survey {
+class Sampler implements ValueSample {
   values: number[] = [];
-  greatestAlpha = 0;
+  maxAlpha = 0;
   private readonly read: number[];
   private readonly nodata: (number | undefined)[];
 
@@ -70,18 +66,14 @@ class Surveyor implements Survey {
     );
   }
 
-  /** Void patches do not count, so that sparse data is found. */
-  async surveyLevel(reader: SampleReader, level: number, patches: number): Promise<void> {
+  /** Empty patches do not count, so that sparse data is found. */
+  async sampleLevel(reader: SampleReader, level: number, patches: number): Promise<void> {
     this.values = [];
     let filled = 0;
     for (const batch of patchBatches(this.raster.levels[level].image, patches)) {
       for (const window of batch) {
-        if (
-          await reader.read(level, window, this.read, (found) =>
-            this.add(found, window.width * window.height),
-          )
-        )
-          filled++;
+        const count = window.width * window.height;
+        if (await reader.read(level, window, this.read, (found) => this.add(found, count))) filled++;
       }
       if (filled * 4 >= patches || batch.length >= LAST_BATCH_PATCHES) return;
     }
@@ -91,10 +83,8 @@ class Surveyor implements Survey {
   private add({ samples, mask }: WindowAddresses, count: number): boolean {
     const { sampleType } = this.raster.levels[0].image;
     const { nodata, read } = this;
-    const values = asNumbers(
-      workspace().view(samples, count * read.length * sampleBytes(sampleType)),
-      sampleType,
-    );
+    const bytes = workspace().view(samples, count * read.length * sampleBytes(sampleType));
+    const values = asNumbers(bytes, sampleType);
     const valid = mask === undefined ? undefined : workspace().view(mask, count);
     const before = this.values.length;
     // Odd, so that the pixels taken do not line up in columns.
@@ -106,28 +96,28 @@ class Surveyor implements Survey {
         const value = values[pixel * read.length + band];
         if (value !== nodata[band] && Number.isFinite(value)) this.values.push(value);
       }
-      if (alpha > this.greatestAlpha) this.greatestAlpha = alpha;
+      if (alpha > this.maxAlpha) this.maxAlpha = alpha;
       pixel += this.values.length > known && known - before >= FIRST_VALUES ? step : 1;
     }
     return this.values.length > before;
   }
 }
 
-/** Reads about so many patches that hold data: of an overview, unless that has lost nearly all of it. */
-export async function surveyRaster(
+/** Reads about so many patches that hold data. It uses an overview, unless that has almost no valid values. */
+export async function sampleValues(
   raster: Raster,
   bands: number[],
   alphaBand: number | undefined,
   patches: number,
-): Promise<Survey> {
+): Promise<ValueSample> {
   const level = raster.levels.findLastIndex(({ image }) => image.width * image.height >= MIN_LEVEL_PIXELS);
-  const surveyor = new Surveyor(raster, bands, alphaBand);
+  const sampler = new Sampler(raster, bands, alphaBand);
   const reader = new SampleReader(raster);
   try {
-    if (level > 0) await surveyor.surveyLevel(reader, level, patches);
-    if (surveyor.values.length < MIN_VALUES) await surveyor.surveyLevel(reader, 0, patches);
+    if (level > 0) await sampler.sampleLevel(reader, level, patches);
+    if (sampler.values.length < MIN_VALUES) await sampler.sampleLevel(reader, 0, patches);
   } finally {
     await reader.close();
   }
-  return surveyor;
+  return sampler;
 }
