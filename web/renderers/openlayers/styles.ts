@@ -1,6 +1,7 @@
 // The base map, features and marks as OpenLayers styles. They match those of ../maplibre.
 import type { FeatureLike } from "ol/Feature.js";
 import type { StyleFunction } from "ol/style/Style.js";
+import type { Options as TextOptions } from "ol/style/Text.js";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
 import { textColorOn } from "../../../core/style/color.js";
 import {
@@ -34,6 +35,10 @@ function withOpacity(color: string, opacity: number): string {
 
 function fill(color: string): Fill {
   return new Fill({ color });
+}
+
+function haloedText(text: string, style: TextStyle, color: string, { halo }: theme.Palette): TextOptions {
+  return { text, font: font(style), fill: fill(color), stroke: stroke(halo, HALO_WIDTH) };
 }
 
 /**
@@ -76,11 +81,9 @@ export function nameStyle(palette: theme.Palette, zoomOf: ZoomOf): StyleFunction
     if (!kind || feature.get("from") > zoom) return undefined;
     if (kind === "country" && zoom >= theme.COUNTRY_NAMES_UNTIL_ZOOM) return undefined;
     const style = theme.NAME_STYLES[kind];
+    const name = kind === "country" ? feature.get("name").toUpperCase() : feature.get("name");
     const text = new Text({
-      text: kind === "country" ? feature.get("name").toUpperCase() : feature.get("name"),
-      font: font(style),
-      fill: fill(palette[style.color]),
-      stroke: stroke(palette.halo, HALO_WIDTH),
+      ...haloedText(name, style, palette[style.color], palette),
       padding: [4, 4, 4, 4],
     });
     return new Style({ text, zIndex: -kinds.indexOf(kind) });
@@ -88,16 +91,9 @@ export function nameStyle(palette: theme.Palette, zoomOf: ZoomOf): StyleFunction
 }
 
 function labelStyle(text: string, label: LabelStyle, palette: theme.Palette): Style {
-  return new Style({
-    text: new Text({
-      text: text.length > label.maxLength ? `${text.slice(0, label.maxLength - 1)}…` : text,
-      font: font(label),
-      textAlign: "left",
-      offsetX: 10,
-      fill: fill(palette.strongText),
-      stroke: stroke(palette.halo, HALO_WIDTH),
-    }),
-  });
+  const truncated = text.length > label.maxLength ? `${text.slice(0, label.maxLength - 1)}…` : text;
+  const options = haloedText(truncated, label, palette.strongText, palette);
+  return new Style({ text: new Text({ ...options, textAlign: "left", offsetX: 10 }) });
 }
 
 /** `type` is a geometry type, or the part of a polygon. `count` is given for a cluster. */
