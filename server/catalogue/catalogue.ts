@@ -1,15 +1,16 @@
 import type { Settings } from "../../core/settings/schema.js";
 import type { Database } from "../database/database.js";
-import { sql } from "../database/sql.js";
+import { builder, sql } from "../database/sql.js";
 import { readStoredKinds } from "./imported/attachments.js";
-import { readImported } from "./imported/imported.js";
+import { LAYERS_TABLE, readImported } from "./imported/imported.js";
 import { describeLayer, layerSettingsOf, type TableFacts } from "./layers/describe.js";
 import type { Catalogue, Layer } from "./layers/layer.js";
 import { createPublisher } from "./published/publisher.js";
+import { EDITS_TABLE } from "./published/relations.js";
 import { misspeltSettings } from "./settings-check.js";
 
 /** How often columns and published tables are read again, which no trigger reports. */
-const SURVEY_INTERVAL_MS = 2000;
+const REREAD_INTERVAL_MS = 2000;
 
 export interface CatalogueOptions {
   database(): Promise<Database>;
@@ -35,11 +36,13 @@ function shareRuns<Result>(run: () => Promise<Result>): () => Promise<Result> {
   };
 }
 
+/** Compiled once, as every request runs it. */
+const CHANGE_DIGEST = sql`select md5(string_agg(version::text, '' order by version)) as digest
+  from (${builder(LAYERS_TABLE).select("version").unionAll(builder(EDITS_TABLE).select("version"))}) as versions`;
+
 async function readChangeDigest(database: Database): Promise<string> {
   if (!database.hasCatalogue) return "";
-  const [{ digest }] = await database.query<{ digest: string | null }>(sql`
-    select md5(string_agg(version::text, '' order by version)) as digest
-    from (select version from mapsift_meta.layers union all select version from mapsift_meta.published_edits) as versions`);
+  const [{ digest }] = await database.query<{ digest: string | null }>(CHANGE_DIGEST);
   return digest ?? "";
 }
 
@@ -51,7 +54,7 @@ export function createCatalogue(options: CatalogueOptions): Catalogue {
   }
   const readPublished = createPublisher(options.publish, warnOnce);
   let layers = new Map<string, Layer>();
-  let surveyed: { at: number; digest: string; settings: Settings } | undefined;
+  let lastRead: { at: number; digest: string; settings: Settings } | undefined;
 
   function describe(facts: TableFacts, settings: Settings): [string, Layer] {
     const layer = describeLayer(facts, layerSettingsOf(settings.layers, facts.id));
@@ -63,8 +66,8 @@ export function createCatalogue(options: CatalogueOptions): Catalogue {
     const database = await options.database();
     const settings = options.settings();
     const digest = await readChangeDigest(database);
-    const isRecent = surveyed !== undefined && performance.now() - surveyed.at < SURVEY_INTERVAL_MS;
-    if (isRecent && surveyed?.digest === digest && surveyed.settings === settings) return layers;
+    const isRecent = lastRead !== undefined && performance.now() - lastRead.at < REREAD_INTERVAL_MS;
+    if (isRecent && lastRead?.digest === digest && lastRead.settings === settings) return layers;
 
     const imported = database.hasCatalogue ? await readImported(database) : [];
     const published = await readPublished(database, settings);
@@ -73,7 +76,7 @@ export function createCatalogue(options: CatalogueOptions): Catalogue {
     const ids = tables.map(({ id }) => id);
     const stored = database.hasCatalogue ? await readStoredKinds(database, ids) : undefined;
     layers = new Map(tables.map((facts) => describe({ ...facts, stored: stored?.get(facts.id) }, settings)));
-    surveyed = { at: performance.now(), digest, settings };
+    lastRead = { at: performance.now(), digest, settings };
     return layers;
   });
 

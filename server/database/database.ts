@@ -10,6 +10,8 @@ export interface QueryOptions {
   arrays?: boolean;
 }
 
+export const NO_TIMEOUT: QueryOptions = { timeoutMs: 0 };
+
 /** Values arrive as pg gives them, except that dates and timestamps stay text. bigint and numeric are text too. */
 export interface Session {
   readonly knex: Knex;

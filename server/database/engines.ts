@@ -15,8 +15,8 @@ export interface Engine {
   start(): Promise<void>;
   /** The settings of one new connection. */
   clientConfig(): Promise<pg.ClientConfig>;
-  /** A bare socket to where this client is connected, on which to cancel its query. */
-  socketBeside(client: pg.Client): Promise<Socket>;
+  /** A new socket to this client's server, on which to send a CancelRequest. */
+  cancelSocket(client: pg.Client): Promise<Socket>;
   stop(): Promise<void>;
 }
 
@@ -41,7 +41,7 @@ export function serverEngine(url: string): Engine {
       keepAlive: true,
       fallback_application_name: "mapsift",
     }),
-    async socketBeside({ host, port }) {
+    async cancelSocket({ host, port }) {
       const socket = host.startsWith("/") ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
       await once(socket, "connect");
       return socket.on("error", () => socket.destroy());
@@ -56,7 +56,7 @@ export function embeddedEngine(dataDir: string): Engine {
     description: "the embedded database",
     start: () => lease.hold(),
     stop: () => lease.release(),
-    socketBeside: () => lease.connect(),
+    cancelSocket: () => lease.connect(),
     async clientConfig() {
       const socket = await lease.connect();
       // pg expects to open the socket itself.

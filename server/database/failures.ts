@@ -1,13 +1,22 @@
 import { DatabaseUnavailableError, errorCode, errorMessage } from "../../core/errors.js";
 
-/** Connection failures, shutdown and start-up, too many connections, and their kin in the operating system. */
+export const SQLSTATE = {
+  uniqueViolation: "23505",
+  readOnlyTransaction: "25006",
+  insufficientPrivilege: "42501",
+  undefinedTable: "42P01",
+  programLimitExceeded: "54000",
+  lockNotAvailable: "55P03",
+};
+
+/** SQLSTATEs of a failed connection, a shutdown, a start-up and too many clients, and system network errors. */
 const UNAVAILABLE_CODES =
   /^(08[0-9]{3}|57P0[1-5]|53300|ECONN\w+|EPIPE|ETIMEDOUT|E(HOST|NET)UNREACH|ENOTFOUND|EAI_AGAIN)$/;
 /** pg and knex give these no code. */
 const UNAVAILABLE_MESSAGES =
   /Connection terminated|not queryable|timeout expired|Timeout acquiring a connection|Unable to acquire a connection/;
 
-/** Whether an error from pg or knex says that the database is away, not that the query is wrong. */
+/** Whether an error from pg or knex says that the database is unreachable, not that the query is wrong. */
 export function isUnavailable(error: unknown): boolean {
   if (error instanceof DatabaseUnavailableError) return true;
   const code = errorCode(error);
@@ -21,4 +30,9 @@ export function unavailable(description: string, cause: unknown): DatabaseUnavai
     `Cannot reach ${description}: ${reason}. Check that it runs, and check --database (or DATABASE_URL).`,
     { cause },
   );
+}
+
+/** The error to throw in place of one from pg or knex. */
+export function explainFailure(description: string, error: unknown): unknown {
+  return isUnavailable(error) ? unavailable(description, error) : error;
 }

@@ -1,16 +1,19 @@
 // Brings the catalogue up to date. The list of applied migrations is the database's format version.
+
 import { readdirSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { Knex } from "knex";
-import { errorCode, InputError } from "../../core/errors.js";
+import { errorCode, InputError, NewerFormatError } from "../../core/errors.js";
 import { builtPath } from "../../core/io/built-path.js";
 import type { Session } from "./database.js";
-import { sql } from "./sql.js";
+import { SQLSTATE } from "./failures.js";
+import { builder } from "./sql.js";
 
 const FOLDER = builtPath("server/database/migrations");
-// The schema is not plain "mapsift": for a role of that name, it would take every unqualified CREATE TABLE.
+/** Not plain "mapsift": for a role of that name, the schema would take every unqualified CREATE TABLE. */
+const SCHEMA = "mapsift_meta";
 const MIGRATION_LOCK = 0x6d617073;
-const NOT_PERMITTED = ["42501", "25006"];
+const NOT_PERMITTED = [SQLSTATE.insufficientPrivilege, SQLSTATE.readOnlyTransaction];
 
 function knownMigrations(): string[] {
   return readdirSync(FOLDER)
@@ -30,10 +33,11 @@ const migrationSource: Knex.MigrationSource<string> = {
 /** Empty where there is no catalogue, or none that this role may read. */
 async function appliedMigrations(session: Session): Promise<string[]> {
   try {
-    const rows = await session.query<{ name: string }>(sql`select name from mapsift_meta.migrations`);
+    const rows = await session.query<{ name: string }>(builder("mapsift_meta.migrations").select("name"));
     return rows.map((row) => row.name);
   } catch (error) {
-    if (errorCode(error) === "42P01" || errorCode(error) === "42501") return [];
+    if (errorCode(error) === SQLSTATE.undefinedTable || errorCode(error) === SQLSTATE.insufficientPrivilege)
+      return [];
     throw error;
   }
 }
@@ -43,24 +47,16 @@ export async function migrate(session: Session, description: string): Promise<bo
   const known = knownMigrations();
   const applied = await appliedMigrations(session);
   const unknown = applied.find((name) => !known.includes(name));
-  if (unknown) {
-    throw new InputError(
-      `A newer mapsift has upgraded ${description} (to ${unknown}). Upgrade mapsift to open it.`,
-    );
-  }
+  if (unknown) throw new NewerFormatError(description, unknown);
   if (applied.length === known.length) return true;
 
   try {
     // In one transaction and under our own lock, so that neither kill -9 nor a second starter leaves it half done.
     await session.knex.transaction(async (transaction) => {
       await transaction.raw("select pg_advisory_xact_lock(?)", [MIGRATION_LOCK]);
-      const { rows } = await transaction.raw("select to_regnamespace('mapsift_meta') is null as absent");
-      if (rows[0].absent) await transaction.schema.createSchema("mapsift_meta");
-      await transaction.migrate.latest({
-        migrationSource,
-        schemaName: "mapsift_meta",
-        tableName: "migrations",
-      });
+      const { rows } = await transaction.raw("select to_regnamespace(?) is null as absent", [SCHEMA]);
+      if (rows[0].absent) await transaction.schema.createSchema(SCHEMA);
+      await transaction.migrate.latest({ migrationSource, schemaName: SCHEMA, tableName: "migrations" });
     });
     return true;
   } catch (error) {

@@ -1,7 +1,7 @@
 import { errorCode, errorMessage, InputError } from "../../core/errors.js";
 import type { Database, Session } from "./database.js";
 import { type Engine, embeddedEngine, serverEngine } from "./engines.js";
-import { isUnavailable, unavailable } from "./failures.js";
+import { explainFailure, SQLSTATE } from "./failures.js";
 import { migrate } from "./migrate.js";
 import { createPool } from "./pool.js";
 import { createSession } from "./session.js";
@@ -30,9 +30,9 @@ async function requirePostgis(session: Session, engine: Engine): Promise<void> {
     );
   }
   try {
-    await session.query(sql`create extension if not exists postgis`, { timeoutMs: 0 });
+    await session.query(sql`create extension if not exists postgis`);
   } catch (error) {
-    const wasCreatedMeanwhile = errorCode(error) === "23505";
+    const wasCreatedMeanwhile = errorCode(error) === SQLSTATE.uniqueViolation;
     if (wasCreatedMeanwhile) return;
     throw new InputError(
       `PostGIS is missing from ${engine.description} (${errorMessage(error)}). ` +
@@ -52,32 +52,29 @@ async function mayWrite(session: Session): Promise<boolean> {
 export async function openDatabase(options: DatabaseOptions): Promise<Database> {
   const { dataDir, url, queryTimeoutMs = 0, poolSize = 10, signal } = options;
   const engine = url ? serverEngine(url) : embeddedEngine(dataDir);
-  const knex = createPool(engine, poolSize);
-  const session = createSession(engine, knex, queryTimeoutMs);
+  const { knex, close: closePool } = createPool(engine, poolSize);
   const stopEngine = (): Promise<void> => engine.stop();
   async function close(): Promise<void> {
-    await knex.destroy();
+    await closePool();
     await engine.stop();
   }
 
   signal?.addEventListener("abort", stopEngine);
   try {
     await engine.start();
-    const patient = createSession(engine, knex, 0);
-    await requirePostgis(patient, engine);
-    const hasCatalogue = await migrate(patient, engine.description);
+    const untimed = createSession(engine, knex, 0);
+    await requirePostgis(untimed, engine);
+    const hasCatalogue = await migrate(untimed, engine.description);
     return {
-      ...session,
+      ...createSession(engine, knex, queryTimeoutMs),
       engine: engine.kind,
       hasCatalogue,
-      writable: hasCatalogue && (await mayWrite(patient)),
+      writable: hasCatalogue && (await mayWrite(untimed)),
       close,
       transaction: (work) =>
         knex
           .transaction((transaction) => work(createSession(engine, transaction, queryTimeoutMs)))
-          .catch((error) => {
-            throw isUnavailable(error) ? unavailable(engine.description, error) : error;
-          }),
+          .catch((error) => Promise.reject(explainFailure(engine.description, error))),
     };
   } catch (error) {
     await close();
@@ -87,7 +84,7 @@ export async function openDatabase(options: DatabaseOptions): Promise<Database> 
   }
 }
 
-/** Opens the database for the length of one piece of work. */
+/** Opens the database for `work`, and closes it afterwards. */
 export async function withDatabase<Result>(
   options: DatabaseOptions,
   work: (database: Database) => Promise<Result>,

@@ -6,25 +6,21 @@ import copyStreams from "pg-copy-streams";
 import { type QueryOptions, QueryTimeoutError, type Session } from "./database.js";
 import { CANCEL_CODE, openingMessage } from "./embedded/wire.js";
 import type { Engine } from "./engines.js";
-import { isUnavailable, unavailable } from "./failures.js";
-import { discardConnection } from "./pool.js";
+import { explainFailure, isUnavailable, unavailable } from "./failures.js";
+import { dropConnection } from "./pool.js";
 import { type Statement, toNative } from "./sql.js";
 
 /** A connection that has not answered a cancellation by then is taken for dead. */
 const CANCEL_WAIT_MS = 15_000;
 
+/** pg keeps the key that a CancelRequest must quote, but its types leave it out. */
 type Connection = pg.Client & { processID: number; secretKey: number };
-
-function dropConnection(connection: Connection): void {
-  discardConnection(connection);
-  connection.connection.stream.destroy();
-}
 
 /** Resolves once both the query and the request to stop it are over, so that it cannot hit the next query. */
 async function cancel(engine: Engine, connection: Connection, query: Promise<unknown>): Promise<void> {
   const deadline = setTimeout(dropConnection, CANCEL_WAIT_MS, connection).unref();
   try {
-    const socket = await engine.socketBeside(connection);
+    const socket = await engine.cancelSocket(connection);
     socket.setTimeout(CANCEL_WAIT_MS, () => socket.destroy());
     socket.write(openingMessage(CANCEL_CODE, connection.processID, connection.secretKey));
     await new Promise((resolve) => socket.resume().once("close", resolve));
@@ -43,10 +39,10 @@ export function createSession(engine: Engine, knex: Knex, defaultTimeoutMs: numb
     });
   const release = (connection: Connection): void => knex.client.releaseConnection(connection);
 
-  function explain(connection: Connection, error: unknown): unknown {
-    // The embedded engine hangs up after an internal error that made it restart.
-    if (isUnavailable(error) || /was restarted$/.test((error as Error).message)) dropConnection(connection);
-    return isUnavailable(error) ? unavailable(engine.description, error) : error;
+  function translateError(connection: Connection, error: unknown): unknown {
+    // A FATAL error is the last message on its connection.
+    if (isUnavailable(error) || (error as pg.DatabaseError).severity === "FATAL") dropConnection(connection);
+    return explainFailure(engine.description, error);
   }
 
   async function query<Row>(statement: Statement, options: QueryOptions = {}): Promise<Row[]> {
@@ -59,13 +55,13 @@ export function createSession(engine: Engine, knex: Knex, defaultTimeoutMs: numb
       throw signal.reason;
     }
 
-    const answer = connection.query(config as pg.QueryConfig).catch((error) => {
-      throw explain(connection, error);
+    const result = connection.query(config as pg.QueryConfig).catch((error) => {
+      throw translateError(connection, error);
     });
     return new Promise((resolve, reject) => {
       let cancelling: Promise<void> | undefined;
       function stop(reason: unknown): void {
-        cancelling ??= cancel(engine, connection, answer);
+        cancelling ??= cancel(engine, connection, result);
         // A transaction's next statement is its rollback, which must not be the one that is cancelled.
         if (knex.isTransaction) void cancelling.then(() => reject(reason));
         else reject(reason);
@@ -86,8 +82,8 @@ export function createSession(engine: Engine, knex: Knex, defaultTimeoutMs: numb
         release(connection);
         deliver();
       }
-      answer.then(
-        (result) => finish(() => resolve(result.rows)),
+      result.then(
+        ({ rows }) => finish(() => resolve(rows)),
         (error) => finish(() => reject(error)),
       );
     });
@@ -101,7 +97,7 @@ export function createSession(engine: Engine, knex: Knex, defaultTimeoutMs: numb
       try {
         await pipeline(chunks, connection.query(copyStreams.from(toNative(statement).text)));
       } catch (error) {
-        throw explain(connection, error);
+        throw translateError(connection, error);
       } finally {
         release(connection);
       }
@@ -113,7 +109,7 @@ export function createSession(engine: Engine, knex: Knex, defaultTimeoutMs: numb
         yield* connection.query(copyStreams.to(toNative(statement).text));
         isComplete = true;
       } catch (error) {
-        throw explain(connection, error);
+        throw translateError(connection, error);
       } finally {
         // The rest of an unread COPY would arrive as the answer to the next query.
         if (!isComplete) dropConnection(connection);

@@ -1,6 +1,7 @@
 import type { ImportSummary } from "../../core/api/imports.js";
 import { IMPORT_TYPES, type ImportType } from "../../core/api/imports.js";
 import { counted } from "../../core/text/counts.js";
+import { readStoredLayer, type StoredLayer } from "../catalogue/imported/imported.js";
 import {
   indexStaging,
   layerDefinition,
@@ -13,9 +14,7 @@ import {
   checkLayerId,
   installLayer,
   lockLayer,
-  readStoredLayer,
   reserveIds,
-  type StoredLayer,
 } from "../catalogue/imported/store.js";
 import type { Database } from "../database/database.js";
 import { requireWritable } from "../database/open.js";

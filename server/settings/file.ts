@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { errorMessage, InputError } from "../../core/errors.js";
+import { errorMessage, InputError, requireKnownFormat } from "../../core/errors.js";
 import { SETTINGS_FORMAT, type Settings, settingsSchema } from "../../core/settings/schema.js";
 
 export const SETTINGS_FILE = "mapsift.config.json";
@@ -31,10 +31,7 @@ function parseJson(text: string, path: string): unknown {
 
 export function parseSettings(bytes: Buffer, path: string): Settings {
   const value = parseJson(decode(bytes).trimEnd() || "{}", path);
-  const version = (value as Settings | null)?.formatVersion;
-  if (typeof version === "number" && version > SETTINGS_FORMAT) {
-    throw new InputError(`${path} has format ${version}, from a newer mapsift. Upgrade mapsift to open it.`);
-  }
+  requireKnownFormat(path, (value as Settings | null)?.formatVersion, SETTINGS_FORMAT);
   const result = settingsSchema.safeParse(value);
   if (result.success) return result.data;
   const issues = result.error.issues.map(

@@ -1,27 +1,26 @@
 // What is kept about single features outside their table: photos, slugs, and rows for undoing a delete.
-import type { Session } from "../../database/database.js";
-import { identifier, type Sql, sql } from "../../database/sql.js";
+import { NO_TIMEOUT, type Session } from "../../database/database.js";
+import { builder, identifier, type Sql, sql } from "../../database/sql.js";
 import type { Layer } from "../layers/layer.js";
-import { NO_TIMEOUT } from "./staging.js";
 
 /** Each has the columns layer_id, feature_id and gone_at. */
 export const ATTACHMENT_TABLES = ["photos", "slugs", "deleted_features"].map((name) =>
   identifier("mapsift_meta", name),
 );
 
-/** Tells reads which look-ups they can spare. */
+/** Which layers have any photos or slugs, so that reads of the others can skip those look-ups. */
 export async function readStoredKinds(
   session: Session,
   ids: string[],
 ): Promise<Map<string, Layer["stored"]>> {
+  const hasAny = (table: string): Sql =>
+    sql`exists (${builder(`mapsift_meta.${table}`).where({ layer_id: builder.ref("id"), gone_at: null })})`;
   const rows = await session.query<{ id: string; photos: boolean; slugs: boolean }>(sql`
-    select id, exists (select from mapsift_meta.photos where layer_id = id and gone_at is null) as photos,
-      exists (select from mapsift_meta.slugs where layer_id = id and gone_at is null) as slugs
-    from unnest(${ids}::text[]) as id`);
+    select id, ${hasAny("photos")} as photos, ${hasAny("slugs")} as slugs from unnest(${ids}::text[]) as id`);
   return new Map(rows.map(({ id, ...stored }) => [id, stored]));
 }
 
-/** With `keptIds`, a query that gives ids as text, those features keep theirs. Gives the number of photos lost. */
+/** Spares the features whose ids the query `keptIds` gives as text. Gives the number of photos dropped. */
 export async function dropAttachments(session: Session, layerId: string, keptIds?: Sql): Promise<number> {
   const isKept = keptIds
     ? sql`gone_at is null and exists (select from (${keptIds}) as kept (id) where id = feature_id)`

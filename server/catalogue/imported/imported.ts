@@ -1,10 +1,26 @@
 // Reads the imported layers from the catalogue.
-import type { Database } from "../../database/database.js";
-import { sql } from "../../database/sql.js";
+import type { LonLatBounds } from "../../../core/geo/extent.js";
+import type { Database, Session } from "../../database/database.js";
+import { builder, sql, toRaw } from "../../database/sql.js";
 import { type Column, columnsSql } from "../layers/columns.js";
 import { geometryKindOf, type TableFacts } from "../layers/describe.js";
+import type { TablePlan } from "./staging.js";
 
 export const DATA_SCHEMA = "mapsift_data";
+export const LAYERS_TABLE = "mapsift_meta.layers";
+
+/** An imported layer as it is stored, whatever the settings hide. Backups hold it under these keys. */
+export interface StoredLayer {
+  id: string;
+  title?: string;
+  description?: string;
+  attribution?: string;
+  plan: TablePlan;
+  featureCount: number;
+  extent?: LonLatBounds;
+  /** As PostGIS's `GeometryType` gives them. */
+  geometryTypes: string[];
+}
 
 interface LayerRow {
   id: string;
@@ -15,10 +31,7 @@ interface LayerRow {
   geometry_column: string;
   field_details: TableFacts["fieldDetails"];
   geometry_types: string[];
-  west: number | null;
-  south: number;
-  east: number;
-  north: number;
+  extent: LonLatBounds | null[];
   feature_count: string;
   version: string;
   revision: string;
@@ -26,36 +39,71 @@ interface LayerRow {
   columns: Column[];
 }
 
-/** A layer whose table was dropped by plain SQL, or may not be read by this role, is left out. */
+/** A layer whose table was dropped by plain SQL is left out. */
+function readLayerRows(session: Session, where: { id?: string } = {}): Promise<LayerRow[]> {
+  const derived = sql`array[west, south, east, north] as extent, ${columnsSql(sql`c.oid`)} as columns`;
+  return session.query(
+    builder(LAYERS_TABLE)
+      .select("layers.*", "c.relfilenode", toRaw(derived))
+      .join("pg_class as c", "c.relname", "layers.id")
+      .where({ ...where, "c.relnamespace": builder.raw("to_regnamespace(?)", [DATA_SCHEMA]) })
+      .orderByRaw('id collate "C"'),
+  );
+}
+
+/** Undefined where the geometry column was dropped, or this role may not read it. */
+function toStoredLayer(row: LayerRow): StoredLayer | undefined {
+  const geometry = row.columns.find(({ name }) => name === row.geometry_column);
+  if (!geometry) return undefined;
+  const details = new Map(Object.entries(row.field_details));
+  const fields = row.columns
+    .filter(({ name }) => name !== row.key_column && name !== geometry.name)
+    .map(({ name, sqlType }) => ({ name, column: name, sqlType, ...details.get(name) }));
+  return {
+    id: row.id,
+    title: row.title ?? undefined,
+    description: row.description ?? undefined,
+    attribution: row.attribution ?? undefined,
+    plan: {
+      keyColumn: row.key_column,
+      geometryColumn: geometry.name,
+      geometryType: geometry.sqlType,
+      fields,
+    },
+    featureCount: Number(row.feature_count),
+    extent: row.extent[0] === null ? undefined : (row.extent as LonLatBounds),
+    geometryTypes: row.geometry_types,
+  };
+}
+
+export async function readStoredLayer(session: Session, id: string): Promise<StoredLayer | undefined> {
+  const [row] = await readLayerRows(session, { id });
+  return row && toStoredLayer(row);
+}
+
 export async function readImported(database: Database): Promise<TableFacts[]> {
-  const rows = await database.query<LayerRow>(sql`
-    select layers.*, c.relfilenode, ${columnsSql(sql`c.oid`)} as columns
-    from mapsift_meta.layers
-    join pg_class c on c.relname = layers.id and c.relnamespace = to_regnamespace(${DATA_SCHEMA})
-    order by layers.id collate "C"`);
-  return rows
-    .filter((row) => row.columns.some((column) => column.name === row.geometry_column))
-    .map((row) => ({
-      id: row.id,
+  return (await readLayerRows(database)).flatMap((row): TableFacts | [] => {
+    const layer = toStoredLayer(row);
+    if (!layer) return [];
+    const { plan, featureCount, geometryTypes, ...shared } = layer;
+    return {
+      ...shared,
       origin: "imported",
       schema: DATA_SCHEMA,
       table: row.id,
-      title: row.title ?? undefined,
-      description: row.description ?? undefined,
-      attribution: row.attribution ?? undefined,
       columns: row.columns,
       fieldDetails: row.field_details,
-      keyColumn: row.key_column,
+      keyColumn: plan.keyColumn,
       geometry: {
-        column: row.geometry_column,
+        column: plan.geometryColumn,
         srid: 4326,
         geography: false,
-        kind: geometryKindOf(row.geometry_types),
+        kind: geometryKindOf(geometryTypes),
       },
-      extent: row.west === null ? undefined : [row.west, row.south, row.east, row.north],
-      count: Number(row.feature_count),
+      count: featureCount,
       stamp: row.version,
       history: { file: row.relfilenode, revision: Number(row.revision) },
       writable: database.writable,
-    }));
+    };
+  });
 }

@@ -1,13 +1,13 @@
 // Rows go into a staging table, which one short transaction then makes the layer (see store.ts). So an import or
 // a restore is all or nothing, and never holds up the server.
 import { randomBytes } from "node:crypto";
-import type { Database } from "../../database/database.js";
+import { type Database, NO_TIMEOUT } from "../../database/database.js";
 import { requireWritable } from "../../database/open.js";
-import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
+import { builder, identifier, joinSql, Sql, sql } from "../../database/sql.js";
 import type { Field } from "../layers/layer.js";
 
 const HEARTBEAT_MS = 30_000;
-export const NO_TIMEOUT = { timeoutMs: 0 };
+const STAGING_LIST = "mapsift_meta.staging";
 
 export interface TablePlan {
   keyColumn: string;
@@ -46,7 +46,7 @@ export async function indexStaging(
     sql`create index on ${table} using gist (${identifier(plan.geometryColumn)})`,
     sql`create unique index ${key} on ${table} (${identifier(plan.keyColumn)})`,
   ];
-  // The embedded engine would only queue them, ahead of the site's own queries.
+  // The embedded engine cannot build both at once, and would queue them ahead of the site's own queries.
   if (database.engine === "server")
     await Promise.all(builds.map((build) => database.query(build, NO_TIMEOUT)));
   else for (const build of builds) await database.query(build, NO_TIMEOUT);
@@ -56,13 +56,13 @@ export async function indexStaging(
 
 async function dropStaging(database: Database, name: string): Promise<void> {
   await database.query(sql`drop table if exists ${identifier("mapsift_meta", name)}`, NO_TIMEOUT);
-  await database.knex("mapsift_meta.staging").where({ table_name: name }).delete();
+  await database.knex(STAGING_LIST).where({ table_name: name }).delete();
 }
 
 /** Drops what killed imports left behind. */
 async function sweepStaging(database: Database): Promise<void> {
   const names: string[] = await database
-    .knex("mapsift_meta.staging")
+    .knex(STAGING_LIST)
     .whereRaw("alive_at < now() - interval '15 minutes'")
     .pluck("table_name");
   for (const name of names) await dropStaging(database, name);
@@ -77,16 +77,15 @@ export async function withStaging<Result>(
   await sweepStaging(database);
   const names: string[] = [];
   const heartbeat = setInterval(() => {
-    database
-      .query(sql`update mapsift_meta.staging set alive_at = now() where table_name = any(${names})`)
-      .catch(() => undefined);
+    const touch = builder(STAGING_LIST).whereIn("table_name", names).update({ alive_at: builder.fn.now() });
+    database.query(touch).catch(() => undefined);
   }, HEARTBEAT_MS);
   try {
     return await work(async (definition) => {
       const name = `import_${randomBytes(8).toString("hex")}`;
       const table = identifier("mapsift_meta", name);
       names.push(name);
-      await database.knex("mapsift_meta.staging").insert({ table_name: name });
+      await database.knex(STAGING_LIST).insert({ table_name: name });
       await database.query(sql`create table ${table} ${definition}`);
       return { name, table };
     });

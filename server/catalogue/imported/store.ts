@@ -1,77 +1,18 @@
 // Installs, extends and drops the tables of imported layers.
+
 import { InputError } from "../../../core/errors.js";
-import type { LonLatBounds } from "../../../core/geo/extent.js";
-import type { Database, Session } from "../../database/database.js";
+import { type Database, NO_TIMEOUT, type Session } from "../../database/database.js";
 import { requireWritable } from "../../database/open.js";
+import { st } from "../../database/postgis.js";
 import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
-import { type Column, columnsSql } from "../layers/columns.js";
-import type { Field } from "../layers/layer.js";
 import { dropAttachments } from "./attachments.js";
-import { DATA_SCHEMA } from "./imported.js";
-import { NO_TIMEOUT, type Staging, type TablePlan } from "./staging.js";
-import { lockPolitely, passOnGrants } from "./table-swap.js";
-
-export interface LayerTexts {
-  title?: string;
-  description?: string;
-  attribution?: string;
-}
-
-/** An imported layer as it is stored, whatever the settings hide. */
-export interface StoredLayer extends LayerTexts {
-  id: string;
-  plan: TablePlan;
-  featureCount: number;
-  extent?: LonLatBounds;
-  /** As PostGIS's `GeometryType` gives them. */
-  geometryTypes: string[];
-}
-
-interface LayerRow {
-  title: string | null;
-  description: string | null;
-  attribution: string | null;
-  key_column: string;
-  geometry_column: string;
-  field_details: Record<string, Pick<Field, "name" | "axis">>;
-  geometry_types: string[];
-  extent: LonLatBounds | null[];
-  feature_count: string;
-  columns: Column[];
-}
+import { DATA_SCHEMA, LAYERS_TABLE, readStoredLayer, type StoredLayer } from "./imported.js";
+import type { Staging, TablePlan } from "./staging.js";
+import { copyGrants, lockWithRetries } from "./table-swap.js";
 
 export function checkLayerId(id: string): void {
   if (/^[\p{L}\p{N}][\p{L}\p{N}_-]*$/u.test(id) && Buffer.byteLength(id) <= 63) return;
   throw new InputError(`"${id}" cannot name a layer. Give --layer with up to 63 letters, digits, - and _.`);
-}
-
-export async function readStoredLayer(session: Session, id: string): Promise<StoredLayer | undefined> {
-  const [row] = await session.query<LayerRow>(sql`
-    select layers.*, array[west, south, east, north] as extent, ${columnsSql(sql`c.oid`)} as columns
-    from mapsift_meta.layers
-    join pg_class c on c.relname = layers.id and c.relnamespace = to_regnamespace(${DATA_SCHEMA})
-    where layers.id = ${id}`);
-  const geometry = row?.columns.find(({ name }) => name === row.geometry_column);
-  if (!geometry) return undefined;
-  const details = new Map(Object.entries(row.field_details));
-  const fields = row.columns
-    .filter(({ name }) => name !== row.key_column && name !== geometry.name)
-    .map(({ name, sqlType }) => ({ name, column: name, sqlType, ...details.get(name) }));
-  return {
-    id,
-    title: row.title ?? undefined,
-    description: row.description ?? undefined,
-    attribution: row.attribution ?? undefined,
-    plan: {
-      keyColumn: row.key_column,
-      geometryColumn: geometry.name,
-      geometryType: geometry.sqlType,
-      fields,
-    },
-    featureCount: Number(row.feature_count),
-    extent: row.extent[0] === null ? undefined : (row.extent as LonLatBounds),
-    geometryTypes: row.geometry_types,
-  };
 }
 
 /** Serialises changes to one layer until the transaction ends, and gives the layer if it exists. */
@@ -87,7 +28,7 @@ function sequenceOf({ id, plan }: StoredLayer): Sql {
   return sql`pg_get_serial_sequence(format('%I.%I', ${DATA_SCHEMA}::text, ${id}::text), ${plan.keyColumn})`;
 }
 
-/** Above every id that the layer has ever had. */
+/** Gives an id above every one that the layer has ever had. */
 export async function nextFeatureId(session: Session, layer: StoredLayer): Promise<number> {
   const [{ id }] = await session.query<{ id: string }>(sql`
     select greatest(pg_sequence_last_value(${sequenceOf(layer)}::regclass),
@@ -111,7 +52,7 @@ export function reserveIds(database: Database, id: string, count: number): Promi
   });
 }
 
-async function watchChanges(session: Session, table: Sql, geometryColumn: string): Promise<void> {
+async function createChangeTriggers(session: Session, table: Sql, geometryColumn: string): Promise<void> {
   const action = sql`for each statement execute function mapsift_meta.note_change(${identifier(geometryColumn)})`;
   await session.query(sql`
     create trigger note_insert after insert on ${table} referencing new table as changed ${action};
@@ -120,7 +61,7 @@ async function watchChanges(session: Session, table: Sql, geometryColumn: string
     create trigger note_truncate after truncate on ${table} ${action}`);
 }
 
-function catalogueRow(layer: StoredLayer, former?: LayerTexts): Record<string, unknown> {
+function catalogueRow(layer: StoredLayer, former?: StoredLayer): Record<string, unknown> {
   const { plan, extent: [west, south, east, north] = [] } = layer;
   const fieldDetails = plan.fields
     .filter((field) => field.name !== field.column || field.axis)
@@ -148,41 +89,33 @@ export async function installLayer(
   session: Session,
   staging: Staging,
   layer: StoredLayer,
-  leastNextId = 1,
+  minNextId = 1,
 ): Promise<number> {
   const table = identifier(DATA_SCHEMA, layer.id);
   const former = await lockLayer(session, layer.id);
-  if (former) await lockPolitely(session, table);
+  if (former) await lockWithRetries(session, table);
   const formerNextId = former ? await nextFeatureId(session, former) : 1;
-  await passOnGrants(session, layer.id, staging.table);
+  await copyGrants(session, layer.id, staging.table);
   await dropLayer(session, layer.id);
-  await watchChanges(session, staging.table, layer.plan.geometryColumn);
+  await createChangeTriggers(session, staging.table, layer.plan.geometryColumn);
   await session.query(sql`alter table ${staging.table} set schema ${identifier(DATA_SCHEMA)}`);
   await session.query(
     sql`alter table ${identifier(DATA_SCHEMA, staging.name)} rename to ${identifier(layer.id)}`,
   );
-  await continueIdsAt(
-    session,
-    layer,
-    Math.max(await nextFeatureId(session, layer), formerNextId, leastNextId),
-  );
-  await session.knex("mapsift_meta.layers").insert(catalogueRow(layer, former));
-  return dropAttachments(
-    session,
-    layer.id,
-    sql`select ${identifier(layer.plan.keyColumn)}::text from ${table}`,
-  );
+  const nextId = Math.max(await nextFeatureId(session, layer), formerNextId, minNextId);
+  await continueIdsAt(session, layer, nextId);
+  await session.knex(LAYERS_TABLE).insert(catalogueRow(layer, former));
+  const keptIds = sql`select ${identifier(layer.plan.keyColumn)}::text from ${table}`;
+  return dropAttachments(session, layer.id, keptIds);
 }
 
 /** Each column of the layer that the staged rows can fill, and the expression that fills it. */
 function appendedColumns(staged: TablePlan, plan: TablePlan): [Sql, Sql][] {
   const geometry = identifier(staged.geometryColumn);
   const columns = plan.fields.flatMap(({ name, column, sqlType, axis }): [Sql, Sql][] => {
-    const coordinate = axis === "lon" ? sql`st_x(${geometry})` : sql`st_y(${geometry})`;
-    if (axis)
-      return [
-        [identifier(column), sql`case when geometrytype(${geometry}) = 'POINT' then ${coordinate} end`],
-      ];
+    const coordinate = axis === "lon" ? st.x(geometry) : st.y(geometry);
+    const ofPoint = sql`case when geometrytype(${geometry}) = 'POINT' then ${coordinate} end`;
+    if (axis) return [[identifier(column), ofPoint]];
     const source = staged.fields.find((field) => field.name === name);
     return source ? [[identifier(column), sql`${identifier(source.column)}::${new Sql(sqlType)}`]] : [];
   });
@@ -215,19 +148,18 @@ export async function appendToLayer(database: Database, staging: Staging, added:
       NO_TIMEOUT,
     );
     const { title, description, attribution } = catalogueRow(added, layer);
-    await session
-      .knex("mapsift_meta.layers")
-      .where({ id: added.id })
-      .update({ id: added.id, title, description, attribution });
+    const { id } = added;
+    // The id is set too, as knex has no statement for an update in which every value is undefined.
+    await session.knex(LAYERS_TABLE).where({ id }).update({ id, title, description, attribution });
   });
   await database.query(sql`analyze ${table}`, NO_TIMEOUT);
 }
 
 /** Inside a transaction that has locked the layer. Gives false where there is no such layer. */
 async function dropLayer(session: Session, id: string): Promise<boolean> {
-  if ((await session.query(sql`select from mapsift_meta.layers where id = ${id}`)).length === 0) return false;
+  if (!(await session.knex(LAYERS_TABLE).where({ id }).first("id"))) return false;
   await session.query(sql`drop table if exists ${identifier(DATA_SCHEMA, id)}`, NO_TIMEOUT);
-  await session.knex("mapsift_meta.layers").where({ id }).delete();
+  await session.knex(LAYERS_TABLE).where({ id }).delete();
   return true;
 }
 

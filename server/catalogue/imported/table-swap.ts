@@ -1,34 +1,34 @@
-// What replacing a table must see to on a PostGIS server that others use too.
+// Locks and grants, for replacing a table on a PostGIS server that others use too.
+
 import { setTimeout } from "node:timers/promises";
 import { errorCode } from "../../../core/errors.js";
-import type { Session } from "../../database/database.js";
+import { NO_TIMEOUT, type Session } from "../../database/database.js";
+import { SQLSTATE } from "../../database/failures.js";
 import { identifier, Sql, sql } from "../../database/sql.js";
 import { DATA_SCHEMA } from "./imported.js";
-import { NO_TIMEOUT } from "./staging.js";
 
-const LOCK_NOT_AVAILABLE = "55P03";
 const PAUSE_MS = 1000;
 
-/** Readers queue behind a waiting lock, so it gives way at intervals while, say, a backup holds the table. */
-export async function lockPolitely(session: Session, table: Sql): Promise<void> {
+/** Readers queue behind a waiting lock, so while a backup or the like holds the table, each wait is short. */
+export async function lockWithRetries(session: Session, table: Sql): Promise<void> {
   for (;;) {
     try {
       await session.query(
-        sql`savepoint polite; set local lock_timeout = '1s'; lock table ${table}`,
+        sql`savepoint attempt; set local lock_timeout = '1s'; lock table ${table}`,
         NO_TIMEOUT,
       );
-      await session.query(sql`set local lock_timeout to default; release savepoint polite`);
+      await session.query(sql`set local lock_timeout to default; release savepoint attempt`);
       return;
     } catch (error) {
-      if (errorCode(error) !== LOCK_NOT_AVAILABLE) throw error;
-      await session.query(sql`rollback to savepoint polite; release savepoint polite`);
+      if (errorCode(error) !== SQLSTATE.lockNotAvailable) throw error;
+      await session.query(sql`rollback to savepoint attempt; release savepoint attempt`);
       await setTimeout(PAUSE_MS);
     }
   }
 }
 
 /** Gives a staged table the rights that others have on the layer, and those of a new table in its schema. */
-export async function passOnGrants(session: Session, layerId: string, staged: Sql): Promise<void> {
+export async function copyGrants(session: Session, layerId: string, staged: Sql): Promise<void> {
   const grants = await session.query<{ privilege: string; role: string | null }>(sql`
     select distinct privilege_type as privilege, rolname as role
     from (

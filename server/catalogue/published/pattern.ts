@@ -1,4 +1,5 @@
 import { UsageError } from "../../../core/errors.js";
+import { escapeLike } from "../../database/sql.js";
 
 /** `schema.table*` as two LIKE patterns. Without a schema it means `public`. */
 export function likePatternsOf(pattern: string): { schema: string; table: string } {
@@ -9,6 +10,6 @@ export function likePatternsOf(pattern: string): { schema: string; table: string
       `--publish "${pattern}" names no table. Write it as schema.table, with * for any text.`,
     );
   }
-  const [schema, table] = parts.map((part) => part.replace(/[\\%_]/g, "\\$&").replaceAll("*", "%"));
+  const [schema, table] = parts.map((part) => escapeLike(part).replaceAll("*", "%"));
   return { schema, table };
 }

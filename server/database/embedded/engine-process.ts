@@ -85,7 +85,7 @@ function accept(socket: Socket): void {
   socket.on("error", () => socket.destroy());
   let onMessage = (opening: Buffer): void => {
     const code = opening.length >= 8 && opening.readInt32BE(4);
-    // A newcomer is left waiting until this process is gone, and then starts the next.
+    // A client that arrives now waits until this process has exited, and then starts a new engine.
     if (isStopping) return;
     if (code === STARTUP_CODE) {
       onMessage = serveQueries(socket);

@@ -23,7 +23,7 @@ function firstAnswer(socket: Socket): Promise<string | undefined> {
   });
 }
 
-/** This process's hold on the embedded engine, which it starts where none runs, also after one has died. */
+/** Keeps the embedded engine alive for this process. It starts the engine where none runs or one has died. */
 export class EngineLease {
   private readonly folder: string;
   private lease?: Promise<Socket>;
@@ -95,10 +95,10 @@ export class EngineLease {
         cwd: parse(this.folder).root,
       },
     );
-    let complaint = "";
+    let stderr = "";
     let hasEnded = false;
     child.stderr?.on("data", (text) => {
-      complaint += text;
+      stderr += text;
     });
     for (const event of ["close", "error"]) {
       child.on(event, () => {
@@ -109,8 +109,8 @@ export class EngineLease {
       for (;;) {
         await sleep(POLL_MS);
         const socket = await connectToEngine(this.folder);
-        if (!socket && hasEnded && complaint) {
-          throw this.failure(`${complaint.trim()}. Put the data folder on a local disk, or give --database`);
+        if (!socket && hasEnded && stderr) {
+          throw this.failure(`${stderr.trim()}. Put the data folder on a local disk, or give --database`);
         }
         if (socket || hasEnded) return socket;
       }

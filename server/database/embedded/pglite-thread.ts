@@ -1,4 +1,4 @@
-// The thread in which PostgreSQL runs. A query blocks it, so its only way to be stopped is to be terminated.
+// The thread in which PostgreSQL runs. A query blocks it, so only terminating the thread stops a query.
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";

@@ -8,8 +8,8 @@ const CANCEL_GRACE_MS = 4000;
 /** A client that sits in a transaction holds up all the others. */
 const IDLE_TRANSACTION_MS = 120_000;
 const MAINTENANCE_MS = 60_000;
-const CANCELLED = errorResponse("57014", "canceling statement due to user request");
-const FAILED = errorResponse("XX000", "the embedded database could not finish this query, and was restarted");
+const CANCELLED = ["57014", "canceling statement due to user request"] as const;
+const FAILED = ["XX000", "the embedded database could not finish this query, and was restarted"] as const;
 
 interface Request {
   socket: Socket;
@@ -60,7 +60,12 @@ export class Scheduler {
       this.killTimer ??= setTimeout(() => this.supervisor.kill(), CANCEL_GRACE_MS);
     } else if (this.waiting.some((request) => request.socket === socket)) {
       this.waiting = this.waiting.filter((request) => request.socket !== socket);
-      socket.write(Buffer.concat([CANCELLED, readyForQuery(this.transactionOwner === socket)]));
+      socket.write(
+        Buffer.concat([
+          errorResponse("ERROR", ...CANCELLED),
+          readyForQuery(this.transactionOwner === socket),
+        ]),
+      );
     }
   }
 
@@ -92,7 +97,7 @@ export class Scheduler {
   private async run(request: Request): Promise<void> {
     const { socket } = request;
     clearTimeout(this.idleTimer);
-    // A restart under way is not this request's doing, so it must not count against its grace.
+    // The request counts as running only after any restart, which would otherwise use up its CANCEL_GRACE_MS.
     const isOpen = await this.supervisor.start().catch(() => undefined);
     this.running = request;
     const outcome =
@@ -109,8 +114,9 @@ export class Scheduler {
       return;
     }
     this.supervisor.kill();
-    // Ending the connection tells the client that any transaction of its is gone.
-    socket.end(wasCancelled ? CANCELLED : FAILED);
+    // Ending the connection tells the client that its transaction is gone.
+    const [code, text] = wasCancelled ? CANCELLED : FAILED;
+    socket.end(errorResponse("FATAL", code, text));
     this.waiting = this.waiting.filter((other) => other.socket !== socket);
   }
 

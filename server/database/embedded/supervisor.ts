@@ -25,7 +25,7 @@ export class Supervisor {
     return thread;
   }
 
-  /** One at a time. It rejects where the thread ends first. */
+  /** Callers send one request at a time. It rejects if the thread ends before it answers. */
   async request(request: ThreadRequest): Promise<Buffer> {
     const { worker, stopped } = await this.start();
     worker.postMessage(request);

@@ -1,9 +1,9 @@
-// The little of PostgreSQL's wire protocol that the engine needs to stand in for a server.
+// The part of PostgreSQL's wire protocol that the engine needs to stand in for a server.
 // A message is a type byte, a length that counts itself, and a body. A connection's first has no type byte.
 
 export const STARTUP_CODE = 196_608;
 export const CANCEL_CODE = 80_877_102;
-/** Ours. It opens a connection that keeps the engine alive and is told when the database is ready. */
+/** mapsift's own opening message. It starts a connection that keeps the engine alive and is told when the database is ready. */
 export const LEASE_CODE = 80_877_900;
 
 function int32s(...values: number[]): Buffer {
@@ -24,14 +24,15 @@ export function queryMessage(text: string): Buffer {
   return message("Q", Buffer.from(`${text}\0`));
 }
 
-export function errorResponse(code: string, text: string): Buffer {
-  return message("E", Buffer.from(`SERROR\0C${code}\0M${text.replaceAll("\0", "")}\0\0`));
+export function errorResponse(severity: "ERROR" | "FATAL", code: string, text: string): Buffer {
+  return message("E", Buffer.from(`S${severity}\0C${code}\0M${text}\0\0`));
 }
 
 export function readyForQuery(inTransaction: boolean): Buffer {
   return message("Z", Buffer.from(inTransaction ? "T" : "I"));
 }
 
+/** AuthenticationOk, BackendKeyData and ReadyForQuery. */
 export function greeting(connectionId: number): Buffer {
   return Buffer.concat([
     message("R", int32s(0)),
@@ -58,24 +59,24 @@ export function* splitMessages(bytes: Buffer): Generator<Buffer> {
 /** Gives a function that takes a connection's chunks and calls back once for each whole message. */
 export function messageReader(onMessage: (bytes: Buffer) => void): (chunk: Buffer) => void {
   let chunks: Buffer[] = [];
-  let held = 0;
+  let bufferedBytes = 0;
   let typeBytes = 0;
   let needed = 4;
   return (chunk) => {
     chunks.push(chunk);
-    held += chunk.length;
-    if (held < needed) return;
-    let rest = Buffer.concat(chunks);
+    bufferedBytes += chunk.length;
+    if (bufferedBytes < needed) return;
+    let unread = Buffer.concat(chunks);
     for (;;) {
       needed = typeBytes + 4;
-      if (rest.length >= needed) needed = typeBytes + Math.max(4, rest.readInt32BE(typeBytes));
-      if (rest.length < needed) break;
-      const whole = rest.subarray(0, needed);
-      rest = rest.subarray(needed);
+      if (unread.length >= needed) needed = typeBytes + Math.max(4, unread.readInt32BE(typeBytes));
+      if (unread.length < needed) break;
+      const whole = unread.subarray(0, needed);
+      unread = unread.subarray(needed);
       typeBytes = 1;
       onMessage(whole);
     }
-    chunks = [rest];
-    held = rest.length;
+    chunks = [unread];
+    bufferedBytes = unread.length;
   };
 }

@@ -1,11 +1,10 @@
-// Photos and slugs, of imported layers and of published tables alike.
-
+// Backs up and restores photos and slugs, of imported layers and of published tables alike.
 import { dropAttachments } from "../../catalogue/imported/attachments.js";
-import { type CreateStaging, NO_TIMEOUT, type Staging } from "../../catalogue/imported/staging.js";
+import type { CreateStaging, Staging } from "../../catalogue/imported/staging.js";
 import { noteEdit } from "../../catalogue/published/publisher.js";
-import type { Database, Session } from "../../database/database.js";
-import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
-import { tableRows } from "./table-rows.js";
+import { NO_TIMEOUT, type Session } from "../../database/database.js";
+import { builder, Sql, sql, toRaw } from "../../database/sql.js";
+import type { Selection } from "./table-rows.js";
 
 export const ATTACHMENT_KINDS = ["photos", "slugs"] as const;
 export type AttachmentKind = (typeof ATTACHMENT_KINDS)[number];
@@ -17,26 +16,20 @@ const COLUMNS: Record<AttachmentKind, Record<string, string>> = {
   slugs: { layer_id: "text", feature_id: "text", field: "text", slug: "text" },
 };
 
-export function attachmentRows(
-  engine: Database["engine"],
-  session: Session,
-  kind: AttachmentKind,
-): AsyncIterable<Buffer> {
-  const columns = Object.keys(COLUMNS[kind]);
-  return tableRows(engine, session, {
+export function attachmentSelection(kind: AttachmentKind): Selection {
+  return {
     schema: "mapsift_meta",
     name: kind,
-    columns,
+    columns: Object.keys(COLUMNS[kind]),
     where: sql`gone_at is null`,
-  });
+  };
 }
 
-/** The layers that have any. */
 export async function layersWithAttachments(session: Session): Promise<string[]> {
-  const selects = ATTACHMENT_KINDS.map(
-    (kind) => sql`select layer_id as id from ${identifier("mapsift_meta", kind)} where gone_at is null`,
+  const selects = ATTACHMENT_KINDS.map((kind) =>
+    builder(`mapsift_meta.${kind}`).select("layer_id as id").whereNull("gone_at"),
   );
-  return (await session.query<{ id: string }>(joinSql(selects, " union "))).map(({ id }) => id).sort();
+  return (await session.query<{ id: string }>(builder.union(selects))).map(({ id }) => id).sort();
 }
 
 export async function stageAttachments(create: CreateStaging): Promise<StagedAttachments> {
@@ -57,12 +50,10 @@ export async function installAttachments(
   const ids = [...importedIds, ...publishedIds];
   for (const id of ids) await dropAttachments(session, id);
   for (const kind of ATTACHMENT_KINDS) {
-    const columns = new Sql(Object.keys(COLUMNS[kind]).join(", "));
-    await session.query(
-      sql`insert into ${identifier("mapsift_meta", kind)} (${columns})
-        select ${columns} from ${staged[kind].table} where layer_id = any(${ids})`,
-      NO_TIMEOUT,
-    );
+    const columns = Object.keys(COLUMNS[kind]);
+    const rows = builder(toRaw(staged[kind].table)).select(columns).whereIn("layer_id", ids);
+    const target = builder.raw("?? (??)", [`mapsift_meta.${kind}`, columns]);
+    await session.query(builder(target).insert(rows), NO_TIMEOUT);
   }
   for (const id of publishedIds) await noteEdit(session, { id, origin: "published" });
 }

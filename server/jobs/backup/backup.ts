@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import { errorCode, InputError } from "../../../core/errors.js";
-import { DATA_SCHEMA } from "../../catalogue/imported/imported.js";
-import { nextFeatureId, readStoredLayer } from "../../catalogue/imported/store.js";
+import { DATA_SCHEMA, readStoredLayer } from "../../catalogue/imported/imported.js";
+import { nextFeatureId } from "../../catalogue/imported/store.js";
 import type { Database, Session } from "../../database/database.js";
 import { SETTINGS_FILE } from "../../settings/file.js";
-import { ATTACHMENT_KINDS, attachmentRows, layersWithAttachments } from "./attachments.js";
+import { ATTACHMENT_KINDS, attachmentSelection, layersWithAttachments } from "./attachments.js";
 import { type BackedUpLayer, encodePart, FIRST_LINE, formatOf } from "./format.js";
 import { readConsistently } from "./snapshot.js";
 import { countRows, tableRows } from "./table-rows.js";
@@ -82,7 +82,7 @@ async function writeParts(
       summary.layers.push({ id, featureCount: done - doneBefore });
     }
     for (const kind of ATTACHMENT_KINDS) {
-      for await (const rows of attachmentRows(database.engine, session, kind)) {
+      for await (const rows of tableRows(database.engine, session, attachmentSelection(kind))) {
         options.signal?.throwIfAborted();
         yield encodePart({ kind: "attachments", of: kind }, rows);
         if (kind === "photos") summary.photoCount += countRows(rows);
@@ -102,8 +102,8 @@ async function writeParts(
 
 async function checkTarget(path: string, replace = false): Promise<void> {
   if (!existsSync(path)) return;
-  const facts = await stat(path);
-  if (!facts.isFile() || (facts.size > 0 && (await formatOf(path)) === undefined)) {
+  const stats = await stat(path);
+  if (!stats.isFile() || (stats.size > 0 && (await formatOf(path)) === undefined)) {
     throw new InputError(`${path} exists and is no mapsift backup. Name another file.`);
   }
   if (!replace) throw new InputError(`${path} exists. Add --replace, or name another file.`);

@@ -4,7 +4,7 @@ import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { z } from "zod";
-import { errorCode, InputError } from "../../../core/errors.js";
+import { errorCode, InputError, requireKnownFormat } from "../../../core/errors.js";
 import { ByteReader, fileSource, readHead } from "../../import/files/byte-source.js";
 import { ATTACHMENT_KINDS } from "./attachments.js";
 
@@ -78,9 +78,8 @@ export function damaged(path: string): InputError {
 
 /** Undefined for a file that is no backup. */
 export async function formatOf(path: string): Promise<number | undefined> {
-  const version = /^mapsift backup (\d+)\n/.exec(
-    (await readHead(fileSource(path, path), 30)).toString(),
-  )?.[1];
+  const head = await readHead(fileSource(path, path), 30);
+  const version = /^mapsift backup (\d+)\n/.exec(head.toString())?.[1];
   return version === undefined ? undefined : Number(version);
 }
 
@@ -90,14 +89,10 @@ export async function checkFormat(path: string): Promise<void> {
   });
   if (!format)
     throw new InputError(`${path} is no mapsift backup. To load a data file, use \`mapsift import\`.`);
-  if (format > BACKUP_FORMAT) {
-    throw new InputError(
-      `${path} has format ${format}, from a newer mapsift. Upgrade mapsift to restore it.`,
-    );
-  }
+  requireKnownFormat(path, format, BACKUP_FORMAT);
 }
 
-async function readCounted(reader: ByteReader, path: string): Promise<Buffer> {
+async function readLengthPrefixed(reader: ByteReader, path: string): Promise<Buffer> {
   const line = (await reader.read(LENGTH_DIGITS + 1)).toString();
   if (!/^\d{10}\n$/.test(line) || Number(line) > MAX_PART_BYTES) throw damaged(path);
   const bytes = await reader.read(Number(line));
@@ -113,8 +108,8 @@ export async function* readParts(path: string): AsyncGenerator<Part> {
   const reader = new ByteReader(pipeline(file, createGunzip({ chunkSize: 2 ** 18 }), () => undefined));
   try {
     for (;;) {
-      const heading = headingSchema.parse(JSON.parse((await readCounted(reader, path)).toString()));
-      const bytes = await readCounted(reader, path);
+      const heading = headingSchema.parse(JSON.parse((await readLengthPrefixed(reader, path)).toString()));
+      const bytes = await readLengthPrefixed(reader, path);
       if (heading.kind === "end") break;
       yield { heading, bytes };
     }

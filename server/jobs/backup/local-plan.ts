@@ -4,7 +4,7 @@ import type { Database } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import type { BackedUpLayer } from "./format.js";
 
-/** The names of types are SQL from a file, so only those that the database itself lists are used. */
+/** A type's name comes from the file and goes into SQL, so only a name that pg_type lists is used. */
 async function localType(database: Database, sqlType: string): Promise<string | undefined> {
   const [, name, modifier = "", suffix] =
     /^([a-z][a-z\d_ ]*?)(\(\w+(?:,\d+)?\))?((?: with(?:out)? time zone)?(?:\[\])?)$/.exec(sqlType) ?? [];

@@ -1,4 +1,4 @@
-import { errorCode, InputError } from "../../../core/errors.js";
+import { errorCode, InputError, NewerFormatError } from "../../../core/errors.js";
 import { quoteAll } from "../../../core/text/quoting.js";
 import {
   type CreateStaging,
@@ -42,12 +42,12 @@ async function refuseOverwriting(
   const taken: string[] = [];
   for (const { id } of contents.layers) if (await lockLayer(session, id)) taken.push(id);
   const published = (await layersWithAttachments(session)).filter((id) => contents.published.includes(id));
-  const things: string[] = [];
-  if (taken.length > 0) things.push(`the ${taken.length > 1 ? "layers" : "layer"} ${quoteAll(taken)}`);
-  if (published.length > 0) things.push(`the photos and slugs of ${quoteAll(published)}`);
-  if (overwritesSettings) things.push(SETTINGS_FILE);
-  if (things.length === 0) return;
-  throw new InputError(`Restoring would overwrite ${things.join(" and ")}. Add --replace to do that.`);
+  const conflicts: string[] = [];
+  if (taken.length > 0) conflicts.push(`the ${taken.length > 1 ? "layers" : "layer"} ${quoteAll(taken)}`);
+  if (published.length > 0) conflicts.push(`the photos and slugs of ${quoteAll(published)}`);
+  if (overwritesSettings) conflicts.push(SETTINGS_FILE);
+  if (conflicts.length === 0) return;
+  throw new InputError(`Restoring would overwrite ${conflicts.join(" and ")}. Add --replace to do that.`);
 }
 
 async function createTables(
@@ -95,7 +95,7 @@ function checkSettings(settings: Buffer, options: BackupOptions): void {
   try {
     parseSettings(settings, SETTINGS_FILE);
   } catch (error) {
-    if (!(error instanceof InputError) || error.message.includes("newer mapsift")) throw error;
+    if (!(error instanceof InputError) || error instanceof NewerFormatError) throw error;
     options.onWarning?.(error.message);
   }
 }

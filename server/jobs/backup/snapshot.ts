@@ -1,19 +1,21 @@
 // Lets a backup read the database as it stood at one moment, while others go on using it.
-import { errorCode, InputError } from "../../../core/errors.js";
-import { DATA_SCHEMA } from "../../catalogue/imported/imported.js";
-import { NO_TIMEOUT } from "../../catalogue/imported/staging.js";
-import type { Database, Session } from "../../database/database.js";
-import { identifier, joinSql, sql } from "../../database/sql.js";
 
-const ATTEMPTS = 5;
-const UNDEFINED_TABLE = "42P01";
+import { errorCode, InputError } from "../../../core/errors.js";
+import { DATA_SCHEMA, LAYERS_TABLE } from "../../catalogue/imported/imported.js";
+import { type Database, NO_TIMEOUT, type Session } from "../../database/database.js";
+import { SQLSTATE } from "../../database/failures.js";
+import { builder, identifier, joinSql, sql } from "../../database/sql.js";
+
+const MAX_ATTEMPTS = 5;
 
 type Read<Result> = (session: Session, layerIds: string[]) => Promise<Result>;
 
 async function layerIds(session: Session): Promise<string[]> {
-  const rows = await session.query<{ id: string }>(sql`
-    select id from mapsift_meta.layers
-    where to_regclass(format('%I.%I', ${DATA_SCHEMA}::text, id)) is not null order by id collate "C"`);
+  const select = builder(LAYERS_TABLE)
+    .select("id")
+    .whereRaw("to_regclass(format('%I.%I', ?::text, id)) is not null", [DATA_SCHEMA])
+    .orderByRaw('id collate "C"');
+  const rows = await session.query<{ id: string }>(select);
   return rows.map(({ id }) => id);
 }
 
@@ -29,7 +31,7 @@ async function inTransaction<Result>(database: Database, read: Read<Result>): Pr
   });
 }
 
-/** A transaction would keep the embedded engine from answering the site. Mostly nobody writes, and none is needed. */
+/** Reads with no transaction, which would block the embedded engine, and gives undefined if anyone wrote meanwhile. */
 async function whileUnchanged<Result>(database: Database, read: Read<Result>): Promise<Result | undefined> {
   const lastWrite = async (): Promise<unknown> =>
     (await database.query(sql`select pg_current_snapshot()::text as at`))[0].at;
@@ -43,10 +45,10 @@ export async function readConsistently<Result extends object>(
   database: Database,
   read: Read<Result>,
 ): Promise<Result> {
-  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const method = attempt === 0 && database.engine === "embedded" ? whileUnchanged : inTransaction;
     const result = await method(database, read).catch((error) => {
-      if (errorCode(error) !== UNDEFINED_TABLE && method === inTransaction) throw error;
+      if (errorCode(error) !== SQLSTATE.undefinedTable && method === inTransaction) throw error;
     });
     if (result) return result;
   }

@@ -5,7 +5,7 @@ import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
 const PIECE_BYTES = 4 * 2 ** 20;
 const MAX_PAGES = 512;
 
-interface Selection {
+export interface Selection {
   schema: string;
   name: string;
   columns: string[];
@@ -45,21 +45,21 @@ export async function* tableRows(
     engine === "embedded"
       ? copyByPages(session, select, table)
       : session.copyOut(sql`copy (${select}) to stdout`);
-  let held: Buffer[] = [];
+  let pending: Buffer[] = [];
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
     // COPY escapes line ends inside values, so each one ends a row.
     const end = size >= PIECE_BYTES ? chunk.lastIndexOf("\n") + 1 : 0;
     if (end === 0) {
-      held.push(chunk);
+      pending.push(chunk);
       continue;
     }
-    yield Buffer.concat([...held, chunk.subarray(0, end)]);
-    held = [chunk.subarray(end)];
-    size = held[0].length;
+    yield Buffer.concat([...pending, chunk.subarray(0, end)]);
+    pending = [chunk.subarray(end)];
+    size = pending[0].length;
   }
-  if (size > 0) yield Buffer.concat(held);
+  if (size > 0) yield Buffer.concat(pending);
 }
 
 export function countRows(bytes: Buffer): number {

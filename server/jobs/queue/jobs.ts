@@ -1,6 +1,8 @@
 // A run as jobs. Its stages are the tiers of the pyramid, deepest first, and then its publication.
 // Which subtrees are done is recorded in the shared folder, so any job can be done twice without harm.
+
 import { existsSync } from "node:fs";
+import type { Knex } from "knex";
 import {
   pendingTest,
   type Run,
@@ -10,13 +12,14 @@ import {
   type Tally,
 } from "../../../tiles/pyramid/run.js";
 import { FORMAT_VERSION } from "../../../tiles/stores/tile-set/tile-set.js";
+import { builder } from "../../database/sql.js";
 import { JOB_TABLE, QUEUE, type Queue } from "./queue.js";
 
-/** A job whose worker has given no sign of life for this long goes to another. */
-export const SILENCE_SECONDS = 10;
+/** A job whose worker has sent no heartbeat for this long goes to another. */
+export const JOB_EXPIRY_SECONDS = 10;
 const RETRIES = 3;
 const RETRY_DELAY_SECONDS = 1;
-/** Subtrees are sent in batches: large enough to dwarf a fetch, and many enough to share out. */
+/** Subtrees are sent in batches: large enough that fetching a job costs little, and enough of them for every worker. */
 const USUAL_TILES_PER_JOB = 1024;
 const MIN_JOBS = 32;
 const MAX_JOBS = 4096;
@@ -27,7 +30,7 @@ export interface JobData {
   output: string;
   recipe?: string;
   stage: number;
-  /** The stretch of the tier's subtrees, or none for the publication. */
+  /** The range of the tier's subtrees, or none for the publication. */
   subtrees?: { start: number; end: number };
 }
 
@@ -39,15 +42,15 @@ export interface JobGroup extends Tally {
   cause: string | null;
 }
 
-/** Ids follow from the job, so none is queued twice, and pg-boss hands them out in the order of the tier. */
+/** An id is derived from the job, so none is queued twice, and pg-boss hands them out in the tier's order. */
 function jobId({ id }: RunHandle, stage: number, index: number): string {
   return `${id}${stage.toString(16).padStart(4, "0")}${index.toString(16).padStart(8, "0")}`;
 }
 
-const OF_RUN = "name = $1 and id between $2::uuid and $3::uuid";
-
-function ofRun(run: RunHandle): string[] {
-  return [QUEUE, jobId(run, 0, 0), jobId(run, 0xffff, 0)];
+function jobsOf(run: RunHandle): Knex.QueryBuilder {
+  return builder(JOB_TABLE)
+    .where({ name: QUEUE })
+    .whereBetween("id", [jobId(run, 0, 0), jobId(run, 0xffff, 0)]);
 }
 
 /** The jobs of the first stage that has work left. */
@@ -57,11 +60,11 @@ function nextJobs(run: Run): Pick<JobData, "stage" | "subtrees">[] {
     const subtrees = subtreesOf(run.plan, stage);
     const usual = Math.min(USUAL_TILES_PER_JOB / 4 ** (leafZoom - rootZoom), subtrees.length / MIN_JOBS);
     const size = Math.ceil(Math.max(usual, subtrees.length / MAX_JOBS));
-    const stretches = Array.from({ length: Math.ceil(subtrees.length / size) }, (_, index) => ({
+    const ranges = Array.from({ length: Math.ceil(subtrees.length / size) }, (_, index) => ({
       start: index * size,
       end: Math.min(subtrees.length, (index + 1) * size),
     })).filter(({ start, end }) => subtrees.slice(start, end).some(isPending));
-    if (stretches.length > 0) return stretches.map((stretch) => ({ stage, subtrees: stretch }));
+    if (ranges.length > 0) return ranges.map((range) => ({ stage, subtrees: range }));
   }
   return [{ stage: run.plan.tiers.length }];
 }
@@ -79,7 +82,7 @@ export async function queueNextStage(queue: Queue, run: Run): Promise<void> {
       data: { ...shared, ...job } satisfies JobData,
       // Finishing one run comes before starting on the next.
       priority: job.stage,
-      expireInSeconds: SILENCE_SECONDS,
+      expireInSeconds: JOB_EXPIRY_SECONDS,
       retryLimit: RETRIES,
       retryDelay: RETRY_DELAY_SECONDS,
     })),
@@ -87,50 +90,33 @@ export async function queueNextStage(queue: Queue, run: Run): Promise<void> {
 }
 
 export async function areAllCompleted(queue: Queue, run: RunHandle): Promise<boolean> {
-  return (
-    (
-      await queue.query(
-        `select from ${JOB_TABLE} where ${OF_RUN} and state <> 'completed' limit 1`,
-        ofRun(run),
-      )
-    ).length === 0
-  );
+  return (await queue.query(jobsOf(run).whereNot({ state: "completed" }).first("id"))).length === 0;
 }
 
 export function jobGroups(queue: Queue, run: RunHandle): Promise<JobGroup[]> {
   const sum = (value: string): string => `coalesce(sum((${value})::float8), 0)`;
-  return queue.query(
-    `select (data->>'stage')::int as stage, state,
-       ${sum("data#>>'{subtrees,end}'")} - ${sum("data#>>'{subtrees,start}'")} as subtrees,
-       ${sum("output->>'tiles'")} as tiles, ${sum("output->>'blanks'")} as blanks,
-       ${sum("output->>'bytes'")} as bytes, min(output->>'cause') as cause
-     from ${JOB_TABLE} where ${OF_RUN} group by 1, 2 order by 1`,
-    ofRun(run),
-  );
+  const totals = builder.raw(`(data->>'stage')::int as stage, min(output->>'cause') as cause,
+    ${sum("data#>>'{subtrees,end}'")} - ${sum("data#>>'{subtrees,start}'")} as subtrees,
+    ${sum("output->>'tiles'")} as tiles, ${sum("output->>'blanks'")} as blanks, ${sum("output->>'bytes'")} as bytes`);
+  return queue.query(jobsOf(run).select("state", totals).groupBy("stage", "state").orderBy("stage"));
 }
 
 /** Ends a run after one of its jobs has failed for good. */
 export async function cancelWaitingJobs(queue: Queue, run: RunHandle): Promise<void> {
   const waiting = await queue.query<{ id: string }>(
-    `select id from ${JOB_TABLE} where ${OF_RUN} and state < 'active'`,
-    ofRun(run),
+    jobsOf(run).select("id").whereIn("state", ["created", "retry"]),
   );
-  if (waiting.length > 0)
-    await queue.boss.cancel(
-      QUEUE,
-      waiting.map(({ id }) => id),
-    );
+  const ids = waiting.map(({ id }) => id);
+  if (ids.length > 0) await queue.boss.cancel(QUEUE, ids);
 }
 
 /** Frees the ids of the jobs that ended an earlier attempt. */
 export async function forgetFailures(queue: Queue, run: RunHandle): Promise<void> {
-  await queue.query(`delete from ${JOB_TABLE} where ${OF_RUN} and state > 'completed'`, ofRun(run));
+  await queue.query(jobsOf(run).whereIn("state", ["cancelled", "failed"]).delete());
 }
 
 /** pg-boss 10 has no heartbeat. It counts a job's time from `started_on`, so that is moved on. */
 export async function keepAlive(queue: Queue, ids: string[]): Promise<void> {
-  await queue.query(
-    `update ${JOB_TABLE} set started_on = now() where name = $1 and id = any($2::uuid[]) and state = 'active'`,
-    [QUEUE, ids],
-  );
+  const active = builder(JOB_TABLE).where({ name: QUEUE, state: "active" }).whereIn("id", ids);
+  await queue.query(active.update({ started_on: builder.fn.now() }));
 }

@@ -1,22 +1,24 @@
 // The pg-boss queue that tiling jobs wait in.
+
 import PgBoss from "pg-boss";
 import { errorCode, errorMessage, InputError, UsageError } from "../../../core/errors.js";
 import { serverEngine } from "../../database/engines.js";
-import { isUnavailable, unavailable } from "../../database/failures.js";
+import { isUnavailable, SQLSTATE, unavailable } from "../../database/failures.js";
+import { type Statement, toNative } from "../../database/sql.js";
 
 export const QUEUE = "tiles";
 const SCHEMA = "mapsift_queue";
+/** pg-boss's own table. Its version is pinned, and a test checks what jobs.ts assumes of the columns. */
 export const JOB_TABLE = `${SCHEMA}.job`;
 /** How often pg-boss looks for the jobs of workers that have died. */
 const MAINTENANCE_SECONDS = 2;
-const INSUFFICIENT_PRIVILEGE = "42501";
 
 export interface Queue {
   readonly boss: PgBoss;
   /** For messages. It holds no password. */
   readonly description: string;
   /** For the few things that pg-boss has no call for. */
-  query<Row>(text: string, values: unknown[]): Promise<Row[]>;
+  query<Row>(statement: Statement): Promise<Row[]>;
   close(): Promise<void>;
 }
 
@@ -49,7 +51,7 @@ export async function openQueue(url: string | undefined): Promise<Queue> {
     await close();
     if (isUnavailable(error)) throw unavailable(description, error);
     const fix =
-      errorCode(error) === INSUFFICIENT_PRIVILEGE
+      errorCode(error) === SQLSTATE.insufficientPrivilege
         ? `The role must be able to create and write the schema ${SCHEMA}.`
         : "Check --database.";
     throw new InputError(`Cannot open the queue in ${description}: ${errorMessage(error)}. ${fix}`, {
@@ -60,6 +62,9 @@ export async function openQueue(url: string | undefined): Promise<Queue> {
     boss,
     description,
     close,
-    query: async (text, values) => (await boss.getDb().executeSql(text, values)).rows,
+    async query(statement) {
+      const { text, values } = toNative(statement);
+      return (await boss.getDb().executeSql(text, values)).rows;
+    },
   };
 }

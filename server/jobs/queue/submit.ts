@@ -1,4 +1,4 @@
-// The side of `tile --queue`. The workers finish a run whether or not anyone watches.
+// What `tile --queue` does: it queues a run and watches it. The workers finish a run whether or not anyone watches.
 import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../../core/errors.js";

@@ -1,9 +1,9 @@
-// The side of `mapsift worker`: each thread takes one job after another.
+// What `mapsift worker` does: each thread takes one job after another.
 import { existsSync } from "node:fs";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type PgBoss from "pg-boss";
-import { errorMessage, InputError } from "../../../core/errors.js";
+import { errorMessage, InputError, requireKnownFormat } from "../../../core/errors.js";
 import {
   donePath,
   type Run,
@@ -16,25 +16,25 @@ import {
 } from "../../../tiles/pyramid/run.js";
 import { publishedInfo } from "../../../tiles/pyramid/start.js";
 import { RenderThread } from "../../../tiles/pyramid/threads.js";
-import { requireKnownVersion } from "../../../tiles/stores/tile-set/tile-set.js";
+import { FORMAT_VERSION } from "../../../tiles/stores/tile-set/tile-set.js";
 import {
   areAllCompleted,
   cancelWaitingJobs,
+  JOB_EXPIRY_SECONDS,
   type JobData,
   keepAlive,
   queueNextStage,
-  SILENCE_SECONDS,
 } from "./jobs.js";
 import { QUEUE, type Queue } from "./queue.js";
 
-const HEARTBEAT_MS = (1000 * SILENCE_SECONDS) / 5;
-/** The next stage follows at once, so an empty queue is first asked again soon. */
+const HEARTBEAT_MS = (1000 * JOB_EXPIRY_SECONDS) / 5;
+/** An empty queue is polled with exponential backoff, which starts low as a next stage may follow at once. */
 const MIN_PAUSE_MS = 20;
 const MAX_PAUSE_MS = 200;
 
 export interface WorkerOptions {
   threads: number;
-  /** The worker then finishes the jobs that it has, and returns. */
+  /** Once it aborts, the worker finishes the jobs that it has, and returns. */
   signal: AbortSignal;
   log(line: string): void;
 }
@@ -65,8 +65,8 @@ class QueueWorker {
       pause = MIN_PAUSE_MS;
       if (!thread.isAlive) thread = new RenderThread();
       this.activeIds.add(job.id);
-      // If the database is away, the job expires and is handed out again.
-      await this.settle(job, thread).catch((error) =>
+      // If the database is unreachable, the job expires and is handed out again.
+      await this.runJob(job, thread).catch((error) =>
         log(`Cannot report to ${this.queue.description}: ${errorMessage(error)}`),
       );
       this.activeIds.delete(job.id);
@@ -74,12 +74,12 @@ class QueueWorker {
     await thread.stop();
   }
 
-  private async settle(job: Job, thread: RenderThread): Promise<void> {
+  private async runJob(job: Job, thread: RenderThread): Promise<void> {
     const { queue } = this;
     const { run, subtrees } = job.data;
     let tally: Tally | undefined;
     try {
-      requireKnownVersion(job.data.formatVersion, "This job");
+      requireKnownFormat("This job", job.data.formatVersion, FORMAT_VERSION);
       if (subtrees) tally = await this.render(job.data, subtrees, thread);
       else await this.publish(job, thread);
     } catch (error) {

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { readStoredLayer } from "../../../server/catalogue/imported/store.js";
+import { readStoredLayer } from "../../../server/catalogue/imported/imported.js";
 import { identifier, sql } from "../../../server/database/sql.js";
 import { importFile } from "../../../server/import/index.js";
 import { mapsift, startMapsift } from "../../support/command.js";

@@ -2,7 +2,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, it } from "vitest";
-import { readStoredLayer, removeLayer } from "../../../server/catalogue/imported/store.js";
+import { readStoredLayer } from "../../../server/catalogue/imported/imported.js";
+import { removeLayer } from "../../../server/catalogue/imported/store.js";
 import { identifier, sql } from "../../../server/database/sql.js";
 import { importFile } from "../../../server/import/index.js";
 import { writeBackup } from "../../../server/jobs/backup/backup.js";
@@ -84,7 +85,7 @@ describe("backup and restore", () => {
   it.each([
     ["cut short", (bytes) => bytes.subarray(0, -4), /damaged or cut short/],
     ["changed", (bytes) => bytes.fill(7, bytes.length - 8, bytes.length - 7), /damaged or cut short/],
-    ["from a newer mapsift", (bytes) => bytes.fill("2", 15, 16), /format 2, from a newer mapsift/],
+    ["from a newer mapsift", (bytes) => bytes.fill("2", 15, 16), /by a newer mapsift \(format 2\)/],
     ["no backup", () => "lon,lat\n1,2", /is no mapsift backup/],
   ])("restores nothing from a file that is %s", async (_, change, message) => {
     const broken = fileOf("broken.backup", change(readFileSync(path)));

@@ -15,7 +15,7 @@ test.each([
   ['{\n"title": "a",\n}', /not valid JSON at line 3/],
   ['{ "titel": "a" }', /Unrecognized key: "titel"/],
   ['{ "layers": { "a": { "color": 3 } } }', /layers\.a\.color/],
-  ['{ "formatVersion": 2, "new": true }', /format 2, from a newer mapsift/],
+  ['{ "formatVersion": 2, "new": true }', /by a newer mapsift \(format 2\)/],
 ])("refuses %s", (text, message) => {
   expect(() => parseSettings(Buffer.from(text), "f")).toThrow(message);
 });

@@ -1,9 +1,11 @@
 // Finds the tables and views that --publish matches. It reads PostgreSQL's catalogue alone.
 import type { Database } from "../../database/database.js";
-import { joinSql, sql } from "../../database/sql.js";
+import { builder, joinSql, sql } from "../../database/sql.js";
 import { type Column, columnsSql } from "../layers/columns.js";
 import { likePatternsOf } from "./pattern.js";
 
+/** Published tables get no trigger, so edits through mapsift are noted here. */
+export const EDITS_TABLE = "mapsift_meta.published_edits";
 /** How often a relation counts as changed where PostgreSQL's counters cannot tell. */
 const CLOCK_SECONDS = 60;
 
@@ -16,9 +18,10 @@ export interface Relation {
   /** Single columns with a unique index, the primary key first. */
   uniqueColumns: string[];
   indexedColumns: string[];
-  /** The planner's, or negative where it has none. */
+  /** The planner's estimate, or negative where it has none. */
   rowEstimate: number;
   mayWrite: boolean;
+  /** Changes when the rows may have. */
   stamp: string;
 }
 
@@ -44,12 +47,12 @@ const WRITE_COUNTERS = sql`(
 const CLOCK = sql`case when c.relkind in ('v', 'f') or pg_is_in_recovery()
   then floor(extract(epoch from now()) / ${CLOCK_SECONDS}) end`;
 
-export function surveyRelations(database: Database, patterns: readonly string[]): Promise<Relation[]> {
+export function findRelations(database: Database, patterns: readonly string[]): Promise<Relation[]> {
   const matches = patterns
     .map(likePatternsOf)
     .map(({ schema, table }) => sql`(n.nspname like ${schema} and c.relname like ${table})`);
   const lastEdit = database.hasCatalogue
-    ? sql`(select version from mapsift_meta.published_edits where layer_id = n.nspname || '.' || c.relname)`
+    ? sql`(${builder(EDITS_TABLE).select("version").whereRaw("layer_id = n.nspname || '.' || c.relname")})`
     : sql`null`;
   return database.query<Relation>(sql`
     select n.nspname as schema, c.relname as table, c.relkind in ('v', 'f') as "isView",
