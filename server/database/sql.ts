@@ -3,6 +3,9 @@ import knex, { type Knex } from "knex";
 /** A knex instance with no connection, for code that only builds SQL. */
 export const builder: Knex = knex({ client: "pg" });
 
+/** PostgreSQL cuts a longer name short. */
+export const MAX_NAME_BYTES = 63;
+
 /** SQL text in knex's form, where each `?` stands for one of the bindings. */
 export class Sql {
   constructor(

@@ -1,5 +1,4 @@
 // PostgreSQL's binary COPY format, which spares the server from parsing numbers, dates and hex.
-
 import type { ImportType } from "../../core/api/imports.js";
 import { wkbLength, writeWkb } from "../../core/geo/wkb.js";
 import type { Feature } from "./features.js";
@@ -7,14 +6,20 @@ import { daysSince2000 } from "./values/dates.js";
 import type { Value } from "./values/read-cell.js";
 import { storableJson } from "./values/text.js";
 
-export const SQL_TYPES: Record<ImportType, string> = {
-  text: "text",
-  integer: "bigint",
-  decimal: "double precision",
-  boolean: "boolean",
-  date: "date",
-  timestamp: "timestamp with time zone",
-  json: "jsonb",
+type Writer = (buffer: CopyBuffer, value: Value) => void;
+
+/** The column that stores each type, and how a value is encoded for it. */
+export const COLUMN_TYPES: Record<ImportType, { sqlType: string; write: Writer }> = {
+  text: { sqlType: "text", write: (buffer, value) => buffer.text(value as string) },
+  integer: { sqlType: "bigint", write: (buffer, value) => buffer.int64(value as number | bigint) },
+  decimal: { sqlType: "double precision", write: (buffer, value) => buffer.float64(value as number) },
+  boolean: { sqlType: "boolean", write: (buffer, value) => buffer.uint8(value ? 1 : 0) },
+  date: { sqlType: "date", write: (buffer, value) => buffer.int32(daysSince2000(value as string)) },
+  timestamp: {
+    sqlType: "timestamp with time zone",
+    write: (buffer, value) => buffer.int64(microseconds(value as string)),
+  },
+  json: { sqlType: "jsonb", write: (buffer, value) => buffer.text(JSONB_VERSION + storableJson(value)) },
 };
 
 /** The signature, no flags and no extension. */
@@ -27,21 +32,27 @@ const SHORT_TEXT = 32;
 export class CopyBuffer {
   private bytes = Buffer.alloc(0);
   private view = new DataView(this.bytes.buffer);
+  private readonly writers: Writer[];
   length = 0;
 
   constructor(
-    private readonly types: ImportType[],
+    types: ImportType[],
     private readonly usualBytes: number,
-  ) {}
+  ) {
+    this.writers = types.map((type) => COLUMN_TYPES[type].write);
+  }
 
   add(key: number, { values, geometry }: Feature): void {
     if (this.length === 0) this.start();
-    const { types } = this;
+    const { writers } = this;
     this.reserve(2);
-    this.view.setInt16(this.length, types.length + 2);
+    this.view.setInt16(this.length, writers.length + 2);
     this.length += 2;
-    this.integer(key);
-    for (let index = 0; index < types.length; index++) this.value(types[index], values[index]);
+    this.int64(key);
+    for (let index = 0; index < writers.length; index++) {
+      if (values[index] === null) this.field(-1);
+      else writers[index](this, values[index]);
+    }
     const at = this.field(geometry ? wkbLength(geometry, 4326) : -1);
     if (geometry) writeWkb(this.view, at, geometry, 4326);
   }
@@ -71,34 +82,31 @@ export class CopyBuffer {
     if (this.length + size > this.bytes.length) this.allocate(this.length + size + this.usualBytes);
   }
 
-  /** Writes a field's size, which is -1 for NULL, and gives the offset of its room. It may replace `view`. */
+  /** Writes a field's size, which is -1 for NULL, and gives the offset for its bytes. It may replace `view`. */
   private field(size: number): number {
-    const room = Math.max(size, 0);
-    this.reserve(4 + room);
+    const length = Math.max(size, 0);
+    this.reserve(4 + length);
     this.view.setInt32(this.length, size);
-    this.length += 4 + room;
-    return this.length - room;
+    this.length += 4 + length;
+    return this.length - length;
   }
 
-  private value(type: ImportType, value: Value): void {
-    if (value === null) this.field(-1);
-    else if (type === "text") this.text(value as string);
-    else if (type === "integer") this.integer(value as number | bigint);
-    else if (type === "timestamp") this.integer(microseconds(value as string));
-    else if (type === "json") this.text(JSONB_VERSION + storableJson(value));
-    else if (type === "decimal") {
-      const at = this.field(8);
-      this.view.setFloat64(at, value as number);
-    } else if (type === "date") {
-      const at = this.field(4);
-      this.view.setInt32(at, daysSince2000(value as string));
-    } else {
-      const at = this.field(1);
-      this.view.setUint8(at, value ? 1 : 0);
-    }
+  float64(value: number): void {
+    const at = this.field(8);
+    this.view.setFloat64(at, value);
   }
 
-  private integer(value: number | bigint): void {
+  uint8(value: number): void {
+    const at = this.field(1);
+    this.view.setUint8(at, value);
+  }
+
+  int32(value: number): void {
+    const at = this.field(4);
+    this.view.setInt32(at, value);
+  }
+
+  int64(value: number | bigint): void {
     const at = this.field(8);
     if (typeof value === "bigint") this.view.setBigInt64(at, value);
     else {
@@ -107,7 +115,7 @@ export class CopyBuffer {
     }
   }
 
-  private text(text: string): void {
+  text(text: string): void {
     if (text.length <= SHORT_TEXT && this.asciiText(text)) return;
     const at = this.field(Buffer.byteLength(text));
     this.bytes.write(text, at);
@@ -128,6 +136,7 @@ export class CopyBuffer {
   }
 }
 
+/** Since 2000, which is where PostgreSQL counts from. */
 function microseconds(timestamp: string): bigint {
   const wholeMs = Date.parse(`${timestamp.slice(0, 19)}Z`) - EPOCH_MS;
   return BigInt(wholeMs) * 1000n + BigInt(timestamp.slice(20, -1).padEnd(6, "0"));

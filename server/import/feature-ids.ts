@@ -1,12 +1,12 @@
 import type { Cell } from "./table/table.js";
 
 /** Tells whether a file's own ids can be the feature ids: each is a whole number, and no two agree. */
-export class IdSurvey {
+export class IdProfile {
   /** Whether any row has an id. */
   isPresent = false;
   /** How many rows have none. */
   absentCount = 0;
-  largest = 0;
+  maxId = 0;
   private isWhole = true;
   private ids = new Float64Array(0);
   private count = 0;
@@ -25,7 +25,7 @@ export class IdSurvey {
       this.ids = grown;
     }
     this.ids[this.count++] = id as number;
-    this.largest = Math.max(this.largest, id as number);
+    this.maxId = Math.max(this.maxId, id as number);
   }
 
   areUsable(): boolean {

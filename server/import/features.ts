@@ -1,12 +1,12 @@
-// The second reading of a file, which turns its rows into features.
+// The second pass over a file, which turns its rows into features.
 import type { Geometry } from "geojson";
 import { quote } from "../../core/text/quoting.js";
 import { GeometryReader } from "./geometry/geometry-reader.js";
 import { InvalidRows } from "./invalid-rows.js";
 import type { FieldPlan } from "./plan.js";
-import type { Survey } from "./survey.js";
+import type { TableProfile } from "./profile.js";
 import type { ReadContext, Row, Table } from "./table/table.js";
-import { readCell, type Value } from "./values/read-cell.js";
+import type { Value } from "./values/read-cell.js";
 
 export interface Feature {
   /** The file's own, where the plan keeps it. */
@@ -22,45 +22,42 @@ export interface FeatureBatch {
 }
 
 export class FeatureReader {
-  readonly placer: GeometryReader;
+  readonly geometries: GeometryReader;
   readonly invalid: InvalidRows;
-  count = 0;
+  validCount = 0;
 
   constructor(
     private readonly table: Table,
-    survey: Survey,
+    profile: TableProfile,
     private readonly plan: FieldPlan,
     private readonly context: ReadContext,
   ) {
-    this.placer = new GeometryReader(survey.crs, context);
+    this.geometries = new GeometryReader(profile.crs, context);
     this.invalid = new InvalidRows(table);
   }
 
-  /** A type that the user named can make more rows invalid, so at its end this may throw as the survey does. */
+  /** A type that the user named can make more rows invalid, so at its end this may throw as profiling does. */
   async *batches(): AsyncGenerator<FeatureBatch> {
     const { options } = this.context;
     for await (const rows of this.table.rows()) {
       options.signal?.throwIfAborted();
       const batch: FeatureBatch = { features: [], rejected: [] };
-      for (const row of rows) this.take(row, batch);
-      this.count += batch.features.length;
+      for (const row of rows) this.addRow(row, batch);
+      this.validCount += batch.features.length;
       yield batch;
     }
-    this.invalid.check(this.count, options.skipInvalid);
+    this.invalid.check(this.validCount, options.skipInvalid);
   }
 
-  private take(row: Row, batch: FeatureBatch): void {
+  private addRow(row: Row, batch: FeatureBatch): void {
     const values = row.problem ? [] : this.valuesOf(row);
-    this.placer.place(row);
+    this.geometries.read(row);
     if (row.problem) {
       this.invalid.add(row);
       batch.rejected.push(row);
     } else {
-      batch.features.push({
-        id: this.plan.keepsIds && row.id !== undefined ? Number(row.id) : undefined,
-        values,
-        geometry: row.geometry,
-      });
+      const id = this.plan.keepsIds && row.id !== undefined ? Number(row.id) : undefined;
+      batch.features.push({ id, values, geometry: row.geometry });
     }
   }
 
@@ -69,7 +66,7 @@ export class FeatureReader {
     for (const field of this.plan.fields) {
       const { source } = field;
       const cell = typeof source === "number" ? row.cells[source] : source === "id" ? row.id : heightOf(row);
-      const value = readCell(cell, field);
+      const value = field.read(cell);
       if (value === undefined)
         row.problem ??= `${quote(field.name)} holds ${quote(cell)}, which is no ${field.type}.`;
       values.push(value ?? null);

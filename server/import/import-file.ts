@@ -1,14 +1,7 @@
-import type { ImportSummary } from "../../core/api/imports.js";
-import { IMPORT_TYPES, type ImportType } from "../../core/api/imports.js";
+import { IMPORT_TYPES, type ImportSummary, type ImportType } from "../../core/api/imports.js";
 import { counted } from "../../core/text/counts.js";
 import { readStoredLayer, type StoredLayer } from "../catalogue/imported/imported.js";
-import {
-  indexStaging,
-  layerDefinition,
-  type Staging,
-  type TablePlan,
-  withStaging,
-} from "../catalogue/imported/staging.js";
+import { indexStaging, layerDefinition, type Staging, withStaging } from "../catalogue/imported/staging.js";
 import {
   appendToLayer,
   checkLayerId,
@@ -18,10 +11,10 @@ import {
 } from "../catalogue/imported/store.js";
 import type { Database } from "../database/database.js";
 import { requireWritable } from "../database/open.js";
-import { SQL_TYPES } from "./binary-copy.js";
-import { type Examined, layerNameOf, withExamined } from "./examine.js";
+import { type Analysis, layerNameOf, withAnalysis } from "./analysis.js";
+import { COLUMN_TYPES } from "./binary-copy.js";
 import { loadFeatures } from "./load.js";
-import type { Target } from "./plan.js";
+import type { FieldTypes } from "./plan.js";
 import { RejectedFile } from "./rejected-file.js";
 import { ImportError, type ImportOptions } from "./table/options.js";
 import { tablePlanOf } from "./table-plan.js";
@@ -37,9 +30,9 @@ function layerExists(id: string): ImportError {
 }
 
 /** A column of a type that somebody gave it by SQL is loaded as text, and cast. */
-function targetOf(layer: StoredLayer): Target {
+function targetOf(layer: StoredLayer): FieldTypes {
   const typeOf = (sqlType: string): ImportType =>
-    IMPORT_TYPES.find((type) => SQL_TYPES[type] === sqlType) ?? "text";
+    IMPORT_TYPES.find((type) => COLUMN_TYPES[type].sqlType === sqlType) ?? "text";
   // The layer's coordinate fields are filled from the geometry.
   const fields = layer.plan.fields.filter(({ axis }) => !axis);
   return new Map(fields.map(({ name, sqlType }) => [name, typeOf(sqlType)]));
@@ -60,29 +53,17 @@ async function install(
   });
 }
 
-/** For the rows that replace a layer's and bring no id of their own. */
-async function firstNewId(database: Database, id: string, { plan, survey }: Examined): Promise<number> {
-  if (!plan.keepsIds) return reserveIds(database, id, survey.validCount);
-  const { absentCount, largest } = survey.ids;
-  return absentCount === 0 ? 1 : Math.max(await reserveIds(database, id, absentCount), largest + 1);
+/** When a layer is replaced, the first id for rows that have none of their own. */
+async function firstNewId(database: Database, id: string, { plan, profile }: Analysis): Promise<number> {
+  if (!plan.keepsIds) return reserveIds(database, id, profile.validCount);
+  const { absentCount, maxId } = profile.ids;
+  return absentCount === 0 ? 1 : Math.max(await reserveIds(database, id, absentCount), maxId + 1);
 }
 
-function warnOfLostPhotos(count: number, { warn }: Examined): void {
+function warnOfLostPhotos(count: number, { warn }: Analysis): void {
   if (count === 0) return;
   const advice = "A file that has the feature ids, such as the layer's download, keeps them.";
   warn(`The replaced features took ${counted(count, "photo")} with them. ${advice}`);
-}
-
-function storedLayerOf(
-  id: string,
-  plan: TablePlan,
-  { reader }: Examined,
-  options: ImportOptions,
-): StoredLayer {
-  const { title, description, attribution } = options;
-  const { extent, types } = reader.placer;
-  const geometryTypes = [...types].map((type) => type.toUpperCase()).sort();
-  return { id, title, description, attribution, plan, featureCount: reader.count, extent, geometryTypes };
 }
 
 /** Makes a layer of a file, or replaces or extends one. It happens wholly or not at all. */
@@ -100,26 +81,30 @@ export async function importFile(
   const extended = mode === "append" ? existing : undefined;
 
   const destination = { target: extended && targetOf(extended), keyColumn: existing?.plan.keyColumn };
-  return withExamined(path, options, destination, (examined) => {
-    const { table, plan, survey, reader } = examined;
+  return withAnalysis(path, options, destination, (analysis) => {
+    const { table, plan, profile, reader } = analysis;
     const rejected = options.skipInvalid && rejectedPath ? new RejectedFile(rejectedPath, table) : undefined;
     return withStaging(database, async (createStaging) => {
       try {
-        const tablePlan = tablePlanOf(plan, survey.placer.types, existing?.plan);
+        const tablePlan = tablePlanOf(plan, profile.geometries.types, existing?.plan);
         const staging = await createStaging(layerDefinition(tablePlan));
-        const firstId = mode === "replace" ? await firstNewId(database, id, examined) : 1;
-        await loadFeatures(database, staging.table, examined, { firstId, rejected, options });
+        const firstId = mode === "replace" ? await firstNewId(database, id, analysis) : 1;
+        await loadFeatures(database, staging.table, analysis, { firstId, rejected, options });
         await rejected?.close();
-        options.onProgress?.({ phase: "indexing", rows: reader.count, totalRows: reader.count });
-        const layer = storedLayerOf(id, tablePlan, examined, options);
+        options.onProgress?.({ phase: "indexing", rows: reader.validCount, totalRows: reader.validCount });
+        const { title, description, attribution } = options;
+        const { extent, types } = reader.geometries;
+        const geometryTypes = [...types].map((type) => type.toUpperCase()).sort();
+        const contents = { plan: tablePlan, featureCount: reader.validCount, extent, geometryTypes };
+        const layer = { id, title, description, attribution, ...contents };
         options.signal?.throwIfAborted();
         if (extended) await appendToLayer(database, staging, layer);
-        else warnOfLostPhotos(await install(database, staging, layer, options), examined);
+        else warnOfLostPhotos(await install(database, staging, layer, options), analysis);
       } catch (error) {
         await rejected?.discard();
         throw error;
       }
-      return { ...examined.summary(true), rejectedPath: reader.invalid.count > 0 ? rejectedPath : undefined };
+      return { ...analysis.summary(true), rejectedPath: reader.invalid.count > 0 ? rejectedPath : undefined };
     });
   });
 }

@@ -8,11 +8,11 @@ function idOf(cell: Cell): Cell {
   return /^\d+$/.test(text) ? Number(text) : text;
 }
 
-/** Reads the column that is named like the layer's key, if a sheet has one, as the ids of its rows. */
+/** Reads the column that is named like the layer's key, if a CSV or a workbook has one, as the ids of its rows. */
 export function withKeyColumn(table: Table, name: string | undefined): Table {
-  const isSheet = table.columns.some(({ role }) => role);
+  const isGrid = table.columns.some(({ role }) => role);
   const at = table.columns.findIndex((column) => column.name === name && !column.role);
-  if (!isSheet || at < 0) return table;
+  if (!isGrid || at < 0) return table;
   table.columns[at].role = "key";
   async function* rows(): AsyncGenerator<Row[]> {
     for await (const batch of table.rows()) {

@@ -1,20 +1,20 @@
 import { errorCode } from "../../core/errors.js";
 import type { Database } from "../database/database.js";
+import { SQLSTATE } from "../database/failures.js";
 import { type Sql, sql } from "../database/sql.js";
+import type { Analysis } from "./analysis.js";
 import { CopyBuffer } from "./binary-copy.js";
-import type { Examined } from "./examine.js";
 import type { RejectedFile } from "./rejected-file.js";
 import { ImportError, type ImportOptions } from "./table/options.js";
 
 /** Each batch is a statement of its own, so that the embedded engine answers others in between. */
 const BATCH_BYTES = 2 * 2 ** 20;
-const ROW_TOO_BIG = "54000";
 
 async function copyBatch(database: Database, table: Sql, bytes: Buffer): Promise<void> {
   try {
     await database.copyIn(sql`copy ${table} from stdin (format binary)`, [bytes]);
   } catch (error) {
-    if (errorCode(error) !== ROW_TOO_BIG) throw error;
+    if (errorCode(error) !== SQLSTATE.programLimitExceeded) throw error;
     throw new ImportError("A row has more filled cells than PostgreSQL can hold. Remove some columns.");
   }
 }
@@ -23,20 +23,18 @@ async function copyBatch(database: Database, table: Sql, bytes: Buffer): Promise
 export async function loadFeatures(
   database: Database,
   table: Sql,
-  { plan, survey, reader }: Examined,
+  { plan, profile, reader }: Analysis,
   { firstId, rejected, options }: { firstId: number; rejected?: RejectedFile; options: ImportOptions },
 ): Promise<void> {
-  const buffer = new CopyBuffer(
-    plan.fields.map(({ type }) => type),
-    BATCH_BYTES,
-  );
+  const types = plan.fields.map(({ type }) => type);
+  const buffer = new CopyBuffer(types, BATCH_BYTES);
   let sending = Promise.resolve();
   let nextId = firstId;
   try {
     for await (const batch of reader.batches()) {
       for (const feature of batch.features) buffer.add(feature.id ?? nextId++, feature);
       await rejected?.write(batch.rejected);
-      options.onProgress?.({ phase: "loading", rows: reader.count, totalRows: survey.validCount });
+      options.onProgress?.({ phase: "loading", rows: reader.validCount, totalRows: profile.validCount });
       if (buffer.length < BATCH_BYTES) continue;
       await sending;
       sending = copyBatch(database, table, buffer.take());
@@ -47,7 +45,7 @@ export async function loadFeatures(
     await sending;
   }
   if (buffer.length > 0) await copyBatch(database, table, buffer.take());
-  if (reader.count + reader.invalid.count !== survey.validCount + survey.invalid.count) {
+  if (reader.validCount + reader.invalid.count !== profile.validCount + profile.invalid.count) {
     throw new ImportError("The file changed while it was being read. Import it again once it is complete.");
   }
 }

@@ -1,21 +1,21 @@
-// Decides the fields of a layer from the survey of its file.
-
+// Decides the fields of a layer from the profile of its file.
 import type { ImportType } from "../../core/api/imports.js";
 import { isSameCrs, WGS84 } from "../../core/crs/index.js";
 import { quote, quoteAll } from "../../core/text/quoting.js";
 import type { Field } from "../catalogue/layers/layer.js";
 import { indexOfName } from "./geometry/geometry-columns.js";
+import type { TableProfile } from "./profile.js";
 import { REJECTION_COLUMNS } from "./rejected-file.js";
-import type { Survey } from "./survey.js";
 import { ImportError } from "./table/options.js";
 import type { Column, ReadContext, Table } from "./table/table.js";
-import { ColumnSurvey } from "./values/column-survey.js";
+import { ColumnProfile } from "./values/column-profile.js";
 import { Conventions } from "./values/conventions.js";
 import { ColumnInference } from "./values/inference.js";
-import type { CellFormat } from "./values/read-cell.js";
+import { type CellFormat, type CellReader, cellReader } from "./values/read-cell.js";
 import { storableText } from "./values/text.js";
 
-export interface PlannedField extends CellFormat {
+export interface PlannedField extends Pick<CellFormat, "type" | "isUntyped"> {
+  read: CellReader;
   name: string;
   /** The index of a cell, or what else of the row the field holds. */
   source: number | "id" | "height";
@@ -30,12 +30,12 @@ export interface FieldPlan {
   keepsIds: boolean;
 }
 
-/** The fields of the layer that the file is appended to. */
-export type Target = Map<string, ImportType>;
+/** Types by field name, such as those of the layer that the file is appended to. */
+export type FieldTypes = Map<string, ImportType>;
 
 interface Candidate {
   column: Column;
-  cells: ColumnSurvey;
+  cells: ColumnProfile;
   source: PlannedField["source"];
 }
 
@@ -45,11 +45,11 @@ export function unusedName(wanted: string, isTaken: (name: string) => boolean): 
   return name;
 }
 
-function namedCandidates(table: Table, survey: Survey, context: ReadContext): Candidate[] {
+function namedCandidates(table: Table, profile: TableProfile, context: ReadContext): Candidate[] {
   const given = new Set(table.columns.map(({ name }) => storableText(name)));
   const used = new Set<string>();
   return table.columns.flatMap((column, index) => {
-    const cells = survey.columns[index] ?? new ColumnSurvey();
+    const cells = profile.columns[index] ?? new ColumnProfile();
     const own = storableText(column.name);
     if (column.role === "geometry" || column.role === "key" || REJECTION_COLUMNS.includes(own)) return [];
     if (own === "" && cells.values + cells.markers === 0) return [];
@@ -66,23 +66,23 @@ function namedCandidates(table: Table, survey: Survey, context: ReadContext): Ca
 }
 
 /** Ids that cannot be feature ids, and the heights of points, are kept in fields of their own. */
-function extraCandidates(named: Candidate[], survey: Survey, keepsIds: boolean): Candidate[] {
+function extraCandidates(named: Candidate[], profile: TableProfile, keepsIds: boolean): Candidate[] {
   const isTaken = (name: string): boolean => named.some(({ column }) => column.name === name);
   const extras: Candidate[] = [];
-  if (survey.ids.isPresent && !keepsIds) {
+  if (profile.ids.isPresent && !keepsIds) {
     const name = isTaken("id") ? unusedName("source_id", isTaken) : "id";
-    const declared = survey.idCells.families.number.count < survey.idCells.values ? "text" : undefined;
-    extras.push({ column: { name, isSpelled: false, declared }, cells: survey.idCells, source: "id" });
+    const declared = profile.idCells.families.number.count < profile.idCells.values ? "text" : undefined;
+    extras.push({ column: { name, isUntyped: false, declared }, cells: profile.idCells, source: "id" });
   }
-  if (survey.placer.hasPointHeights) {
-    const column: Column = { name: unusedName("elevation", isTaken), isSpelled: false, declared: "decimal" };
-    extras.push({ column, cells: new ColumnSurvey(), source: "height" });
+  if (profile.geometries.hasPointHeights) {
+    const column: Column = { name: unusedName("elevation", isTaken), isUntyped: false, declared: "decimal" };
+    extras.push({ column, cells: new ColumnProfile(), source: "height" });
   }
   return extras;
 }
 
 /** Gives each candidate the name of the layer's field, whatever its case. */
-function matchTarget(candidates: Candidate[], target: Target, context: ReadContext): Candidate[] {
+function matchTarget(candidates: Candidate[], target: FieldTypes, context: ReadContext): Candidate[] {
   const names = [...target.keys()];
   const exact = new Set(candidates.map(({ column }) => column.name));
   const unknown: string[] = [];
@@ -101,10 +101,8 @@ function matchTarget(candidates: Candidate[], target: Target, context: ReadConte
   });
   if (unknown.length > 0) {
     const fix = "Rename or remove those columns, or import the whole table with --replace.";
-    throw new ImportError(
-      `The layer has no field ${quoteAll(unknown)}. It has ${quoteAll(names)}. ${fix}`,
-      "mode",
-    );
+    const cause = `The layer has no field ${quoteAll(unknown)}. It has ${quoteAll(names)}.`;
+    throw new ImportError(`${cause} ${fix}`, "mode");
   }
   const absent = names.filter((name) => !exact.has(name));
   if (absent.length > 0)
@@ -112,27 +110,24 @@ function matchTarget(candidates: Candidate[], target: Target, context: ReadConte
   return matched;
 }
 
-function namedTypes(candidates: Candidate[], context: ReadContext): Target {
+function namedTypes(candidates: Candidate[], context: ReadContext): FieldTypes {
   const names = candidates.map(({ column }) => column.name);
   const entries = Object.entries(context.options.types ?? {}).map(([wanted, type]): [string, ImportType] => {
     const index = indexOfName(names, wanted);
     if (index >= 0) return [names[index], type];
-    throw new ImportError(
-      `--type names ${quote(wanted)}, but the columns are ${quoteAll(names)}.`,
-      "types",
-      names,
-    );
+    const message = `--type names ${quote(wanted)}, but the columns are ${quoteAll(names)}.`;
+    throw new ImportError(message, "types", names);
   });
   return new Map(entries);
 }
 
-function axisOf({ role }: Column, survey: Survey, context: ReadContext): Field["axis"] {
-  if ((role !== "x" && role !== "y") || !isSameCrs(survey.placer.crs, WGS84)) return undefined;
+function axisOf({ role }: Column, profile: TableProfile, context: ReadContext): Field["axis"] {
+  if ((role !== "x" && role !== "y") || !isSameCrs(profile.geometries.crs, WGS84)) return undefined;
   return (role === "x") !== Boolean(context.options.swapXy) ? "lon" : "lat";
 }
 
 /** In a layer's own download, a row with no id is one that was added to it. */
-function canKeepIds(table: Table, { ids }: Survey): boolean {
+function canKeepIds(table: Table, { ids }: TableProfile): boolean {
   const key = table.columns.find(({ role }) => role === "key");
   if (!key) return ids.absentCount === 0 && ids.areUsable();
   if (!ids.isPresent || ids.areUsable()) return ids.isPresent;
@@ -142,21 +137,25 @@ function canKeepIds(table: Table, { ids }: Survey): boolean {
   );
 }
 
-export function planFields(table: Table, survey: Survey, context: ReadContext, target?: Target): FieldPlan {
-  const keepsIds = !target && canKeepIds(table, survey);
-  const named = namedCandidates(table, survey, context);
-  const all = [...named, ...extraCandidates(named, survey, keepsIds)];
+export function planFields(
+  table: Table,
+  profile: TableProfile,
+  context: ReadContext,
+  target?: FieldTypes,
+): FieldPlan {
+  const keepsIds = !target && canKeepIds(table, profile);
+  const named = namedCandidates(table, profile, context);
+  const all = [...named, ...extraCandidates(named, profile, keepsIds)];
   const candidates = target ? matchTarget(all, target, context) : all;
   const types = target ?? namedTypes(candidates, context);
-  const conventions = new Conventions(table, survey.columns, context);
+  const conventions = new Conventions(table, profile.columns, context);
   const fields = candidates.map(({ column, cells, source }): PlannedField => {
-    const reading = new ColumnInference(column, cells, conventions, context).reading(types.get(column.name));
-    const filled = cells.values + (reading.type === "text" ? cells.markers : 0);
-    const emptyCount = source === "height" ? 0 : survey.validCount - filled;
-    const axis = reading.type === "decimal" ? axisOf(column, survey, context) : undefined;
-    const { type, isSpelled, decimal, dateOrder, unit } = reading;
-    // Fields of one shape keep the loop over cells quick.
-    return { name: column.name, type, isSpelled, decimal, dateOrder, unit, source, axis, emptyCount };
+    const format = new ColumnInference(column, cells, conventions, context).infer(types.get(column.name));
+    const filled = cells.values + (format.type === "text" ? cells.markers : 0);
+    const emptyCount = source === "height" ? 0 : profile.validCount - filled;
+    const axis = format.type === "decimal" ? axisOf(column, profile, context) : undefined;
+    const { type, isUntyped } = format;
+    return { name: column.name, type, isUntyped, read: cellReader(format), source, axis, emptyCount };
   });
   return { fields, keepsIds };
 }

@@ -1,6 +1,6 @@
 import type { Feature as GeoJsonFeature, Geometry } from "geojson";
 import type { ImportPreview } from "../../core/api/imports.js";
-import { withExamined } from "./examine.js";
+import { withAnalysis } from "./analysis.js";
 import type { Feature } from "./features.js";
 import type { FieldPlan } from "./plan.js";
 import type { ImportOptions } from "./table/options.js";
@@ -18,7 +18,7 @@ export function previewFile(
   options: ImportOptions = {},
   featureLimit = 10,
 ): Promise<ImportPreview> {
-  return withExamined(path, options, {}, async ({ plan, reader, summary }) => {
+  return withAnalysis(path, options, {}, async ({ plan, reader, summary }) => {
     const mustReadAll = Object.keys(options.types ?? {}).length > 0;
     const features: ImportPreview["features"] = [];
     for await (const batch of reader.batches()) {

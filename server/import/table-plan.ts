@@ -1,20 +1,16 @@
 // Gives each field a column that PostgreSQL can hold.
-import type { TablePlan } from "../catalogue/imported/staging.js";
-import { SQL_TYPES } from "./binary-copy.js";
-import { type FieldPlan, unusedName } from "./plan.js";
 
-const MAX_COLUMN_BYTES = 63;
+import type { TablePlan } from "../catalogue/imported/staging.js";
+import { MAX_NAME_BYTES } from "../database/sql.js";
+import { COLUMN_TYPES } from "./binary-copy.js";
+import { type FieldPlan, unusedName } from "./plan.js";
+import { truncateBytes } from "./values/text.js";
+
 /** Leaves room for a number at the end. */
 const SHORTENED_BYTES = 56;
 const SYSTEM_COLUMNS = ["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
 
-function shorten(name: string): string {
-  const letters = [...name.slice(0, SHORTENED_BYTES).replace(/\p{Surrogate}/gu, "")];
-  while (Buffer.byteLength(letters.join("")) > SHORTENED_BYTES) letters.pop();
-  return letters.join("");
-}
-
-/** `former` is the table that this one replaces. Its GeoJSON download does not show which fields are coordinates. */
+/** `former` is the table that this one replaces. It passes on its axes, which a GeoJSON download lacks. */
 export function tablePlanOf(
   { fields }: FieldPlan,
   geometryTypes: ReadonlySet<string>,
@@ -32,16 +28,12 @@ export function tablePlanOf(
     keyColumn: claim("fid"),
     geometryColumn: claim("geom"),
     geometryType: `geometry(${isPoints ? "Point" : "Geometry"}, 4326)`,
-    fields: fields.map(({ name, type, axis, isSpelled }) => {
-      const fits = Buffer.byteLength(name) <= MAX_COLUMN_BYTES && !SYSTEM_COLUMNS.includes(name);
-      const inherits = type === "decimal" && isPoints && !isSpelled;
+    fields: fields.map(({ name, type, axis, isUntyped }) => {
+      const fits = Buffer.byteLength(name) <= MAX_NAME_BYTES && !SYSTEM_COLUMNS.includes(name);
+      const inherits = type === "decimal" && isPoints && !isUntyped;
       const formerAxis = inherits ? former?.fields.find((field) => field.name === name)?.axis : undefined;
-      return {
-        name,
-        column: fits ? name : claim(shorten(name)),
-        sqlType: SQL_TYPES[type],
-        axis: axis ?? formerAxis,
-      };
+      const column = fits ? name : claim(truncateBytes(name, SHORTENED_BYTES));
+      return { name, column, sqlType: COLUMN_TYPES[type].sqlType, axis: axis ?? formerAxis };
     }),
   };
 }

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { IMPORT_TYPES, type ImportType } from "../../core/api/imports.js";
 import { ParameterError } from "../../core/errors.js";
 import { refuseOtherParameters, singleValue } from "../../core/filter/single-parameters.js";
-import { quoted } from "../../core/text/quoting.js";
+import { quote } from "../../core/text/quoting.js";
 import type { ImportOptions } from "./table/options.js";
 
 const text = z.string().regex(/^[^\0]*$/, "holds a character that cannot be stored");
@@ -45,12 +45,11 @@ export function parameterOfOption(option: string | undefined): string | undefine
 function parseType(given: string): [string, ImportType] {
   const [, column, name] = /^(.*)=(\w+)$/s.exec(given) ?? [];
   const type = IMPORT_TYPES.find((candidate) => candidate === name);
-  if (!type)
-    throw new ParameterError(
-      "type",
-      `${quoted(given)} is not COLUMN=TYPE, with one of ${IMPORT_TYPES.join(", ")}.`,
-    );
-  return [column, type];
+  if (type) return [column, type];
+  throw new ParameterError(
+    "type",
+    `${quote(given)} is not COLUMN=TYPE, with one of ${IMPORT_TYPES.join(", ")}.`,
+  );
 }
 
 export function parseUploadOptions(query: URLSearchParams): UploadOptions {

@@ -4,14 +4,14 @@ import { InputError } from "../../../core/errors.js";
 import { type Database, NO_TIMEOUT, type Session } from "../../database/database.js";
 import { requireWritable } from "../../database/open.js";
 import { st } from "../../database/postgis.js";
-import { identifier, joinSql, Sql, sql } from "../../database/sql.js";
+import { identifier, joinSql, MAX_NAME_BYTES, Sql, sql } from "../../database/sql.js";
 import { dropAttachments } from "./attachments.js";
 import { DATA_SCHEMA, LAYERS_TABLE, readStoredLayer, type StoredLayer } from "./imported.js";
 import type { Staging, TablePlan } from "./staging.js";
 import { copyGrants, lockWithRetries } from "./table-swap.js";
 
 export function checkLayerId(id: string): void {
-  if (/^[\p{L}\p{N}][\p{L}\p{N}_-]*$/u.test(id) && Buffer.byteLength(id) <= 63) return;
+  if (/^[\p{L}\p{N}][\p{L}\p{N}_-]*$/u.test(id) && Buffer.byteLength(id) <= MAX_NAME_BYTES) return;
   throw new InputError(`"${id}" cannot name a layer. Give --layer with up to 63 letters, digits, - and _.`);
 }
 

@@ -79,7 +79,7 @@ export async function folderMembers(folder: string, recursive: boolean): Promise
     .filter(({ name }) => !CLUTTER.test(name));
 }
 
-/** Names in archives and on Windows differ in case at will. */
+/** Prefers the exact name, but ignores case, as Windows and many archives do. */
 export function memberNamed(members: ByteSource[], name: string): ByteSource | undefined {
   const folded = name.toLowerCase();
   return (

@@ -9,7 +9,7 @@ const CHUNK_BYTES = 64 * 1024;
 /** A file, or a member of an archive. It can be read from its start any number of times. */
 export interface ByteSource {
   readonly name: string;
-  /** Where it is a file on disk. */
+  /** Set where it is a file on disk. */
   readonly path?: string;
   chunks(): AsyncIterable<Buffer>;
 }
@@ -34,20 +34,14 @@ export async function onDisk(source: ByteSource, context: ReadContext): Promise<
 
 /** The first `length` bytes, or all there are. */
 export async function readHead(source: ByteSource, length: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of source.chunks()) {
-    chunks.push(chunk);
-    size += chunk.length;
-    if (size >= length) break;
-  }
-  return Buffer.concat(chunks, Math.min(size, length));
+  const reader = new ByteReader(source.chunks());
+  return reader.read(length).finally(() => reader.close());
 }
 
 /** Takes a source's bytes in pieces of chosen lengths. */
 export class ByteReader {
   private readonly chunks: AsyncIterator<Buffer>;
-  private held: Buffer = Buffer.alloc(0);
+  private buffered: Buffer = Buffer.alloc(0);
 
   constructor(chunks: AsyncIterable<Buffer>) {
     this.chunks = chunks[Symbol.asyncIterator]();
@@ -55,9 +49,9 @@ export class ByteReader {
 
   /** Gives fewer bytes only at the end. */
   async read(length: number): Promise<Buffer> {
-    if (this.held.length < length) await this.fill(length);
-    const bytes = this.held.subarray(0, length);
-    this.held = this.held.subarray(bytes.length);
+    if (this.buffered.length < length) await this.fill(length);
+    const bytes = this.buffered.subarray(0, length);
+    this.buffered = this.buffered.subarray(bytes.length);
     return bytes;
   }
 
@@ -66,13 +60,13 @@ export class ByteReader {
   }
 
   private async fill(length: number): Promise<void> {
-    const parts = [this.held];
-    for (let size = this.held.length; size < length; ) {
+    const parts = [this.buffered];
+    for (let size = this.buffered.length; size < length; ) {
       const next = await this.chunks.next();
       if (next.done) break;
       parts.push(next.value);
       size += next.value.length;
     }
-    this.held = Buffer.concat(parts);
+    this.buffered = Buffer.concat(parts);
   }
 }

@@ -13,10 +13,10 @@ function script(pattern: RegExp): Alphabet {
 }
 
 /** The common characters of an East Asian encoding are those with a lead byte in a known range. */
-function leadBytes(encoding: string, first: number, last: number, leastTrail = 0): Alphabet {
+function leadBytes(encoding: string, first: number, last: number, minTrail = 0): Alphabet {
   return (letter) => {
     const [lead, trail] = iconv.encode(letter, encoding);
-    return lead >= first && lead <= last && trail >= leastTrail;
+    return lead >= first && lead <= last && trail >= minTrail;
   };
 }
 
@@ -66,7 +66,7 @@ function isPlausible(word: string): boolean {
   return ![RARE_START, CAPITAL_INSIDE, ONLY_ACCENTS, MIXED_SCRIPTS].some((pattern) => pattern.test(word));
 }
 
-/** The share of the characters above ASCII that make sense. A letter of a sister language counts for most of one. */
+/** The share of the characters above ASCII that make sense. A letter of another of the code page's alphabets counts 0.8. */
 function plausibility(text: string, alphabets: Alphabet[]): number {
   const scores = alphabets.map(() => 0);
   let total = 0;
@@ -88,9 +88,9 @@ export function rankCodePages(sample: Buffer): string[] {
     // A later, rarer encoding must fit clearly better.
     return { encoding, score: plausibility(iconv.decode(sample, encoding), alphabets) - order * 0.005 };
   });
-  const least = Math.max(0.5, ...ranked.map(({ score }) => score - 0.05));
+  const minScore = Math.max(0.5, ...ranked.map(({ score }) => score - 0.05));
   return ranked
-    .filter(({ score }) => score > least)
+    .filter(({ score }) => score > minScore)
     .sort((one, other) => other.score - one.score)
     .map(({ encoding }) => encoding);
 }

@@ -1,7 +1,7 @@
 // The one place where a file's bytes become text.
 import { isAscii, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
-import { quote } from "../../../core/text/quoting.js";
+import { quote, quoteAll } from "../../../core/text/quoting.js";
 import { ImportError } from "../table/options.js";
 import type { ReadContext } from "../table/table.js";
 import { type ByteSource, readHead } from "./byte-source.js";
@@ -29,18 +29,18 @@ function isUtf8Name(name: string): boolean {
   return /^utf-?8$/i.test(name);
 }
 
-/** Cuts the bytes where no UTF-8 sequence is split. */
+/** Cuts the chunks anew, so that no UTF-8 sequence is split between two. */
 async function* wholeCharacters(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let rest: Buffer = Buffer.alloc(0);
+  let carried: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {
-    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+    const bytes = carried.length > 0 ? Buffer.concat([carried, chunk]) : chunk;
     let end = bytes.length;
     while (end > 0 && bytes.length - end < 3 && (bytes[end - 1] & 0xc0) === 0x80) end--;
     end = bytes[end - 1] >= 0xc0 ? end - 1 : bytes.length;
     yield bytes.subarray(0, end);
-    rest = bytes.subarray(end);
+    carried = bytes.subarray(end);
   }
-  yield rest;
+  yield carried;
 }
 
 /** Words with bytes above 127, from the first stretch that is not UTF-8 onwards. */
@@ -73,18 +73,19 @@ async function lineOf(word: Buffer, chunks: AsyncIterable<Buffer>): Promise<numb
   return line;
 }
 
+export function joinWords(words: Buffer[]): Buffer {
+  return Buffer.concat(words.flatMap((word) => [word, Buffer.from(" ")]));
+}
+
 function guessCodePage(words: Buffer[], context: ReadContext): string | undefined {
-  const [guess, ...others] = rankCodePages(Buffer.concat(words.flatMap((word) => [word, Buffer.from(" ")])));
+  const [guess, ...others] = rankCodePages(joinWords(words));
   if (!guess) return undefined;
-  const spell = (encoding: string): string =>
-    words
-      .slice(0, 3)
-      .map((word) => quote(iconv.decode(word, encoding)))
-      .join(", ");
-  const rival = others.find((encoding) => spell(encoding) !== spell(guess));
-  const hint = rival ? `: ${rival} would give ${spell(rival)}` : "";
+  const decodeSample = (encoding: string): string =>
+    quoteAll(words.slice(0, 3).map((word) => iconv.decode(word, encoding)));
+  const runnerUp = others.find((encoding) => decodeSample(encoding) !== decodeSample(guess));
+  const hint = runnerUp ? `: ${runnerUp} would give ${decodeSample(runnerUp)}` : "";
   const fix = `If that is misspelt, name the encoding with --encoding${hint}.`;
-  context.warn(`The file is not UTF-8. Guessed ${guess}, which gives ${spell(guess)}. ${fix}`);
+  context.warn(`The file is not UTF-8. Guessed ${guess}, which gives ${decodeSample(guess)}. ${fix}`);
   return guess;
 }
 

@@ -6,7 +6,7 @@ const QUOTE = 34;
 const SPACE = 32;
 const LINE_FEED = 10;
 const RETURN = 13;
-/** In place of an offset, where the text ends inside the record. */
+/** Returned in place of an offset where the text ends inside the record. */
 const INCOMPLETE = -1;
 
 function countLineEnds(text: string): number {
@@ -27,7 +27,7 @@ export class CsvSplitter {
   /** An unfinished record is tried again once the text has doubled, which keeps a long one linear. */
   private retryLength = 0;
   private isLast = false;
-  /** Where each was last found, or the text's length. */
+  /** Where each character was last found, or the text's length. */
   private nextQuote = -1;
   private nextReturn = -1;
   private nextFeed = -1;

@@ -1,10 +1,10 @@
-import type { ByteSource } from "../files/byte-source.js";
 import { openText, readTextHead } from "../files/encoding.js";
 import { ImportError } from "../table/options.js";
 import type { ReadContext, Row, TableChoice } from "../table/table.js";
+import { gridChoice } from "./cell-grid.js";
 import { CsvSplitter } from "./csv-records.js";
 import { findHeader } from "./header.js";
-import { sheetChoice } from "./sheet.js";
+import type { InputFile } from "./registry.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const SAMPLE_CHARACTERS = 128 * 1024;
@@ -20,7 +20,7 @@ function regularity(rows: Row[]): number {
   return Math.max(0, ...cellsByWidth.values());
 }
 
-/** The delimiter that gives a header with places, and otherwise the one that gives the most regular rows. */
+/** The delimiter that gives a header with geometry columns, and otherwise the one that gives the most regular rows. */
 function sniffDelimiter(head: string, isAll: boolean, context: ReadContext): string {
   const stated = /^"?sep=(.)"?[\r\n]/i.exec(head);
   if (stated) return stated[1];
@@ -29,8 +29,8 @@ function sniffDelimiter(head: string, isAll: boolean, context: ReadContext): str
     try {
       const rows = new CsvSplitter(delimiter).write(head, isAll).slice(0, SAMPLE_ROWS);
       score = regularity(rows);
-      const { names, place } = findHeader(rows, context.options);
-      if (names.length > 1 || place.kind === "geometry") score += names.length * SAMPLE_CHARACTERS;
+      const { names, geometryColumns } = findHeader(rows, context.options);
+      if (names.length > 1 || geometryColumns.kind === "geometry") score += names.length * SAMPLE_CHARACTERS;
     } catch (error) {
       if (!(error instanceof ImportError)) throw error;
     }
@@ -39,7 +39,7 @@ function sniffDelimiter(head: string, isAll: boolean, context: ReadContext): str
   return DELIMITERS[scores.indexOf(Math.max(...scores))];
 }
 
-export async function csvTables(source: ByteSource, context: ReadContext): Promise<TableChoice[]> {
+export async function listTables({ source }: InputFile, context: ReadContext): Promise<TableChoice[]> {
   const text = await openText(source, context);
   const { head, isAll } = await readTextHead(text, SAMPLE_CHARACTERS);
   const delimiter = context.options.delimiter ?? sniffDelimiter(head, isAll, context);
@@ -48,6 +48,6 @@ export async function csvTables(source: ByteSource, context: ReadContext): Promi
     for await (const chunk of text()) yield splitter.write(chunk);
     yield splitter.write("", true);
   }
-  const sheet = { name: source.name, format: "CSV", unit: "line", expectsPoint: delimiter === "," } as const;
-  return [await sheetChoice({ ...sheet, records }, context)];
+  const expectsPoint = delimiter === ",";
+  return [await gridChoice({ name: source.name, unit: "line", expectsPoint, records }, context)];
 }

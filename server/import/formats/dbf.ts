@@ -4,7 +4,7 @@ import iconv from "iconv-lite";
 import type { ImportType } from "../../../core/api/imports.js";
 import { quote } from "../../../core/text/quoting.js";
 import { ByteReader, type ByteSource, readHead } from "../files/byte-source.js";
-import { chooseEncoding } from "../files/encoding.js";
+import { chooseEncoding, joinWords } from "../files/encoding.js";
 import { MAX_COLUMNS, tooManyColumns } from "../table/limits.js";
 import { ImportError } from "../table/options.js";
 import type { Cell, Column, ReadContext } from "../table/table.js";
@@ -64,16 +64,11 @@ function readDescriptors(header: Buffer): Descriptor[] {
   let start = 1;
   for (let at = DESCRIPTOR_BYTES; at + DESCRIPTOR_BYTES <= header.length; at += DESCRIPTOR_BYTES) {
     if (header[at] === END_OF_DESCRIPTORS) break;
-    const name = header.subarray(at, at + 11);
+    const padded = header.subarray(at, at + 11);
+    const name = padded.includes(0) ? padded.subarray(0, padded.indexOf(0)) : padded;
     const kind = String.fromCharCode(header[at + 11]).toUpperCase();
     const end = start + header[at + 16];
-    descriptors.push({
-      name: name.subarray(0, name.includes(0) ? name.indexOf(0) : 11),
-      kind,
-      start,
-      end,
-      decimals: header[at + 17],
-    });
+    descriptors.push({ name, kind, start, end, decimals: header[at + 17] });
     start = end;
   }
   if (descriptors.length > MAX_COLUMNS) throw tooManyColumns();
@@ -99,10 +94,8 @@ function readValue(kind: string, text: string): Cell {
 function withoutCutCharacter(bytes: Buffer): Buffer {
   const tail = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
   if (bytes[bytes.length - 1] < 0x80) return bytes;
-  return bytes.subarray(
-    0,
-    bytes.length - (tail.exec(bytes.subarray(-3).toString("latin1"))?.[0].length ?? 0),
-  );
+  const cutLength = tail.exec(bytes.subarray(-3).toString("latin1"))?.[0].length ?? 0;
+  return bytes.subarray(0, bytes.length - cutLength);
 }
 
 async function* rawRecords(source: ByteSource, header: Buffer): AsyncGenerator<Buffer[]> {
@@ -127,20 +120,18 @@ async function* rawRecords(source: ByteSource, header: Buffer): AsyncGenerator<B
   }
 }
 
-/** The names and the text cells that are not ASCII, apart from the header's binary numbers. */
+/** The text to guess the encoding from: the fields' names, and the text cells of records that are not ASCII. */
 async function* textsOf(
   source: ByteSource,
   header: Buffer,
   descriptors: Descriptor[],
 ): AsyncGenerator<Buffer> {
-  const spaced = (parts: Buffer[]): Buffer =>
-    Buffer.concat(parts.flatMap((part) => [part, Buffer.from(" ")]));
-  yield spaced(descriptors.map(({ name }) => (name.length >= 10 ? withoutCutCharacter(name) : name)));
+  yield joinWords(descriptors.map(({ name }) => (name.length >= 10 ? withoutCutCharacter(name) : name)));
   const texts = descriptors.filter(({ kind }) => kind === "C");
   for await (const records of rawRecords(source, header)) {
-    const telling = records.filter((record) => !isAscii(record));
-    yield spaced(
-      telling.flatMap((record) =>
+    const nonAscii = records.filter((record) => !isAscii(record));
+    yield joinWords(
+      nonAscii.flatMap((record) =>
         texts.map(({ start, end }) => withoutCutCharacter(record.subarray(start, end))),
       ),
     );
@@ -179,7 +170,7 @@ export async function openDbf(
   return {
     columns: descriptors.map((field) => ({
       name: decode(field.name).trim(),
-      isSpelled: false,
+      isUntyped: false,
       declared: typeOf(field),
     })),
     count: header.readUInt32LE(4),

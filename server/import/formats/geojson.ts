@@ -1,15 +1,14 @@
 import { errorMessage } from "../../../core/errors.js";
 import { validateGeometry } from "../../../core/geo/validate.js";
+import { isObject, type JsonObject } from "../../../core/text/json.js";
 import { printable, quote } from "../../../core/text/quoting.js";
-import type { ByteSource } from "../files/byte-source.js";
 import { openText, readTextHead, type TextSource } from "../files/encoding.js";
 import { MAX_DEPTH } from "../table/limits.js";
 import { ImportError } from "../table/options.js";
 import {
   type Cell,
-  type Column,
-  MEND,
   NamedColumns,
+  REPAIR,
   type ReadContext,
   type Row,
   readGeometryInto,
@@ -18,32 +17,27 @@ import {
 } from "../table/table.js";
 import { isTooDeep } from "../values/text.js";
 import { DocumentSplitter, type JsonPiece, type JsonSplitter, LineSplitter } from "./json-splitter.js";
-
-type JsonObject = Record<string, unknown>;
+import type { InputFile } from "./registry.js";
 
 const SAMPLE_CHARACTERS = 256 * 1024;
 const GEOMETRY_TYPE = /^(?:(?:Multi)?(?:Point|LineString|Polygon)|GeometryCollection)$/;
-const MAY_NEED_MENDING = /[:,[]\s*-?(?:\d{16,19}\s*[,}\]]|NaN|Infinity)/;
+const MAY_NEED_REPAIR = /[:,[]\s*-?(?:\d{16,19}\s*[,}\]]|NaN|Infinity)/;
 const TOKENS = /\\.|"|-?Infinity|NaN|-?\d[\d.eE+-]*/g;
 
 /** Python writes NaN and Infinity, which JSON lacks. An integer that a double would round is kept as text. */
 function parseJson(text: string): unknown {
-  if (!MAY_NEED_MENDING.test(text)) return JSON.parse(text);
-  let mended = "";
+  if (!MAY_NEED_REPAIR.test(text)) return JSON.parse(text);
+  let repaired = "";
   let copied = 0;
   let isInString = false;
   for (const { 0: found, index } of text.matchAll(TOKENS)) {
     if (found === '"') isInString = !isInString;
     const isRounded = /^-?\d{16,19}$/.test(found) && !Number.isSafeInteger(Number(found));
     if (isInString || !(isRounded || /^-?[IN]/.test(found))) continue;
-    mended += text.slice(copied, index) + (isRounded ? `"${found}"` : "1e999");
+    repaired += text.slice(copied, index) + (isRounded ? `"${found}"` : "1e999");
     copied = index + found.length;
   }
-  return JSON.parse(mended + text.slice(copied));
-}
-
-function isObject(value: unknown): value is JsonObject {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
+  return JSON.parse(repaired + text.slice(copied));
 }
 
 /** The `crs` member of GeoJSON's first edition. */
@@ -61,13 +55,12 @@ function isWrittenAsDecimal(text: string, name: string): boolean {
 }
 
 class GeoJsonTable implements Table {
-  readonly format = "GeoJSON";
   readonly expectsPoint = true;
   /** A minified file has one line, so there the features are counted. */
-  readonly unit: "line" | "feature";
+  readonly unit: Table["unit"];
   crs?: string;
   private readonly named = new NamedColumns(false);
-  readonly columns: Column[] = this.named.columns;
+  readonly columns = this.named.columns;
 
   constructor(
     readonly name: string,
@@ -119,7 +112,7 @@ class GeoJsonTable implements Table {
     if (type === "Topology") throw new ImportError("The file is TopoJSON. Convert it to GeoJSON first.");
     if (crs) this.crs = crsName(crs) ?? this.crs;
     if (typeof type === "string" && GEOMETRY_TYPE.test(type)) {
-      readGeometryInto(row, () => validateGeometry(feature, MEND));
+      readGeometryInto(row, () => validateGeometry(feature, REPAIR));
     } else if (type !== "Feature" && !("geometry" in feature && "properties" in feature)) {
       row.problem = `It is no GeoJSON feature: ${quote(text)}.`;
     } else if (isTooDeep(properties) || isTooDeep(id)) {
@@ -127,7 +120,7 @@ class GeoJsonTable implements Table {
     } else {
       row.id = id as Cell;
       if (isObject(properties)) this.readProperties(properties, text, row);
-      if (geometry) readGeometryInto(row, () => validateGeometry(geometry, MEND));
+      if (geometry) readGeometryInto(row, () => validateGeometry(geometry, REPAIR));
     }
   }
 
@@ -146,9 +139,9 @@ function geometryText({ geometry }: JsonObject): string {
   return isTooDeep(geometry) ? "" : JSON.stringify(geometry);
 }
 
-export async function geoJsonTables(source: ByteSource, context: ReadContext): Promise<TableChoice[]> {
+export async function listTables({ source }: InputFile, context: ReadContext): Promise<TableChoice[]> {
   const text = await openText(source, context);
   const { head } = await readTextHead(text, SAMPLE_CHARACTERS);
-  const hasPlaces = /"(?:geometry|coordinates|features)"/.test(head);
-  return [{ name: source.name, hasPlaces, open: async () => new GeoJsonTable(source.name, text, head) }];
+  const hasGeometry = /"(?:geometry|coordinates|features)"/.test(head);
+  return [{ name: source.name, hasGeometry, open: async () => new GeoJsonTable(source.name, text, head) }];
 }

@@ -2,26 +2,27 @@ import { existsSync } from "node:fs";
 import { copyFile } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
 import type { Geometry } from "geojson";
-import sqlite, { type Database, type SQLiteValue } from "node-sqlite3-wasm";
+import sqlite, { type Database, type SQLiteValue, type Statement } from "node-sqlite3-wasm";
 import type { ImportType } from "../../../core/api/imports.js";
 import { GeometryError } from "../../../core/geo/validate.js";
 import { parseWkb } from "../../../core/geo/wkb.js";
 import { printable, quote } from "../../../core/text/quoting.js";
-import { type ByteSource, temporaryCopy } from "../files/byte-source.js";
+import { temporaryCopy } from "../files/byte-source.js";
 import { MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from "../table/limits.js";
 import { ImportError } from "../table/options.js";
 import {
   type Cell,
-  MEND,
+  REPAIR,
   type ReadContext,
   type Row,
   readGeometryInto,
   type Table,
   type TableChoice,
 } from "../table/table.js";
+import type { InputFile } from "./registry.js";
 
 const BATCH_BYTES = 128 * 1024;
-/** By bits 1 to 3 of a geometry's flags. */
+/** The envelope's size, by bits 1 to 3 of a geometry's flags. */
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
 const DECLARED_TYPES: [RegExp, ImportType][] = [
   [/^BOOL/, "boolean"],
@@ -47,17 +48,21 @@ interface SqliteColumn {
   pk: number;
 }
 
-function explain(error: unknown): unknown {
+function toImportError(error: unknown): unknown {
   if (!(error instanceof sqlite.SQLite3Error)) return error;
   return new ImportError(`The GeoPackage cannot be read (${printable(error.message)}). Export it again.`);
 }
 
-function select<Result>(database: Database, statement: string, values?: string): Result[] {
+function explained<Result>(call: () => Result): Result {
   try {
-    return database.all(statement, values) as Result[];
+    return call();
   } catch (error) {
-    throw explain(error);
+    throw toImportError(error);
   }
+}
+
+function select<Result>(database: Database, statement: string, values?: string): Result[] {
+  return explained(() => database.all(statement, values) as Result[]);
 }
 
 function quoteName(name: string): string {
@@ -70,7 +75,7 @@ function parseBlob(blob: SQLiteValue): Geometry | undefined {
   const isGeometry = blob instanceof Uint8Array && blob[0] === 0x47 && blob[1] === 0x50;
   const envelopeBytes = isGeometry ? ENVELOPE_BYTES[(blob[3] >> 1) & 7] : undefined;
   if (!isGeometry || envelopeBytes === undefined) throw new GeometryError("It is no GeoPackage geometry.");
-  return parseWkb(blob.subarray(8 + envelopeBytes), MEND);
+  return parseWkb(blob.subarray(8 + envelopeBytes), REPAIR);
 }
 
 function crsOf({ organization, code, definition }: FeatureTable): string | undefined {
@@ -85,41 +90,35 @@ function toCell(value: SQLiteValue, declared: ImportType | undefined): Cell {
 }
 
 function openFeatureTable(database: Database, table: FeatureTable, context: ReadContext): Table {
-  const all = select<SqliteColumn>(
-    database,
-    "select name, upper(type) as type, pk from pragma_table_info(?)",
-    table.name,
-  );
+  const columnsQuery = "select name, upper(type) as type, pk from pragma_table_info(?)";
+  const all = select<SqliteColumn>(database, columnsQuery, table.name);
   const keys = all.filter(({ pk }) => pk > 0);
   const key = keys.length === 1 && keys[0].type.includes("INT") ? keys[0] : undefined;
   const others = all.filter(
     (column) => column !== key && column.name.toLowerCase() !== table.geometryColumn.toLowerCase(),
   );
   const columns = others.flatMap(({ name, type }) => {
-    if (!type.startsWith("BLOB"))
-      return {
-        name,
-        isSpelled: false,
-        declared: DECLARED_TYPES.find(([pattern]) => pattern.test(type))?.[1],
-      };
+    const declared = DECLARED_TYPES.find(([pattern]) => pattern.test(type))?.[1];
+    if (!type.startsWith("BLOB")) return { name, isUntyped: false, declared };
     context.warn(`Left out ${quote(name)}, a binary field.`);
     return [];
   });
   if (columns.length > MAX_COLUMNS) throw tooManyColumns();
 
   const [from, geometry] = [quoteName(table.name), quoteName(table.geometryColumn)];
-  const [{ longest }] = select<{ longest: number }>(
+  const [{ size }] = select<{ size: number }>(
     database,
-    `select max(length(${geometry})) as longest from ${from}`,
+    `select max(length(${geometry})) as size from ${from}`,
   );
-  if (longest > MAX_ROW_BYTES) throw rowTooLarge("the largest geometry");
+  if (size > MAX_ROW_BYTES) throw rowTooLarge("the largest geometry");
   const fields = columns.map(({ name }, index) => `, ${quoteName(name)} as c${index}`).join("");
   const query = `select ${key ? quoteName(key.name) : "null"} as id, ${geometry} as geometry${fields} from ${from}`;
 
   async function* rows(): AsyncGenerator<Row[]> {
-    const statement = database.prepare(query);
+    let statement: Statement | undefined;
     let [batch, bytes, line]: [Row[], number, number] = [[], 0, 0];
     try {
+      statement = database.prepare(query);
       for (const record of statement.iterate() as Iterable<Record<string, SQLiteValue>>) {
         const cells = columns.map(({ declared }, index) => toCell(record[`c${index}`], declared));
         const row: Row = { line: ++line, cells, id: toCell(record.id, "integer") };
@@ -129,33 +128,21 @@ function openFeatureTable(database: Database, table: FeatureTable, context: Read
         if (bytes < BATCH_BYTES) continue;
         yield batch;
         [batch, bytes] = [[], 0];
-        // SQLite never waits, so the event loop gets its turn here.
+        // SQLite is synchronous, so yield to the event loop here.
         await setImmediate();
       }
       yield batch;
-    } finally {
-      statement.finalize();
-    }
-  }
-  async function* explainedRows(): AsyncGenerator<Row[]> {
-    try {
-      yield* rows();
     } catch (error) {
-      throw explain(error);
+      throw toImportError(error);
+    } finally {
+      explained(() => statement?.finalize());
     }
   }
-  return {
-    name: table.name,
-    format: "GeoPackage",
-    unit: "feature",
-    columns,
-    crs: crsOf(table),
-    rows: explainedRows,
-  };
+  return { name: table.name, unit: "feature", columns, crs: crsOf(table), rows };
 }
 
-export async function geoPackageTables(source: ByteSource, context: ReadContext): Promise<TableChoice[]> {
-  // SQLite writes a lock beside the file, and folds in the log of edits that an open QGIS keeps there.
+export async function listTables({ source }: InputFile, context: ReadContext): Promise<TableChoice[]> {
+  // Read a copy: SQLite writes a lock beside the file, and merges the write-ahead log of an open QGIS into it.
   const path = await temporaryCopy(source, context);
   if (source.path && existsSync(`${source.path}-wal`)) await copyFile(`${source.path}-wal`, `${path}-wal`);
   const database = new sqlite.Database(path, { fileMustExist: true });
@@ -178,7 +165,7 @@ export async function geoPackageTables(source: ByteSource, context: ReadContext)
       context.warn(`Left out the view ${quote(table.name)}. To import it, export it as a table.`);
       return [];
     }
-    const hasPlaces = select(database, `select 1 from ${quoteName(table.name)} limit 1`).length > 0;
-    return { name: table.name, hasPlaces, open: async () => openFeatureTable(database, table, context) };
+    const hasGeometry = select(database, `select 1 from ${quoteName(table.name)} limit 1`).length > 0;
+    return { name: table.name, hasGeometry, open: async () => openFeatureTable(database, table, context) };
   });
 }

@@ -1,9 +1,9 @@
 // A GPX file holds up to five tables, named as GDAL names them.
+
 import type { Geometry, Position } from "geojson";
 import { MAX_VERTICES, tooManyVertices, validateGeometry } from "../../../core/geo/validate.js";
-import { childAt, type XmlElement } from "../../../core/io/xml.js";
-import type { ByteSource } from "../files/byte-source.js";
-import { openXml, type XmlDocument, type XmlRecord } from "../files/xml-records.js";
+import { childAt, type XmlElement, type XmlRecord } from "../../../core/io/xml.js";
+import { openXml, type XmlDocument } from "../files/xml-document.js";
 import {
   NamedColumns,
   type ReadContext,
@@ -12,6 +12,7 @@ import {
   type Table,
   type TableChoice,
 } from "../table/table.js";
+import type { InputFile } from "./registry.js";
 
 const TABLES = {
   waypoints: "wpt",
@@ -52,7 +53,6 @@ class Path {
 }
 
 class GpxTable implements Table {
-  readonly format = "GPX";
   readonly unit = "line";
   readonly expectsPoint = true;
   private readonly named = new NamedColumns(true);
@@ -108,13 +108,13 @@ class GpxTable implements Table {
   }
 }
 
-export async function gpxTables(source: ByteSource, context: ReadContext): Promise<TableChoice[]> {
+export async function listTables({ source }: InputFile, context: ReadContext): Promise<TableChoice[]> {
   const document = await openXml(source, context);
   const present = await document.findElements(RECORDS);
   return Object.entries(TABLES).map(([name, element]) => ({
     name,
     // The points of routes and tracks are imported only when asked for.
-    hasPlaces: present.has(element) && !name.endsWith("_points"),
+    hasGeometry: present.has(element) && !name.endsWith("_points"),
     open: async () => new GpxTable(name, element, document),
   }));
 }

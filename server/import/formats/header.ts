@@ -2,7 +2,7 @@
 
 import { quoteAll } from "../../../core/text/quoting.js";
 import { geometryCellKind } from "../geometry/geometry-cell.js";
-import { findPlace } from "../geometry/geometry-columns.js";
+import { findGeometryColumns } from "../geometry/geometry-columns.js";
 import { ImportError, type ReadOptions } from "../table/options.js";
 import type { Header, Row } from "../table/table.js";
 import { cellText, isBlank, tidyText } from "../values/text.js";
@@ -10,8 +10,8 @@ import { cellText, isBlank, tidyText } from "../values/text.js";
 const HEADER_SEARCH_ROWS = 60;
 const ROWS_BELOW = 100;
 
-/** The table may be one of several, of which another has the places. */
-export class NoPlacesError extends ImportError {}
+/** The table may be one of several, of which another has the geometry. */
+export class NoGeometryError extends ImportError {}
 
 export function filledCount(row: Row): number {
   return row.cells.filter((cell) => !isBlank(cell)).length;
@@ -21,10 +21,10 @@ function namesOf(row: Row): string[] {
   return Array.from(row.cells, (cell) => tidyText(cellText(cell)));
 }
 
-function noPlaces(candidates: Row[], options: ReadOptions): NoPlacesError {
+function noGeometry(candidates: Row[], options: ReadOptions): NoGeometryError {
   if (candidates.length === 0) {
     const cause = options.headerRow ? `Row ${options.headerRow} is empty.` : "The table is empty.";
-    return new NoPlacesError(cause, options.headerRow ? "headerRow" : undefined);
+    return new NoGeometryError(cause, options.headerRow ? "headerRow" : undefined);
   }
   const widest = Math.max(...candidates.map(filledCount));
   const likeliest = candidates.find((row) => filledCount(row) >= widest * 0.8) ?? candidates[0];
@@ -34,11 +34,11 @@ function noPlaces(candidates: Row[], options: ReadOptions): NoPlacesError {
     wanted.length > 0
       ? `No row of column names holds ${quoteAll(wanted)}.`
       : "Found no coordinates. Name their columns with --x and --y, or a WKT column with --geometry.";
-  return new NoPlacesError(`${cause} The columns are ${quoteAll(names)}.`, "x", names);
+  return new NoGeometryError(`${cause} The columns are ${quoteAll(names)}.`, "x", names);
 }
 
-/** A column of shapes has no telling name, so any row above it would do: take the first that is as wide as the data. */
-function isOverShapes(row: Row, below: Row[]): boolean {
+/** A geometry column is found by its cells, not its name, so its header is the first row as wide as the data. */
+function isHeaderOfShapes(row: Row, below: Row[]): boolean {
   const hasShape = (other: Row): boolean => other.cells.some((cell) => geometryCellKind(cell) === "shape");
   const firstShape = below.findIndex(hasShape);
   if (firstShape < 0) return true;
@@ -55,9 +55,13 @@ export function findHeader(sample: Row[], options: ReadOptions): Header {
     const index = filled.indexOf(row);
     const below = filled.slice(index + 1, index + 1 + ROWS_BELOW);
     const names = namesOf(row);
-    const place = findPlace(names, below, options);
-    if (!place || (place.kind === "geometry" && !options.headerRow && !isOverShapes(row, below))) continue;
-    return { line: row.line, names, place, below, above: filled.slice(0, index) };
+    const geometryColumns = findGeometryColumns(names, below, options);
+    if (
+      !geometryColumns ||
+      (geometryColumns.kind === "geometry" && !options.headerRow && !isHeaderOfShapes(row, below))
+    )
+      continue;
+    return { line: row.line, names, geometryColumns, below, above: filled.slice(0, index) };
   }
-  throw noPlaces(candidates, options);
+  throw noGeometry(candidates, options);
 }

@@ -1,5 +1,4 @@
 // Cuts JSON text into pieces small enough for JSON.parse: each feature, and what is left around the features.
-
 import { quote } from "../../../core/text/quoting.js";
 import { MAX_ROW_BYTES, rowTooLarge } from "../table/limits.js";
 import { ImportError } from "../table/options.js";
@@ -20,15 +19,15 @@ const FEATURES_KEY = /"features"\s*:\s*$/;
 /** One value a line, so that a damaged line spoils no other. */
 export class LineSplitter implements JsonSplitter {
   private line = 1;
-  private rest = "";
+  private partialLine = "";
 
   constructor(private readonly lineEnd: string) {}
 
   write(chunk: string): JsonPiece[] {
     const lines = chunk.split(this.lineEnd);
-    lines[0] = this.rest + lines[0];
-    this.rest = lines.pop() ?? "";
-    if (this.rest.length > MAX_ROW_BYTES) throw rowTooLarge(`line ${this.line}`);
+    lines[0] = this.partialLine + lines[0];
+    this.partialLine = lines.pop() ?? "";
+    if (this.partialLine.length > MAX_ROW_BYTES) throw rowTooLarge(`line ${this.line}`);
     const pieces = lines.map((line) => {
       return { line: this.line++, text: line.replace(RECORD_SEPARATOR, "").trim().replace(/,$/, "") };
     });
@@ -50,13 +49,13 @@ export class DocumentSplitter implements JsonSplitter {
   private listDepth = 0;
   private readonly outer: JsonPiece = { line: 1, text: "" };
   private readonly feature: JsonPiece = { line: 1, text: "" };
-  private filling?: JsonPiece;
-  /** Where, in the current chunk, the text starts that `filling` does not hold yet. */
-  private mark = 0;
+  private current?: JsonPiece;
+  /** Where, in the current chunk, the text starts that `current` does not hold yet. */
+  private copiedTo = 0;
 
   write(chunk: string): JsonPiece[] {
     const pieces: JsonPiece[] = [];
-    this.mark = 0;
+    this.copiedTo = 0;
     for (let at = 0; at < chunk.length; at++) {
       const character = chunk[at];
       if (character === "\n") this.line++;
@@ -65,16 +64,16 @@ export class DocumentSplitter implements JsonSplitter {
         this.isEscaped = !this.isEscaped && character === "\\";
       } else if (character === "{" || character === "[") this.open(chunk, at);
       else if (character === "}" || character === "]") this.close(chunk, at, pieces);
-      else if (this.filling) this.isInString = character === '"';
+      else if (this.current) this.isInString = character === '"';
       else if (character > " " && character !== ",") throw this.unexpected(chunk, at);
     }
-    this.fill(chunk, chunk.length, this.filling);
+    this.fill(chunk, chunk.length, this.current);
     return pieces;
   }
 
   end(): JsonPiece[] {
     if (this.depth === 0) return [];
-    const line = this.filling?.line ?? this.line;
+    const line = this.current?.line ?? this.line;
     throw new ImportError(
       `The JSON that starts at line ${line} never ends. The file may have been cut short.`,
     );
@@ -89,12 +88,12 @@ export class DocumentSplitter implements JsonSplitter {
 
   /** Adds the text up to `end` to the current piece, and goes on with `next`. */
   private fill(chunk: string, end: number, next: JsonPiece | undefined): void {
-    if (this.filling) {
-      this.filling.text += chunk.slice(this.mark, end);
-      if (this.filling.text.length > MAX_ROW_BYTES) throw rowTooLarge(`line ${this.filling.line}`);
+    if (this.current) {
+      this.current.text += chunk.slice(this.copiedTo, end);
+      if (this.current.text.length > MAX_ROW_BYTES) throw rowTooLarge(`line ${this.current.line}`);
     }
-    this.mark = end;
-    this.filling = next;
+    this.copiedTo = end;
+    this.current = next;
   }
 
   private open(chunk: string, at: number): void {
@@ -105,7 +104,7 @@ export class DocumentSplitter implements JsonSplitter {
       Object.assign(piece, { line: this.line, text: "" });
       this.fill(chunk, at, piece);
     } else if (this.depth === 1 && this.listDepth === 0 && isArray) {
-      const before = this.outer.text.slice(-100) + chunk.slice(Math.max(this.mark, at - 100), at);
+      const before = this.outer.text.slice(-100) + chunk.slice(Math.max(this.copiedTo, at - 100), at);
       if (FEATURES_KEY.test(before)) {
         this.listDepth = 2;
         this.fill(chunk, at + 1, undefined);

@@ -28,7 +28,7 @@ function ringsOf(polygon: XmlElement): Position[][] {
 }
 
 /** Parts of one kind make a multi-geometry, and others a collection. */
-function gather(parts: Geometry[]): Geometry | undefined {
+function collect(parts: Geometry[]): Geometry | undefined {
   if (parts.length <= 1) return parts[0];
   const coordinates = parts.flatMap((part) =>
     "coordinates" in part && part.type === parts[0].type ? [part.coordinates] : [],
@@ -40,43 +40,40 @@ function gather(parts: Geometry[]): Geometry | undefined {
   } as Geometry;
 }
 
-function partsOf(element: XmlElement): Geometry[] {
-  switch (element.name) {
-    case "Point":
-      return positionsOf(element).map((coordinates) => ({ type: "Point", coordinates }));
-    case "LineString":
-    case "LinearRing":
-      return [{ type: "LineString", coordinates: positionsOf(element) }];
-    case "Polygon":
-      return [{ type: "Polygon", coordinates: ringsOf(element) }];
-    case "Track": {
-      const line = childrenNamed(element, "coord")
-        .map(({ text }) => text.trim())
-        .filter((text) => text !== "");
-      const coordinates = line.map((text) => positionOf(text, /\s+/));
-      return [
-        line.length === 1
-          ? { type: "Point", coordinates: coordinates[0] }
-          : { type: "LineString", coordinates },
-      ];
-    }
-    case "Model": {
-      const parts = ["longitude", "latitude"].map((name) => childAt(element, "Location", name)?.text ?? "");
-      return [{ type: "Point", coordinates: parts.map(Number.parseFloat) }];
-    }
-    case "MultiGeometry":
-    case "MultiTrack":
-      return element.children.flatMap(partsOf);
-    default:
-      return [];
-  }
+function trackOf(element: XmlElement): Geometry {
+  const tuples = childrenNamed(element, "coord").map(({ text }) => text.trim());
+  const coordinates = tuples.filter((tuple) => tuple !== "").map((tuple) => positionOf(tuple, /\s+/));
+  return coordinates.length === 1
+    ? { type: "Point", coordinates: coordinates[0] }
+    : { type: "LineString", coordinates };
 }
 
+function modelOf(element: XmlElement): Geometry {
+  const parts = ["longitude", "latitude"].map((name) => childAt(element, "Location", name)?.text ?? "");
+  return { type: "Point", coordinates: parts.map(Number.parseFloat) };
+}
+
+/** By an element's name, how to read the simple geometries in it. */
+const PART_READERS: Record<string, (element: XmlElement) => Geometry | Geometry[]> = {
+  Point: (element) => positionsOf(element).map((coordinates) => ({ type: "Point", coordinates })),
+  LineString: (element) => ({ type: "LineString", coordinates: positionsOf(element) }),
+  LinearRing: (element) => ({ type: "LineString", coordinates: positionsOf(element) }),
+  Polygon: (element) => ({ type: "Polygon", coordinates: ringsOf(element) }),
+  Track: trackOf,
+  Model: modelOf,
+  MultiGeometry: partsOf,
+  MultiTrack: partsOf,
+};
+
 export function isGeometryElement({ name }: XmlElement): boolean {
-  return /^(?:Point|LineString|LinearRing|Polygon|Track|Model|MultiGeometry|MultiTrack)$/.test(name);
+  return Object.hasOwn(PART_READERS, name);
+}
+
+function partsOf({ children }: XmlElement): Geometry[] {
+  return children.filter(isGeometryElement).flatMap((child) => PART_READERS[child.name](child));
 }
 
 /** Not yet validated. */
 export function placemarkGeometry(placemark: XmlElement): Geometry | undefined {
-  return gather(placemark.children.flatMap(partsOf));
+  return collect(partsOf(placemark));
 }

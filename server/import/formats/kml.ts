@@ -1,11 +1,10 @@
 import type { ImportType } from "../../../core/api/imports.js";
 import { validateGeometry } from "../../../core/geo/validate.js";
-import { childAt, childrenNamed, type XmlElement } from "../../../core/io/xml.js";
-import type { ByteSource } from "../files/byte-source.js";
-import { openXml, type XmlDocument, type XmlRecord } from "../files/xml-records.js";
+import { childAt, childrenNamed, type XmlElement, type XmlRecord } from "../../../core/io/xml.js";
+import { openXml, type XmlDocument } from "../files/xml-document.js";
 import {
-  MEND,
   NamedColumns,
+  REPAIR,
   type ReadContext,
   type Row,
   readGeometryInto,
@@ -13,8 +12,9 @@ import {
   type TableChoice,
 } from "../table/table.js";
 import { isGeometryElement, placemarkGeometry } from "./kml-geometry.js";
+import type { InputFile } from "./registry.js";
 
-/** Styles are records only so that they are let go. */
+/** Styles are listed only so that the reader does not keep them in memory. */
 const RECORDS = ["Placemark", "Schema", "NetworkLink", "GroundOverlay", "Style", "StyleMap"];
 /** Of a placemark's plain children, these say how to draw it. The others are fields. */
 const PRESENTATION = new Set(["styleUrl", "visibility", "open", "balloonVisibility", "drawOrder"]);
@@ -37,7 +37,6 @@ function allText(element: XmlElement): string {
 }
 
 class KmlTable implements Table {
-  readonly format = "KML";
   readonly unit = "line";
   readonly expectsPoint = true;
   private readonly named = new NamedColumns(true);
@@ -92,7 +91,7 @@ class KmlTable implements Table {
     }
     readGeometryInto(row, () => {
       const geometry = placemarkGeometry(placemark);
-      return geometry && validateGeometry(geometry, MEND);
+      return geometry && validateGeometry(geometry, REPAIR);
     });
     if (row.problem) row.source = placemark.children.filter(isGeometryElement).map(allText).join(" ");
     return row;
@@ -107,8 +106,8 @@ class KmlTable implements Table {
   }
 }
 
-export async function kmlTables(source: ByteSource, context: ReadContext): Promise<TableChoice[]> {
+export async function listTables({ source }: InputFile, context: ReadContext): Promise<TableChoice[]> {
   const document = await openXml(source, context);
-  const hasPlaces = (await document.findElements(["Placemark"])).size > 0;
-  return [{ name: source.name, hasPlaces, open: async () => new KmlTable(source.name, document, context) }];
+  const hasGeometry = (await document.findElements(["Placemark"])).size > 0;
+  return [{ name: source.name, hasGeometry, open: async () => new KmlTable(source.name, document, context) }];
 }

@@ -1,12 +1,12 @@
 import { type FileHandle, open } from "node:fs/promises";
+import { dirname } from "node:path";
 import { counted } from "../../../core/text/counts.js";
 import { quote } from "../../../core/text/quoting.js";
-import { memberNamed } from "../files/archive.js";
+import { folderMembers, memberNamed } from "../files/archive.js";
 import { ByteReader, type ByteSource, onDisk, readHead } from "../files/byte-source.js";
 import { MAX_ROW_BYTES, rowTooLarge } from "../table/limits.js";
 import { ImportError } from "../table/options.js";
 import {
-  type Cell,
   type ReadContext,
   type Row,
   readGeometryInto,
@@ -14,16 +14,13 @@ import {
   type TableChoice,
 } from "../table/table.js";
 import { type Dbf, openDbf } from "./dbf.js";
+import { type InputFile, SHP_MAGIC } from "./registry.js";
 import { parseShape } from "./shape.js";
 
 const HEADER_BYTES = 100;
 const RECORD_HEADER_BYTES = 8;
 const WINDOW_BYTES = 256 * 1024;
 const MAX_PRJ_BYTES = 64 * 1024;
-
-export function isShpHeader(head: Buffer): boolean {
-  return head.length >= HEADER_BYTES && head.readUInt32BE(0) === 9994;
-}
 
 /** Gives the shapes in turn. In an edited file they lie out of order, and only the .shx finds them. */
 class ShapeReader {
@@ -75,26 +72,20 @@ async function* readRows(shapes: ShapeReader, dbf: Dbf): AsyncGenerator<Row[]> {
       `The .dbf has ${counted(dbf.count, "row")}, and the .shp another number. Export the Shapefile again.`,
     );
   let rows: Row[] = [];
-  let bytesHeld = 0;
+  let batchBytes = 0;
   for await (const records of dbf.records()) {
     for (const cells of records) {
       const bytes = await shapes.next();
       if (!bytes) throw mismatch();
-      if (cells) rows.push(rowOf(shapes.count, cells, bytes));
-      bytesHeld += bytes.length + 100;
-      if (bytesHeld < WINDOW_BYTES) continue;
+      if (cells) rows.push(readGeometryInto({ line: shapes.count, cells }, () => parseShape(bytes)));
+      batchBytes += bytes.length + 100;
+      if (batchBytes < WINDOW_BYTES) continue;
       yield rows;
-      [rows, bytesHeld] = [[], 0];
+      [rows, batchBytes] = [[], 0];
     }
   }
   if (await shapes.next()) throw mismatch();
   yield rows;
-}
-
-function rowOf(line: number, cells: Cell[], shape: Buffer): Row {
-  const row: Row = { line, cells };
-  readGeometryInto(row, () => parseShape(shape));
-  return row;
 }
 
 async function openShapefile(shp: ByteSource, siblings: ByteSource[], context: ReadContext): Promise<Table> {
@@ -102,7 +93,8 @@ async function openShapefile(shp: ByteSource, siblings: ByteSource[], context: R
   const [dbfSource, shx, prj, cpg] = ["dbf", "shx", "prj", "cpg"].map((kind) =>
     memberNamed(siblings, `${stem}.${kind}`),
   );
-  if (!isShpHeader(await readHead(shp, HEADER_BYTES)))
+  const head = await readHead(shp, HEADER_BYTES);
+  if (head.length < HEADER_BYTES || head.toString("latin1", 0, 4) !== SHP_MAGIC)
     throw new ImportError(`${quote(shp.name)} is no Shapefile.`);
   if (!dbfSource) {
     const fix = "Keep the .shp, .dbf, .shx, .prj and .cpg files together, or zip them.";
@@ -124,16 +116,17 @@ async function openShapefile(shp: ByteSource, siblings: ByteSource[], context: R
       await index?.close();
     }
   }
-  return {
-    name: shp.name,
-    format: "Shapefile",
-    unit: "feature",
-    columns: dbf.columns,
-    crs: crs || undefined,
-    rows,
-  };
+  return { name: shp.name, unit: "feature", columns: dbf.columns, crs: crs || undefined, rows };
 }
 
-export function shapefileChoice(shp: ByteSource, siblings: ByteSource[], context: ReadContext): TableChoice {
-  return { name: shp.name, hasPlaces: true, open: () => openShapefile(shp, siblings, context) };
+/** The file may be any of the Shapefile's parts. */
+export async function listTables(
+  { source, siblings }: InputFile,
+  context: ReadContext,
+): Promise<TableChoice[]> {
+  const beside = siblings ?? (await folderMembers(dirname(source.path ?? ""), false));
+  const shp = memberNamed(beside, source.name.replace(/\.\w+$/, ".shp"));
+  if (!shp)
+    throw new ImportError(`${quote(source.name)} is one part of a Shapefile. Zip all the parts together.`);
+  return [{ name: shp.name, hasGeometry: true, open: () => openShapefile(shp, beside, context) }];
 }

@@ -1,16 +1,22 @@
-// Tells a file's format from its first bytes, since names lie.
-import iconv from "iconv-lite";
-import { quote } from "../../../core/text/quoting.js";
-import { type ByteSource, readHead } from "../files/byte-source.js";
-import { markedEncoding } from "../files/encoding.js";
-import { ImportError } from "../table/options.js";
-import { isShpHeader } from "./shapefile.js";
+// Finds out what a file holds from its first bytes, as its extension may be wrong.
 
-export type Format = "csv" | "geojson" | "kml" | "gpx" | "zip" | "shapefile" | "geopackage";
+import iconv from "iconv-lite";
+import { listAll } from "../../../core/text/quoting.js";
+import { memberNamed, zipMembers } from "../files/archive.js";
+import { readHead } from "../files/byte-source.js";
+import { markedEncoding } from "../files/encoding.js";
+import type { ReadContext } from "../table/table.js";
+import {
+  FORMAT_NAMES,
+  formatByExtension,
+  IMPORT_FORMATS,
+  type InputFile,
+  type SniffedFile,
+} from "./registry.js";
 
 const HEAD_BYTES = 8192;
-const FORMATS = "CSV, xlsx, GeoJSON, Shapefile, GeoPackage, KML and GPX";
-/** By how the file starts, what it is and what to do. */
+const ZIP_MAGIC = ["PK\x03\x04", "PK\x05\x06"];
+/** The magic numbers of formats that cannot be imported, and what to say of each. */
 const REFUSED: [string[], string][] = [
   [["\xd0\xcf\x11\xe0"], "is an old or password-protected Excel file. Save it as xlsx or CSV."],
   [
@@ -21,35 +27,54 @@ const REFUSED: [string[], string][] = [
   [["%PDF"], "is a PDF. Import the table that it was made from."],
 ];
 const JSON_START = /^(?:\{\s*(?:["'}]|$)|\[\s*(?:[{\]]|$))/;
+const XML_START = /^<[?!]|^<[\w:]+(?:\s+xmlns|\s+version|\s+lang|>\s*<)/;
 const ROOT_ELEMENT = /<(?:\w+:)?([a-z]\w*)[\s/>]/i;
 
-function sniffText(text: string, name: string): Format {
-  const start = text.replace("\x1e", "").trimStart();
-  if (start === "") throw new ImportError(`${quote(name)} is empty.`);
-  if (JSON_START.test(start) || /\.(?:geo|nd)?json[ls]?$/i.test(name)) return "geojson";
-  const markup = start.replace(/<!--[\s\S]*?(?:-->|$)/g, "");
-  if (!/^<[?!]|^<[\w:]+(?:\s+xmlns|\s+version|\s+lang|>\s*<)/.test(start) && !/\.(?:kml|gpx)$/i.test(name))
-    return "csv";
-  const root = ROOT_ELEMENT.exec(markup)?.[1] ?? name.slice(-3).toLowerCase();
-  if (root === "gpx") return "gpx";
-  if (["kml", "Document", "Folder", "Placemark"].includes(root)) return "kml";
-  if (/^html$/i.test(root)) throw new ImportError(`${quote(name)} is a web page. Download the data itself.`);
-  throw new ImportError(`${quote(name)} is XML, but neither KML nor GPX. mapsift imports ${FORMATS}.`);
-}
-
-export async function sniffFormat(source: ByteSource): Promise<Format> {
-  const head = await readHead(source, HEAD_BYTES);
-  const magic = head.toString("latin1", 0, 16);
-  if (magic.startsWith("PK\x03\x04") || magic.startsWith("PK\x05\x06")) return "zip";
-  if (magic === "SQLite format 3\0") return "geopackage";
-  if (isShpHeader(head) || /\.(?:shp|shx|dbf|prj|cpg)$/i.test(source.name)) return "shapefile";
-  const refusal = REFUSED.find(([starts]) => starts.some((start) => magic.startsWith(start)))?.[1];
-  if (refusal) throw new ImportError(`${quote(source.name)} ${refusal}`);
-
+function sniffText(head: Buffer, name: string): Pick<SniffedFile, "syntax" | "xmlRoot" | "isBlank"> {
   const text = iconv.decode(head, markedEncoding(head) ?? "latin1");
   const controls = [...text].filter((character) => character < "\t" && character > "\0").length;
-  if (controls > 4 + text.length / 100) {
-    throw new ImportError(`${quote(source.name)} is in no known format. mapsift imports ${FORMATS}.`);
-  }
-  return sniffText(text, source.name);
+  if (controls > 4 + text.length / 100) return {};
+  const start = text.replace("\x1e", "").trimStart();
+  if (start === "") return { isBlank: true };
+  const named = formatByExtension(name)?.syntax;
+  if (JSON_START.test(start) || named === "json") return { syntax: "json" };
+  if (!XML_START.test(start) && named !== "xml") return { syntax: "plain" };
+  // Where comments fill the whole head, the extension stands in for the root.
+  const root = ROOT_ELEMENT.exec(start.replace(/<!--[\s\S]*?(?:-->|$)/g, ""))?.[1];
+  return { syntax: "xml", xmlRoot: root ?? name.slice(-3).toLowerCase() };
+}
+
+function refusalByMagic(magic: string): string | undefined {
+  return REFUSED.find(([starts]) => starts.some((start) => magic.startsWith(start)))?.[1];
+}
+
+function isZip(magic: string): boolean {
+  return ZIP_MAGIC.includes(magic.slice(0, 4));
+}
+
+export async function sniff(file: Omit<InputFile, "members">, context: ReadContext): Promise<SniffedFile> {
+  const head = await readHead(file.source, HEAD_BYTES);
+  const magic = head.toString("latin1", 0, 16);
+  if (isZip(magic)) return { ...file, magic, members: await zipMembers(file.source, context) };
+  return { ...file, magic, members: [], ...(refusalByMagic(magic) ? {} : sniffText(head, file.source.name)) };
+}
+
+/** For a file that no format recognises: what it is and what to do, to follow its name. Undefined for an archive. */
+export function refusalOf({
+  magic,
+  members,
+  isBlank,
+  xmlRoot,
+  siblings,
+  source,
+}: SniffedFile): string | undefined {
+  if (memberNamed(members, "content.xml") || memberNamed(members, "xl/workbook.bin"))
+    return "is another kind of spreadsheet. Save it as xlsx or CSV.";
+  // An archive is searched, unless it lies in another: nesting would multiply their expansion without end.
+  if (isZip(magic)) return siblings && !source.path ? "is an archive in an archive. Unpack it." : undefined;
+  if (isBlank) return "is empty.";
+  if (xmlRoot?.toLowerCase() === "html") return "is a web page. Download the data itself.";
+  const xmlFormats = IMPORT_FORMATS.filter(({ syntax }) => syntax === "xml").map(({ name }) => name);
+  const cause = xmlRoot ? `is XML, but neither ${xmlFormats.join(" nor ")}` : "is in no known format";
+  return refusalByMagic(magic) ?? `${cause}. mapsift imports ${listAll(FORMAT_NAMES, "and")}.`;
 }

@@ -32,7 +32,7 @@ function styleOf(code: string, epochDays: number): NumberStyle | undefined {
     Number.isSafeInteger(number) && number >= 0 ? String(number).padStart(bare.length, "0") : number;
 }
 
-/** By a cell's `s` attribute. A plain number has none. */
+/** Indexed by a cell's `s` attribute. The entry for a plain number is undefined. */
 export function numberStyles(
   styleSheet: XmlElement | undefined,
   startsIn1904: boolean,

@@ -1,16 +1,17 @@
 import { posix } from "node:path";
 import { childAt, parseXml, type XmlElement } from "../../../core/io/xml.js";
+import { formatMebibytes } from "../../../core/text/counts.js";
 import { quote } from "../../../core/text/quoting.js";
 import { memberNamed } from "../files/archive.js";
 import { type ByteSource, readHead } from "../files/byte-source.js";
-import { openXml, type XmlDocument, type XmlRecord } from "../files/xml-records.js";
+import { openXml, type XmlDocument } from "../files/xml-document.js";
 import { MAX_COLUMNS, MAX_SHARED_TEXT_BYTES, tooManyColumns } from "../table/limits.js";
 import { ImportError } from "../table/options.js";
 import type { Cell, ReadContext, Row, TableChoice } from "../table/table.js";
-import { sheetChoice } from "./sheet.js";
+import { gridChoice } from "./cell-grid.js";
+import type { InputFile } from "./registry.js";
 import { type NumberStyle, numberStyles } from "./xlsx-styles.js";
 
-export const WORKBOOK_PART = "xl/workbook.xml";
 /** Of the parts that are read whole: the list of sheets, and the styles. */
 const MAX_PART_BYTES = 32 * 2 ** 20;
 /** What a string costs in memory beside its characters. */
@@ -46,7 +47,7 @@ async function readSharedStrings(part: ByteSource | undefined, context: ReadCont
     }
     if (size > MAX_SHARED_TEXT_BYTES) {
       throw new ImportError(
-        `The workbook has over ${MAX_SHARED_TEXT_BYTES / 2 ** 20} MiB of text. Save the sheet as CSV.`,
+        `The workbook has over ${formatMebibytes(MAX_SHARED_TEXT_BYTES)} of text. Save the sheet as CSV.`,
       );
     }
   }
@@ -72,7 +73,7 @@ function cellOf({ attributes, children }: XmlElement, workbook: Workbook): Cell 
   return workbook.styles[Number(attributes.s ?? 0)]?.(number) ?? number;
 }
 
-/** From `AB12`, 27. */
+/** The column of a cell reference, from 0: `AB12` gives 27. */
 function columnOf(reference: string): number {
   let number = 0;
   for (let at = 0; reference.charCodeAt(at) >= 65; at++)
@@ -80,7 +81,7 @@ function columnOf(reference: string): number {
   return Math.max(0, number - 1);
 }
 
-function cellsOf(record: XmlRecord, workbook: Workbook): Cell[] {
+function cellsOf(record: XmlElement, workbook: Workbook): Cell[] {
   const cells: Cell[] = [];
   let column = -1;
   for (const element of record.children) {
@@ -104,34 +105,33 @@ async function* sheetRecords(document: XmlDocument, workbook: Workbook): AsyncGe
   }
 }
 
-export async function xlsxTables(parts: ByteSource[], fileContext: ReadContext): Promise<TableChoice[]> {
+export async function listTables(
+  { members: parts }: InputFile,
+  fileContext: ReadContext,
+): Promise<TableChoice[]> {
   // A workbook is always Unicode, whatever --encoding says.
   const context = { ...fileContext, options: { ...fileContext.options, encoding: undefined } };
-  const root = await readPart(memberNamed(parts, WORKBOOK_PART));
+  const root = await readPart(memberNamed(parts, "xl/workbook.xml"));
   const links = (await readPart(memberNamed(parts, "xl/_rels/workbook.xml.rels")))?.children ?? [];
-  function linked(
-    matches: (attributes: XmlElement["attributes"]) => boolean | undefined,
-  ): ByteSource | undefined {
-    const target = links.find((link) => matches(link.attributes))?.attributes.Target;
+  function linked(attribute: "Id" | "Type", matches: (value?: string) => unknown): ByteSource | undefined {
+    const target = links.find(({ attributes }) => matches(attributes[attribute]))?.attributes.Target;
     return target ? memberNamed(parts, posix.resolve("/xl", target).slice(1)) : undefined;
   }
+  const ofType = (suffix: string): ByteSource | undefined => linked("Type", (type) => type?.endsWith(suffix));
   const startsIn1904 = /^(?:1|true)$/.test(childAt(root, "workbookPr")?.attributes.date1904 ?? "");
   const workbook: Workbook = {
-    strings: await readSharedStrings(
-      linked(({ Type }) => Type?.endsWith("/sharedStrings")),
-      context,
-    ),
-    styles: numberStyles(await readPart(linked(({ Type }) => Type?.endsWith("/styles"))), startsIn1904),
+    strings: await readSharedStrings(ofType("/sharedStrings"), context),
+    styles: numberStyles(await readPart(ofType("/styles")), startsIn1904),
     context,
   };
   const choices: TableChoice[] = [];
   for (const { attributes } of childAt(root, "sheets")?.children ?? []) {
     const { name = "", id } = attributes;
-    const part = linked(({ Id }) => Id === id);
+    const part = linked("Id", (other) => other === id);
     if (!part) throw new ImportError(`The workbook lacks its sheet ${quote(name)}. Save it again.`);
     const document = await openXml(part, context);
     const records = (): AsyncIterable<Row[]> => sheetRecords(document, workbook);
-    choices.push(await sheetChoice({ name, format: "xlsx", unit: "row", isSparse: true, records }, context));
+    choices.push(await gridChoice({ name, unit: "row", isSparse: true, records }, context));
   }
   return choices;
 }

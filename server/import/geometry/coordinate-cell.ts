@@ -21,13 +21,14 @@ function parseSexagesimal(text: string, axis: "x" | "y"): number {
 }
 
 /**
- * Gives undefined for an empty cell, and NaN for one that is no coordinate. `gridMark` is the decimal mark of
+ * Gives undefined for an empty cell, and NaN for one that is no coordinate. `projectedMark` is the decimal mark of
  * projected coordinates; degrees never reach a thousand, so they need none.
  */
-export function readCoordinate(cell: Cell, axis: "x" | "y", gridMark?: DecimalMark): number | undefined {
+export function readCoordinate(cell: Cell, axis: "x" | "y", projectedMark?: DecimalMark): number | undefined {
   if (typeof cell === "number") return Number.isFinite(cell) ? cell : undefined;
   const text = cellText(cell).trim();
   const number = parseNumber(text);
-  if (number?.unit === "" || (gridMark && number?.unit === "m")) return numberValue(number, gridMark);
+  if (number?.unit === "" || (projectedMark && number?.unit === "m"))
+    return numberValue(number, projectedMark);
   return text === "" || isMissingMarker(text) ? undefined : parseSexagesimal(text, axis);
 }

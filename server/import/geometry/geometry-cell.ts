@@ -3,7 +3,7 @@ import type { Geometry } from "geojson";
 import { GeometryError, validateGeometry } from "../../../core/geo/validate.js";
 import { parseWkb } from "../../../core/geo/wkb.js";
 import { parseWkt } from "../../../core/geo/wkt.js";
-import { type Cell, MEND } from "../table/table.js";
+import { type Cell, REPAIR } from "../table/table.js";
 
 const WKT =
   /^\s*(?:SRID=(\d+);\s*)?(?=(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)[ ZM]*(?:\(\s*(?:[-+.\d(]|POINT|LINE|POLY|MULTI)|EMPTY\s*$))/i;
@@ -35,10 +35,10 @@ function parseJson(text: string): unknown {
 }
 
 export function parseGeometryCell(text: string, isLonFirst: boolean): Geometry {
-  if (text.startsWith("{")) return validateGeometry(parseJson(text), MEND);
+  if (text.startsWith("{")) return validateGeometry(parseJson(text), REPAIR);
   const hex = HEX.exec(text)?.[1];
-  if (hex) return parseWkb(Buffer.from(hex, "hex"), MEND);
+  if (hex) return parseWkb(Buffer.from(hex, "hex"), REPAIR);
   const pair = PAIR.exec(text)?.slice(1).map(Number);
   if (pair) return { type: "Point", coordinates: isLonFirst ? pair : pair.reverse() };
-  return parseWkt(text.replace(/^SRID=\d+;/i, ""), MEND);
+  return parseWkt(text.replace(/^SRID=\d+;/i, ""), REPAIR);
 }

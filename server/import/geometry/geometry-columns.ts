@@ -1,5 +1,4 @@
-// Finds the columns that say where a row is.
-
+// Finds the columns that hold a row's coordinates or geometry.
 import { quote, quoteAll } from "../../../core/text/quoting.js";
 import { ImportError, type ReadOptions } from "../table/options.js";
 import type { GeometryColumns, Row } from "../table/table.js";
@@ -11,21 +10,18 @@ const DEGREE_WORDS = [
   /^(?:lon|lng|long|longitude?|longitudine|laengengrad|langengrad|lengtegraad|duzina|dlugosc|долгота|经度|経度|경도)$/,
   /^(?:lat|latitude?|latitudine|breitengrad|breedtegraad|sirina|szerokosc|широта|纬度|緯度|위도)$/,
 ];
-const GRID_WORDS = [/^(?:x|xcoord|easting|rechtswert)$/, /^(?:y|ycoord|northing|hochwert)$/];
+const PROJECTED_WORDS = [/^(?:x|xcoord|easting|rechtswert)$/, /^(?:y|ycoord|northing|hochwert)$/];
 const FILLER = /^(?:deg|degrees?|dd|dec|decimal|wgs|wgs84|84|gps|geo|point|coords?|coordinates?|m)$/;
+export const COMPASS_WORD = /^(?:[ensw]|east|north|south|west)$/;
 const GEOMETRY_NAME = /^(?:wkt|wkb|geom|geometry|the geom|wkb geometry|wkt geom|geojson|geo shape)$/;
 const PAIR_NAME =
   /^(?:lat\w* ?l[on]\w*|l[on]\w* ?lat\w*|coordinates?|coords|location|position|gps|geo ?point.*)$/;
 
 export function wordsOf(name: string): string[] {
   const spaced = name.slice(0, 200).replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
-  const plain = spaced.normalize("NFD").replace(/[\u0300-\u036f]/g, "");
-  return (
-    plain
-      .normalize("NFC")
-      .toLowerCase()
-      .match(/[\p{L}\d]+/gu) ?? []
-  );
+  const unaccented = spaced.normalize("NFD").replace(/[\u0300-\u036f]/g, "");
+  const folded = unaccented.normalize("NFC").toLowerCase();
+  return folded.match(/[\p{L}\d]+/gu) ?? [];
 }
 
 /** Finds a column by its exact name, or else whatever its case. */
@@ -40,41 +36,42 @@ function pairsOf(words: string[][], axisWords: RegExp[]): { x: number; y: number
   const [xs, ys] = axisWords.map((pattern) =>
     words.flatMap((name, index) => {
       if (!name.some((word) => pattern.test(word))) return [];
-      const rest = name.filter(
-        (word) =>
-          !pattern.test(word) && !FILLER.test(word) && !/^(?:[ensw]|east|north|south|west)$/.test(word),
-      );
-      return { index, rest: rest.join(" ") };
+      const stem = name.filter((word) => ![pattern, FILLER, COMPASS_WORD].some((other) => other.test(word)));
+      return { index, stem: stem.join(" ") };
     }),
   );
   const pairs = xs.flatMap((x) => {
-    const y = ys.find(({ index, rest }) => rest === x.rest && index !== x.index);
-    return y ? { x: x.index, y: y.index, isBare: x.rest === "" } : [];
+    const y = ys.find(({ index, stem }) => stem === x.stem && index !== x.index);
+    return y ? { x: x.index, y: y.index, isBare: x.stem === "" } : [];
   });
   return pairs.some(({ isBare }) => isBare) ? pairs.filter(({ isBare }) => isBare) : pairs;
 }
 
-function namedPlace(names: string[], { x, y, geometry }: ReadOptions): GeometryColumns | undefined {
+function namedColumns(names: string[], { x, y, geometry }: ReadOptions): GeometryColumns | undefined {
   if (geometry !== undefined) {
     const column = indexOfName(names, geometry);
     return column < 0 ? undefined : wholeGeometry(wordsOf(geometry), column);
   }
-  const place = { kind: "xy", x: indexOfName(names, x ?? ""), y: indexOfName(names, y ?? "") } as const;
-  return place.x < 0 || place.y < 0 ? undefined : place;
+  const columns = { kind: "xy", x: indexOfName(names, x ?? ""), y: indexOfName(names, y ?? "") } as const;
+  return columns.x < 0 || columns.y < 0 ? undefined : columns;
 }
 
 function wholeGeometry(words: string[], column: number): GeometryColumns {
   return { kind: "geometry", column, isLonFirst: /^(?:lon|lng|x)/.test(words.join("")) };
 }
 
-function unclear(choices: string[], flags: string, names: string[]): ImportError {
+function ambiguous(choices: string[], flags: string, names: string[]): ImportError {
   const message = `Several columns could place the rows: ${choices.join("; ")}. Choose with ${flags}.`;
   return new ImportError(message, "x", names);
 }
 
-/** `below` are the first rows under the names. Gives undefined where the names show no places. */
-export function findPlace(names: string[], below: Row[], options: ReadOptions): GeometryColumns | undefined {
-  if (options.geometry !== undefined || options.x !== undefined) return namedPlace(names, options);
+/** `below` are the first rows under the names. Gives undefined where there are no such columns. */
+export function findGeometryColumns(
+  names: string[],
+  below: Row[],
+  options: ReadOptions,
+): GeometryColumns | undefined {
+  if (options.geometry !== undefined || options.x !== undefined) return namedColumns(names, options);
   const words = names.map(wordsOf);
   const titles = words.map((name) => name.join(" "));
   const holds = (kind: string, column: number): boolean =>
@@ -90,14 +87,14 @@ export function findPlace(names: string[], below: Row[], options: ReadOptions): 
   if (shape !== undefined && names[shape] !== "" && !repeatsDegrees(shape))
     return wholeGeometry(words[shape], shape);
   if (shape === undefined && shapes.length > 1)
-    throw unclear([quoteAll(shapes.map((column) => names[column]))], "--geometry", names);
+    throw ambiguous([quoteAll(shapes.map((column) => names[column]))], "--geometry", names);
 
-  // A table with both kinds of pair needs --crs only for its grid coordinates.
-  for (const axisWords of options.crs ? [GRID_WORDS, DEGREE_WORDS] : [DEGREE_WORDS, GRID_WORDS]) {
+  // A table with both kinds of pair needs --crs only for its projected coordinates.
+  for (const axisWords of options.crs ? [PROJECTED_WORDS, DEGREE_WORDS] : [DEGREE_WORDS, PROJECTED_WORDS]) {
     const pairs = pairsOf(words, axisWords);
     if (pairs.length === 1) return { kind: "xy", x: pairs[0].x, y: pairs[0].y };
     const choices = pairs.slice(0, 5).map(({ x, y }) => `${quote(names[x])} and ${quote(names[y])}`);
-    if (pairs.length > 1) throw unclear(choices, "--x and --y", names);
+    if (pairs.length > 1) throw ambiguous(choices, "--x and --y", names);
   }
   const column = titles.findIndex((title, index) =>
     PAIR_NAME.test(title) ? holds("pair", index) : GEOMETRY_NAME.test(title) && names.length > 1,

@@ -1,10 +1,11 @@
+import { formatMebibytes } from "../../../core/text/counts.js";
 import { ImportError } from "./options.js";
 
 /** PostgreSQL holds at most 1,600, and fewer where they are wide. */
 export const MAX_COLUMNS = 1000;
 /** Of one CSV record, JSON feature, XML element or binary record. */
 export const MAX_ROW_BYTES = 128 * 2 ** 20;
-/** Of JSON values and XML elements. */
+/** How deep a JSON value may be nested. */
 export const MAX_DEPTH = 100;
 export const MAX_ZIP_ENTRIES = 20_000;
 /** An archive may unpack to this many times its size, or to `FREE_ZIP_BYTES` if that is more. */
@@ -20,5 +21,5 @@ export function tooManyColumns(): ImportError {
 }
 
 export function rowTooLarge(where: string, advice = "Simplify or split that feature."): ImportError {
-  return new ImportError(`The row at ${where} is larger than ${MAX_ROW_BYTES / 2 ** 20} MiB. ${advice}`);
+  return new ImportError(`The row at ${where} is larger than ${formatMebibytes(MAX_ROW_BYTES)}. ${advice}`);
 }

@@ -8,7 +8,7 @@ export type DateOrder = "dmy" | "mdy";
 export interface ReadOptions {
   /** The name that the file had, where the path is that of a temporary copy. */
   fileName?: string;
-  /** The sheet, table or archive member, where a file has several with places. */
+  /** The sheet, table or archive member, where a file has several with geometry. */
   table?: string;
   /** An EPSG code, PROJ string or WKT. It overrides the file's own CRS. */
   crs?: string;

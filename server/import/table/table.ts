@@ -1,4 +1,4 @@
-// What every format's reader gives: rows of loose cells, which can be read more than once.
+// What every format's reader gives: rows of untyped cells, which can be read more than once.
 import type { Geometry } from "geojson";
 import type { ImportType } from "../../../core/api/imports.js";
 import { GeometryError, type GeometryOptions } from "../../../core/geo/validate.js";
@@ -12,8 +12,8 @@ export interface Column {
   /** Empty where the file gives none. */
   name: string;
   /** Whether the format has only text, so that `12` may mean a number. In JSON, `"12"` is meant as text. */
-  isSpelled: boolean;
-  /** The type that the file states. The values have the last word. */
+  isUntyped: boolean;
+  /** The type that the file states. Values that contradict it win. */
   declared?: ImportType;
   /** Marks a column that the geometry is made from, or that holds the feature ids. */
   role?: "x" | "y" | "geometry" | "key";
@@ -35,7 +35,6 @@ export interface Row {
 export interface Table {
   /** As `--table` takes it. */
   readonly name: string;
-  readonly format: string;
   readonly unit: "line" | "row" | "feature";
   /** Formats with no header add to it as they are read. */
   readonly columns: readonly Column[];
@@ -43,7 +42,7 @@ export interface Table {
   readonly crs?: string;
   /** The decimal mark that the coordinates, or else the format, suggest. */
   readonly decimal?: DecimalMark;
-  /** Whether a decimal point is the format's norm, so that 1.234 needs no remark. */
+  /** Whether a decimal point is the format's norm, so that 1.234 needs no warning. */
   readonly expectsPoint?: boolean;
   rows(): AsyncIterable<Row[]>;
 }
@@ -52,7 +51,7 @@ export interface Table {
 export interface TableChoice {
   readonly name: string;
   /** Whether it is a candidate when `--table` is not given. */
-  readonly hasPlaces: boolean;
+  readonly hasGeometry: boolean;
   open(): Promise<Table>;
 }
 
@@ -66,17 +65,18 @@ export interface ReadContext {
   defer(cleanUp: () => void | Promise<void>): void;
 }
 
-/** Readers forgive the slips that GIS programs do. */
-export const MEND: GeometryOptions = { mend: true };
+/** Repairs the faults that GIS programs tolerate, such as an unclosed ring. */
+export const REPAIR: GeometryOptions = { mend: true };
 
 /** Sets the row's geometry, or else its problem. */
-export function readGeometryInto(row: Row, read: () => Geometry | undefined): void {
+export function readGeometryInto(row: Row, read: () => Geometry | undefined): Row {
   try {
     row.geometry = read();
   } catch (error) {
     if (!(error instanceof GeometryError)) throw error;
     row.problem = error.message;
   }
+  return row;
 }
 
 /** The columns of a format that names them in each row. */
@@ -84,24 +84,24 @@ export class NamedColumns {
   readonly columns: Column[] = [];
   private readonly indexes = new Map<string, number>();
 
-  constructor(private readonly isSpelled: boolean) {}
+  constructor(private readonly isUntyped: boolean) {}
 
   indexOf(name: string, declared?: ImportType): number {
     const known = this.indexes.get(name);
     if (known !== undefined) return known;
     if (this.columns.length >= MAX_COLUMNS) throw tooManyColumns();
     this.indexes.set(name, this.columns.length);
-    return this.columns.push({ name, isSpelled: this.isSpelled && declared !== "text", declared }) - 1;
+    return this.columns.push({ name, isUntyped: this.isUntyped && declared !== "text", declared }) - 1;
   }
 }
 
 export interface Header {
   line: number;
   names: string[];
-  place: GeometryColumns;
+  geometryColumns: GeometryColumns;
   /** The first rows under the header that are not empty. */
   below: Row[];
-  /** Those over it. */
+  /** The rows over it that are not empty. */
   above: Row[];
 }
 

@@ -1,17 +1,22 @@
 // Settles what 1.234 and 01/02/2024 mean: by a flag, by the column's other cells, or by the other columns.
-
 import { quote } from "../../../core/text/quoting.js";
 import { type DateOrder, type DecimalMark, ImportError } from "../table/options.js";
 import type { ReadContext, Table } from "../table/table.js";
-import type { ColumnSurvey, Example } from "./column-survey.js";
+import type { ColumnProfile, Example } from "./column-profile.js";
 
+/** The one distinct item, or undefined where there are none or several. */
 export function only<Item>(items: Iterable<Item>): Item | undefined {
   const distinct = [...new Set(items)];
   return distinct.length === 1 ? distinct[0] : undefined;
 }
 
-function ordersOf(survey: ColumnSurvey): DateOrder[] {
-  return Object.keys(survey.provenOrders) as DateOrder[];
+export function decimalMarkNeeded(subject: string): ImportError {
+  const message = `${subject} may have decimals or thousands. Pass --decimal point or --decimal comma.`;
+  return new ImportError(message, "decimal", ["point", "comma"]);
+}
+
+function ordersOf(profile: ColumnProfile): DateOrder[] {
+  return Object.keys(profile.provenOrders) as DateOrder[];
 }
 
 export class Conventions {
@@ -20,16 +25,16 @@ export class Conventions {
 
   constructor(
     private readonly table: Table,
-    surveys: ColumnSurvey[],
+    profiles: ColumnProfile[],
     private readonly context: ReadContext,
   ) {
-    const numeric = surveys.filter(
-      (survey) => survey.families.number.count === survey.values && !survey.firstCode,
+    const numeric = profiles.filter(
+      (profile) => profile.families.number.count === profile.values && !profile.firstCode,
     );
-    const marks = numeric.flatMap((survey) => [...survey.provenMarks]);
+    const marks = numeric.flatMap((profile) => [...profile.provenMarks]);
     this.fileMark = only(table.decimal ? [table.decimal, ...marks] : marks);
     this.fileOrder = only(
-      surveys.filter((survey) => survey.families.date.count === survey.values).flatMap(ordersOf),
+      profiles.filter((profile) => profile.families.date.count === profile.values).flatMap(ordersOf),
     );
   }
 
@@ -38,28 +43,27 @@ export class Conventions {
     return `${quote(name)} holds ${quote(text)} at ${this.table.unit} ${line}`;
   }
 
-  decimalMark(name: string, survey: ColumnSurvey): DecimalMark | undefined {
-    const { point, comma } = survey.unclearNumbers;
+  decimalMark(name: string, profile: ColumnProfile): DecimalMark | undefined {
+    const { point, comma } = profile.ambiguousNumbers;
     const example = comma ?? point;
-    const settled = this.context.options.decimal ?? only(survey.provenMarks);
+    const settled = this.context.options.decimal ?? only(profile.provenMarks);
     if (settled || !example) return settled;
 
-    const isUnmixed = survey.provenMarks.size === 0;
+    const isUnmixed = profile.provenMarks.size === 0;
     if (isUnmixed && !comma && this.table.expectsPoint && this.table.decimal !== "comma") return "point";
     if (isUnmixed && this.fileMark) {
       const other = this.fileMark === "point" ? "comma" : "point";
-      const reading = `It is read with a decimal ${this.fileMark}, like the file's other numbers.`;
-      this.context.warn(`${this.cite(name, example)}. ${reading} If that is wrong, pass --decimal ${other}.`);
+      const outcome = `It is read with a decimal ${this.fileMark}, like the file's other numbers.`;
+      this.context.warn(`${this.cite(name, example)}. ${outcome} If that is wrong, pass --decimal ${other}.`);
       return this.fileMark;
     }
-    const cause = `${this.cite(name, example)}, which may have decimals or thousands.`;
-    throw new ImportError(`${cause} Pass --decimal point or --decimal comma.`, "decimal", ["point", "comma"]);
+    throw decimalMarkNeeded(`${this.cite(name, example)}, which`);
   }
 
-  dateOrder(name: string, survey: ColumnSurvey): DateOrder | undefined {
-    const { dmy, mdy } = survey.provenOrders;
-    const example = survey.unclearDate;
-    const settled = this.context.options.dateOrder ?? only(ordersOf(survey));
+  dateOrder(name: string, profile: ColumnProfile): DateOrder | undefined {
+    const { dmy, mdy } = profile.provenOrders;
+    const example = profile.ambiguousDate;
+    const settled = this.context.options.dateOrder ?? only(ordersOf(profile));
     if (settled) return settled;
     const fix = "Pass --date-order dmy or --date-order mdy.";
     if (dmy && mdy) {
@@ -74,8 +78,8 @@ export class Conventions {
       throw new ImportError(`${cause} ${fix}`, "dateOrder", ["dmy", "mdy"]);
     }
     const other = likely === "dmy" ? "mdy" : "dmy";
-    const reading = `It is read as ${example[likely]}. If that is wrong, pass --date-order ${other}.`;
-    this.context.warn(`${this.cite(name, example)}. ${reading}`);
+    const outcome = `It is read as ${example[likely]}. If that is wrong, pass --date-order ${other}.`;
+    this.context.warn(`${this.cite(name, example)}. ${outcome}`);
     return likely;
   }
 }

@@ -1,5 +1,5 @@
-/** A date as somebody typed it. Its readings are `YYYY-MM-DD`, or with a time an ISO timestamp in UTC. */
-export interface SpelledDate {
+/** A date as somebody typed it. `dmy` and `mdy` are `YYYY-MM-DD`, or with a time an ISO timestamp in UTC. */
+export interface ParsedDate {
   /** Absent where the date can only be read month first. */
   dmy?: string;
   mdy?: string;
@@ -113,10 +113,10 @@ export function daysSince2000(iso: string): number {
   return year * 365 + leapDays + dayOfYear - DAYS_BEFORE_2000;
 }
 
-export function parseDate(spelled: string): SpelledDate | undefined {
-  if (spelled.length < 6 || spelled.length > MAX_LENGTH) return undefined;
-  if (isIsoDate(spelled)) return { dmy: spelled, mdy: spelled, isDotted: false, hasShortYear: false };
-  const text = spelled.replace(WEEKDAY, "").replace(/[\u00a0\u202f]/g, " ");
+export function parseDate(typed: string): ParsedDate | undefined {
+  if (typed.length < 6 || typed.length > MAX_LENGTH) return undefined;
+  if (isIsoDate(typed)) return { dmy: typed, mdy: typed, isDotted: false, hasShortYear: false };
+  const text = typed.replace(WEEKDAY, "").replace(/[\u00a0\u202f]/g, " ");
   const parts = splitDay(text);
   if (!parts) return undefined;
   const { length, year, month, day, separator } = parts;

@@ -1,11 +1,11 @@
 import type { DecimalMark } from "../table/options.js";
 
-/** A number as somebody typed it. */
-export interface SpelledNumber {
+/** A number as somebody typed it, with what its spelling shows. */
+export interface ParsedNumber {
   value: number;
   /** The decimal mark that the spelling shows: `1,5` and `1.000.000` both show a comma. */
   mark?: DecimalMark;
-  /** The other reading of `1.234` or `1,234`, in which the mark groups thousands. */
+  /** The other value of `1.234` or `1,234`, in which the mark groups thousands. */
   grouped?: number;
   /** `12.5`, and also a price such as `12.00`. `12.0` is how programs write a whole number. */
   isFractional: boolean;
@@ -27,7 +27,7 @@ const STYLES: [DecimalMark, RegExp][] = [
 ];
 
 /** Most numbers are `-12.5` or `12,5`, and are read here without a regular expression. */
-export function parsePlainNumber(text: string): SpelledNumber | undefined {
+export function parsePlainNumber(text: string): ParsedNumber | undefined {
   if (text === "") return undefined;
   const start = text.charCodeAt(0) === MINUS ? 1 : 0;
   if (text.length === start || text.length - start > EXACT_DIGITS) return undefined;
@@ -41,15 +41,15 @@ export function parsePlainNumber(text: string): SpelledNumber | undefined {
   }
   if (markAt === text.length - 1) return undefined;
   const wholeLength = (markAt < 0 ? text.length : markAt) - start;
-  const places = markAt < 0 ? 0 : text.length - markAt - 1;
+  const decimals = markAt < 0 ? 0 : text.length - markAt - 1;
   const signed = start === 1 ? 0 - digits : digits;
   const startsWithZero = text.charCodeAt(start) === ZERO;
-  const value = signed / POWERS_OF_TEN[places];
+  const value = signed / POWERS_OF_TEN[decimals];
   return {
     value,
     mark: markAt < 0 ? undefined : text.charCodeAt(markAt) === POINT ? "point" : "comma",
-    grouped: places === 3 && wholeLength <= 3 && !startsWithZero ? signed : undefined,
-    isFractional: places > 1 || !Number.isInteger(value),
+    grouped: decimals === 3 && wholeLength <= 3 && !startsWithZero ? signed : undefined,
+    isFractional: decimals > 1 || !Number.isInteger(value),
     isCode: startsWithZero && wholeLength > 1,
     unit: "",
   };
@@ -65,35 +65,35 @@ function toAscii(text: string): string {
     .replace(/^\((.+)\)$/, "-$1");
 }
 
-export function parseNumber(text: string): SpelledNumber | undefined {
+export function parseNumber(text: string): ParsedNumber | undefined {
   const plain = parsePlainNumber(text);
   if (plain || text.length > MAX_LENGTH || !/[\d０-９]/.test(text)) return plain;
   const parts = PARTS.exec(toAscii(text))?.groups;
   if (!parts) return undefined;
   const { digits, exponent = "", before = "", after = "" } = parts;
   const sign = parts.sign + parts.innerSign + parts.lastSign;
-  const readings = STYLES.flatMap(([mark, pattern]) => {
+  const candidates = STYLES.flatMap(([mark, pattern]) => {
     const [, whole, fraction = ""] = pattern.exec(digits) ?? [];
     if (whole === undefined) return [];
     return { mark, fraction, value: Number(`${sign}0${whole.replace(/\D/g, "")}.${fraction}0${exponent}`) };
   });
-  const reading = readings.find(({ fraction }) => fraction !== "") ?? readings[0];
-  if (!reading || !Number.isFinite(reading.value)) return undefined;
+  const best = candidates.find(({ fraction }) => fraction !== "") ?? candidates[0];
+  if (!best || !Number.isFinite(best.value)) return undefined;
 
   const hasMark = /[.,]/.test(digits);
   const isLongOrDialled = digits.length > (sign === "+" ? 6 : EXACT_DIGITS);
   const isBareCode = exponent ? !/[+-]/.test(exponent) : isLongOrDialled;
   return {
-    value: reading.value,
-    mark: hasMark ? reading.mark : undefined,
-    grouped: hasMark && !exponent ? readings.find((other) => other !== reading)?.value : undefined,
-    isFractional: !Number.isSafeInteger(reading.value) || (reading.fraction.length > 1 && !exponent),
+    value: best.value,
+    mark: hasMark ? best.mark : undefined,
+    grouped: hasMark && !exponent ? candidates.find((other) => other !== best)?.value : undefined,
+    isFractional: !Number.isSafeInteger(best.value) || (best.fraction.length > 1 && !exponent),
     isCode: /^0\d/.test(digits) || (!hasMark && isBareCode),
     unit: (before + after).trim(),
   };
 }
 
-export function numberValue(number: SpelledNumber, decimal: DecimalMark | undefined): number {
+export function numberValue(number: ParsedNumber, decimal: DecimalMark | undefined): number {
   return number.grouped !== undefined && decimal && decimal !== number.mark ? number.grouped : number.value;
 }
 

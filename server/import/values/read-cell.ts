@@ -1,6 +1,7 @@
 import type { ImportType } from "../../../core/api/imports.js";
 import type { DateOrder, DecimalMark } from "../table/options.js";
 import type { Cell } from "../table/table.js";
+import type { Family } from "./column-profile.js";
 import { fromSerial, hasTime, isIsoDate, parseDate } from "./dates.js";
 import { numberValue, parseNumber, parsePlainNumber } from "./numbers.js";
 import { cellText, isTooDeep, storableText, tidyText } from "./text.js";
@@ -12,33 +13,33 @@ export type Value = string | number | bigint | boolean | object | null;
 /** How the cells of one column become values. */
 export interface CellFormat {
   type: ImportType;
-  isSpelled: boolean;
+  isUntyped: boolean;
   decimal?: DecimalMark;
   dateOrder?: DateOrder;
   /** The one unit that may stand beside a number. */
   unit?: string;
 }
 
-function readDecimal(text: string, reading: CellFormat): number | undefined {
+function parseDecimal(text: string, format: CellFormat): number | undefined {
   const number = parseNumber(text);
-  if (!number || (number.unit !== "" && number.unit !== reading.unit)) return undefined;
-  return numberValue(number, reading.decimal);
+  if (!number || (number.unit !== "" && number.unit !== format.unit)) return undefined;
+  return numberValue(number, format.decimal);
 }
 
-function readInteger(text: string, reading: CellFormat): number | bigint | undefined {
-  const value = readDecimal(text, reading);
+function parseInteger(text: string, format: CellFormat): number | bigint | undefined {
+  const value = parseDecimal(text, format);
   if (value === undefined || Number.isSafeInteger(value)) return value;
   if (!/^-?\d+$/.test(text)) return undefined;
   return BigInt.asIntN(64, BigInt(text)) === BigInt(text) ? BigInt(text) : undefined;
 }
 
 /** Plain numbers get here only when the user names the type: they are `YYYYMMDD` or spreadsheet serials. */
-function readMoment(text: string, reading: CellFormat): string | undefined {
+function parseDateTime(text: string, format: CellFormat): string | undefined {
   const date = parseDate(text) ?? parseDate(text.replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3"));
-  return date ? date[reading.dateOrder ?? "dmy"] : fromSerial(readDecimal(text, reading) ?? 0);
+  return date ? date[format.dateOrder ?? "dmy"] : fromSerial(parseDecimal(text, format) ?? 0);
 }
 
-function readJson(text: string): Value | undefined {
+function parseJson(text: string): Value | undefined {
   try {
     const value = JSON.parse(text);
     return isTooDeep(value) ? undefined : value;
@@ -47,52 +48,69 @@ function readJson(text: string): Value | undefined {
   }
 }
 
-function readSpelled(text: string, reading: CellFormat): Value | undefined {
-  switch (reading.type) {
-    case "integer":
-      return readInteger(text, reading);
-    case "decimal":
-      return readDecimal(text, reading);
-    case "boolean":
-      return parseBoolean(text) ?? (text === "1" || text === "0" ? text === "1" : undefined);
-    case "date": {
-      const day = readMoment(text, reading)?.replace("T00:00:00Z", "");
+function parsePlainDecimal(text: string, format: CellFormat): number | undefined {
+  const number = parsePlainNumber(text);
+  return number && numberValue(number, format.decimal);
+}
+
+/** Gives undefined where the text does not fit the type. */
+type Parser = (text: string, format: CellFormat) => Value | undefined;
+
+/** `parsePlain` is a fast path for the usual spellings, tried before the text is tidied. */
+export const CELL_TYPES: Record<ImportType, { family: Family; parse: Parser; parsePlain?: Parser }> = {
+  text: { family: "text", parse: (text) => text },
+  integer: {
+    family: "number",
+    parse: parseInteger,
+    parsePlain(text, format) {
+      const value = parsePlainDecimal(text, format);
+      return Number.isInteger(value) ? value : undefined;
+    },
+  },
+  decimal: { family: "number", parse: parseDecimal, parsePlain: parsePlainDecimal },
+  boolean: {
+    family: "boolean",
+    parse: (text) => parseBoolean(text) ?? (text === "1" || text === "0" ? text === "1" : undefined),
+    parsePlain: (text) => text === "true" || (text === "false" ? false : undefined),
+  },
+  date: {
+    family: "date",
+    parse(text, format) {
+      const day = parseDateTime(text, format)?.replace("T00:00:00Z", "");
       return day && hasTime(day) ? undefined : day;
-    }
-    case "timestamp": {
-      const moment = readMoment(text, reading);
+    },
+    parsePlain: (text) => (isIsoDate(text) ? text : undefined),
+  },
+  timestamp: {
+    family: "date",
+    parse(text, format) {
+      const moment = parseDateTime(text, format);
       return moment && !hasTime(moment) ? `${moment}T00:00:00Z` : moment;
+    },
+  },
+  json: { family: "json", parse: parseJson },
+};
+
+/** Gives undefined where the cell does not fit the column's type. */
+export type CellReader = (cell: Cell) => Value | undefined;
+
+export function cellReader(format: CellFormat): CellReader {
+  const { type, isUntyped } = format;
+  const { parse, parsePlain } = CELL_TYPES[type];
+  return (cell) => {
+    if (cell === null || cell === undefined || (typeof cell === "number" && !Number.isFinite(cell)))
+      return null;
+    if (type === "text") return isUntyped ? tidyText(cellText(cell)) || null : storableText(cellText(cell));
+    if (typeof cell === "number") {
+      if (type === "decimal" || (type === "integer" && Number.isSafeInteger(cell))) return cell;
+      return parse(String(cell), { ...format, decimal: "point" });
     }
-    default:
-      return readJson(text);
-  }
-}
-
-/** The usual spellings, which need no tidying. */
-function readClean(text: string, reading: CellFormat): Value | undefined {
-  const { type } = reading;
-  if (type === "date") return isIsoDate(text) ? text : undefined;
-  if (type === "boolean") return text === "true" || (text === "false" ? false : undefined);
-  const number = type === "integer" || type === "decimal" ? parsePlainNumber(text) : undefined;
-  const value = number && numberValue(number, reading.decimal);
-  return type === "decimal" || Number.isInteger(value) ? value : undefined;
-}
-
-/** Gives undefined where the cell does not fit the type. */
-export function readCell(cell: Cell, reading: CellFormat): Value | undefined {
-  if (cell === null || cell === undefined || (typeof cell === "number" && !Number.isFinite(cell)))
-    return null;
-  const { type, isSpelled } = reading;
-  if (type === "text") return isSpelled ? tidyText(cellText(cell)) || null : storableText(cellText(cell));
-  if (typeof cell === "number") {
-    if (type === "decimal" || (type === "integer" && Number.isSafeInteger(cell))) return cell;
-    return readSpelled(String(cell), { ...reading, decimal: "point" });
-  }
-  const clean = typeof cell === "string" ? readClean(cell, reading) : undefined;
-  if (clean !== undefined) return clean;
-  if (type === "json" && typeof cell === "object") return cell;
-  const text = tidyText(cellText(cell));
-  if (text === "") return null;
-  const value = readSpelled(text, reading);
-  return value === undefined && isMissingMarker(text) ? null : value;
+    const plain = typeof cell === "string" ? parsePlain?.(cell, format) : undefined;
+    if (plain !== undefined) return plain;
+    if (type === "json" && typeof cell === "object") return cell;
+    const text = tidyText(cellText(cell));
+    if (text === "") return null;
+    const value = parse(text, format);
+    return value === undefined && isMissingMarker(text) ? null : value;
+  };
 }

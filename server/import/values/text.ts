@@ -38,3 +38,10 @@ export function storableJson(value: unknown): string {
     found === "\\\\" ? found : "\ufffd",
   );
 }
+
+/** The whole characters that fit in `maxBytes` of UTF-8. */
+export function truncateBytes(text: string, maxBytes: number): string {
+  const characters = [...text.slice(0, maxBytes).replace(/\p{Surrogate}/gu, "")];
+  while (Buffer.byteLength(characters.join("")) > maxBytes) characters.pop();
+  return characters.join("");
+}

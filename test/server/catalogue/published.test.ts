@@ -23,18 +23,22 @@ const matched = async (site, id) => (await site.json(`/api/collections/${id}/ite
 
 describe.skipIf(lacks("postgis"))("--publish", () => {
   let site;
-  let databaseUrl;
-  beforeAll(async () => {
+  async function publish() {
     const installation = await createInstallation("server");
-    ({ databaseUrl } = installation);
-    await runSql(databaseUrl, TABLES);
+    await runSql(installation.databaseUrl, TABLES);
     installation.writeSettings({
       layers: {
         parks: { fields: { secret: { hidden: true } } },
         "gis.parks": { fields: { secret: { hidden: true } } },
       },
     });
-    site = await installation.serve(["--publish", "gis.pa*"]);
+    return {
+      site: await installation.serve(["--publish", "gis.pa*"]),
+      databaseUrl: installation.databaseUrl,
+    };
+  }
+  beforeAll(async () => {
+    ({ site } = await publish());
   });
 
   test("exposes the matching tables and views that have a geometry, and nothing else", async () => {
@@ -86,6 +90,7 @@ describe.skipIf(lacks("postgis"))("--publish", () => {
   });
 
   test("follows plain SQL: new rows, also through a view, and new tables", async () => {
+    const { site, databaseUrl } = await publish();
     const facetTotal = async (id) => (await site.json(`/api/collections/${id}/facets`)).total;
     expect([await facetTotal("gis.parks"), await facetTotal("gis.park_view")]).toEqual([1, 1]);
     await runSql(

@@ -69,9 +69,23 @@ describe.each(ENGINES)("a session on the %s engine", (engine) => {
     expect(text).toBe("1\n20\n");
   });
 
+  test("drops the connection of a COPY that is left unread, and answers the next queries", async () => {
+    const chunks = database.copyOut(sql`copy (select generate_series(1, 500000)) to stdout`);
+    for await (const chunk of chunks) if (chunk.length > 0) break;
+    expect(await Promise.all([1, 2, 3].map((n) => one(sql`select ${n}::int`)))).toEqual([1, 2, 3]);
+  });
+
+  test("runs a transaction's statements and its knex queries on one connection", async () => {
+    const seen = await database.transaction(async (session) => {
+      await session.query(sql`set local application_name = 'inside'`);
+      return (await session.knex.raw("show application_name")).rows;
+    });
+    expect(seen).toEqual([{ application_name: "inside" }]);
+  });
+
   test("stops a runaway query, and answers the next", async () => {
     await expect(database.query(RUNAWAY, { timeoutMs: 200 })).rejects.toBeInstanceOf(QueryTimeoutError);
-    expect(await one(sql`select count(*) from numbers`)).toBe("2");
+    expect(await one(sql`select count(*) from generate_series(1, 2)`)).toBe("2");
   });
 
   test("stops an abandoned query", async () => {

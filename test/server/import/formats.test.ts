@@ -177,7 +177,36 @@ describe.skipIf(lacks("gdal"))("files that GDAL writes", () => {
   });
 });
 
+const KML = "<kml><Placemark><Point><coordinates>1,2</coordinates></Point></Placemark></kml>";
+
 it.each([
+  ["CSV", "a.tsv", "lon\tlat\n1\t2"],
+  [
+    "xlsx",
+    "a.xlsm",
+    zipOf(
+      workbookParts({
+        a: [
+          ["lon", "lat"],
+          [1, 2],
+        ],
+      }),
+    ),
+  ],
+  ["GeoJSON", "a.ndjson", JSON.stringify(feature({}))],
+  ["KML", "a.kml", KML],
+  ["GPX", "a.gpx", '<gpx version="1.1"><wpt lat="2" lon="1"/></gpx>'],
+])("recognises %s under any name, and as %s in an archive", async (format, name, content) => {
+  const expected = { format, shapes: [{ type: "Point", coordinates: [1, 2] }] };
+  expect(await read(content, {}, "download")).toMatchObject(expected);
+  expect(await read(zipOf({ [name]: content, "notes.doc": "x" }))).toMatchObject(expected);
+});
+
+it.each([
+  ["<?xml version='1.0'?><osm/>", /neither KML nor GPX. mapsift imports CSV, xlsx, .* KML and GPX\.$/],
+  ["\x01\x02".repeat(20), /is in no known format. mapsift imports CSV/],
+  ["%PDF-1.4", /is a PDF/],
+  [zipOf({ "content.xml": "<a/>" }), /another kind of spreadsheet/],
   ["", /is empty/],
   ["<!DOCTYPE html><html><body>Sign in</body></html>", /is a web page/],
   [Buffer.from("d0cf11e0a1b11ae1", "hex"), /Save it as xlsx or CSV/],

@@ -7,7 +7,7 @@ import { expect, it } from "vitest";
 import { InputError } from "../../../core/errors.js";
 import { validateGeometry } from "../../../core/geo/validate.js";
 import { CopyBuffer } from "../../../server/import/binary-copy.js";
-import { previewFile } from "../../../server/import/index.js";
+import { FORMAT_NAMES, previewFile } from "../../../server/import/index.js";
 import { fuzzOptions } from "../../support/fuzz.js";
 import { lacks } from "../../support/needs.js";
 import { collection, feature, fileOf, workbookParts, zipOf } from "./files.js";
@@ -100,6 +100,7 @@ it("reads or refuses any damaged file", async () => {
     { requiredKeys: [] },
   );
   const all = samples();
+  const formatsRead = new Set();
   await fc.assert(
     fc.asyncProperty(
       fc.noBias(fc.nat(all.length - 1)),
@@ -110,6 +111,7 @@ it("reads or refuses any damaged file", async () => {
         const preview = await previewFile(path, chosen).catch((error) => {
           if (!(error instanceof InputError)) throw error;
         });
+        if (preview) formatsRead.add(preview.format);
         for (const { properties, geometry } of preview?.features ?? []) {
           if (geometry) validateGeometry(geometry);
           const values = preview.fields.map(({ name }) => properties[name]);
@@ -122,6 +124,10 @@ it("reads or refuses any damaged file", async () => {
       },
     ),
     fuzzOptions(600),
+  );
+  const needsGdal = ["Shapefile", "GeoPackage"];
+  expect(formatsRead).toEqual(
+    new Set(FORMAT_NAMES.filter((name) => !(lacks("gdal") && needsGdal.includes(name)))),
   );
 });
 
@@ -146,13 +152,16 @@ it("infers only types that every cell of the column fits", async () => {
     "Jan",
   ];
   const cell = fc.array(fc.constantFrom(...pieces), { maxLength: 6 }).map((parts) => parts.join(""));
+  const types = new Set();
   await fc.assert(
     fc.asyncProperty(fc.array(cell, { minLength: 1, maxLength: 3 }), async (cells) => {
       writeFileSync(path, `v;lon;lat\n${cells.map((text) => `${text};1;2\n`).join("")}`);
       const outcome = await previewFile(path).catch((error) => error);
+      types.add(outcome.fields?.[0].type);
       if (outcome instanceof Error) expect(["decimal", "dateOrder"]).toContain(outcome.option);
       else expect(outcome.features).toHaveLength(cells.length);
     }),
     fuzzOptions(),
   );
+  expect([...types]).toEqual(expect.arrayContaining(["text", "integer"]));
 });

@@ -43,14 +43,23 @@ async function contentsOf(database) {
 
 describe("backup and restore", () => {
   // With one engine on this machine, it is at both ends.
-  const [source, target] = [{ engine: ENGINES.at(-1) }, { engine: ENGINES[0] }];
+  const [sourceEngine, targetEngine] = [ENGINES.at(-1), ENGINES[0]];
+  async function newSite(engine) {
+    const installation = await createInstallation(engine);
+    return { ...installation, database: await installation.open() };
+  }
+  async function restoredSite(engine) {
+    const site = await newSite(engine);
+    await restoreBackup(site.database, path, site);
+    return site;
+  }
+  let source;
+  let empty;
   const path = newPath();
   let original;
   beforeAll(async () => {
-    for (const end of [source, target]) {
-      Object.assign(end, await createInstallation(end.engine));
-      end.database = await end.open();
-    }
+    source = await newSite(sourceEngine);
+    empty = await newSite(targetEngine);
     const kinds = collection(
       feature(PROPERTIES, undefined, 7),
       feature({}, null, 9),
@@ -89,16 +98,17 @@ describe("backup and restore", () => {
     ["no backup", () => "lon,lat\n1,2", /is no mapsift backup/],
   ])("restores nothing from a file that is %s", async (_, change, message) => {
     const broken = fileOf("broken.backup", change(readFileSync(path)));
-    await expect(restoreBackup(target.database, broken, target)).rejects.toThrow(message);
+    await expect(restoreBackup(empty.database, broken, empty)).rejects.toThrow(message);
     expect(
-      await target.database
+      await empty.database
         .knex("pg_tables")
         .whereRaw("tablename like 'import%' or schemaname = 'mapsift_data'"),
     ).toEqual([]);
-    expect(existsSync(join(target.dataDir, "mapsift.config.json"))).toBe(false);
+    expect(existsSync(join(empty.dataDir, "mapsift.config.json"))).toBe(false);
   });
 
   it("carries everything to the other engine and back", async () => {
+    const target = await newSite(targetEngine);
     const { status, stderr } = await target.run(["restore", path]);
     expect(status, stderr).toBe(0);
     expect([await contentsOf(target.database), settingsOf(target)]).toEqual([original, SETTINGS]);
@@ -119,6 +129,7 @@ describe("backup and restore", () => {
   });
 
   it("overwrites only when asked, and leaves other layers alone", async () => {
+    const target = await restoredSite(targetEngine);
     await importFile(target.database, fileOf("other.csv", "lon,lat\n1,2"));
     await target.database.query(sql`delete from mapsift_data.many`);
     target.writeSettings({ title: "Newer" });
@@ -134,6 +145,7 @@ describe("backup and restore", () => {
   });
 
   it("never runs a type's name as SQL", async () => {
+    const target = await restoredSite(targetEngine);
     const body = gunzipSync(readFileSync(path).subarray(FIRST_LINE.length)).toString("latin1");
     const changed = Buffer.from(
       body.replace("timestamp with time zone", "text unique deferrable  "),
@@ -153,35 +165,32 @@ describe("backup and restore", () => {
   });
 
   it("writes over no other file, and leaves none when it is stopped", async () => {
-    await expect(writeBackup(target.database, path, target)).rejects.toThrow(/exists. Add --replace/);
+    await expect(writeBackup(source.database, path, source)).rejects.toThrow(/exists. Add --replace/);
     const csv = fileOf("places.csv", "lon,lat");
-    await expect(writeBackup(target.database, csv, { ...target, replace: true })).rejects.toThrow(
+    await expect(writeBackup(source.database, csv, { ...source, replace: true })).rejects.toThrow(
       /is no mapsift backup/,
     );
     const folder = scratchDir();
-    const stopped = writeBackup(target.database, join(folder, "a"), {
-      ...target,
+    const stopped = writeBackup(source.database, join(folder, "a"), {
+      ...source,
       signal: AbortSignal.abort(new Error("Stop")),
     });
     await expect(stopped).rejects.toThrow("Stop");
     expect(readdirSync(folder)).toEqual([]);
   });
 
-  it.each([source, target])(
-    "reads one moment of the $engine engine while it is written to",
-    async ({ database }) => {
-      let hasWritten = false;
-      const counts = await readConsistently(database, async (session) => {
-        const count = async () =>
-          (await session.query(sql`select count(*) from mapsift_data.kinds`))[0].count;
-        const before = await count();
-        if (!hasWritten) await database.query(sql`insert into mapsift_data.kinds default values`);
-        hasWritten = true;
-        return [before, await count()];
-      });
-      expect(counts[1]).toBe(counts[0]);
-    },
-  );
+  it.each(ENGINES)("reads one moment of the %s engine while it is written to", async (engine) => {
+    const { database } = await restoredSite(engine);
+    let hasWritten = false;
+    const counts = await readConsistently(database, async (session) => {
+      const count = async () => (await session.query(sql`select count(*) from mapsift_data.kinds`))[0].count;
+      const before = await count();
+      if (!hasWritten) await database.query(sql`insert into mapsift_data.kinds default values`);
+      hasWritten = true;
+      return [before, await count()];
+    });
+    expect(counts[1]).toBe(counts[0]);
+  });
 });
 
 it("refuses to back up a folder that holds no database", async () => {

@@ -1,11 +1,11 @@
 import { copyFileSync, existsSync, readdirSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
-import pg from "pg";
-import { afterEach, beforeAll, describe, expect, test } from "vitest";
-import { JOB_TABLE } from "../../../server/jobs/queue/queue.js";
+import { afterEach, beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { keepAlive } from "../../../server/jobs/queue/jobs.js";
+import { JOB_TABLE, openQueue, QUEUE } from "../../../server/jobs/queue/queue.js";
 import { mapsift, startMapsift } from "../../support/command.js";
 import { lacks } from "../../support/needs.js";
-import { createServerDatabase, waitFor } from "../../support/site.js";
+import { createServerDatabase, runSql, waitFor } from "../../support/site.js";
 import { contents, outputPath, writeImage } from "../../tiles/pyramid/images.js";
 
 const FLAGS = ["-z", "14-21", "--tilesize", "32"];
@@ -30,15 +30,15 @@ describe.skipIf(lacks("postgis"))("tile --queue", () => {
   const startWorker = () => start("worker", "--processes", "1");
 
   async function countJobs(state) {
-    const client = new pg.Client(database);
-    await client.connect();
-    const counting = client.query(`select count(*)::int from ${JOB_TABLE} where state = $1`, [state]);
-    return (await counting.finally(() => client.end())).rows[0].count;
+    return (await runSql(database, `select from ${JOB_TABLE} where state = $1`, [state])).length;
   }
 
   beforeAll(async () => {
-    database = await createServerDatabase({ postgis: false });
     input = await writeImage();
+  });
+
+  beforeEach(async () => {
+    database = await createServerDatabase({ postgis: false });
   });
 
   afterEach(async () => {
@@ -75,6 +75,21 @@ describe.skipIf(lacks("postgis"))("tile --queue", () => {
 
     second.child.kill("SIGTERM");
     expect(await second.finished).toMatchObject({ status: 0 });
+  });
+
+  test("pg-boss counts a job's time from started_on, so a heartbeat keeps the job from expiring", async () => {
+    const queue = await openQueue(database);
+    try {
+      await queue.boss.insert([1, 2].map(() => ({ name: QUEUE, expireInSeconds: 60, retryLimit: 1 })));
+      const [kept, silent] = await queue.boss.fetch(QUEUE, { batchSize: 2 });
+      const stateOf = async ({ id }) => (await queue.boss.getJobById(QUEUE, id)).state;
+      await runSql(database, `update ${JOB_TABLE} set started_on = now() - interval '57 seconds'`);
+      await keepAlive(queue, [kept.id]);
+      await waitFor(async () => (await stateOf(silent)) === "retry");
+      expect(await stateOf(kept)).toBe("active");
+    } finally {
+      await queue.close();
+    }
   });
 
   test("workers finish and publish an archive with no submitter", async () => {

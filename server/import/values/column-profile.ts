@@ -1,7 +1,7 @@
 import type { DateOrder, DecimalMark } from "../table/options.js";
 import type { Cell } from "../table/table.js";
-import { hasTime, isIsoDate, parseDate, type SpelledDate } from "./dates.js";
-import { parseNumber, parsePlainNumber, type SpelledNumber } from "./numbers.js";
+import { hasTime, isIsoDate, type ParsedDate, parseDate } from "./dates.js";
+import { type ParsedNumber, parseNumber, parsePlainNumber } from "./numbers.js";
 import { cellText, tidyText } from "./text.js";
 import { isMissingMarker, isPlainlyBoolean, parseBoolean } from "./words.js";
 
@@ -12,31 +12,27 @@ export interface Example {
   text: string;
 }
 
-interface Tally {
-  count: number;
+class Tally {
+  count = 0;
   first?: Example;
 }
 
-function tally(): Tally {
-  return { count: 0, first: undefined };
-}
-
-/** After this many cells of plain text, a column that is mostly text is looked at no further. */
+/** After this many cells of plain text, a column that is mostly text is no longer parsed. */
 const SETTLED_TEXTS = 200;
 const SPACED_TELEPHONE = /^\d{3} \d{3} \d{3}$/;
 
 /** What the cells of one column have been seen to hold. */
-export class ColumnSurvey {
+export class ColumnProfile {
   /** Cells that are neither empty nor a marker such as `n/a`. */
   values = 0;
   markers = 0;
   firstMarker?: Example;
   readonly families: Record<Family, Tally> = {
-    number: tally(),
-    date: tally(),
-    boolean: tally(),
-    json: tally(),
-    text: tally(),
+    number: new Tally(),
+    date: new Tally(),
+    boolean: new Tally(),
+    json: new Tally(),
+    text: new Tally(),
   };
   /** Whether a number or boolean came as such, and not as text. */
   hasNative = false;
@@ -44,18 +40,18 @@ export class ColumnSurvey {
   hasFraction = false;
   firstCode?: Example;
   telephones = 0;
-  least = Infinity;
-  greatest = -Infinity;
+  min = Infinity;
+  max = -Infinity;
   /** Up to three, which is enough to tell whether they agree. */
   readonly units = new Set<string>();
   readonly provenMarks = new Set<DecimalMark>();
   private lastMark?: DecimalMark;
-  /** By the mark that a number such as `1.234` holds. */
-  readonly unclearNumbers: Partial<Record<DecimalMark, Example>> = {};
+  /** The first number such as `1.234`, whose mark may group thousands, by that mark. */
+  readonly ambiguousNumbers: Partial<Record<DecimalMark, Example>> = {};
 
   hasTime = false;
   readonly provenOrders: Partial<Record<DateOrder, Example>> = {};
-  unclearDate?: Example & SpelledDate;
+  ambiguousDate?: Example & ParsedDate;
   shortYear?: Example;
 
   hasTrue = false;
@@ -90,10 +86,10 @@ export class ColumnSurvey {
     const plain = parsePlainNumber(cell);
     if (plain) this.addNumber(plain, cell, line);
     else if (cell === "true" || cell === "false") this.addBoolean(cell === "true", cell, line);
-    else this.addSpelled(isIsoDate(cell) ? cell : tidyText(cell), line);
+    else this.addTidyText(isIsoDate(cell) ? cell : tidyText(cell), line);
   }
 
-  private addSpelled(text: string, line: number): void {
+  private addTidyText(text: string, line: number): void {
     if (text === "") return;
     const date = parseDate(text);
     const truth = date ? undefined : parseBoolean(text);
@@ -118,18 +114,18 @@ export class ColumnSurvey {
   }
 
   private widenRange(value: number): void {
-    if (value < this.least) this.least = value;
-    if (value > this.greatest) this.greatest = value;
+    if (value < this.min) this.min = value;
+    if (value > this.max) this.max = value;
   }
 
-  private addNumber(number: SpelledNumber, text: string, line: number): void {
+  private addNumber(number: ParsedNumber, text: string, line: number): void {
     this.count(this.families.number, text, line);
     this.widenRange(number.value);
     if (number.isCode) this.firstCode ??= { line, text };
     if (text.length === 11 && SPACED_TELEPHONE.test(text)) this.telephones++;
     if (number.unit && this.units.size < 3) this.units.add(number.unit);
     if (number.mark && number.grouped !== undefined) {
-      this.unclearNumbers[number.mark] ??= { line, text };
+      this.ambiguousNumbers[number.mark] ??= { line, text };
       return;
     }
     if (number.mark && number.mark !== this.lastMark) {
@@ -139,13 +135,13 @@ export class ColumnSurvey {
     this.hasFraction ||= number.isFractional;
   }
 
-  private addDate(date: SpelledDate, text: string, line: number): void {
+  private addDate(date: ParsedDate, text: string, line: number): void {
     this.count(this.families.date, text, line);
     this.hasTime ||= hasTime(date.dmy ?? date.mdy ?? "");
     if (date.hasShortYear) this.shortYear ??= { line, text };
     if (!date.mdy) this.provenOrders.dmy ??= { line, text };
     else if (!date.dmy) this.provenOrders.mdy ??= { line, text };
-    else if (date.dmy !== date.mdy) this.unclearDate ??= { line, text, ...date };
+    else if (date.dmy !== date.mdy) this.ambiguousDate ??= { line, text, ...date };
   }
 
   private addBoolean(truth: boolean, text: string, line: number): void {

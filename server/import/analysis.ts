@@ -1,25 +1,25 @@
-// What a preview and an import have in common: opening a file, surveying it and planning its fields.
+// What a preview and an import have in common: opening a file, profiling it and planning its fields.
+
 import { basename } from "node:path";
 import type { ImportSummary } from "../../core/api/imports.js";
 import { describeCrs, parseCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
 import { counted } from "../../core/text/counts.js";
 import { quote } from "../../core/text/quoting.js";
+import { MAX_NAME_BYTES } from "../database/sql.js";
 import { FeatureReader } from "./features.js";
 import { isKnownEncoding } from "./files/encoding.js";
 import { openTable } from "./formats/open.js";
-import type { GeometryReader } from "./geometry/geometry-reader.js";
 import { withKeyColumn } from "./key-column.js";
-import { type FieldPlan, planFields, type Target } from "./plan.js";
-import { type Survey, surveyTable } from "./survey.js";
+import { type FieldPlan, type FieldTypes, planFields } from "./plan.js";
+import { profileTable, type TableProfile } from "./profile.js";
 import { ImportError, type ImportOptions } from "./table/options.js";
 import type { ReadContext, Table } from "./table/table.js";
+import { truncateBytes } from "./values/text.js";
 
-const MAX_LAYER_NAME_BYTES = 63;
-
-export interface Examined {
+export interface Analysis {
   table: Table;
-  survey: Survey;
+  profile: TableProfile;
   plan: FieldPlan;
   reader: FeatureReader;
   warn(message: string): void;
@@ -29,20 +29,16 @@ export interface Examined {
 
 /** What is known of the layer that the file replaces or extends. */
 interface Destination {
-  target?: Target;
+  target?: FieldTypes;
   keyColumn?: string;
 }
 
 export function layerNameOf(path: string, options: ImportOptions): string {
   if (options.layer !== undefined) return options.layer.normalize("NFC");
-  const stem = basename(options.table ?? options.fileName ?? path).replace(
-    /(?:\.(?:shp|geo|csv))?\.[a-z]\w{1,7}$/i,
-    "",
-  );
+  const name = basename(options.table ?? options.fileName ?? path);
+  const stem = name.replace(/(?:\.(?:shp|geo|csv))?\.[a-z]\w{1,7}$/i, "");
   const words = stem.normalize("NFC").match(/[\p{L}\p{N}][\p{L}\p{N}_-]*/gu) ?? ["layer"];
-  const letters = [...words.join("_").toLowerCase().replace(/\p{M}/gu, "")];
-  while (Buffer.byteLength(letters.join("")) > MAX_LAYER_NAME_BYTES) letters.pop();
-  return letters.join("");
+  return truncateBytes(words.join("_").toLowerCase().replace(/\p{M}/gu, ""), MAX_NAME_BYTES);
 }
 
 function checkOptions({ x, y, geometry, encoding, delimiter }: ImportOptions): void {
@@ -66,16 +62,12 @@ function isProjected(crs: string | undefined): boolean {
   }
 }
 
-function placesOf(placer: GeometryReader): Pick<ImportSummary, "crs" | "geometryTypes" | "extent"> {
-  return { crs: describeCrs(placer.crs), geometryTypes: [...placer.types].sort(), extent: placer.extent };
-}
-
-/** Runs `use` on the examined file, and closes the file afterwards. */
-export async function withExamined<Result>(
+/** Runs `use` on the analysis of a file, and closes the file afterwards. */
+export async function withAnalysis<Result>(
   path: string,
   options: ImportOptions,
   { target, keyColumn }: Destination,
-  use: (examined: Examined) => Promise<Result>,
+  use: (analysis: Analysis) => Promise<Result>,
 ): Promise<Result> {
   checkOptions(options);
   const warnings = new Set<string>();
@@ -90,26 +82,29 @@ export async function withExamined<Result>(
     },
   };
   try {
-    const table = withKeyColumn(await openTable(path, context), keyColumn);
-    const survey = await surveyTable(table, context);
-    const plan = planFields(table, survey, context, target);
-    const reader = new FeatureReader(table, survey, plan, context);
+    const opened = await openTable(path, context);
+    const table = withKeyColumn(opened.table, keyColumn);
+    const profile = await profileTable(table, context);
+    const plan = planFields(table, profile, context, target);
+    const reader = new FeatureReader(table, profile, plan, context);
     const summary = (isRead: boolean): ImportSummary => {
-      const { invalid, placer } = isRead ? reader : survey;
+      const { invalid, geometries, validCount } = isRead ? reader : profile;
       if (invalid.count > 0)
         context.warn(`Skipped ${counted(invalid.count, "invalid row")}:\n${invalid.list()}`);
       return {
         layer: layerNameOf(path, options),
-        format: table.format,
+        format: opened.format,
         table: table.name,
-        featureCount: isRead ? reader.count : survey.validCount,
+        featureCount: validCount,
         skippedCount: invalid.count,
-        ...placesOf(placer),
+        crs: describeCrs(geometries.crs),
+        geometryTypes: [...geometries.types].sort(),
+        extent: geometries.extent,
         fields: plan.fields.map(({ name, type, emptyCount, axis }) => ({ name, type, emptyCount, axis })),
         warnings: [...warnings],
       };
     };
-    return await use({ table, survey, plan, reader, summary, warn: context.warn });
+    return await use({ table, profile, plan, reader, summary, warn: context.warn });
   } finally {
     for (const cleanUp of cleanUps) await cleanUp();
   }

@@ -1,0 +1,71 @@
+// The first pass over a file, which learns its types and finds its faults before the database is touched.
+import { counted } from "../../core/text/counts.js";
+import { IdProfile } from "./feature-ids.js";
+import { GeometryReader } from "./geometry/geometry-reader.js";
+import { InvalidRows } from "./invalid-rows.js";
+import { ImportError } from "./table/options.js";
+import type { ReadContext, Row, Table } from "./table/table.js";
+import { ColumnProfile } from "./values/column-profile.js";
+
+export class TableProfile {
+  readonly columns: ColumnProfile[] = [];
+  readonly ids = new IdProfile();
+  readonly idCells = new ColumnProfile();
+  readonly geometries: GeometryReader;
+  readonly invalid: InvalidRows;
+  validCount = 0;
+
+  constructor(
+    private readonly table: Table,
+    readonly crs: string | undefined,
+    context: ReadContext,
+  ) {
+    this.geometries = new GeometryReader(crs, context);
+    this.invalid = new InvalidRows(table);
+  }
+
+  add(row: Row): void {
+    const { columns } = this.table;
+    while (this.columns.length < columns.length) this.columns.push(new ColumnProfile());
+    this.geometries.read(row);
+    if (row.problem) {
+      this.invalid.add(row);
+      return;
+    }
+    this.validCount++;
+    this.ids.add(row.id);
+    this.idCells.add(row.id, row.line);
+    for (let index = 0; index < columns.length; index++) {
+      if (columns[index].role !== "geometry") this.columns[index].add(row.cells[index], row.line);
+    }
+  }
+}
+
+async function readAll(table: Table, context: ReadContext): Promise<TableProfile> {
+  const { options } = context;
+  const crs = (): string | undefined => options.crs ?? table.crs;
+  let profile: TableProfile | undefined;
+  for await (const rows of table.rows()) {
+    options.signal?.throwIfAborted();
+    if (rows.length === 0) continue;
+    profile ??= new TableProfile(table, crs(), context);
+    for (const row of rows) profile.add(row);
+    options.onProgress?.({ phase: "checking", rows: profile.validCount + profile.invalid.count });
+  }
+  return profile ?? new TableProfile(table, crs(), context);
+}
+
+export async function profileTable(table: Table, context: ReadContext): Promise<TableProfile> {
+  let profile = await readAll(table, context);
+  // GeoJSON may state its CRS after its features.
+  if (profile.crs !== (context.options.crs ?? table.crs)) profile = await readAll(table, context);
+
+  const { geometries, validCount } = profile;
+  geometries.checkRange();
+  profile.invalid.check(validCount, context.options.skipInvalid);
+  if (validCount === 0) throw new ImportError("The table has no rows, so nothing was imported.");
+  geometries.reportWarnings();
+  const missing = validCount - geometries.count;
+  if (missing > 0) context.warn(`Found ${counted(missing, "row")} with no position, which no map will show.`);
+  return profile;
+}
