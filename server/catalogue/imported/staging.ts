@@ -56,16 +56,14 @@ export async function indexStaging(
 
 async function dropStaging(database: Database, name: string): Promise<void> {
   await database.query(sql`drop table if exists ${identifier("mapsift_meta", name)}`, NO_TIMEOUT);
-  await database.knex(STAGING_LIST).where({ table_name: name }).delete();
+  await database.query(builder(STAGING_LIST).where({ table_name: name }).delete(), NO_TIMEOUT);
 }
 
 /** Drops what killed imports left behind. */
 async function sweepStaging(database: Database): Promise<void> {
-  const names: string[] = await database
-    .knex(STAGING_LIST)
-    .whereRaw("alive_at < now() - interval '15 minutes'")
-    .pluck("table_name");
-  for (const name of names) await dropStaging(database, name);
+  const abandoned = builder(STAGING_LIST).whereRaw("alive_at < now() - interval '15 minutes'");
+  for (const row of await database.query<{ table_name: string }>(abandoned, NO_TIMEOUT))
+    await dropStaging(database, row.table_name);
 }
 
 /** Lets `work` create staging tables. Those that it does not install as layers are dropped afterwards. */
@@ -85,7 +83,7 @@ export async function withStaging<Result>(
       const name = `import_${randomBytes(8).toString("hex")}`;
       const table = identifier("mapsift_meta", name);
       names.push(name);
-      await database.knex(STAGING_LIST).insert({ table_name: name });
+      await database.query(builder(STAGING_LIST).insert({ table_name: name }), NO_TIMEOUT);
       await database.query(sql`create table ${table} ${definition}`);
       return { name, table };
     });

@@ -1,4 +1,5 @@
-// Splits delimited text into records. csv-parse takes six times as long, and a file is read twice.
+// Splits delimited text into records. csv-parse doubles the time of an import, and the faster libraries merge
+// rows where line ends are mixed and lose text at a stray quotation mark.
 import { MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from "../table/limits.js";
 import type { Row } from "../table/table.js";
 

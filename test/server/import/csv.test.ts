@@ -21,6 +21,7 @@ describe("a table as people save it", () => {
     ["UTF-16 with no mark", iconv.encode(CLEAN, "utf16be")],
     ["Windows line ends", CLEAN.replaceAll("\n", "\r\n")],
     ["old Mac line ends", CLEAN.replaceAll("\n", "\r")],
+    ["mixed line ends", CLEAN.replace("\n", "\r\n").replace("\nBarn", "\rBarn")],
     ["semicolons and decimal commas", delimited(";").replaceAll(".", ",")],
     ["text written as a formula", CLEAN.replace("Loft", '="Loft"')],
     ["bars", delimited("|")],
@@ -58,6 +59,10 @@ describe("a table as people save it", () => {
   it("keeps column names, and tells equal and empty ones apart", async () => {
     const { rows } = await read('a,a,,"sq.m ""?""",__proto__,lon,lat\n1,2,3,4,5,6,7');
     expect(Object.keys(rows[0])).toEqual(["a", "a_2", "column_3", 'sq.m "?"', "__proto__", "lon", "lat"]);
+  });
+
+  it("reads a quoted cell that follows a space", async () => {
+    expect((await read('lon,lat,name\n1,2, "a, b"')).rows[0].name).toBe("a, b");
   });
 
   it("reads quotation marks inside text", async () => {
