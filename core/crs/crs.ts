@@ -1,6 +1,6 @@
 import { METRES_PER_DEGREE } from "../geo/earth.js";
 
-export { METRES_PER_DEGREE, WGS84_RADIUS_METRES } from "../geo/earth.js";
+export { WGS84_RADIUS_METRES } from "../geo/earth.js";
 
 /**
  * A coordinate reference system, as plain data that is stored as JSON. Everywhere in mapsift x is the easting

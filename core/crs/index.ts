@@ -1,5 +1,4 @@
-export type { Bounds, Point } from "../geo/extent.js";
-export { MAX_MERCATOR_LATITUDE as MERCATOR_LATITUDE } from "../geo/mercator.js";
+export type { Point } from "../geo/extent.js";
 export { areaOfUse, projectedCodesMeeting } from "./area-of-use.js";
 export { transformBounds } from "./bounds.js";
 export type { Crs } from "./crs.js";

@@ -34,20 +34,20 @@ async function capture(input: string, output: string, flags: CaptureFlags): Prom
   }
   const area = { ...toArea(flags), size, resolution };
   const service = await connect(input, flags);
-  const frame = frameForCapture(service, area);
-  checkOutputSize(output, frame);
-  const fetched = await fetchWithProgress(service, frame, output, flags);
+  const viewport = frameForCapture(service, area);
+  checkOutputSize(output, viewport);
+  const fetched = await fetchWithProgress(service, viewport, output, flags);
   if (dryRun) return;
   if (fetched.failure) throw fetched.failure;
 
   await withProgress("tiles", quiet, (onProgress) =>
-    saveCapture(fetched.spec, frame, output, { resampling, onProgress }),
+    saveCapture(fetched.spec, viewport, output, { resampling, onProgress }),
   );
   await fetched.finish();
   if (quiet) return;
   const bytes = formatBytes(statSync(output).size);
   console.log(
-    `Wrote ${output}: ${frame.width} x ${frame.height} pixels in ${describeCrs(frame.crs)}, ${bytes}.`,
+    `Wrote ${output}: ${viewport.width} x ${viewport.height} pixels in ${describeCrs(viewport.crs)}, ${bytes}.`,
   );
 }
 

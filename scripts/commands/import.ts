@@ -2,8 +2,10 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError, UsageError } from "../../core/errors.js";
+import { listAll } from "../../core/text/quoting.js";
 import { withDatabase } from "../../server/database/open.js";
 import {
+  FORMAT_NAMES,
   IMPORT_TYPES,
   type ImportOptions,
   type ImportProgress,
@@ -82,7 +84,7 @@ async function runImport(file: string, flags: ImportFlags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command("import")
-    .description("make a layer of a CSV, xlsx, GeoJSON, Shapefile, GeoPackage, KML or GPX file")
+    .description(`make a layer of a ${listAll(FORMAT_NAMES, "or")} file`)
     .argument("<file>")
     .option("--layer <name>", "the layer's name (default: the file's)")
     .addOption(new Option("--replace", "replace the layer if it exists").conflicts("append"))

@@ -17,6 +17,7 @@ export interface Input {
   finish?(): Promise<void>;
 }
 
+/** Narrower than the list of raster formats, since `out.webp` and `out.cog` are accepted as output folders. */
 const IMAGE_NAME = /\.(tiff?|png|jpe?g)$/i;
 
 function defaultName(input: string, layers: string[] | undefined): string {
@@ -54,8 +55,8 @@ export async function fetchService(
   const grid = worldGrid(options);
   const resolution = grid && options.maxZoom !== undefined ? resolutionAt(grid, options.maxZoom) : undefined;
   const service = await connect(input, flags);
-  const frame = frameForTiling(service, toArea(flags), grid?.crs, resolution);
-  return fetchWithProgress(service, frame, output, { ...flags, resume: flags.resume || flags.queue });
+  const viewport = frameForTiling(service, toArea(flags), grid?.crs, resolution);
+  return fetchWithProgress(service, viewport, output, { ...flags, resume: flags.resume || flags.queue });
 }
 
 export async function resolveFiles(inputs: string[], flags: TileFlags): Promise<Input> {

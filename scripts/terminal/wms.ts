@@ -1,8 +1,9 @@
 // The steps of reading a service that `info`, `capture` and `tile` share, with their terminal output.
 import { isService, openService } from "../../tiles/capture/open.js";
-import type { Frame, Service } from "../../tiles/capture/service.js";
+import type { Service } from "../../tiles/capture/service.js";
 import { isRaster } from "../../tiles/formats/describe.js";
-import { type Fetched, fetchFrame } from "./fetch-frame.js";
+import type { Viewport } from "../../tiles/raster/viewport.js";
+import { type Fetched, fetchViewport } from "./fetch-viewport.js";
 import { warn, withProgress } from "./progress.js";
 import { toServiceOptions, type WmsFlags } from "./wms-options.js";
 
@@ -17,12 +18,12 @@ export function connect(input: string, flags: WmsFlags): Promise<Service> {
 
 export function fetchWithProgress(
   service: Service,
-  frame: Frame,
+  viewport: Viewport,
   output: string,
   { resume, dryRun, quiet }: { resume?: boolean; dryRun?: boolean; quiet?: boolean },
 ): Promise<Fetched> {
   const onPlan = quiet ? undefined : console.error;
   return withProgress("requests", quiet, (onProgress) =>
-    fetchFrame(service, frame, output, { resume, dryRun, onPlan, onProgress, onWarning: warn }),
+    fetchViewport(service, viewport, output, { resume, dryRun, onPlan, onProgress, onWarning: warn }),
   );
 }

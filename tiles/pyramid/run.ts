@@ -7,11 +7,11 @@
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { errorCode, InputError } from "../../core/errors.js";
+import { errorCode, InputError, requireKnownFormat } from "../../core/errors.js";
 import type { TileAddress } from "../../core/geo/tile-address.js";
 import { countTiles, coveredTiles } from "../grid/coverage.js";
 import { namesIn } from "../stores/folder/layout.js";
-import { requireKnownVersion, type TileSetInfo } from "../stores/tile-set/tile-set.js";
+import { FORMAT_VERSION, type TileSetInfo } from "../stores/tile-set/tile-set.js";
 import type { PyramidPlan } from "./plan.js";
 import { tilesUnder } from "./tiers.js";
 
@@ -76,7 +76,7 @@ export function packPath(run: RunHandle, root: TileAddress): string {
 export function readRun(workFolder: string): Run | undefined {
   try {
     const run: Run = JSON.parse(readFileSync(runFile(workFolder), "utf8"));
-    requireKnownVersion(run.formatVersion, workFolder);
+    requireKnownFormat(workFolder, run.formatVersion, FORMAT_VERSION);
     return run;
   } catch (error) {
     if (errorCode(error) === "ENOENT" || error instanceof SyntaxError) return undefined;

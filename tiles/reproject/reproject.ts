@@ -18,7 +18,7 @@ import {
 } from "../formats/geotiff-writer/write.js";
 import { SampleReader } from "../formats/samples.js";
 import type { PixelWindow } from "../raster/source.js";
-import { geoTransformOf } from "../warp/projection.js";
+import { geoTransformOf } from "../raster/viewport.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
 import { type NodataOptions, planNodata } from "./nodata.js";
 import { chooseTarget, type TargetOptions } from "./target.js";

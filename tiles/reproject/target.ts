@@ -6,7 +6,7 @@ import type { Bounds, Point } from "../../core/geo/extent.js";
 import { MAX_MERCATOR_LATITUDE } from "../../core/geo/mercator.js";
 import { groundResolution, type SourceGeometry, unmovedFootprint } from "../grid/footprint.js";
 import { pixelSize } from "../raster/placement.js";
-import type { WarpTarget } from "../warp/projection.js";
+import type { Viewport } from "../raster/viewport.js";
 
 /** An output with this many times the pixels of its source is refused. A pole in the other pole's projection makes one. */
 const MAX_GROWTH = 400;
@@ -42,7 +42,7 @@ function resolutionOf(source: SourceGeometry, options: TargetOptions, [width, he
   return [side, side];
 }
 
-export function chooseTarget(source: SourceGeometry & { name: string }, options: TargetOptions): WarpTarget {
+export function chooseTarget(source: SourceGeometry & { name: string }, options: TargetOptions): Viewport {
   const { crs } = options;
   const wanted = options.bounds ?? wholeBounds(source, crs);
   if (!wanted) throw new InputError(`No part of ${source.name} can be shown in ${describeCrs(crs)}.`);

@@ -1,8 +1,8 @@
 // An ordinary 8-bit image goes through the RGBA warper, which is several times faster than warp-samples.ts.
 import type { PlacedRaster } from "../raster/raster.js";
 import type { PixelWindow, RasterSource } from "../raster/source.js";
+import type { Viewport } from "../raster/viewport.js";
 import { openRenderedRaster } from "../sources/rendered-raster.js";
-import type { WarpTarget } from "../warp/projection.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
 import { warp } from "../warp/warp.js";
 import type { Warped } from "./warp-samples.js";
@@ -24,7 +24,7 @@ export function openAsRgba(raster: PlacedRaster, resampling: Resampling): Raster
 export async function warpPicture(
   source: RasterSource,
   bandCount: number,
-  target: WarpTarget,
+  target: Viewport,
   resampling: Resampling,
   window: PixelWindow,
 ): Promise<Warped> {

@@ -13,8 +13,9 @@ import {
   sampleRange,
 } from "../raster/sample-types.js";
 import type { PixelWindow } from "../raster/source.js";
+import type { Viewport } from "../raster/viewport.js";
 import { interpolate, type Patch } from "../warp/mesh.js";
-import { meshWindow, type WarpTarget } from "../warp/projection.js";
+import { meshWindow } from "../warp/projection.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
 import { planSourceReads, type SourceRead } from "../warp/source-reads.js";
 import { pixelsUnder, readBand } from "./read-band.js";
@@ -32,7 +33,7 @@ export interface SampleJob {
   raster: Raster;
   geometry: SourceGeometry;
   reader: SampleReader;
-  target: WarpTarget;
+  target: Viewport;
   resampling: Resampling;
 }
 

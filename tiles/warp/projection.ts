@@ -3,21 +3,11 @@ import { type Crs, createTransform, type Transform, worldWidth } from "../../cor
 import { type Bounds, growBounds } from "../../core/geo/extent.js";
 import { footprint, type SourceGeometry } from "../grid/footprint.js";
 import { crsToPixel, pixelToCrs } from "../raster/placement.js";
-import { type GeoTransform, intersect, type PixelWindow } from "../raster/source.js";
+import { intersect, type PixelWindow } from "../raster/source.js";
+import { geoTransformOf, type Viewport } from "../raster/viewport.js";
 import { type Locate, meshPatches, type Patch } from "./mesh.js";
 
-/** The extent and size of a north-up image. */
-export interface WarpTarget {
-  crs: Crs;
-  bounds: Bounds;
-  width: number;
-  height: number;
-}
-
-export function geoTransformOf({ bounds, width, height }: WarpTarget): GeoTransform {
-  const [west, south, east, north] = bounds;
-  return [west, (east - west) / width, 0, north, 0, (south - north) / height];
-}
+export type WarpTarget = Viewport;
 
 interface Transformer {
   toSourcePixel: Transform;
@@ -58,7 +48,7 @@ function transformerFor(source: SourceGeometry, crs: Crs): Transformer {
 }
 
 /** The part of `window` that the source's bounds cover, on any copy of the world. It may be empty. */
-function clipToSource(transformer: Transformer, target: WarpTarget, window: PixelWindow): PixelWindow {
+function clipToSource(transformer: Transformer, target: Viewport, window: PixelWindow): PixelWindow {
   const { sourceBounds, targetPeriod: period } = transformer;
   if (!sourceBounds) return window;
   const [minX, minY, maxX, maxY] = sourceBounds;
@@ -72,7 +62,7 @@ function clipToSource(transformer: Transformer, target: WarpTarget, window: Pixe
 }
 
 /** The patches of a window of the target that may show some of the source. */
-export function meshWindow(source: SourceGeometry, target: WarpTarget, window: PixelWindow): Patch[] {
+export function meshWindow(source: SourceGeometry, target: Viewport, window: PixelWindow): Patch[] {
   const transformer = transformerFor(source, target.crs);
   const clipped = clipToSource(transformer, target, window);
   if (!(clipped.width > 0 && clipped.height > 0)) return [];

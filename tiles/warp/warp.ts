@@ -1,10 +1,11 @@
 // The warper: draws sources into an RGBA image in any CRS.
 import type { PixelWindow, RasterSource } from "../raster/source.js";
+import type { Viewport } from "../raster/viewport.js";
 import { prepareKernel } from "./choose-kernel.js";
 import { Alpha, BLOCK_SIDE, createWorkspace, type Workspace } from "./kernels.js";
 import { loadWindow } from "./load-window.js";
 import { splitWindow } from "./mesh.js";
-import { meshWindow, type WarpTarget } from "./projection.js";
+import { meshWindow } from "./projection.js";
 import { defaultResampling, type Resampling } from "./resampling.js";
 import { planSourceReads } from "./source-reads.js";
 
@@ -22,7 +23,7 @@ const idleWorkspaces: Workspace[] = [];
 async function drawBlock(
   workspace: Workspace,
   sources: readonly RasterSource[],
-  target: WarpTarget,
+  target: Viewport,
   block: PixelWindow,
   resampling: Resampling,
 ): Promise<void> {
@@ -58,7 +59,7 @@ async function drawBlock(
  */
 export async function warp(
   sources: readonly RasterSource[],
-  target: WarpTarget,
+  target: Viewport,
   options: WarpOptions = {},
 ): Promise<Uint8Array> {
   const { width, height } = target;

@@ -1,8 +1,8 @@
 // mapsift.json: mapsift's own description of a folder of tiles.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../../../core/errors.js";
-import { isSound, requireKnownVersion, type TileSetInfo } from "../tile-set/tile-set.js";
+import { InputError, requireKnownFormat } from "../../../core/errors.js";
+import { FORMAT_VERSION, isSound, type TileSetInfo } from "../tile-set/tile-set.js";
 import { MANIFEST } from "./layout.js";
 
 export function readManifest(folder: string): TileSetInfo | undefined {
@@ -11,7 +11,7 @@ export function readManifest(folder: string): TileSetInfo | undefined {
   const text = readFileSync(path, "utf8");
   try {
     const { formatVersion, ...info } = JSON.parse(text);
-    requireKnownVersion(formatVersion, folder);
+    requireKnownFormat(folder, formatVersion, FORMAT_VERSION);
     if (isSound(info)) return info;
   } catch (error) {
     if (error instanceof InputError) throw error;

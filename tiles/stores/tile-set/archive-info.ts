@@ -1,12 +1,12 @@
 // What PMTiles and MBTiles have in common: Web Mercator, with bounds in degrees and no stated tile size.
 import { parse } from "node:path";
-import { InputError } from "../../../core/errors.js";
+import { InputError, requireKnownFormat } from "../../../core/errors.js";
 import type { Bounds, Point } from "../../../core/geo/extent.js";
 import { toMercatorMetres } from "../../../core/geo/mercator.js";
 import { escapeMarkup, unescapeMarkup } from "../../../core/text/markup.js";
-import { IMAGE_FORMATS, type ImageFormat } from "../../codecs/encode/formats.js";
+import { IMAGE_FORMATS, type ImageFormat, imageFormatOf } from "../../codecs/encode/formats.js";
 import { clipToGrid, mercatorGrid } from "../../grid/grid.js";
-import { FORMAT_VERSION, lonLatBounds, requireKnownVersion, type TileSetInfo } from "./tile-set.js";
+import { FORMAT_VERSION, lonLatBounds, type TileSetInfo } from "./tile-set.js";
 
 const WORLD: Bounds = [-180, -89, 180, 89];
 
@@ -32,14 +32,16 @@ export async function describeTile(
   path: string,
 ): Promise<{ format: ImageFormat; tileSize: number }> {
   if (!tile) throw new InputError(`${path} holds no tiles.`);
-  if (tile.length > 24 && tile.toString("latin1", 1, 4) === "PNG")
-    return { format: "png", tileSize: tile.readUInt32BE(16) };
-  const isJpeg = tile[0] === 0xff && tile[1] === 0xd8;
-  if (isJpeg || tile.toString("latin1", 8, 12) === "WEBP") {
-    const { default: sharp } = await import("sharp");
-    return { format: isJpeg ? "jpeg" : "webp", tileSize: (await sharp(tile).metadata()).width };
+  const format = imageFormatOf(tile);
+  if (!format) {
+    throw new InputError(
+      `${path} does not hold PNG, JPEG or WebP tiles. Only raster tiles can be published.`,
+    );
   }
-  throw new InputError(`${path} does not hold PNG, JPEG or WebP tiles. Only raster tiles can be published.`);
+  // Reading the width from a PNG's IHDR chunk spares loading sharp.
+  if (format === "png") return { format, tileSize: tile.readUInt32BE(16) };
+  const { default: sharp } = await import("sharp");
+  return { format, tileSize: (await sharp(tile).metadata()).width };
 }
 
 function textOf(value: unknown): string | undefined {
@@ -64,7 +66,7 @@ export async function describeArchive(
   metadata: Record<string, unknown>,
   readAnyTile: () => Promise<Buffer | undefined>,
 ): Promise<Pick<TileSetInfo, "title" | "attribution" | "recipe" | "grid" | "format">> {
-  requireKnownVersion(metadata.mapsift_format, path);
+  requireKnownFormat(path, metadata.mapsift_format, FORMAT_VERSION);
   const { format, tileSize } = await describeTile(await readAnyTile(), path);
   const attribution = textOf(metadata.attribution);
   return {

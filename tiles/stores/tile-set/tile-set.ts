@@ -1,6 +1,5 @@
 // What is known of a stored pyramid, whatever holds it.
 import { transformBounds, WGS84 } from "../../../core/crs/index.js";
-import { requireKnownFormat } from "../../../core/errors.js";
 import type { Bounds } from "../../../core/geo/extent.js";
 import type { RowOrder } from "../../../core/geo/tile-address.js";
 import { IMAGE_FORMATS, type ImageFormat } from "../../codecs/encode/formats.js";
@@ -69,10 +68,6 @@ export function isSound(info: TileSetInfo): boolean {
 
 export function storeKindOf(path: string): StoreKind {
   return (/\.(pmtiles|mbtiles)$/i.exec(path)?.[1].toLowerCase() as StoreKind | undefined) ?? "folder";
-}
-
-export function requireKnownVersion(version: unknown, path: string): void {
-  requireKnownFormat(path, version, FORMAT_VERSION);
 }
 
 /** West, south, east and north in degrees. East passes 180 only in the raster profile. */

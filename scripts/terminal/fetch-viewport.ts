@@ -1,4 +1,4 @@
-// Downloads the images that cover a frame, into a hidden folder beside the output.
+// Downloads the images that cover a viewport, into a hidden folder beside the output.
 
 import { rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
@@ -7,7 +7,8 @@ import { InputError } from "../../core/errors.js";
 import { intersectBounds } from "../../core/geo/extent.js";
 import { counted, formatCount } from "../../core/text/counts.js";
 import { download, incompleteDownloadError } from "../../tiles/capture/download.js";
-import { crsAround, type Frame, type Service } from "../../tiles/capture/service.js";
+import type { Service } from "../../tiles/capture/service.js";
+import { crsAround, type Viewport } from "../../tiles/raster/viewport.js";
 import { countBlocks } from "../../tiles/sources/captured/blocks.js";
 import type { WmsSpec } from "../../tiles/sources/captured/source.js";
 
@@ -31,32 +32,34 @@ export interface Fetched {
   finish(): Promise<void>;
 }
 
-export async function fetchFrame(
+export async function fetchViewport(
   service: Service,
-  frame: Frame,
+  viewport: Viewport,
   output: string,
   options: FetchOptions,
 ): Promise<Fetched> {
   const { resume, dryRun, onPlan, onProgress, onWarning } = options;
-  const plan = service.plan(frame);
+  const plan = service.plan(viewport);
   const { crs, grid, opaque } = plan;
   const requests = countBlocks(grid);
-  const size = `${formatCount(frame.width)} x ${formatCount(frame.height)} pixels`;
+  const size = `${formatCount(viewport.width)} x ${formatCount(viewport.height)} pixels`;
   if (!(requests <= MAX_REQUESTS)) {
     throw new InputError(
       `${size} would take ${formatCount(requests)} requests, and the limit is ${formatCount(MAX_REQUESTS)}. ` +
         "Give a smaller --bbox, or less detail with --size or --resolution (-z for tiles).",
     );
   }
-  const extent = service.extentIn(frame.crs);
-  if (extent && !intersectBounds(extent, frame.bounds)) {
+  const extent = service.extentIn(viewport.crs);
+  if (extent && !intersectBounds(extent, viewport.bounds)) {
     onWarning(
-      `the area lies outside the layers, which cover ${extent.join(",")} in ${describeCrs(frame.crs)}.`,
+      `the area lies outside the layers, which cover ${extent.join(",")} in ${describeCrs(viewport.crs)}.`,
     );
   }
-  for (const warning of datumWarningsBetween(crs, crsAround(frame))) onWarning(warning);
-  const via = isSameCrs(crs, frame.crs) ? "" : `, reprojected here from ${describeCrs(crs)}`;
-  onPlan?.(`${size} in ${describeCrs(frame.crs)}${via}: ${counted(requests, "request")} to ${service.name}`);
+  for (const warning of datumWarningsBetween(crs, crsAround(viewport))) onWarning(warning);
+  const via = isSameCrs(crs, viewport.crs) ? "" : `, reprojected here from ${describeCrs(crs)}`;
+  onPlan?.(
+    `${size} in ${describeCrs(viewport.crs)}${via}: ${counted(requests, "request")} to ${service.name}`,
+  );
 
   const path = resolve(output);
   const folder = join(dirname(path), `.${basename(path)}.download`);
