@@ -1,4 +1,4 @@
-// Where the site's root is, as the caller sees it through any proxy.
+// The site's base URL, as the client sees it through any proxies.
 import type { IncomingMessage } from "node:http";
 import type { TLSSocket } from "node:tls";
 import { UsageError } from "../../core/errors.js";
@@ -15,19 +15,18 @@ export function parsePublicUrl(text: string): string {
   return url.origin + url.pathname.replace(/\/+$/, "");
 }
 
-/** Of a header that each proxy adds to, the value from the one nearest the caller. */
+/** Each proxy appends to these headers, so the first value is from the proxy nearest the client. */
 function firstValue(request: IncomingMessage, name: string): string | undefined {
   return request.headers[name]?.toString().split(",")[0].trim();
 }
 
 function forwarded(request: IncomingMessage, name: "host" | "proto"): string | undefined {
-  const standard = new RegExp(`(?:^|;)\\s*${name}="?([^";]+)`, "i").exec(
-    firstValue(request, "forwarded") ?? "",
-  );
+  const pattern = new RegExp(`(?:^|;)\\s*${name}="?([^";]+)`, "i");
+  const standard = pattern.exec(firstValue(request, "forwarded") ?? "");
   return standard?.[1] ?? firstValue(request, `x-forwarded-${name}`);
 }
 
-/** `mountPath` is where another Express app has mounted ours. A malformed header is passed over. */
+/** `mountPath` is where another Express app has mounted ours. A malformed header is ignored. */
 export function baseUrlFromHeaders(request: IncomingMessage, mountPath: string): string {
   const ownProtocol = (request.socket as TLSSocket).encrypted ? "https" : "http";
   const protocol = /^https?$/.exec(forwarded(request, "proto")?.toLowerCase() ?? "")?.[0] ?? ownProtocol;

@@ -1,13 +1,14 @@
 import type { RequestHandler } from "express";
+import { isRead } from "./respond.js";
 
 const EXPOSED = "ETag, Link, Content-Crs, Content-Disposition, Retry-After";
 
-/** Any site may read. Writes need a preflight, which never allows them. */
+/** CORS: any origin may read. A cross-origin write needs a preflight, and no preflight allows one. */
 export const allowReads: RequestHandler = (request, response, next) => {
   response.setHeader("X-Content-Type-Options", "nosniff");
   const isPreflight = request.method === "OPTIONS" && "access-control-request-method" in request.headers;
   const method = isPreflight ? request.headers["access-control-request-method"] : request.method;
-  if (method === "GET" || method === "HEAD") {
+  if (isRead(method)) {
     response.setHeader("Access-Control-Allow-Origin", "*");
     response.setHeader("Access-Control-Expose-Headers", EXPOSED);
   }

@@ -1,6 +1,5 @@
-// The key-value requests of WMS and WMTS, and the failures that both report as XML.
-
-import { quoted } from "../../core/text/quoting.js";
+// The key-value (KVP) requests of WMS and WMTS, and the exceptions that both report as XML.
+import { quote } from "../../core/text/quoting.js";
 import { HttpProblem } from "./problem.js";
 
 export type ExceptionCode =
@@ -29,11 +28,8 @@ export class OgcException extends HttpProblem {
 }
 
 export function invalidValue(name: string, value: string, expected: string): OgcException {
-  return new OgcException(
-    "InvalidParameterValue",
-    name,
-    `${name} must be ${expected}, not ${quoted(value)}.`,
-  );
+  const message = `${name} must be ${expected}, not ${quote(value)}.`;
+  return new OgcException("InvalidParameterValue", name, message);
 }
 
 /** Names are given here in upper case, and match in any case. An empty value counts as absent. */
@@ -56,11 +52,11 @@ export class OgcParameters {
   }
 
   /** Without a fallback, the parameter is required. */
-  integer(name: string, least: number, most: number, fallback?: number): number {
+  integer(name: string, min: number, max: number, fallback?: number): number {
     if (fallback !== undefined && this.get(name) === undefined) return fallback;
     const text = this.require(name);
     const value = /^-?\d+(\.0*)?$/.test(text.trim()) ? Number(text) : Number.NaN;
-    if (value >= least && value <= most) return value;
-    throw invalidValue(name, text, `a whole number from ${least} to ${most}`);
+    if (value >= min && value <= max) return value;
+    throw invalidValue(name, text, `a whole number from ${min} to ${max}`);
   }
 }

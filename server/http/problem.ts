@@ -1,4 +1,4 @@
-/** An error for the caller, sent as RFC 9457 problem details. */
+/** An error for the client, sent as RFC 9457 problem details. */
 export class HttpProblem extends Error {
   override name = "HttpProblem";
 

@@ -14,6 +14,16 @@ const MIN_COMPRESSED_BYTES = 512;
 const MAX_INLINE_BYTES = 16_384;
 const COMPRESSIBLE = /json|xml|^text\/|vector-tile|gml/;
 
+export function isRead(method: string | undefined): boolean {
+  return method === "GET" || method === "HEAD";
+}
+
+/** The weak comparison of If-None-Match. `strongEtag` has no `W/` prefix. */
+export function matchesEtag(request: IncomingMessage, strongEtag: string): boolean {
+  const cached = request.headers["if-none-match"];
+  return cached !== undefined && (cached === "*" || cached.includes(strongEtag));
+}
+
 /** A weak tag, as the bytes differ with compression. Equal parts give an equal tag in every process. */
 export function etagOf(...parts: (string | Uint8Array)[]): string {
   const hash = createHash("sha1");
@@ -21,18 +31,17 @@ export function etagOf(...parts: (string | Uint8Array)[]): string {
   return `W/"${hash.digest("base64url").slice(0, 22)}"`;
 }
 
-/** Sets the ETag, and answers 304 where the caller has it already. Call it before doing the work. */
+/** Sets the ETag, and answers 304 if the client has it already. Call it before doing the work. */
 export function answerIfFresh(request: IncomingMessage, response: ServerResponse, etag: string): boolean {
   response.setHeader("ETag", etag);
   if (!response.hasHeader("Cache-Control")) response.setHeader("Cache-Control", "no-cache");
-  const known = request.headers["if-none-match"];
-  if (!known || (known !== "*" && !known.includes(etag.replace(/^W\//, "")))) return false;
+  if (!matchesEtag(request, etag.replace(/^W\//, ""))) return false;
   response.statusCode = 304;
   response.end();
   return true;
 }
 
-function chooseGzip(request: IncomingMessage, response: ServerResponse, contentType: string): boolean {
+function negotiateGzip(request: IncomingMessage, response: ServerResponse, contentType: string): boolean {
   if (!COMPRESSIBLE.test(contentType)) return false;
   response.appendHeader("Vary", "Accept-Encoding");
   const accepted = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(String(request.headers["accept-encoding"]));
@@ -40,7 +49,7 @@ function chooseGzip(request: IncomingMessage, response: ServerResponse, contentT
   return accepted;
 }
 
-/** Sends a whole body, compressed where that helps. A 200 to a read gets an ETag if it has none yet. */
+/** Sends a whole body, compressed if that helps. A 200 to a read gets an ETag if it has none yet. */
 export async function sendBody(
   request: IncomingMessage,
   response: ServerResponse,
@@ -48,11 +57,10 @@ export async function sendBody(
   body: string | Uint8Array,
 ): Promise<void> {
   let bytes = typeof body === "string" ? Buffer.from(body) : body;
-  const isRead = request.method === "GET" || request.method === "HEAD";
-  if (isRead && response.statusCode === 200 && !response.hasHeader("ETag")) {
+  if (isRead(request.method) && response.statusCode === 200 && !response.hasHeader("ETag")) {
     if (answerIfFresh(request, response, etagOf(bytes))) return;
   }
-  if (bytes.length >= MIN_COMPRESSED_BYTES && chooseGzip(request, response, contentType)) {
+  if (bytes.length >= MIN_COMPRESSED_BYTES && negotiateGzip(request, response, contentType)) {
     bytes = bytes.length <= MAX_INLINE_BYTES ? gzipSync(bytes) : await gzipInPool(bytes, { level: 3 });
   }
   response.setHeader("Content-Type", contentType);
@@ -60,7 +68,7 @@ export async function sendBody(
   response.end(bytes);
 }
 
-/** Streams a body of any length at the pace of the caller, who may hang up at any time. */
+/** Streams a body of any length, with backpressure. The client may disconnect at any time. */
 export async function sendStream(
   request: IncomingMessage,
   response: ServerResponse,
@@ -68,16 +76,13 @@ export async function sendStream(
   chunks: AsyncIterable<string | Uint8Array>,
 ): Promise<void> {
   response.setHeader("Content-Type", contentType);
-  const compressed = chooseGzip(request, response, contentType);
-  if (request.method === "HEAD") {
-    response.end();
-    return;
-  }
+  const compressed = negotiateGzip(request, response, contentType);
+  if (request.method === "HEAD") return void response.end();
   const source = Readable.from(chunks, { objectMode: false });
   await (compressed ? pipeline(source, createGzip({ level: 3 }), response) : pipeline(source, response));
 }
 
-/** Aborts when the caller hangs up before the answer is complete. */
+/** Aborts if the client disconnects before the response is complete. */
 export function abandonSignal(response: ServerResponse): AbortSignal {
   const controller = new AbortController();
   if (response.destroyed) controller.abort();

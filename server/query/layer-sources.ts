@@ -1,11 +1,10 @@
-// Chooses what answers for a layer: its snapshot where that is current, and otherwise PostGIS.
-
+// Chooses a layer's row source: its snapshot if that is current, and otherwise PostGIS.
 import type { Layer } from "../catalogue/layers/layer.js";
+import { snapshotBudgetBytes } from "../settings/memory-budgets.js";
 import { sqlSource } from "./postgis/source.js";
 import type { QueryHost } from "./rows/host.js";
 import type { RowSource } from "./rows/row-source.js";
 import { SharedCache } from "./rows/shared-cache.js";
-import { snapshotBudgetBytes } from "./snapshot/budget.js";
 import { SnapshotSource } from "./snapshot/source.js";
 import { SnapshotStore } from "./snapshot/store.js";
 import type { Term } from "./terms/term.js";
@@ -13,7 +12,7 @@ import type { Term } from "./terms/term.js";
 /** For bitmaps, counts, cells and the tiles of lines and polygons. */
 const CACHE_BYTES = 64 * 2 ** 20;
 
-export interface LayerSources {
+interface LayerSources {
   cache: SharedCache;
   snapshots: SnapshotStore;
 }
@@ -25,7 +24,7 @@ export function sourcesOf(host: QueryHost): LayerSources {
   if (known) return known;
   const snapshots = new SnapshotStore(host, snapshotBudgetBytes());
   host.onClose(() => snapshots.close());
-  // Where the database cannot be opened, the start of the server reports that.
+  // If the database cannot be opened, the server's start-up reports it.
   snapshots.warmUp().catch(() => undefined);
   const sources = { cache: new SharedCache(CACHE_BYTES), snapshots };
   byServer.set(host, sources);
@@ -40,7 +39,7 @@ export async function bestSource(host: QueryHost, layer: Layer): Promise<RowSour
   return snapshot ? new SnapshotSource(snapshot, database, cache, sql) : sql;
 }
 
-/** The number of matching rows from the layer's snapshot. Nothing where it has none in use; none is begun. */
+/** Counts the matching rows in the layer's snapshot. Undefined if it has none: this does not start a build. */
 export async function quickCount(
   host: QueryHost,
   layer: Layer,

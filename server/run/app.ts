@@ -8,10 +8,9 @@ import { likePatternsOf } from "../catalogue/published/pattern.js";
 import { openDatabase } from "../database/open.js";
 import { baseUrlFromHeaders, parsePublicUrl } from "../http/base-url.js";
 import type { ServerContext } from "../http/context.js";
-import { snapshotBudgetBytes } from "../query/snapshot/budget.js";
 import { createRoutes } from "../routes/routes.js";
-import { tileCacheBytes } from "../routes/tiles/tile-cache.js";
 import { followSettings } from "../settings/file.js";
+import { snapshotBudgetBytes, tileCacheBytes } from "../settings/memory-budgets.js";
 import { createLog } from "./log.js";
 
 const DEFAULTS = { queryTimeoutSeconds: 20, maxRequests: 1024, poolSize: 10 };
@@ -38,9 +37,9 @@ export interface AppOptions {
 }
 
 export interface MapsiftApp extends Express {
-  /** For `http.createServer`. It answers imagery tiles ahead of Express, which is several times quicker. */
+  /** For `http.createServer`. It answers imagery tiles ahead of Express, which is several times faster. */
   listener: RequestListener;
-  /** Resolves once the database is open, and rejects where it cannot be. Imagery is served before that. */
+  /** Resolves once the database is open, and rejects if it cannot be. Imagery is served before that. */
   ready: Promise<void>;
   /** Ends event streams, which would otherwise keep an HTTP server from closing. */
   drain(): void;
@@ -55,8 +54,8 @@ export function createApp(options: AppOptions): MapsiftApp {
   const publicUrl = options.publicUrl && parsePublicUrl(options.publicUrl);
   const warn = (message: string): void => log.warn(message);
   const settings = followSettings(dataDir, warn);
+  // These throw for invalid options. That must happen before the database opens, as it keeps the process alive.
   for (const pattern of publish) likePatternsOf(pattern);
-  // A wrong budget must be refused before the database opens, which would keep the process alive.
   snapshotBudgetBytes();
   tileCacheBytes();
 
@@ -90,16 +89,16 @@ export function createApp(options: AppOptions): MapsiftApp {
   };
   const ready = opening.then(() => {
     isOpen = true;
-    // Reading the catalogue now gives the warnings about published tables at the start.
+    // Reading the catalogue now logs any warnings about published tables at start-up.
     context.catalogue.list().catch(() => undefined);
   });
   ready.catch(() => undefined);
 
-  const { answerTile, router } = createRoutes(context, options.maxRequests ?? DEFAULTS.maxRequests);
+  const { tileServer, router } = createRoutes(context, options.maxRequests ?? DEFAULTS.maxRequests);
   const app = express().disable("x-powered-by").disable("etag");
   app.use((request, response, next) => {
     mountPaths.set(request, request.baseUrl);
-    if (!answerTile(request, response)) next();
+    if (!tileServer.answer(request, response)) next();
   });
   app.use(router);
 
@@ -108,7 +107,7 @@ export function createApp(options: AppOptions): MapsiftApp {
   const listener: RequestListener = (request, response) => {
     if (publicPath && request.url?.startsWith(`${publicPath}/`))
       request.url = request.url.slice(publicPath.length);
-    if (!answerTile(request, response)) app(request, response);
+    if (!tileServer.answer(request, response)) app(request, response);
   };
   function drain(): void {
     for (const action of drainActions.splice(0)) action();

@@ -13,7 +13,7 @@ import { createLog } from "./log.js";
 export interface Inventory {
   layers: Layer[];
   tileSets: PublishedTileSet[];
-  /** Absent where the data folder has no embedded database yet: looking is no reason to create one. */
+  /** Absent where the data folder has no embedded database yet: listing must not create one. */
   database?: Database;
 }
 
@@ -23,24 +23,24 @@ export async function withInventory<Result>(
 ): Promise<Result> {
   const { dataDir, url } = options;
   const log = createLog();
-  const warn = (message: string): void => log.warn(message);
-  const settings = followSettings(dataDir, warn);
+  const settings = followSettings(dataDir, (message) => log.warn(message));
   const registry = new TileSetRegistry({ dataDir, log, settings });
   const tileSets = await registry.list().finally(() => registry.close());
   if (!url && !hasEmbeddedDatabase(dataDir)) return work({ layers: [], tileSets });
   return withDatabase(options, async (database) => {
-    // Without --publish, the settings of published tables would all look misspelt.
+    // Warnings are ignored: without --publish, the settings of every published table would look misspelt.
+    const ignore = (): void => undefined;
     const catalogue = createCatalogue({
       database: async () => database,
       settings,
       publish: [],
-      warn: () => undefined,
+      warn: ignore,
     });
     return work({ layers: await catalogue.list(), tileSets, database });
   });
 }
 
-/** It is hidden first, so that no server shows a part of it. Of a link, only the link goes. */
+/** Renames it out of sight first, so that no server serves half of it. A symbolic link's target is kept. */
 export function removeTileSet({ path }: PublishedTileSet): void {
   const hidden = join(dirname(path), `.${basename(path)}.removed`);
   rmSync(hidden, { recursive: true, force: true });

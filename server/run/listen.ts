@@ -5,7 +5,7 @@ import { errorCode, InputError } from "../../core/errors.js";
 
 const DRAIN_LIMIT_MS = 25_000;
 
-/** Gives the URL at which the server can be opened. `portFlag` is named where the port is at fault. */
+/** Returns the server's URL. `portFlag` is the flag that an error about the port names. */
 export async function listen(server: Server, host: string, port: number, portFlag: string): Promise<string> {
   try {
     await once(server.listen({ host, port, backlog: 4096 }), "listening");
@@ -17,12 +17,12 @@ export async function listen(server: Server, host: string, port: number, portFla
       throw new InputError(`This user may not use port ${port}. Give ${portFlag} 1024 or above.`);
     throw new InputError(`Cannot listen on ${host} (${code}). Give --host an address of this machine.`);
   }
-  const isEveryAddress = host === "0.0.0.0" || host === "::";
-  const name = isEveryAddress ? "127.0.0.1" : host;
+  const isWildcard = host === "0.0.0.0" || host === "::";
+  const name = isWildcard ? "127.0.0.1" : host;
   return `http://${name.includes(":") ? `[${name}]` : name}:${(server.address() as AddressInfo).port}/`;
 }
 
-/** Takes no new connection, and resolves once the requests in progress have been answered. */
+/** Stops accepting connections, and resolves once the requests in progress have been answered. */
 export async function drainServer(server: Server): Promise<void> {
   server.prependListener("request", (_request, response) => response.setHeader("Connection", "close"));
   const sweeper = setInterval(() => server.closeIdleConnections(), 50);

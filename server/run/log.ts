@@ -3,7 +3,7 @@ import { errorCode, errorMessage } from "../../core/errors.js";
 
 export type LogLevel = LevelWithSilent;
 
-/** pg's errors also carry row values, and a connection's its password, so only these three are kept. */
+/** Keeps only these three properties, since pg's errors can carry row values and the connection's password. */
 function describeError(error: unknown): object {
   return { message: errorMessage(error), code: errorCode(error), stack: (error as Error | null)?.stack };
 }

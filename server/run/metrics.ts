@@ -3,7 +3,7 @@ import { createServer, type Server } from "node:http";
 import { AggregatorRegistry, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import { listen } from "./listen.js";
 
-/** A fixed set of labels, as a path's own parts would let callers create series without end. */
+/** A fixed set of labels. Labels taken from the path would let clients create unlimited time series. */
 const ROUTES: [string, RegExp][] = [
   ["imagery_tile", /^\/(tms|xyz)\/|^\/wmts/],
   ["wms", /^\/wms/],
@@ -14,7 +14,7 @@ const ROUTES: [string, RegExp][] = [
   ["api", /^\/api/],
 ];
 
-/** Measures this process and its server. Gives a function for the figures in Prometheus's text format. */
+/** Measures this process and its server. Returns a function that reads the metrics in Prometheus's text format. */
 export function measure(server: Server): () => Promise<string> {
   const register = new Registry();
   collectDefaultMetrics({ register });
@@ -45,7 +45,7 @@ export function measure(server: Server): () => Promise<string> {
   return () => register.metrics();
 }
 
-/** In a cluster's primary: a function for the sum of its workers' figures. */
+/** In a cluster's primary: returns a function that reads the sum of its workers' metrics. */
 export function gatherFromWorkers(): () => Promise<string> {
   const aggregator = new AggregatorRegistry();
   return () => aggregator.clusterMetrics();

@@ -8,7 +8,7 @@ import { createLog, type LogLevel } from "./log.js";
 
 /** The URL and the headers together. A drawn area of two thousand vertices fits. */
 const MAX_HEADER_BYTES = 131_072;
-/** Longer than the minute for which nginx and most load balancers keep a connection to reuse. */
+/** Longer than the minute for which nginx and most load balancers keep an idle connection. */
 const KEEP_ALIVE_MS = 75_000;
 
 export interface ServerOptions extends Omit<AppOptions, "log"> {
@@ -20,7 +20,7 @@ export interface ServerOptions extends Omit<AppOptions, "log"> {
 
 export interface RunningServer {
   url: string;
-  /** Resolves once the database is open, and rejects where it cannot be. */
+  /** Resolves once the database is open, and rejects if it cannot be. */
   ready: Promise<void>;
   /** Answers the requests in progress, then closes everything. */
   stop(): Promise<void>;

@@ -1,78 +1,79 @@
-// The cells of a tile from PostGIS.
-
+// Aggregates the points of a tile into cells, in PostGIS.
+import { type TileAddress, tileLonLatBounds } from "../../../core/geo/tile-address.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
 import { whereSql } from "../filter/term-sql.js";
-import { CELL, CELLS_PER_TILE, cellWorldUnits, type SinglePoint, type TileCells } from "../rows/cells.js";
+import { CELL, CELLS_PER_TILE, cellWorldUnits, type PointAttributes, type TileCells } from "../rows/cells.js";
 import { type FieldValue, fieldValueSql } from "../rows/field-values.js";
 import type { TileQuery } from "../rows/row-source.js";
-import { type TileAddress, tileBounds, worldPositionSql } from "../rows/space.js";
+import { TILE_PIXELS, worldPositionSql } from "../rows/space.js";
 import { classCount } from "../rows/statistics.js";
 import { geometrySql, keySql, tableSql } from "../sql/layer-sql.js";
 import { mayMeetBoxSql } from "../sql/spatial-sql.js";
-import { classOf, groupingSql, type LayerQuerying, selectRows } from "./counts.js";
+import { type QueryContext, selectRows } from "./context.js";
+import { classOf, groupingSql } from "./counts.js";
 
-/** The points of one cell and one class: the numbers of `CELL` up to `maxY`, and then the rest. */
-type GroupRow = [number[], group: FieldValue, id: string | null, ...readings: FieldValue[]];
+/** The points of one class in one cell. The record ends at `CELL.maxY`. A lone point has its id and values. */
+type GroupRow = [record: number[], group: FieldValue, id: string | null, ...values: FieldValue[]];
 
 function mayBeInTileSql(layer: Layer, tile: TileAddress): Sql {
-  const box = tileBounds(tile, 1);
+  const box = tileLonLatBounds(tile, 1 / TILE_PIXELS);
   // A published table can hold longitudes past ±180, which are drawn on the map's edge.
   if (tile.x === 0) box[0] = -1e9;
   if (tile.x === 2 ** tile.z - 1) box[2] = 1e9;
   return mayMeetBoxSql(layer, box);
 }
 
-function groupsSql(layer: Layer, tile: TileAddress, { terms, fields, tallied }: TileQuery): Sql {
+function groupsSql(layer: Layer, tile: TileAddress, { terms, fields, clusterBy }: TileQuery): Sql {
   const [x, y] = worldPositionSql(geometrySql(layer));
   const cell = sql`${cellWorldUnits(tile.z)}::int8`;
   const width = sql`${cellWorldUnits(tile.z) * CELLS_PER_TILE}::int8`;
   const key = keySql(layer) ?? sql`null`;
-  const carried = [layer.key?.integer ? key : sql`${key}::text collate "C"`, ...fields.map(fieldValueSql)];
-  const names = carried.map((_, index) => identifier(`carried_${index}`));
-  const ofSingles = names.map((name) => sql`case when count(*) = 1 then min(${name}) end`);
+  const attributes = [layer.key?.integer ? key : sql`${key}::text collate "C"`, ...fields.map(fieldValueSql)];
+  const names = attributes.map((_, index) => identifier(`attribute_${index}`));
+  const ofLonePoint = names.map((name) => sql`case when count(*) = 1 then min(${name}) end`);
   return sql`
-    select array[place, count(*), sum(x % ${cell}), sum(y % ${cell}), min(x), min(y), max(x), max(y)]::float8[],
-      class, ${joinSql(ofSingles)}
+    select array[cell, count(*), sum(x % ${cell}), sum(y % ${cell}), min(x), min(y), max(x), max(y)]::float8[],
+      class, ${joinSql(ofLonePoint)}
     from (
-      select *, y % ${width} / ${cell} * ${CELLS_PER_TILE}::int + x % ${width} / ${cell} as place,
-        ${tallied ? groupingSql(tallied) : sql`reading`} as class
+      select *, y % ${width} / ${cell} * ${CELLS_PER_TILE}::int + x % ${width} / ${cell} as cell,
+        ${clusterBy ? groupingSql(clusterBy) : sql`value`} as class
       from (
-        select ${x}, ${y}, ${tallied ? fieldValueSql(tallied.field) : sql`0`}, ${joinSql(carried)}
+        select ${x}, ${y}, ${clusterBy ? fieldValueSql(clusterBy.field) : sql`0`}, ${joinSql(attributes)}
         from ${tableSql(layer)} where ${mayBeInTileSql(layer, tile)} and ${whereSql(layer, terms)} offset 0
-      ) as near (x, y, reading, ${joinSql(names)})
+      ) as near (x, y, value, ${joinSql(names)})
       where x / ${width} = ${tile.x}::int and y / ${width} = ${tile.y}::int
     ) as inside
-    group by place, class order by place`;
+    group by cell, class order by cell`;
 }
 
-function addToCell(numbers: number[], at: number, group: readonly number[]): void {
-  for (const sum of [CELL.count, CELL.sumX, CELL.sumY]) numbers[at + sum] += group[sum];
-  for (const min of [CELL.minX, CELL.minY]) numbers[at + min] = Math.min(numbers[at + min], group[min]);
-  for (const max of [CELL.maxX, CELL.maxY]) numbers[at + max] = Math.max(numbers[at + max], group[max]);
+function mergeRecord(records: number[], at: number, record: readonly number[]): void {
+  for (const sum of [CELL.count, CELL.sumX, CELL.sumY]) records[at + sum] += record[sum];
+  for (const min of [CELL.minX, CELL.minY]) records[at + min] = Math.min(records[at + min], record[min]);
+  for (const max of [CELL.maxX, CELL.maxY]) records[at + max] = Math.max(records[at + max], record[max]);
 }
 
 export async function readCells(
-  querying: LayerQuerying,
+  context: QueryContext,
   tile: TileAddress,
   query: TileQuery,
 ): Promise<TileCells> {
-  const rows = await selectRows<GroupRow>(querying, groupsSql(querying.layer, tile, query));
-  const numbers: number[] = [];
-  const tallies: number[] = [];
-  const singles: SinglePoint[] = [];
-  for (const [group, value, id, ...readings] of rows) {
-    const last = numbers.length - CELL.stride;
-    if (last >= 0 && numbers[last + CELL.place] === group[CELL.place]) {
-      addToCell(numbers, last, group);
+  const rows = await selectRows<GroupRow>(context, groupsSql(context.layer, tile, query));
+  const records: number[] = [];
+  const classCounts: number[] = [];
+  const points: PointAttributes[] = [];
+  for (const [record, group, id, ...values] of rows) {
+    const last = records.length - CELL.stride;
+    if (last >= 0 && records[last + CELL.position] === record[CELL.position]) {
+      mergeRecord(records, last, record);
     } else {
-      numbers.push(...group, singles.length, tallies.length, tallies.length);
-      if (group[CELL.count] === 1) singles.push({ id: id === null ? undefined : String(id), readings });
+      records.push(...record, points.length, classCounts.length, classCounts.length);
+      if (record[CELL.count] === 1) points.push({ id: id === null ? undefined : String(id), values });
     }
-    if (!query.tallied) continue;
-    const classIndex = classOf(query.tallied, value);
-    if (classIndex < classCount(query.tallied)) tallies.push(classIndex, group[CELL.count]);
-    numbers[numbers.length - CELL.stride + CELL.tallyEnd] = tallies.length;
+    if (!query.clusterBy) continue;
+    const classIndex = classOf(query.clusterBy, group);
+    if (classIndex < classCount(query.clusterBy)) classCounts.push(classIndex, record[CELL.count]);
+    records[records.length - CELL.stride + CELL.classesEnd] = classCounts.length;
   }
-  return { numbers: Float64Array.from(numbers), tallies: Uint32Array.from(tallies), singles };
+  return { records: Float64Array.from(records), classCounts: Uint32Array.from(classCounts), points };
 }

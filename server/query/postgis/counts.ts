@@ -1,11 +1,11 @@
 // Statistics and counts from PostGIS.
-
+import { traitsOf } from "../../../core/fields/roles.js";
+import { readsAsNumber } from "../../../core/fields/types.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
-import type { Session } from "../../database/database.js";
 import { type Sql, sql } from "../../database/sql.js";
 import { whereSql } from "../filter/term-sql.js";
 import { QUANTILES } from "../rows/bins.js";
-import { type FieldValue, fieldValueSql, readsAsNumber } from "../rows/field-values.js";
+import { type FieldValue, fieldValueSql } from "../rows/field-values.js";
 import {
   categoryStatistics,
   classCount,
@@ -16,33 +16,24 @@ import {
 } from "../rows/statistics.js";
 import { tableSql } from "../sql/layer-sql.js";
 import type { Term } from "../terms/term.js";
+import { type QueryContext, selectRows } from "./context.js";
 
-export interface LayerQuerying {
-  database: Session;
-  layer: Layer;
-  signal: AbortSignal;
+/** A subquery with the one column `value`. OFFSET 0 stops PostgreSQL from evaluating it again at each use. */
+function valuesSql(layer: Layer, field: Field, terms: readonly Term[]): Sql {
+  return sql`(select ${fieldValueSql(field)} as value from ${tableSql(layer)}
+    where ${whereSql(layer, terms)} offset 0) as field_values`;
 }
 
-export function selectRows<Row>({ database, signal }: LayerQuerying, statement: Sql): Promise<Row[]> {
-  return database.query<Row>(statement, { signal, arrays: true });
-}
+/** NaN sorts above infinity, so this excludes it too. */
+const IS_FINITE = sql`abs(value) < 'Infinity'`;
 
-/** OFFSET keeps PostgreSQL from converting the value again for each use of it. */
-function readingsSql(layer: Layer, field: Field, terms: readonly Term[]): Sql {
-  return sql`(select ${fieldValueSql(field)} as reading from ${tableSql(layer)}
-    where ${whereSql(layer, terms)} offset 0) as readings`;
-}
-
-/** NaN sorts above infinity, so this leaves it out too. */
-const IS_FINITE = sql`abs(reading) < 'Infinity'`;
-
-/** What to group the column `reading` by, for `classOf` to turn into a class. */
+/** The GROUP BY expression over the column `value`. `classOf` turns each group into a class. */
 export function groupingSql(statistics: Statistics): Sql {
-  if (statistics.kind === "category") return sql`reading`;
-  return sql`case when ${IS_FINITE} then width_bucket(reading, ${thresholdsOf(statistics)}::float8[]) end`;
+  if (statistics.kind === "category") return sql`value`;
+  return sql`case when ${IS_FINITE} then width_bucket(value, ${thresholdsOf(statistics)}::float8[]) end`;
 }
 
-/** A value that arrived after the statistics were taken counts as missing, in an answer that is already old. */
+/** A value written since the statistics were computed counts as missing. That answer is already stale. */
 export function classOf(statistics: Statistics, group: FieldValue): number {
   const missing = classCount(statistics);
   if (group === null) return missing;
@@ -50,58 +41,58 @@ export function classOf(statistics: Statistics, group: FieldValue): number {
   return statistics.ranks.get(String(group)) ?? missing;
 }
 
-async function readRangeStatistics(querying: LayerQuerying, field: Field): Promise<Statistics> {
+async function readRangeStatistics(context: QueryContext, field: Field): Promise<Statistics> {
   const [[quantiles, leastPositive]] = await selectRows<[number[] | null, number | null]>(
-    querying,
-    sql`select percentile_disc(${[0, ...QUANTILES, 1]}::float8[]) within group (order by reading),
-        min(reading) filter (where reading > 0)
-      from ${readingsSql(querying.layer, field, [])} where ${IS_FINITE}`,
+    context,
+    sql`select percentile_disc(${[0, ...QUANTILES, 1]}::float8[]) within group (order by value),
+        min(value) filter (where value > 0)
+      from ${valuesSql(context.layer, field, [])} where ${IS_FINITE}`,
   );
   if (!quantiles) return rangeStatistics(field, undefined);
   const [min, low, median, high, max] = quantiles;
   return rangeStatistics(field, { min, low, median, high, max, leastPositive });
 }
 
-/** Settles from the first rows that a field of names has too many values, without grouping them all. */
-async function startsWithTooManyValues(querying: LayerQuerying, field: Field): Promise<boolean> {
+/** Detects a high-cardinality field, such as names, from its first rows, without grouping the whole table. */
+async function startsWithTooManyValues(context: QueryContext, field: Field): Promise<boolean> {
   const firstRows = 2 * MAX_CATEGORY_VALUES;
-  if (field.type === "boolean" || querying.layer.estimatedCount <= firstRows) return false;
+  if (traitsOf(field).facet === "boolean" || context.layer.estimatedCount <= firstRows) return false;
   const [[distinct]] = await selectRows<[string]>(
-    querying,
-    sql`select count(reading) from (
-      select distinct reading from (select * from ${readingsSql(querying.layer, field, [])} limit ${firstRows}) as head
+    context,
+    sql`select count(value) from (
+      select distinct value from (select * from ${valuesSql(context.layer, field, [])} limit ${firstRows}) as head
     ) as seen`,
   );
   return Number(distinct) > MAX_CATEGORY_VALUES;
 }
 
-export async function readStatistics(querying: LayerQuerying, field: Field): Promise<Statistics | undefined> {
-  if (readsAsNumber(field)) return readRangeStatistics(querying, field);
-  if (await startsWithTooManyValues(querying, field)) return undefined;
+export async function readStatistics(context: QueryContext, field: Field): Promise<Statistics | undefined> {
+  if (readsAsNumber(field)) return readRangeStatistics(context, field);
+  if (await startsWithTooManyValues(context, field)) return undefined;
   const counts = await selectRows<[string, number]>(
-    querying,
-    sql`select reading, count(*)::float8 from ${readingsSql(querying.layer, field, [])}
-      where reading is not null group by 1 limit ${MAX_CATEGORY_VALUES + 1}`,
+    context,
+    sql`select value, count(*)::float8 from ${valuesSql(context.layer, field, [])}
+      where value is not null group by 1 limit ${MAX_CATEGORY_VALUES + 1}`,
   );
-  return categoryStatistics(querying.layer, field, counts);
+  return categoryStatistics(context.layer, field, counts);
 }
 
-export async function readCount(querying: LayerQuerying, terms: readonly Term[]): Promise<number> {
-  const { layer } = querying;
+export async function readCount(context: QueryContext, terms: readonly Term[]): Promise<number> {
+  const { layer } = context;
   const statement = sql`select count(*) from ${tableSql(layer)} where ${whereSql(layer, terms)}`;
-  const [[count]] = await selectRows<[string]>(querying, statement);
+  const [[count]] = await selectRows<[string]>(context, statement);
   return Number(count);
 }
 
 export async function readClassCounts(
-  querying: LayerQuerying,
+  context: QueryContext,
   statistics: Statistics,
   terms: readonly Term[],
 ): Promise<Uint32Array> {
   const groups = await selectRows<[FieldValue, string]>(
-    querying,
+    context,
     sql`select ${groupingSql(statistics)}, count(*)
-      from ${readingsSql(querying.layer, statistics.field, terms)} group by 1`,
+      from ${valuesSql(context.layer, statistics.field, terms)} group by 1`,
   );
   const counts = new Uint32Array(classCount(statistics) + 1);
   for (const [group, count] of groups) counts[classOf(statistics, group)] += Number(count);

@@ -1,8 +1,7 @@
-// Answers from PostGIS, for a layer that has no snapshot.
-
+// The row source that queries PostGIS, for a layer that has no snapshot.
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { Session } from "../../database/database.js";
-import { cellsBytes } from "../rows/cells.js";
+import { CELL, cellsBytes } from "../rows/cells.js";
 import { filterKey, type RowSource, tileKey } from "../rows/row-source.js";
 import type { SharedCache } from "../rows/shared-cache.js";
 import { statisticsBytes } from "../rows/statistics.js";
@@ -13,29 +12,29 @@ export function sqlSource(database: Session, layer: Layer, cache: SharedCache): 
   const scope = `${layer.id} ${layer.version}`;
   return {
     name: "sql",
-    statistics: (field, asker) =>
-      cache.get(asker, {
+    statistics: (field, requestSignal) =>
+      cache.get(requestSignal, {
         key: `${scope} statistics ${field.name}`,
         run: (signal) => readStatistics({ database, layer, signal }, field),
         bytes: statisticsBytes,
       }),
-    count: (terms, asker) =>
-      cache.get(asker, {
+    count: (terms, requestSignal) =>
+      cache.get(requestSignal, {
         key: `${scope} count ${filterKey(terms)}`,
         run: (signal) => readCount({ database, layer, signal }, terms),
       }),
-    countClasses: (statistics, terms, asker) =>
-      cache.get(asker, {
+    countClasses: (statistics, terms, requestSignal) =>
+      cache.get(requestSignal, {
         key: `${scope} classes ${JSON.stringify(statistics.field.name)} ${filterKey(terms)}`,
         run: (signal) => readClassCounts({ database, layer, signal }, statistics, terms),
-        bytes: (counts) => counts.byteLength,
       }),
-    cells: (tile, query, asker) =>
-      cache.get(asker, {
+    cells: (tile, query, requestSignal) =>
+      cache.get(requestSignal, {
         key: `${scope} cells ${tileKey(tile, query)}`,
         run: (signal) => readCells({ database, layer, signal }, tile, query),
         bytes: cellsBytes,
       }),
-    singles: async (members) => members.flatMap(({ cells, member }) => cells.singles?.[member] ?? []),
+    points: async (refs) =>
+      refs.flatMap(({ cells, at }) => cells.points?.[cells.records[at + CELL.point]] ?? []),
   };
 }

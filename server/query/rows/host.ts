@@ -6,6 +6,8 @@ import type { Database } from "../../database/database.js";
 export interface QueryHost {
   readonly log: Logger;
   readonly catalogue: Catalogue;
+  /** Waits while the database first opens, and rejects with DatabaseUnavailableError if it cannot. */
   database(): Promise<Database>;
+  /** The action runs after requests have drained, before the database closes. */
   onClose(action: () => void | Promise<void>): void;
 }

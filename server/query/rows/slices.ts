@@ -1,15 +1,15 @@
-// Keeps computing from holding up the event loop.
+// Cooperative time slicing, so that long computations do not block the event loop.
 import { setImmediate } from "node:timers/promises";
 
-/** Each is a few milliseconds of the simplest loops. A multiple of 32, so that slices share no word of a bitmap. */
+/** A few milliseconds of the simplest loops. It is a multiple of 32, so that no two slices share a bitmap word. */
 const ROWS_PER_SLICE = 2 ** 19;
 const MAX_TURN_MS = 8;
 
 let lastTurn: Promise<unknown> = Promise.resolve();
 
 /**
- * Waits for a round of the event loop in which no other job starts, and throws if abandoned meanwhile. Rounds
- * then stay short under any load. That matters, as Node accepts one new connection in each.
+ * Lets only one job start in each iteration of the event loop, and throws if the signal aborts during the wait.
+ * Iterations then stay short under any load, which matters because Node accepts one new connection in each.
  */
 export async function takeTurn(signal: AbortSignal): Promise<void> {
   lastTurn = lastTurn.then(() => (signal.aborted ? undefined : setImmediate()));
@@ -17,7 +17,7 @@ export async function takeTurn(signal: AbortSignal): Promise<void> {
   signal.throwIfAborted();
 }
 
-/** Lets other requests be served if the caller has worked for long enough, and throws once it is abandoned. */
+/** Yields to the event loop if the caller has used up its time, and throws once its signal has aborted. */
 export type Pause = () => Promise<void>;
 
 export function createPause(signal: AbortSignal): Pause {
@@ -31,7 +31,7 @@ export function createPause(signal: AbortSignal): Pause {
   };
 }
 
-/** Runs a long loop in parts, from `start` up to but not including `end`. */
+/** Runs a long loop in slices, each from `start` up to but not including `end`. */
 export async function inSlices(
   length: number,
   pause: Pause,

@@ -1,13 +1,15 @@
-// Reads some of a layer's rows as one JSON array for each column, which parses several times quicker than rows.
+// Reads a batch of a layer's rows as one JSON array for each column, which parses several times faster than rows.
 
+import { defaultFacetFields } from "../../../core/fields/roles.js";
+import { isWhole, readsAsNumber } from "../../../core/fields/types.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { identifier, joinSql, type Sql, sql } from "../../database/sql.js";
-import { fieldValueSql, readsAsNumber } from "../rows/field-values.js";
+import { fieldValueSql } from "../rows/field-values.js";
 import { worldPositionSql } from "../rows/space.js";
 import { columnSql, geometrySql, keySql, tableSql } from "../sql/layer-sql.js";
-import { heldFields, heldTitle, type Lookups, type Rows, SnapshotRefusal } from "./snapshot.js";
+import { type Columns, heldTitleField, type Lookups, UnsupportedLayerError } from "./snapshot.js";
 import { Dictionary, TextHeap } from "./texts.js";
-import { NOWHERE, placeOf } from "./z-order.js";
+import { mortonCode, NO_POINT } from "./z-order.js";
 
 /** JSON has no NaN or infinity, so PostgreSQL writes those as text. */
 type JsonNumber = number | string | null;
@@ -16,7 +18,7 @@ type Texts = (string | null)[];
 export function requireKey(layer: Layer): Sql {
   const key = keySql(layer);
   if (key) return key;
-  throw new SnapshotRefusal("it has no key");
+  throw new UnsupportedLayerError("it has no key");
 }
 
 /** A row's entry in `ids`. The hash has 53 bits, so that a double holds it. */
@@ -26,8 +28,8 @@ export function idSql(layer: Layer): Sql {
 }
 
 export function createLookups(layer: Layer): Lookups {
-  const coded = heldFields(layer).filter((field) => !readsAsNumber(field));
-  const dictionaries = new Map(coded.map((field) => [field.name, new Dictionary()]));
+  const encoded = defaultFacetFields(layer.fields).filter((field) => !readsAsNumber(field));
+  const dictionaries = new Map(encoded.map((field) => [field.name, new Dictionary()]));
   return { dictionaries, heap: new TextHeap(), inexact: new Set() };
 }
 
@@ -42,93 +44,94 @@ function toNumbers(values: readonly JsonNumber[]): Float64Array {
   return numbers;
 }
 
-/** The columns to select, each with what stores its array in the batch. */
-type ColumnLoaders = { select: Sql; store(values: never[], rows: Rows): void }[];
+/** An expression to select, and the function that stores its array of values in the batch. */
+interface ColumnLoader {
+  select: Sql;
+  store(values: never[], batch: Columns): void;
+}
 
-function positionPlan(layer: Layer): ColumnLoaders {
+function positionLoaders(layer: Layer): ColumnLoader[] {
   if (layer.geometry.kind !== "point") return [];
   const [x, y] = worldPositionSql(geometrySql(layer));
-  function storeYs(ys: (number | null)[], rows: Rows): void {
+  function storeYs(ys: (number | null)[], batch: Columns): void {
     ys.forEach((value, row) => {
       if (value === null) return;
-      rows.ys[row] = value;
-      rows.places[row] = placeOf(rows.xs[row], value);
+      batch.ys[row] = value;
+      batch.mortonCodes[row] = mortonCode(batch.xs[row], value);
     });
   }
   return [
-    { select: x, store: (xs: number[], rows) => rows.xs.set(xs) },
+    { select: x, store: (xs: number[], batch) => batch.xs.set(xs) },
     { select: y, store: storeYs },
   ];
 }
 
-function numberPlan(field: Field, lookups: Lookups): ColumnLoaders {
-  const plan: ColumnLoaders = [
-    {
-      select: fieldValueSql(field),
-      store: (values, rows) => rows.numbers.set(field.name, toNumbers(values)),
-    },
-  ];
-  if (field.type !== "decimal" || !field.sqlType.startsWith("numeric")) return plan;
-  // Where all values have at most 15 digits, no two of them share a double.
-  const length = sql`length(${columnSql(field)}::text)`;
-  const isLong = sql`case when ${length} > 15 then ${columnSql(field)}::float8::numeric <> ${columnSql(field)} end`;
+function numberLoaders(field: Field, lookups: Lookups): ColumnLoader[] {
+  const numbers: ColumnLoader = {
+    select: fieldValueSql(field),
+    store: (values, batch) => batch.numbers.set(field.name, toNumbers(values)),
+  };
+  if (isWhole(field) || !field.sqlType.startsWith("numeric")) return [numbers];
+  // Distinct decimals of at most 15 digits are always distinct doubles, so only longer ones are checked.
+  const column = columnSql(field);
+  const isInexact = sql`case when length(${column}::text) > 15 then ${column}::float8::numeric <> ${column} end`;
   function noteInexact(flags: (boolean | null)[]): void {
     if (flags.includes(true)) lookups.inexact.add(field.name);
   }
-  return [...plan, { select: isLong, store: noteInexact }];
+  return [numbers, { select: isInexact, store: noteInexact }];
 }
 
-function textPlan(field: Field, isTitle: boolean, { dictionaries, heap }: Lookups): ColumnLoaders {
+function textLoaders(field: Field, isTitle: boolean, { dictionaries, heap }: Lookups): ColumnLoader[] {
   const dictionary = dictionaries.get(field.name);
   if (!dictionary && !isTitle) return [];
-  function store(texts: Texts, rows: Rows): void {
-    if (isTitle) rows.texts.set(field.column, heap.store(texts));
+  function store(texts: Texts, batch: Columns): void {
+    if (isTitle) batch.texts.set(field.column, heap.store(texts));
     const codes = dictionary?.encode(texts);
-    if (codes) rows.codes.set(field.name, codes);
+    if (codes) batch.codes.set(field.name, codes);
     else dictionaries.delete(field.name);
   }
   return [{ select: fieldValueSql(field), store }];
 }
 
-/** Where `texts` holds keys that are no integers. No column has this name. */
+/** The entry of `texts` for a key that is not an integer. No column can have this name. */
 const KEY_TEXTS = "";
 
 export class BatchReader {
-  private readonly plan: ColumnLoaders;
+  private readonly loaders: ColumnLoader[];
 
   constructor(
     private readonly layer: Layer,
     lookups: Lookups,
   ) {
-    const title = heldTitle(layer);
-    const fields = new Set([...heldFields(layer), ...(title ? [title] : [])]);
-    this.plan = [
-      { select: idSql(layer), store: (ids: number[], rows) => rows.ids.set(ids) },
-      ...positionPlan(layer),
+    const title = heldTitleField(layer);
+    const fields = new Set([...defaultFacetFields(layer.fields), ...(title ? [title] : [])]);
+    this.loaders = [
+      { select: idSql(layer), store: (ids: number[], batch) => batch.ids.set(ids) },
+      ...positionLoaders(layer),
       ...[...fields].flatMap((field) =>
-        readsAsNumber(field) ? numberPlan(field, lookups) : textPlan(field, field === title, lookups),
+        readsAsNumber(field) ? numberLoaders(field, lookups) : textLoaders(field, field === title, lookups),
       ),
     ];
     if (layer.key?.integer) return;
-    this.plan.push({
+    this.loaders.push({
       select: sql`${requireKey(layer)}::text`,
-      store: (keys: Texts, rows) => rows.texts.set(KEY_TEXTS, lookups.heap.store(keys)),
+      store: (keys: Texts, batch) => batch.texts.set(KEY_TEXTS, lookups.heap.store(keys)),
     });
   }
 
-  /** Gives one row. `rest` follows the table's name, to choose the rows. */
-  selectSql(rest: Sql): Sql {
-    const names = this.plan.map((_, index) => identifier(`column_${index}`));
+  /** Selects one row of arrays. `clauses` follow FROM, and choose the rows of the batch. */
+  selectSql(clauses: Sql): Sql {
+    const names = this.loaders.map((_, index) => identifier(`column_${index}`));
     return sql`select ${joinSql(names.map((name) => sql`to_json(array_agg(${name}))`))}
-      from (select ${joinSql(this.plan.map(({ select }) => select))} from ${tableSql(this.layer)} ${rest})
+      from (select ${joinSql(this.loaders.map(({ select }) => select))} from ${tableSql(this.layer)} ${clauses})
       as batch (${joinSql(names)})`;
   }
 
-  toRows(columns: readonly unknown[]): Rows {
-    const arrays = columns.map((column) => (column ?? []) as never[]);
+  toColumns(selected: readonly unknown[]): Columns {
+    const arrays = selected.map((values) => (values ?? []) as never[]);
     const { length } = arrays[0];
-    const rows: Rows = {
-      places: new Float64Array(length).fill(NOWHERE),
+    const batch: Columns = {
+      mortonCodes: new Float64Array(length).fill(NO_POINT),
       xs: new Uint32Array(length),
       ys: new Uint32Array(length),
       ids: new Float64Array(length),
@@ -137,14 +140,14 @@ export class BatchReader {
       codes: new Map(),
       texts: new Map(),
     };
-    for (const [index, { store }] of this.plan.entries()) store(arrays[index], rows);
-    if (!rows.ids.every(Number.isSafeInteger)) throw new SnapshotRefusal("its keys pass 2^53");
-    return rows;
+    for (const [index, { store }] of this.loaders.entries()) store(arrays[index], batch);
+    if (!batch.ids.every(Number.isSafeInteger)) throw new UnsupportedLayerError("its keys pass 2^53");
+    return batch;
   }
 }
 
 /** A row's key as text. */
-export function keyOf(rows: Rows, { heap }: Lookups, row: number): string {
-  const addresses = rows.texts.get(KEY_TEXTS);
-  return addresses ? (heap.read(addresses[row]) ?? "") : String(rows.ids[row]);
+export function keyOf({ texts, ids }: Columns, { heap }: Lookups, row: number): string {
+  const addresses = texts.get(KEY_TEXTS);
+  return addresses ? (heap.read(addresses[row]) ?? "") : String(ids[row]);
 }

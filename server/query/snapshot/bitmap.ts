@@ -1,4 +1,4 @@
-// Sets of rows, 32 to a word, the lowest bit first. Bits past the last row are 0.
+// A bitmap is a set of rows: one bit for each row, 32 to a word, lowest bit first. Bits past the last row are 0.
 
 export type Bitmap = Int32Array;
 
@@ -10,17 +10,17 @@ export function addRow(bitmap: Bitmap, row: number): void {
   bitmap[row >>> 5] |= 1 << row;
 }
 
-/** The bits of one word that stand for rows from `start` up to but not including `end`. */
-export function bitsWithin(word: number, start: number, end: number): number {
+/** The mask of the bits in one word that stand for the rows from `start` up to but not including `end`. */
+export function rangeMask(word: number, start: number, end: number): number {
   const fromStart = word === start >>> 5 ? -1 << start : -1;
   return word === end >>> 5 ? fromStart & ~(-1 << end) : fromStart;
 }
 
-export function addRun(bitmap: Bitmap, start: number, end: number): void {
-  for (let word = start >>> 5; word * 32 < end; word++) bitmap[word] |= bitsWithin(word, start, end);
+export function addRange(bitmap: Bitmap, start: number, end: number): void {
+  for (let word = start >>> 5; word * 32 < end; word++) bitmap[word] |= rangeMask(word, start, end);
 }
 
-/** The row of a word's lowest set bit. `bits &= bits - 1` then moves on to the next. */
+/** The row of a word's lowest set bit. `bits &= bits - 1` then clears that bit. */
 export function lowestRow(word: number, bits: number): number {
   return (word << 5) + 31 - Math.clz32(bits & -bits);
 }
@@ -33,6 +33,7 @@ export function intersect(bitmaps: readonly Bitmap[]): Bitmap {
   return result;
 }
 
+/** Population count, by summing the bits of each word in parallel. */
 export function countRows(bitmap: Bitmap): number {
   let count = 0;
   for (let word = 0; word < bitmap.length; word++) {

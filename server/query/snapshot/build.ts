@@ -1,65 +1,65 @@
-// Reads a whole layer into a snapshot.
+// Reads a whole layer into a snapshot, with keyset pagination.
 import { sql } from "../../database/sql.js";
-import { type LayerQuerying, selectRows } from "../postgis/counts.js";
+import { type QueryContext, selectRows } from "../postgis/context.js";
 import { createPause } from "../rows/slices.js";
 import { tableSql } from "../sql/layer-sql.js";
 import { BatchReader, createLookups, keyOf, requireKey } from "./batch.js";
 import { idIndexOf } from "./id-index.js";
 import { OrderStatistics } from "./order-statistics.js";
-import { nextSerial, type Rows, type Snapshot, SnapshotRefusal, snapshotBytes } from "./snapshot.js";
-import { sortAlongCurve } from "./z-order.js";
+import { type Columns, nextSerial, type Snapshot, snapshotBytes, UnsupportedLayerError } from "./snapshot.js";
+import { sortInZOrder } from "./z-order.js";
 
-/** Each batch is a statement of its own, short enough not to hold up the embedded engine or the event loop. */
+/** Each batch is a statement of its own, short enough not to block the embedded engine or the event loop. */
 const VALUES_PER_BATCH = 100_000;
-/** The ids that match a term arrive as one hex string, and V8's longest holds 33 million. */
+/** The ids that match a term arrive as one hex string, and V8's longest string holds 33 million of them. */
 const MAX_ROWS = 25_000_000;
 
 /**
- * Batches see different moments, so the result is only sound once the changes made meanwhile are patched in,
- * or there are known to be none. `claim` is told the memory needed so far, and throws if that is too much.
+ * The batches are separate transactions, so the result is only consistent if nothing changed meanwhile, or once the
+ * changes are patched in. `reserve` is called with the memory needed so far, and throws if that is too much.
  */
 export async function buildSnapshot(
-  querying: LayerQuerying,
-  claim: (bytes: number) => void,
+  context: QueryContext,
+  reserve: (bytes: number) => void,
 ): Promise<Snapshot> {
-  const { layer } = querying;
+  const { layer } = context;
   const key = requireKey(layer);
-  if (layer.estimatedCount > MAX_ROWS) throw new SnapshotRefusal("it has more than 25 million rows");
-  claim(snapshotBytes(layer, layer.estimatedCount));
+  if (layer.estimatedCount > MAX_ROWS) throw new UnsupportedLayerError("it has more than 25 million rows");
+  reserve(snapshotBytes(layer, layer.estimatedCount));
 
   const lookups = createLookups(layer);
   const batchLength = Math.ceil(VALUES_PER_BATCH / (layer.fields.length + 3));
-  const batches: Rows[] = [];
-  let rest = sql`true`;
+  const batches: Columns[] = [];
+  let afterLastKey = sql`true`;
   for (;;) {
     const reader = new BatchReader(layer, lookups);
-    // A bare name in ORDER BY would mean a selected value, and a published key is selected twice.
-    const statement = reader.selectSql(
-      sql`where ${rest} order by ${tableSql(layer)}.${key} limit ${batchLength}`,
-    );
-    const [columns] = await selectRows<unknown[]>(querying, statement);
-    const batch = reader.toRows(columns);
+    // A bare name in ORDER BY would refer to an output column, and a published key is selected twice.
+    const clauses = sql`where ${afterLastKey} order by ${tableSql(layer)}.${key} limit ${batchLength}`;
+    const [arrays] = await selectRows<unknown[]>(context, reader.selectSql(clauses));
+    const batch = reader.toColumns(arrays);
     const length = batches.length * batchLength + batch.ids.length;
     batches.push(batch);
     const isLast = batch.ids.length < batchLength;
-    claim(snapshotBytes(layer, isLast ? length : Math.max(length, layer.estimatedCount), lookups));
+    reserve(snapshotBytes(layer, isLast ? length : Math.max(length, layer.estimatedCount), lookups));
     if (isLast) break;
-    rest = sql`${key} > ${keyOf(batch, lookups, batchLength - 1)}`;
+    afterLastKey = sql`${key} > ${keyOf(batch, lookups, batchLength - 1)}`;
   }
 
-  const pause = createPause(querying.signal);
-  const rows = await sortAlongCurve(batches, pause);
+  const pause = createPause(context.signal);
+  const columns = await sortInZOrder(batches, pause);
+  const orderStatistics = new Map<string, OrderStatistics>();
+  for (const [name, numbers] of columns.numbers) orderStatistics.set(name, new OrderStatistics(numbers));
   const snapshot: Snapshot = {
-    ...rows,
+    ...columns,
     serial: nextSerial(),
     layer,
     revision: layer.history?.revision ?? 0,
     patchedRows: 0,
     lookups,
-    orders: new Map([...rows.numbers].map(([name, numbers]) => [name, new OrderStatistics(numbers)])),
+    orderStatistics,
     thresholds: new Map(),
   };
-  // Only indexing shows whether a view's key, or the hash of a key, repeats.
+  // Building the id index throws if a view's key, or the hash of a key, is not unique.
   if (layer.origin === "published") await idIndexOf(snapshot, pause);
   return snapshot;
 }

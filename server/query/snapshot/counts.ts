@@ -6,18 +6,21 @@ import { type Bitmap, countRows, lowestRow } from "./bitmap.js";
 import type { Snapshot } from "./snapshot.js";
 
 const BINNED_PER_SLICE = 2 ** 17;
-/** Two such codes make an index of 12 bits. Bins and booleans always are this few. */
-const FEW_CODES = 64;
-/** By the two bits of two rows: what to keep of their codes, read as one word. */
-const KEPT_HALVES = new Int32Array(Uint16Array.of(0, 0, 0xffff, 0, 0, 0xffff, 0xffff, 0xffff).buffer);
+/** With at most this many codes, two of them pack into a 12-bit index. Bins and booleans always qualify. */
+const MAX_PAIRED_CODES = 64;
+/**
+ * A lookup table of masks, indexed by the bitmap's two bits for a pair of rows. ANDed with the pair's two 16-bit
+ * codes, read as one 32-bit word, a mask zeroes the code of each row that is not in the bitmap.
+ */
+const PAIR_MASKS = new Int32Array(Uint16Array.of(0, 0, 0xffff, 0, 0, 0xffff, 0xffff, 0xffff).buffer);
 
-/** Each row's code, which is 0 where it has no value, and the class that each code stands for. */
+/** Each row's dictionary code or bin, which is 0 for no value, and the class of each code. */
 export interface Classes {
   codes: Uint16Array;
   classOfCode: Uint32Array;
 }
 
-/** Numbers the bins from 1. */
+/** Finds each number's bin by a branchless binary search. Bins count from 1, and 0 means not finite. */
 export async function assignBins(
   numbers: Float64Array,
   thresholds: readonly number[],
@@ -39,7 +42,7 @@ export async function assignBins(
   return bins;
 }
 
-/** Bins are kept through patches, until an edit moves their edges. */
+/** Bins carry over through patches, and are only recomputed when an edit moves their edges. */
 async function updateBins(snapshot: Snapshot, statistics: RangeStatistics, pause: Pause): Promise<void> {
   const { name } = statistics.field;
   const numbers = snapshot.numbers.get(name);
@@ -49,7 +52,7 @@ async function updateBins(snapshot: Snapshot, statistics: RangeStatistics, pause
   snapshot.thresholds.set(name, thresholds);
 }
 
-/** Gives the class of each code of a field. For numbers, the codes are the snapshot's `bins`, made here. */
+/** Returns the class of each code. For a numeric field the codes are the snapshot's `bins`, computed here. */
 export async function prepareClasses(
   snapshot: Snapshot,
   statistics: Statistics,
@@ -72,27 +75,22 @@ function addCodes(counts: Uint32Array, codes: Uint16Array, rows: Bitmap, start: 
   }
 }
 
-/** Counts two rows at a step, by the pair of their codes. A row that is left out passes for code 0. */
-function addPairs(
-  pairCounts: Uint32Array,
-  pairs: Int32Array,
-  rows: Bitmap,
-  start: number,
-  end: number,
-): void {
-  const kept = KEPT_HALVES;
+/** Counts pairs of codes, so one increment covers two rows. Rows that are not in the bitmap count as code 0. */
+function addPairs(counts: Uint32Array, pairs: Int32Array, rows: Bitmap, start: number, end: number): void {
+  const masks = PAIR_MASKS;
   for (let word = start >>> 5; word < end >>> 5; word++) {
     let bits = rows[word];
     if (bits === 0) continue;
     for (let at = word << 4; at < (word + 1) << 4; at += 2, bits >>= 4) {
-      const one = pairs[at] & kept[bits & 3];
-      const other = pairs[at + 1] & kept[(bits >> 2) & 3];
-      pairCounts[(one | (one >> 10)) & 0xfff]++;
-      pairCounts[(other | (other >> 10)) & 0xfff]++;
+      const one = pairs[at] & masks[bits & 3];
+      const other = pairs[at + 1] & masks[(bits >> 2) & 3];
+      counts[(one | (one >> 10)) & 0xfff]++;
+      counts[(other | (other >> 10)) & 0xfff]++;
     }
   }
 }
 
+/** Counts `rows` by code: one set bit at a time, or in pairs if the bitmap is dense and the codes are few. */
 export async function countCodes(
   codes: Uint16Array,
   codeCount: number,
@@ -101,20 +99,21 @@ export async function countCodes(
 ): Promise<Uint32Array> {
   const counts = new Uint32Array(codeCount);
   const matched = countRows(rows);
-  if (codeCount > FEW_CODES || matched < codes.length / 5) {
+  if (codeCount > MAX_PAIRED_CODES || matched < codes.length / 5) {
     await inSlices(codes.length, pause, (start, end) => addCodes(counts, codes, rows, start, end));
     return counts;
   }
   const inWholeWords = codes.length & ~31;
   const pairs = new Int32Array(codes.buffer, codes.byteOffset, inWholeWords / 2);
-  const pairCounts = new Uint32Array(FEW_CODES ** 2);
+  const pairCounts = new Uint32Array(MAX_PAIRED_CODES ** 2);
   await inSlices(inWholeWords, pause, (start, end) => addPairs(pairCounts, pairs, rows, start, end));
   addCodes(counts, codes, rows, inWholeWords, codes.length);
   for (let one = 0; one < codeCount; one++) {
     for (let other = 0; other < codeCount; other++) {
-      counts[one] += pairCounts[one * FEW_CODES + other] + pairCounts[other * FEW_CODES + one];
+      counts[one] += pairCounts[one * MAX_PAIRED_CODES + other] + pairCounts[other * MAX_PAIRED_CODES + one];
     }
   }
-  counts[0] = counts.subarray(1).reduce((rest, count) => rest - count, matched);
+  // Code 0 has also collected the rows that are not in the bitmap, so its count is found by subtraction.
+  counts[0] = counts.subarray(1).reduce((remaining, count) => remaining - count, matched);
   return counts;
 }

@@ -1,15 +1,15 @@
-// Answers a field's term from its column, wherever that is sure to give what PostgreSQL would.
-
+// Evaluates a field's term by scanning its column, whenever that is certain to agree with PostgreSQL.
+import { isTemporal, isWhole } from "../../../core/fields/types.js";
 import type { Field } from "../../catalogue/layers/layer.js";
-import { isTemporal, mayBeCut } from "../rows/field-values.js";
+import { mayBeCut } from "../rows/field-values.js";
 import { inSlices, type Pause } from "../rows/slices.js";
 import type { FieldCondition } from "../terms/term.js";
 import { addRow, type Bitmap, emptyBitmap } from "./bitmap.js";
 import type { Snapshot } from "./snapshot.js";
 
-/** Each range is a pass over the column. */
+/** Each range costs one pass over the column. */
 const MAX_RANGES = 16;
-/** Within this many seconds of 1970, every microsecond has a double of its own. */
+/** Within this many seconds of 1970, a double can tell every microsecond apart. */
 const EXACT_SECONDS = 2 ** 32;
 const EXACT_DIGITS = 15;
 
@@ -20,7 +20,10 @@ function instantBound(text: string): number | undefined {
   return Math.abs(seconds) < EXACT_SECONDS ? (seconds * 1e6 + Number(microseconds)) / 1e6 : undefined;
 }
 
-/** A real is held as the decimal that it prints as, which may lie anywhere short of halfway to the next real. */
+/**
+ * A `real` is stored as the decimal that it prints as, which can be almost halfway to the next float32. So the bound
+ * moves halfway to that float32, in the direction `outward`: -1 for a minimum and 1 for a maximum.
+ */
 function realBound(text: string, outward: number): number | undefined {
   const real = Float32Array.of(Number(text));
   const [bound] = real;
@@ -29,19 +32,19 @@ function realBound(text: string, outward: number): number | undefined {
   return Number.isFinite(real[0] + bound) ? (real[0] + bound) / 2 : undefined;
 }
 
-/** The double that divides the held values just as the bound divides the true ones, if there is one. */
+/** The double that splits the snapshot's values exactly as the bound splits the table's, if there is one. */
 function toBound(field: Field, text: string | undefined, outward: number): number | undefined {
   if (text === undefined) return outward * Number.POSITIVE_INFINITY;
   if (isTemporal(field)) return instantBound(text);
   if (field.sqlType === "real") return realBound(text, outward);
   const bound = Number(text);
   if (field.sqlType === "double precision") return bound;
-  if (field.type === "integer") return Number.isSafeInteger(bound) ? bound : undefined;
+  if (isWhole(field)) return Number.isSafeInteger(bound) ? bound : undefined;
   const digits = text.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
   return digits.length <= EXACT_DIGITS && (digits === "" || Math.abs(bound) > 1e-300) ? bound : undefined;
 }
 
-// These loops have no branch on a value, as the processor could not predict it.
+// The two scans are branchless, since the CPU could not predict a branch on the values.
 
 function addInRange(
   bitmap: Bitmap,
@@ -61,11 +64,11 @@ function addInRange(
   }
 }
 
-function addChosen(bitmap: Bitmap, codes: Uint16Array, chosen: Uint8Array, start: number, end: number): void {
+function addCodes(bitmap: Bitmap, codes: Uint16Array, wanted: Uint8Array, start: number, end: number): void {
   for (let first = start; first < end; first += 32) {
     let bits = 0;
     for (let row = Math.min(end, first + 32) - 1; row >= first; row--)
-      bits = (bits << 1) | chosen[codes[row]];
+      bits = (bits << 1) | wanted[codes[row]];
     bitmap[first >>> 5] = bits;
   }
 }
@@ -89,7 +92,7 @@ async function scanNumbers(
   return bitmap;
 }
 
-/** Gives nothing where PostGIS has to be asked. */
+/** Returns undefined if PostGIS has to evaluate the term. */
 export async function scanField(
   snapshot: Snapshot,
   term: FieldCondition,
@@ -103,12 +106,12 @@ export async function scanField(
   const dictionary = snapshot.lookups.dictionaries.get(name);
   const values = term.values.map(String);
   if (!codes || !dictionary || values.some(mayBeCut)) return undefined;
-  const chosen = new Uint8Array(dictionary.values.length);
+  const selected = new Uint8Array(dictionary.values.length);
   for (const value of term.missing ? [...values, null] : values) {
     const code = dictionary.codes.get(value);
-    if (code !== undefined) chosen[code] = 1;
+    if (code !== undefined) selected[code] = 1;
   }
   const bitmap = emptyBitmap(codes.length);
-  await inSlices(codes.length, pause, (start, end) => addChosen(bitmap, codes, chosen, start, end));
+  await inSlices(codes.length, pause, (start, end) => addCodes(bitmap, codes, selected, start, end));
   return bitmap;
 }

@@ -1,12 +1,12 @@
-// Finds a snapshot's rows by the ids that PostGIS gives.
+// Maps the ids that PostGIS returns to a snapshot's rows.
 import { inSlices, type Pause } from "../rows/slices.js";
-import { type Snapshot, SnapshotRefusal } from "./snapshot.js";
+import { type Snapshot, UnsupportedLayerError } from "./snapshot.js";
 
 const SLOTS_PER_ROW = 1.5;
 const ROWS_PER_SLICE = 2 ** 16;
 
-/** An open-addressed hash table of row numbers, each plus one so that 0 is an empty slot. */
-export class IdIndex {
+/** A hash table with linear probing. A slot holds a row number plus one, so that 0 means empty. */
+class IdIndex {
   private readonly slots: Uint32Array;
 
   constructor(private readonly ids: Float64Array) {
@@ -20,7 +20,7 @@ export class IdIndex {
 
   add(row: number): void {
     const slot = this.slotOf(this.ids[row]);
-    if (this.slots[slot] !== 0) throw new SnapshotRefusal("its key is not unique");
+    if (this.slots[slot] !== 0) throw new UnsupportedLayerError("its key is not unique");
     this.slots[slot] = row + 1;
   }
 

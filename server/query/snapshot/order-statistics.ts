@@ -1,15 +1,15 @@
-// The same summary of a column as percentile_disc gives, with no sort of the whole. A sample suggests a narrow
-// window of values around each one that is wanted, and a pass fills it. After an edit the windows are adjusted
-// by the few values that changed, and nearly always still hold what is wanted.
+// The quantiles of a column, equal to percentile_disc's, without a full sort. As in Floyd-Rivest selection, a sorted
+// sample gives a narrow bracket of values around each wanted rank, and one pass collects the values inside it.
+// An edit only adjusts the brackets by the changed values, after which they nearly always still hold those ranks.
 import { QUANTILES, type Summary } from "../rows/bins.js";
 import { inSlices, type Pause } from "../rows/slices.js";
 
 const SAMPLE_LENGTH = 8192;
-/** Four standard deviations of the place of the sample's median. */
+/** Four standard deviations of the median's rank in the sample. */
 const SAMPLE_MARGIN = 180;
 
-/** Infinite values are counted too, and nulls are not. */
-interface Window {
+/** A range of values, and how many of the column lie below it and in it. Infinities count, and nulls do not. */
+interface Bracket {
   low: number;
   high: number;
   belowLow: number;
@@ -19,9 +19,9 @@ interface Window {
   between: Float64Array;
 }
 
-/** Adds values to the window's counts, or takes them away, and notes those between its ends. */
-function tally(window: Window, numbers: Float64Array, sign: number, between: number[]): void {
-  const { low, high } = window;
+/** Adds the values to the bracket's counts, or subtracts them if `sign` is -1, and collects those inside it. */
+function countInto(bracket: Bracket, numbers: Float64Array, sign: number, between: number[]): void {
+  const { low, high } = bracket;
   let belowLow = 0;
   let upToLow = 0;
   let upToHigh = 0;
@@ -32,40 +32,40 @@ function tally(window: Window, numbers: Float64Array, sign: number, between: num
     upToHigh += +(value <= high);
     if (+(value > low) & +(value < high)) between.push(value);
   }
-  window.belowLow += sign * belowLow;
-  window.upToLow += sign * upToLow;
-  window.upToHigh += sign * upToHigh;
+  bracket.belowLow += sign * belowLow;
+  bracket.upToLow += sign * upToLow;
+  bracket.upToHigh += sign * upToHigh;
 }
 
-async function fillWindow(numbers: Float64Array, low: number, high: number, pause: Pause): Promise<Window> {
-  const window = { low, high, belowLow: 0, upToLow: 0, upToHigh: 0, between: new Float64Array() };
+async function fillBracket(numbers: Float64Array, low: number, high: number, pause: Pause): Promise<Bracket> {
+  const bracket = { low, high, belowLow: 0, upToLow: 0, upToHigh: 0, between: new Float64Array() };
   const between: number[] = [];
   await inSlices(numbers.length, pause, (start, end) =>
-    tally(window, numbers.subarray(start, end), 1, between),
+    countInto(bracket, numbers.subarray(start, end), 1, between),
   );
-  return { ...window, between: Float64Array.from(between).sort() };
+  return { ...bracket, between: Float64Array.from(between).sort() };
 }
 
-function adjustWindow(old: Window, removed: Float64Array, added: Float64Array): Window {
-  const window = { ...old };
-  const gone: number[] = [];
-  const come: number[] = [];
-  tally(window, removed, -1, gone);
-  tally(window, added, 1, come);
-  if (gone.length + come.length === 0) return window;
-  gone.sort((a, b) => a - b);
+function adjustBracket(old: Bracket, removed: Float64Array, added: Float64Array): Bracket {
+  const bracket = { ...old };
+  const removedBetween: number[] = [];
+  const between: number[] = [];
+  countInto(bracket, removed, -1, removedBetween);
+  countInto(bracket, added, 1, between);
+  if (removedBetween.length + between.length === 0) return bracket;
+  removedBetween.sort((a, b) => a - b);
   let next = 0;
   for (const value of old.between) {
-    if (value === gone[next]) next++;
-    else come.push(value);
+    if (value === removedBetween[next]) next++;
+    else between.push(value);
   }
-  return { ...window, between: Float64Array.from(come).sort() };
+  return { ...bracket, between: Float64Array.from(between).sort() };
 }
 
-/** The value at this index of the sorted column, if the window holds it. */
-function valueIn(window: Window, index: number): number | undefined {
-  if (index < window.belowLow || index >= window.upToHigh) return undefined;
-  return index < window.upToLow ? window.low : (window.between[index - window.upToLow] ?? window.high);
+/** The value at this index of the sorted column, if the bracket holds it. */
+function valueIn(bracket: Bracket, index: number): number | undefined {
+  if (index < bracket.belowLow || index >= bracket.upToHigh) return undefined;
+  return index < bracket.upToLow ? bracket.low : (bracket.between[index - bracket.upToLow] ?? bracket.high);
 }
 
 function sortedSample(numbers: Float64Array): Float64Array {
@@ -78,19 +78,19 @@ function sortedSample(numbers: Float64Array): Float64Array {
 export class OrderStatistics {
   constructor(
     private readonly numbers: Float64Array,
-    /** By what each was made for. */
-    private readonly windows: Map<string, Window> = new Map(),
+    /** Keyed by the statistic that each was made for. */
+    private readonly brackets: Map<string, Bracket> = new Map(),
   ) {}
 
-  /** For the column that results from taking some values out of this one and putting others in. */
-  after(numbers: Float64Array, removed: Float64Array, added: Float64Array): OrderStatistics {
-    const windows = new Map(this.windows);
-    for (const [name, window] of windows) windows.set(name, adjustWindow(window, removed, added));
-    return new OrderStatistics(numbers, windows);
+  /** The statistics of `numbers`, which is this column with some values removed and others added. */
+  patched(numbers: Float64Array, removed: Float64Array, added: Float64Array): OrderStatistics {
+    const brackets = new Map(this.brackets);
+    for (const [name, bracket] of brackets) brackets.set(name, adjustBracket(bracket, removed, added));
+    return new OrderStatistics(numbers, brackets);
   }
 
-  /** Nothing for a column with no finite value. */
-  async summarise(pause: Pause): Promise<Summary | undefined> {
+  /** Undefined for a column with no finite value. */
+  async summarize(pause: Pause): Promise<Summary | undefined> {
     const first = (await this.countsAt(-Number.MAX_VALUE, pause)).belowLow;
     const end = (await this.countsAt(Number.MAX_VALUE, pause)).upToLow;
     const firstPositive = (await this.countsAt(0, pause)).upToLow;
@@ -98,7 +98,7 @@ export class OrderStatistics {
 
     const valueAt = (name: string, index: number): Promise<number> =>
       this.select(name, index, (index - first) / (end - first), pause);
-    const [low, median, high] = QUANTILES.map((share) => first + Math.ceil(share * (end - first)) - 1);
+    const [low, median, high] = QUANTILES.map((fraction) => first + Math.ceil(fraction * (end - first)) - 1);
     return {
       min: await valueAt("min", first),
       low: await valueAt("low", low),
@@ -109,26 +109,27 @@ export class OrderStatistics {
     };
   }
 
-  private async countsAt(value: number, pause: Pause): Promise<Window> {
-    const window = this.windows.get(String(value)) ?? (await fillWindow(this.numbers, value, value, pause));
-    this.windows.set(String(value), window);
-    return window;
+  private async countsAt(value: number, pause: Pause): Promise<Bracket> {
+    const bracket =
+      this.brackets.get(String(value)) ?? (await fillBracket(this.numbers, value, value, pause));
+    this.brackets.set(String(value), bracket);
+    return bracket;
   }
 
-  /** `share` is how far through the finite values the index lies. */
-  private async select(name: string, index: number, share: number, pause: Pause): Promise<number> {
+  /** The value at `index` of the sorted column. `fraction` is that index's quantile among the finite values. */
+  private async select(name: string, index: number, fraction: number, pause: Pause): Promise<number> {
     let sample: Float64Array | undefined;
-    // The first window nearly always holds the value, and the widest holds every finite one.
+    // The first bracket nearly always holds the value. The loop ends, since the widest holds every finite one.
     for (let margin = SAMPLE_MARGIN; ; margin *= 4) {
-      for (const window of this.windows.values()) {
-        const value = valueIn(window, index);
+      for (const bracket of this.brackets.values()) {
+        const value = valueIn(bracket, index);
         if (value !== undefined) return value;
       }
       sample ??= sortedSample(this.numbers);
-      const middle = Math.floor(share * sample.length);
+      const middle = Math.floor(fraction * sample.length);
       const low = sample[middle - margin] ?? -Number.MAX_VALUE;
       const high = sample[middle + margin] ?? Number.MAX_VALUE;
-      this.windows.set(name, await fillWindow(this.numbers, low, high, pause));
+      this.brackets.set(name, await fillBracket(this.numbers, low, high, pause));
     }
   }
 }

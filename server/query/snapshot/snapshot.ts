@@ -1,59 +1,62 @@
-// A layer's rows as typed arrays, sorted along the Z-order curve so that every tile and cell is one run of rows.
+// A layer's rows in memory, as one typed array for each column, sorted in Z-order. See docs/snapshot.md.
+import { defaultFacetFields } from "../../../core/fields/roles.js";
+import { readsAsNumber } from "../../../core/fields/types.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
-import { readsAsNumber } from "../rows/field-values.js";
-import { canHaveFacet } from "../rows/statistics.js";
+import type { Pause } from "../rows/slices.js";
 import type { OrderStatistics } from "./order-statistics.js";
 import type { Dictionary, TextHeap } from "./texts.js";
 
-export type RowArray = Float64Array | Uint32Array | Uint16Array;
+type Column = Float64Array | Uint32Array | Uint16Array;
 
-/** Every array has one entry for each row. The maps go by field name. */
-export interface Rows {
-  /** On the curve. Rows with no point come last. */
-  places: Float64Array;
+/** Every array has one entry for each row. The maps are keyed by field name, except for `texts`. */
+export interface Columns {
+  /** The sort key. Rows with no point come last. */
+  mortonCodes: Float64Array;
   /** In world units. */
   xs: Uint32Array;
   ys: Uint32Array;
-  /** The key where that is an integer, and otherwise a hash of it. */
+  /** The key if that is an integer, and otherwise a hash of it. */
   ids: Float64Array;
-  /** A null is NaN. PostgreSQL's own NaN is infinity here, since it compares as the greatest of numbers. */
+  /** Null is stored as NaN. PostgreSQL's NaN is stored as infinity, since it sorts above every number. */
   numbers: Map<string, Float64Array>;
-  /** The bin of each number, for the fields that a request has needed it of. */
+  /** The histogram bin of each number, computed when a request first needs it. */
   bins: Map<string, Uint16Array>;
-  /** Into the field's dictionary. */
+  /** Dictionary codes. */
   codes: Map<string, Uint16Array>;
-  /** Into the heap, for the title and for a key that is no integer. These go by column. */
+  /** Heap addresses of the title and of a key that is not an integer, keyed by column name. */
   texts: Map<string, Uint32Array>;
 }
 
-/** What rows refer to. It only grows, so a snapshot shares it with the ones patched from it. */
+/** What the columns refer to. It is append-only, so a snapshot shares it with those patched from it. */
 export interface Lookups {
   dictionaries: Map<string, Dictionary>;
   heap: TextHeap;
-  /** Fields with a value that has more digits than a double. */
+  /** The fields that have a value with more digits than a double holds. */
   inexact: Set<string>;
 }
 
-/** Its rows never change: an edit makes a new snapshot. */
-export interface Snapshot extends Rows {
-  /** Tells it from every other snapshot in this process, which may have the same rows in another order. */
+/** Its rows are immutable: an edit makes a new snapshot. */
+export interface Snapshot extends Columns {
+  /** Unique in this process, for cache keys: two snapshots may hold the same rows in different orders. */
   serial: number;
   layer: Layer;
-  /** The last logged change that it holds. */
+  /** The last logged change that it includes. */
   revision: number;
-  /** How many rows were patched since the table was read whole. */
+  /** How many rows have been patched since the whole table was read. */
   patchedRows: number;
   lookups: Lookups;
-  /** For each of `numbers`. */
-  orders: Map<string, OrderStatistics>;
-  /** What each of `bins` was made with. */
+  /** One for each of `numbers`. */
+  orderStatistics: Map<string, OrderStatistics>;
+  /** The thresholds that each of `bins` was computed with. */
   thresholds: Map<string, readonly number[]>;
 }
 
 /** The layer is of a kind or size that no snapshot can hold. The message goes to the log. */
-export class SnapshotRefusal extends Error {
-  override name = "SnapshotRefusal";
+export class UnsupportedLayerError extends Error {
+  override name = "UnsupportedLayerError";
 }
+
+const VALUES_COPIED_PER_PAUSE = 1000;
 
 let lastSerial = 0;
 
@@ -61,50 +64,62 @@ export function nextSerial(): number {
   return ++lastSerial;
 }
 
-/** PostGIS answers for the other fields, which the page never asks about. */
-export function heldFields(layer: Layer): Field[] {
-  return layer.fields.filter((field) => canHaveFacet(field) && !field.axis);
-}
-
-export function heldTitle(layer: Layer): Field | undefined {
+/** A snapshot holds the default facet fields, and this one. PostGIS answers for the other fields. */
+export function heldTitleField(layer: Layer): Field | undefined {
   const title = layer.fields.find((field) => field.name === layer.titleField);
   return title && layer.geometry.kind === "point" && !readsAsNumber(title) ? title : undefined;
 }
 
-/** Includes the bins, the order statistics and the index of ids, which are made when first needed. */
+/** Includes the bins, the order statistics and the id index, although they are only made on first use. */
 export function snapshotBytes(layer: Layer, rows: number, lookups?: Lookups): number {
-  const fields = heldFields(layer).reduce((sum, field) => sum + (readsAsNumber(field) ? 11 : 2), 0);
-  const texts = (heldTitle(layer) ? 4 : 0) + (layer.key?.integer ? 0 : 4);
+  const fields = defaultFacetFields(layer.fields).reduce(
+    (sum, field) => sum + (readsAsNumber(field) ? 11 : 2),
+    0,
+  );
+  const texts = (heldTitleField(layer) ? 4 : 0) + (layer.key?.integer ? 0 : 4);
   const dictionaries = [...(lookups?.dictionaries.values() ?? [])];
   const shared = dictionaries.reduce((sum, { bytes }) => sum + bytes, lookups?.heap.bytes ?? 0);
   return rows * (24 + 6 + fields + texts) + shared;
 }
 
-export function arrayLike<Values extends RowArray>(model: Values, length: number): Values {
+export function arrayLike<Values extends Column>(model: Values, length: number): Values {
   return new (model.constructor as new (length: number) => Values)(length);
 }
 
-/** Makes each array of the result from that same array of every part. One that some part lacks is left out. */
-export async function combineRows(
-  parts: readonly Rows[],
-  combine: <Values extends RowArray>(arrays: Values[]) => Promise<Values>,
-): Promise<Rows> {
-  async function combineMaps<Values extends RowArray>(
+/** There must be at least one part. */
+export async function concatenate<Values extends Column>(parts: Values[], pause: Pause): Promise<Values> {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  const whole = arrayLike(parts[0], length);
+  let filled = 0;
+  let pausedAt = 0;
+  for (const part of parts) {
+    whole.set(part, filled);
+    filled += part.length;
+    if (filled < length && filled - pausedAt < VALUES_COPIED_PER_PAUSE) continue;
+    pausedAt = filled;
+    await pause();
+  }
+  return whole;
+}
+
+/** Makes each column of the result from that column of every part. A column that any part lacks is left out. */
+export async function combineColumns(
+  parts: readonly Columns[],
+  combine: <Values extends Column>(arrays: Values[]) => Promise<Values>,
+): Promise<Columns> {
+  async function combineMaps<Values extends Column>(
     maps: Map<string, Values>[],
   ): Promise<Map<string, Values>> {
     const combined = new Map<string, Values>();
     for (const name of [...maps[0].keys()]) {
-      const arrays = maps.flatMap((map) => {
-        const values = map.get(name);
-        return values ? [values] : [];
-      });
-      if (arrays.length === maps.length) combined.set(name, await combine(arrays));
+      const arrays = maps.map((map) => map.get(name));
+      if (arrays.every((array) => array !== undefined)) combined.set(name, await combine(arrays));
     }
     return combined;
   }
 
   return {
-    places: await combine(parts.map((part) => part.places)),
+    mortonCodes: await combine(parts.map((part) => part.mortonCodes)),
     xs: await combine(parts.map((part) => part.xs)),
     ys: await combine(parts.map((part) => part.ys)),
     ids: await combine(parts.map((part) => part.ids)),

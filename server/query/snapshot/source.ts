@@ -1,12 +1,14 @@
-// Answers from a snapshot. Each term of a filter becomes a cached bitmap, so moving one slider scans one column.
+// The row source that reads a snapshot. Each term of a filter becomes a cached bitmap, so moving one slider scans
+// only one column. See docs/snapshot.md.
 
+import { defaultFacetFields } from "../../../core/fields/roles.js";
+import type { TileAddress } from "../../../core/geo/tile-address.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import type { Session } from "../../database/database.js";
-import { cellsBytes, type SinglePoint, type TileCells } from "../rows/cells.js";
+import { CELL, type CellRef, cellsBytes, type PointAttributes, type TileCells } from "../rows/cells.js";
 import { filterKey, type RowSource, type TileQuery, tileKey } from "../rows/row-source.js";
-import type { SharedCache } from "../rows/shared-cache.js";
+import type { Job, SharedCache } from "../rows/shared-cache.js";
 import { createPause, takeTurn } from "../rows/slices.js";
-import type { TileAddress } from "../rows/space.js";
 import {
   categoryStatistics,
   classCount,
@@ -16,12 +18,12 @@ import {
   statisticsBytes,
 } from "../rows/statistics.js";
 import type { Term } from "../terms/term.js";
-import { addRun, type Bitmap, countRows, emptyBitmap, intersect } from "./bitmap.js";
+import { addRange, type Bitmap, countRows, emptyBitmap, intersect } from "./bitmap.js";
 import { sumCells } from "./cells.js";
 import { type Classes, countCodes, prepareClasses } from "./counts.js";
-import { readSingles } from "./singles.js";
-import { heldFields, type Snapshot } from "./snapshot.js";
-import { termRows } from "./term-rows.js";
+import { readPoints } from "./points.js";
+import type { Snapshot } from "./snapshot.js";
+import { termBitmap } from "./term-bitmap.js";
 import { DICTIONARY_CAPACITY } from "./texts.js";
 
 export class SnapshotSource implements RowSource {
@@ -35,35 +37,30 @@ export class SnapshotSource implements RowSource {
     private readonly fallback: RowSource,
   ) {}
 
-  /** The rows that meet all of the terms. */
-  rows(terms: readonly Term[], asker: AbortSignal): Promise<Bitmap> {
+  /** The rows that match all of the terms. */
+  rows(terms: readonly Term[], requestSignal: AbortSignal): Promise<Bitmap> {
     const { snapshot, database } = this;
-    const run = async (signal: AbortSignal): Promise<Bitmap> => {
+    return this.cached(`rows ${filterKey(terms)}`, requestSignal, async (signal) => {
       if (terms.length === 1)
-        return termRows({ database, layer: snapshot.layer, signal }, snapshot, terms[0]);
+        return termBitmap({ database, layer: snapshot.layer, signal }, snapshot, terms[0]);
       if (terms.length > 1)
         return intersect(await Promise.all(terms.map((term) => this.rows([term], signal))));
       const all = emptyBitmap(snapshot.ids.length);
-      addRun(all, 0, snapshot.ids.length);
+      addRange(all, 0, snapshot.ids.length);
       return all;
-    };
-    const key = `${snapshot.serial} rows ${filterKey(terms)}`;
-    return this.cache.get(asker, { key, run, bytes: (rows) => rows.byteLength });
+    });
   }
 
-  async statistics(field: Field, asker: AbortSignal): Promise<Statistics | undefined> {
-    const { snapshot } = this;
-    if (!this.holds(field)) {
-      // A field whose dictionary overflowed has too many values, unless edits may since have removed enough.
-      const overflowed = heldFields(snapshot.layer).some(({ name }) => name === field.name);
-      if (overflowed && DICTIONARY_CAPACITY - snapshot.patchedRows > MAX_CATEGORY_VALUES) return undefined;
-      return this.fallback.statistics(field, asker);
+  async statistics(field: Field, signal: AbortSignal): Promise<Statistics | undefined> {
+    const { layer, patchedRows } = this.snapshot;
+    if (this.holds(field)) {
+      const run = (jobSignal: AbortSignal) => this.computeStatistics(field, jobSignal);
+      return this.cached(`statistics ${field.name}`, signal, run, statisticsBytes);
     }
-    return this.cache.get(asker, {
-      key: `${snapshot.serial} statistics ${field.name}`,
-      run: (signal) => this.takeStatistics(field, signal),
-      bytes: statisticsBytes,
-    });
+    // A field whose dictionary overflowed has too many values, unless edits may since have removed enough.
+    const overflowed = defaultFacetFields(layer.fields).some(({ name }) => name === field.name);
+    if (overflowed && DICTIONARY_CAPACITY - patchedRows > MAX_CATEGORY_VALUES) return undefined;
+    return this.fallback.statistics(field, signal);
   }
 
   async count(terms: readonly Term[], signal: AbortSignal): Promise<number> {
@@ -73,45 +70,52 @@ export class SnapshotSource implements RowSource {
   async countClasses(
     statistics: Statistics,
     terms: readonly Term[],
-    asker: AbortSignal,
+    signal: AbortSignal,
   ): Promise<Uint32Array> {
-    const classes = await this.classes(statistics, asker);
-    if (!classes) return this.fallback.countClasses(statistics, terms, asker);
-    const { codes, classOfCode } = classes;
-    const run = async (signal: AbortSignal): Promise<Uint32Array> => {
-      const rows = await this.rows(terms, signal);
-      await takeTurn(signal);
-      const byCode = await countCodes(codes, classOfCode.length, rows, createPause(signal));
+    if (!this.holds(statistics.field)) return this.fallback.countClasses(statistics, terms, signal);
+    const { codes, classOfCode } = await this.classes(statistics, signal);
+    const key = `counts ${JSON.stringify(statistics.field.name)} ${filterKey(terms)}`;
+    return this.cached(key, signal, async (jobSignal) => {
+      const rows = await this.rows(terms, jobSignal);
+      await takeTurn(jobSignal);
+      const byCode = await countCodes(codes, classOfCode.length, rows, createPause(jobSignal));
       const counts = new Uint32Array(classCount(statistics) + 1);
       for (let code = 0; code < byCode.length; code++) counts[classOfCode[code]] += byCode[code];
       return counts;
-    };
-    const key = `${this.snapshot.serial} counts ${JSON.stringify(statistics.field.name)} ${filterKey(terms)}`;
-    return this.cache.get(asker, { key, run, bytes: (counts) => counts.byteLength });
+    });
   }
 
-  cells(tile: TileAddress, query: TileQuery, asker: AbortSignal): Promise<TileCells> {
-    const { terms, tallied } = query;
-    if (tallied && !this.holds(tallied.field)) return this.fallback.cells(tile, query, asker);
-    const run = async (signal: AbortSignal): Promise<TileCells> => {
-      const classes = tallied && (await this.classes(tallied, signal));
-      const rows = await this.rows(terms, signal);
-      await takeTurn(signal);
+  cells(tile: TileAddress, query: TileQuery, signal: AbortSignal): Promise<TileCells> {
+    const { terms, clusterBy } = query;
+    if (clusterBy && !this.holds(clusterBy.field)) return this.fallback.cells(tile, query, signal);
+    const run = async (jobSignal: AbortSignal): Promise<TileCells> => {
+      const classes = clusterBy && (await this.classes(clusterBy, jobSignal));
+      const rows = await this.rows(terms, jobSignal);
+      await takeTurn(jobSignal);
       return sumCells(this.snapshot, rows, tile, classes);
     };
-    const key = `${this.snapshot.serial} cells ${tileKey(tile, { terms, tallied, fields: [] })}`;
-    return this.cache.get(asker, { key, run, bytes: cellsBytes });
+    return this.cached(`cells ${tileKey(tile, { terms, clusterBy, fields: [] })}`, signal, run, cellsBytes);
   }
 
-  singles(
-    members: readonly { cells: TileCells; member: number }[],
+  points(
+    refs: readonly CellRef[],
     fields: readonly Field[],
     signal: AbortSignal,
-  ): Promise<SinglePoint[]> {
-    if (members[0]?.cells.singles) return this.fallback.singles(members, fields, signal);
+  ): Promise<PointAttributes[]> {
+    // Cells that came from the fallback carry their own points.
+    if (refs[0]?.cells.points) return this.fallback.points(refs, fields, signal);
     const { snapshot, database } = this;
-    const rows = members.map(({ member }) => member);
-    return readSingles({ database, layer: snapshot.layer, signal }, snapshot, rows, fields);
+    const rows = refs.map(({ cells, at }) => cells.records[at + CELL.point]);
+    return readPoints({ database, layer: snapshot.layer, signal }, snapshot, rows, fields);
+  }
+
+  private cached<T>(
+    key: string,
+    signal: AbortSignal,
+    run: Job<T>["run"],
+    bytes?: Job<T>["bytes"],
+  ): Promise<T> {
+    return this.cache.get(signal, { key: `${this.snapshot.serial} ${key}`, run, bytes });
   }
 
   private holds({ name }: Field): boolean {
@@ -119,24 +123,22 @@ export class SnapshotSource implements RowSource {
     return numbers.has(name) || (codes.has(name) && lookups.dictionaries.has(name));
   }
 
-  private async classes(statistics: Statistics, asker: AbortSignal): Promise<Classes | undefined> {
+  /** The snapshot must hold the field. */
+  private async classes(statistics: Statistics, signal: AbortSignal): Promise<Classes> {
     const { snapshot } = this;
     const { name } = statistics.field;
-    if (!this.holds(statistics.field)) return undefined;
     // The codes stay out of the cache, where they would outlive their snapshot.
-    const classOfCode = await this.cache.get(asker, {
-      key: `${snapshot.serial} classes ${name}`,
-      run: (signal) => prepareClasses(snapshot, statistics, createPause(signal)),
-      bytes: (classes) => classes.byteLength,
-    });
+    const classOfCode = await this.cached(`classes ${name}`, signal, (jobSignal) =>
+      prepareClasses(snapshot, statistics, createPause(jobSignal)),
+    );
     return { codes: (snapshot.codes.get(name) ?? snapshot.bins.get(name)) as Uint16Array, classOfCode };
   }
 
-  private async takeStatistics(field: Field, signal: AbortSignal): Promise<Statistics | undefined> {
-    const { layer, orders, codes, lookups } = this.snapshot;
+  private async computeStatistics(field: Field, signal: AbortSignal): Promise<Statistics | undefined> {
+    const { layer, orderStatistics, codes, lookups } = this.snapshot;
     const pause = createPause(signal);
-    const order = orders.get(field.name);
-    if (order) return rangeStatistics(field, await order.summarise(pause));
+    const ofNumbers = orderStatistics.get(field.name);
+    if (ofNumbers) return rangeStatistics(field, await ofNumbers.summarize(pause));
     const values = lookups.dictionaries.get(field.name)?.values ?? [];
     const all = await this.rows([], signal);
     const byCode = await countCodes(codes.get(field.name) as Uint16Array, values.length, all, pause);

@@ -1,23 +1,22 @@
-// Decides when snapshots are built, patched and dropped.
+// Decides when snapshots are built, patched and evicted. See docs/snapshot.md.
 import { errorMessage } from "../../../core/errors.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
-import type { LayerQuerying } from "../postgis/counts.js";
+import type { QueryContext } from "../postgis/context.js";
 import type { QueryHost } from "../rows/host.js";
-import { MIB } from "./budget.js";
 import { buildSnapshot } from "./build.js";
 import { patchSnapshot } from "./patch.js";
-import { type Snapshot, SnapshotRefusal, snapshotBytes } from "./snapshot.js";
+import { type Snapshot, snapshotBytes, UnsupportedLayerError } from "./snapshot.js";
 
 /** Reading a layer this small takes less time than answering one view of it with SQL, so requests wait for it. */
 const MAX_ROWS_WAITED_FOR = 20_000;
-/** On the embedded engine the SQL would also take turns with the reading, and slow both. */
+/** The embedded engine runs one statement at a time, so answering with SQL there would also slow the build. */
 const MAX_EMBEDDED_ROWS_WAITED_FOR = 2_000_000;
-/** A snapshot that nobody has used for this long gives way to another layer's. */
+/** A snapshot that has been idle for this long may be evicted to make room for another. */
 const IDLE_MS = 60_000;
 const RETRY_AFTER_FAILURE_MS = 5000;
-const MAX_REST_MS = 60_000;
+const MAX_BACKOFF_MS = 60_000;
 
-interface Slot {
+interface Entry {
   /** See `generationOf`. */
   generation: string;
   snapshot?: Snapshot;
@@ -25,26 +24,26 @@ interface Slot {
   usedAt: number;
   building?: Promise<void>;
   patching?: Promise<void>;
-  /** Stops the slot's work when it is dropped. */
+  /** Aborts the build or patch when the entry is dropped. */
   controller: AbortController;
 }
 
-/** Keeps a layer that changes faster than it can be read from being read without end. */
-interface Rest {
+/** Exponential backoff, so that a layer that changes faster than it can be read is not rebuilt endlessly. */
+interface Backoff {
   until: number;
-  /** Builds in a row that came to nothing. */
-  wasted: number;
+  /** Consecutive builds that failed or were out of date. */
+  failures: number;
   warning?: string;
 }
 
-/** Within one generation a snapshot is either right or can be patched. */
+/** While this stays the same, a snapshot is either current or can be patched. */
 function generationOf(layer: Layer): string {
   return layer.history?.lineage ?? layer.version;
 }
 
 export class SnapshotStore {
-  private readonly slots = new Map<string, Slot>();
-  private readonly rests = new Map<string, Rest>();
+  private readonly entries = new Map<string, Entry>();
+  private readonly backoffs = new Map<string, Backoff>();
   private isClosed = false;
 
   constructor(
@@ -52,153 +51,148 @@ export class SnapshotStore {
     private readonly budgetBytes: number,
   ) {}
 
-  /** A snapshot with every change that this version of the layer has. Where there is none, one is begun. */
+  /** A snapshot that includes every change up to this version of the layer. If there is none, a build starts. */
   async current(layer: Layer): Promise<Snapshot | undefined> {
     if (this.budgetBytes === 0 || !layer.key || this.isClosed) return undefined;
-    if (this.slots.get(layer.id)?.generation !== generationOf(layer)) this.drop(layer.id);
-    const known = this.slots.get(layer.id);
+    if (this.entries.get(layer.id)?.generation !== generationOf(layer)) this.drop(layer.id);
+    const known = this.entries.get(layer.id);
     const patched = known?.snapshot && (await this.catchUp(layer, known));
     if (patched) return patched;
 
-    const slot = this.slots.get(layer.id) ?? this.begin(layer);
-    if (slot?.generation !== generationOf(layer)) return undefined;
-    slot.usedAt = performance.now();
+    const entry = this.entries.get(layer.id) ?? this.startBuild(layer);
+    if (entry?.generation !== generationOf(layer)) return undefined;
+    entry.usedAt = performance.now();
     const { engine } = await this.host.database();
-    if (layer.estimatedCount > (engine === "embedded" ? MAX_EMBEDDED_ROWS_WAITED_FOR : MAX_ROWS_WAITED_FOR)) {
-      return undefined;
-    }
-    await slot.building;
-    return this.catchUp(layer, slot);
+    const maxRows = engine === "embedded" ? MAX_EMBEDDED_ROWS_WAITED_FOR : MAX_ROWS_WAITED_FOR;
+    if (layer.estimatedCount > maxRows) return undefined;
+    await entry.building;
+    return this.catchUp(layer, entry);
   }
 
-  /** Reads the large imported layers in turn, so that their first visitors need not wait for SQL. */
+  /** Builds the snapshots of large imported layers, one at a time, before their first visitors come. */
   async warmUp(): Promise<void> {
     for (const layer of await this.host.catalogue.list()) {
       if (!layer.history || layer.estimatedCount <= MAX_ROWS_WAITED_FOR) continue;
-      if (this.budgetBytes > 0 && !this.slots.has(layer.id)) await this.begin(layer)?.building;
+      if (this.budgetBytes > 0 && !this.entries.has(layer.id)) await this.startBuild(layer)?.building;
     }
   }
 
   has(layer: Layer): boolean {
-    const slot = this.slots.get(layer.id);
-    return slot?.snapshot !== undefined && slot.generation === generationOf(layer);
+    const entry = this.entries.get(layer.id);
+    return entry?.snapshot !== undefined && entry.generation === generationOf(layer);
   }
 
   private drop(layerId: string): void {
-    const slot = this.slots.get(layerId);
-    if (!slot) return;
-    slot.controller.abort();
-    slot.snapshot = undefined;
-    this.slots.delete(layerId);
+    const entry = this.entries.get(layerId);
+    if (!entry) return;
+    entry.controller.abort();
+    entry.snapshot = undefined;
+    this.entries.delete(layerId);
   }
 
   close(): void {
     this.isClosed = true;
-    for (const layerId of this.slots.keys()) this.drop(layerId);
+    for (const layerId of this.entries.keys()) this.drop(layerId);
   }
 
-  /** Requests share a patch, and one that arrived too late for it waits for the next. */
-  private async catchUp(layer: Layer, slot: Slot): Promise<Snapshot | undefined> {
-    slot.usedAt = performance.now();
-    while (slot.snapshot && slot.snapshot.revision < (layer.history?.revision ?? 0)) {
-      slot.patching ??= this.patch(layer, slot, slot.snapshot).finally(() => {
-        slot.patching = undefined;
+  /** Concurrent requests share one patch. A request whose revision it does not reach starts another. */
+  private async catchUp(layer: Layer, entry: Entry): Promise<Snapshot | undefined> {
+    entry.usedAt = performance.now();
+    while (entry.snapshot && entry.snapshot.revision < (layer.history?.revision ?? 0)) {
+      entry.patching ??= this.patch(layer, entry, entry.snapshot).finally(() => {
+        entry.patching = undefined;
       });
-      await slot.patching;
+      await entry.patching;
     }
-    return slot.snapshot;
+    return entry.snapshot;
   }
 
-  private async querying(layer: Layer, slot: Slot): Promise<LayerQuerying> {
-    return { database: await this.host.database(), layer, signal: slot.controller.signal };
+  private async queryContext(layer: Layer, entry: Entry): Promise<QueryContext> {
+    return { database: await this.host.database(), layer, signal: entry.controller.signal };
   }
 
-  private async patch(layer: Layer, slot: Slot, old: Snapshot): Promise<void> {
+  private async patch(layer: Layer, entry: Entry, old: Snapshot): Promise<void> {
     try {
-      const snapshot = await patchSnapshot(await this.querying(layer, slot), old);
-      slot.controller.signal.throwIfAborted();
+      const snapshot = await patchSnapshot(await this.queryContext(layer, entry), old);
+      entry.controller.signal.throwIfAborted();
       if (!snapshot || snapshot.revision < (layer.history?.revision ?? 0)) return this.drop(layer.id);
-      this.claim(slot, snapshotBytes(layer, snapshot.ids.length, snapshot.lookups));
-      slot.snapshot = snapshot;
+      this.reserve(entry, snapshotBytes(layer, snapshot.ids.length, snapshot.lookups));
+      entry.snapshot = snapshot;
     } catch (error) {
-      if (slot.controller.signal.aborted) return;
+      if (entry.controller.signal.aborted) return;
       this.host.log.warn(`The snapshot of ${layer.id} is dropped: ${errorMessage(error)}`);
       this.drop(layer.id);
     }
   }
 
-  private begin(layer: Layer): Slot | undefined {
+  private startBuild(layer: Layer): Entry | undefined {
     const now = performance.now();
-    if (this.isClosed || now < (this.rests.get(layer.id)?.until ?? 0)) return undefined;
-    const slot: Slot = {
-      generation: generationOf(layer),
-      bytes: 0,
-      usedAt: now,
-      controller: new AbortController(),
-    };
-    this.slots.set(layer.id, slot);
-    slot.building = this.build(layer, slot);
-    return slot;
+    if (this.isClosed || now < (this.backoffs.get(layer.id)?.until ?? 0)) return undefined;
+    const controller = new AbortController();
+    const entry: Entry = { generation: generationOf(layer), bytes: 0, usedAt: now, controller };
+    this.entries.set(layer.id, entry);
+    entry.building = this.build(layer, entry);
+    return entry;
   }
 
-  /** Nothing where the layer changed meanwhile in a way that cannot be patched. */
-  private async readSound(layer: Layer, slot: Slot): Promise<Snapshot | undefined> {
+  /** Undefined if the layer changed during the build in a way that cannot be patched. */
+  private async readConsistent(layer: Layer, entry: Entry): Promise<Snapshot | undefined> {
     const { catalogue } = this.host;
     const present = new Set((await catalogue.list()).map(({ id }) => id));
-    for (const layerId of this.slots.keys()) if (!present.has(layerId)) this.drop(layerId);
+    for (const layerId of this.entries.keys()) if (!present.has(layerId)) this.drop(layerId);
 
-    const querying = await this.querying(layer, slot);
-    const snapshot = await buildSnapshot(querying, (bytes) => this.claim(slot, bytes));
-    if (layer.history) return patchSnapshot(querying, snapshot);
+    const context = await this.queryContext(layer, entry);
+    const snapshot = await buildSnapshot(context, (bytes) => this.reserve(entry, bytes));
+    if (layer.history) return patchSnapshot(context, snapshot);
     return (await catalogue.find(layer.id))?.version === layer.version ? snapshot : undefined;
   }
 
-  private async build(layer: Layer, slot: Slot): Promise<void> {
+  private async build(layer: Layer, entry: Entry): Promise<void> {
     const { log } = this.host;
-    const { signal } = slot.controller;
+    const { signal } = entry.controller;
     const startedAt = performance.now();
-    const rest = this.rests.get(layer.id) ?? { until: 0, wasted: 0 };
-    this.rests.set(layer.id, rest);
-    let leastRestMs = 0;
+    const backoff = this.backoffs.get(layer.id) ?? { until: 0, failures: 0 };
+    this.backoffs.set(layer.id, backoff);
+    let minDelayMs = 0;
     try {
-      const snapshot = await this.readSound(layer, slot);
+      const snapshot = await this.readConsistent(layer, entry);
       if (snapshot && !signal.aborted) {
-        slot.snapshot = snapshot;
-        this.rests.delete(layer.id);
-        const facts = { layer: layer.id, rows: snapshot.ids.length, bytes: slot.bytes };
-        const level = facts.rows > MAX_ROWS_WAITED_FOR ? "info" : "debug";
-        log[level]({ ...facts, ms: Math.round(performance.now() - startedAt) }, "snapshot ready");
+        entry.snapshot = snapshot;
+        this.backoffs.delete(layer.id);
+        const details = { layer: layer.id, rows: snapshot.ids.length, bytes: entry.bytes };
+        const level = details.rows > MAX_ROWS_WAITED_FOR ? "info" : "debug";
+        log[level]({ ...details, ms: Math.round(performance.now() - startedAt) }, "snapshot ready");
         return;
       }
     } catch (error) {
       if (!signal.aborted) {
         const warning = `${layer.id} has no snapshot, so filtering it is slower: ${errorMessage(error)}`;
-        if (warning !== rest.warning) log.warn(warning);
-        rest.warning = warning;
-        leastRestMs = error instanceof SnapshotRefusal ? MAX_REST_MS : RETRY_AFTER_FAILURE_MS;
+        if (warning !== backoff.warning) log.warn(warning);
+        backoff.warning = warning;
+        minDelayMs = error instanceof UnsupportedLayerError ? MAX_BACKOFF_MS : RETRY_AFTER_FAILURE_MS;
       }
     }
     if (!signal.aborted) this.drop(layer.id);
     const now = performance.now();
-    rest.until = now + Math.max(leastRestMs, Math.min(MAX_REST_MS, (now - startedAt) * 2 ** rest.wasted++));
+    const delayMs = Math.min(MAX_BACKOFF_MS, (now - startedAt) * 2 ** backoff.failures++);
+    backoff.until = now + Math.max(minDelayMs, delayMs);
   }
 
-  private claim(slot: Slot, bytes: number): void {
-    const others = [...this.slots].filter(([, other]) => other !== slot);
+  /** Evicts idle snapshots, least recently used first, until `bytes` fit. Throws if they cannot. */
+  private reserve(entry: Entry, bytes: number): void {
+    const others = [...this.entries].filter(([, other]) => other !== entry);
     const idleSince = performance.now() - IDLE_MS;
     let excess = others.reduce((sum, [, other]) => sum + other.bytes, bytes) - this.budgetBytes;
     const idle = others.filter(([, other]) => other.usedAt < idleSince);
     if (idle.reduce((sum, [, other]) => sum + other.bytes, 0) < excess) {
-      const budget = Math.floor(this.budgetBytes / MIB);
-      throw new SnapshotRefusal(
-        `it does not fit in the ${budget} MiB for snapshots. Raise MAPSIFT_SNAPSHOT_MIB.`,
-      );
+      const budget = `${Math.floor(this.budgetBytes / 2 ** 20)} MiB for snapshots`;
+      throw new UnsupportedLayerError(`it does not fit in the ${budget}. Raise MAPSIFT_SNAPSHOT_MIB.`);
     }
     for (const [layerId, other] of idle.sort(([, a], [, b]) => a.usedAt - b.usedAt)) {
       if (excess <= 0) break;
       excess -= other.bytes;
       this.drop(layerId);
     }
-    slot.bytes = bytes;
+    entry.bytes = bytes;
   }
 }

@@ -1,14 +1,14 @@
-// The two ways in which a snapshot holds text. In both, 0 stands for null.
+// The two ways in which a snapshot stores text. In both, the code or address 0 stands for null.
 
 export const DICTIONARY_CAPACITY = 65_535;
 
-/** For text that repeats. */
+/** Dictionary encoding, for text that repeats: each distinct value gets a 16-bit code. */
 export class Dictionary {
   readonly values: (string | null)[] = [null];
   readonly codes: Map<string | null, number> = new Map([[null, 0]]);
   bytes = 0;
 
-  /** Gives nothing once there are more values than codes. */
+  /** Returns undefined once there are more distinct values than codes. */
   encode(texts: readonly (string | null)[]): Uint16Array | undefined {
     const encoded = new Uint16Array(texts.length);
     for (let row = 0; row < texts.length; row++) {
@@ -31,7 +31,7 @@ const CHUNK_BYTES = 65_536;
 const LENGTH_BYTES = 2;
 const MAX_BYTES_PER_CHARACTER = 3;
 
-/** For text that does not repeat: UTF-8 after its length, where the garbage collector need not look. */
+/** For text that does not repeat: length-prefixed UTF-8 in buffers, which the garbage collector does not scan. */
 export class TextHeap {
   private readonly chunks: Buffer[] = [Buffer.alloc(CHUNK_BYTES)];
   private used = 1;
@@ -40,13 +40,9 @@ export class TextHeap {
     return this.chunks.length * CHUNK_BYTES;
   }
 
-  /** Gives the address of each. */
+  /** Returns the address of each text. */
   store(texts: readonly (string | null)[]): Uint32Array {
-    const addresses = new Uint32Array(texts.length);
-    texts.forEach((text, row) => {
-      if (text !== null) addresses[row] = this.append(text);
-    });
-    return addresses;
+    return new Uint32Array(texts.length).map((_, row) => this.append(texts[row]));
   }
 
   read(address: number): string | null {
@@ -56,10 +52,11 @@ export class TextHeap {
     return chunk.toString("utf8", start, start + chunk.readUInt16LE(start - LENGTH_BYTES));
   }
 
-  private append(text: string): number {
-    const room = LENGTH_BYTES + MAX_BYTES_PER_CHARACTER * text.length;
-    if (room > CHUNK_BYTES || this.bytes >= 2 ** 32) throw new RangeError("The layer has too much text.");
-    if (this.used + room > CHUNK_BYTES) {
+  private append(text: string | null): number {
+    if (text === null) return 0;
+    const maxBytes = LENGTH_BYTES + MAX_BYTES_PER_CHARACTER * text.length;
+    if (maxBytes > CHUNK_BYTES || this.bytes >= 2 ** 32) throw new RangeError("The layer has too much text.");
+    if (this.used + maxBytes > CHUNK_BYTES) {
       this.chunks.push(Buffer.alloc(CHUNK_BYTES));
       this.used = 0;
     }

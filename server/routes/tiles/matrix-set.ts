@@ -1,13 +1,13 @@
-// A tile set's grid in the terms of WMTS. Each zoom range has a matrix set of its own, since many clients
+// A tile set's grid as a WMTS TileMatrixSet. Each maximum zoom gets its own matrix set, since many clients
 // ignore a layer's limits and would ask for zooms that it lacks.
-import type { Point } from "../../../core/crs/index.js";
+import type { Point } from "../../../core/geo/extent.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
 import { gridSize, resolutionAt, type TileGrid } from "../../../tiles/grid/grid.js";
 import { STANDARD_PIXEL_METRES } from "../../http/ogc-response.js";
 import type { PublishedTileSet } from "./registry.js";
 
 const WEB_MERCATOR_QUAD = "WebMercatorQuad";
-/** People type these from memory. */
+/** Other common names of the same grid, which people type by hand. */
 const WEB_MERCATOR_NAMES = [WEB_MERCATOR_QUAD, "GoogleMapsCompatible", "EPSG:3857", "EPSG:900913"];
 
 function isWebMercatorQuad({ profile, tileSize }: TileGrid): boolean {
@@ -26,7 +26,7 @@ export function matrixSetId(set: PublishedTileSet): string {
   return `${gridName(set)}_z${set.tiles.maxZoom}`;
 }
 
-/** Any depth matches, so that saved URLs still work after the set is tiled deeper. */
+/** Any maximum zoom matches, so that saved URLs still work after the set is tiled deeper. */
 export function isMatrixSetOf(set: PublishedTileSet, id: string): boolean {
   const name = id.replace(/_z\d+$/, "");
   return name === gridName(set) || (isWebMercatorQuad(set.tiles.grid) && WEB_MERCATOR_NAMES.includes(name));

@@ -1,18 +1,18 @@
-// The tile sets in DATA/tiles, followed as they come, change and go. Nothing is watched: a set is checked when it
-// is used, which also works on a network drive. A name in a request is only ever compared with the listing.
+// The tile sets in DATA/tiles. There is no file watcher: a set is checked for changes when it is used, which also
+// works on a network drive. A name from a request is only looked up in the folder's listing, never put in a path.
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorMessage } from "../../../core/errors.js";
 import type { LonLatBounds } from "../../../core/geo/extent.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import { MANIFEST, namesIn } from "../../../tiles/stores/folder/layout.js";
 import { openTileSet, revisionOf } from "../../../tiles/stores/open.js";
 import { lonLatBounds, storeKindOf, type TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
 import type { ServerContext } from "../../http/context.js";
 import { HttpProblem } from "../../http/problem.js";
 
-/** Replacing a folder takes two renames, and between them it is not there. */
+/** Replacing a folder takes two renames, and it does not exist between them. */
 const SWAP_WAIT_MS = 100;
 /** Reads of a replaced archive may still be under way. */
 const CLOSE_DELAY_MS = 30_000;
@@ -22,10 +22,10 @@ export interface PublishedTileSet {
   readonly name: string;
   readonly path: string;
   readonly tiles: TileSet;
-  /** As the settings have them now, or else the set's own. */
+  /** From the current settings, or else the set's own. */
   readonly title: string;
   readonly attribution?: string;
-  /** Absent for a plain scan, which has no place on the Earth. */
+  /** Absent for a plain scan, which is not georeferenced. */
   readonly lonLatBounds?: LonLatBounds;
   /** Changes when the set is tiled again, and is the same on every server that shares the files. */
   readonly version: string;
@@ -42,7 +42,7 @@ interface Entry {
   failure?: { at: number; message: string };
 }
 
-/** The folder's own time shows a zoom that gdal2tiles has added since it wrote its description. */
+/** Includes the folder's mtime, which reveals a zoom that gdal2tiles added after it wrote its metadata. */
 function versionOf(path: string): string | undefined {
   try {
     return `${revisionOf(path)}-${Math.round(statSync(path).mtimeMs).toString(36)}`;
@@ -51,12 +51,12 @@ function versionOf(path: string): string | undefined {
   }
 }
 
-/** Requests that arrive together share one look at the disk. */
-function oncePerTurn<Result>(look: () => Result): () => Result {
+/** Memoises for one iteration of the event loop, so that requests that arrive together share one disk check. */
+function oncePerTick<Result>(compute: () => Result): () => Result {
   let known: { result: Result } | undefined;
   return () => {
     if (!known) {
-      known = { result: look() };
+      known = { result: compute() };
       setImmediate(() => {
         known = undefined;
       });
@@ -65,7 +65,7 @@ function oncePerTurn<Result>(look: () => Result): () => Result {
   };
 }
 
-/** An archive goes by its name without the ending, unless another set has that name. */
+/** Paths by name. An archive is named without its extension, unless another set has that name. */
 function scan(folder: string): Map<string, string> {
   const fileNames = namesIn(folder).filter((fileName) => !fileName.startsWith("."));
   const paths = new Map<string, string>();
@@ -105,7 +105,7 @@ export class TileSetRegistry {
   async require(name: string): Promise<PublishedTileSet> {
     const set = await this.find(name);
     if (set) return set;
-    throw new HttpProblem(404, `There is no tile set ${quoted(name)}. /tms/1.0.0/ lists them.`);
+    throw new HttpProblem(404, `There is no tile set ${quote(name)}. /tms/1.0.0/ lists them.`);
   }
 
   async close(): Promise<void> {
@@ -122,8 +122,8 @@ export class TileSetRegistry {
     }
     const version = path && versionOf(path);
     const known = this.entries.get(name);
-    const isDueAgain = known?.failure && performance.now() - known.failure.at > RETRY_OPEN_MS;
-    if (known && known.path === path && known.version === version && !isDueAgain) return known.opening;
+    const shouldRetry = known?.failure && performance.now() - known.failure.at > RETRY_OPEN_MS;
+    if (known && known.path === path && known.version === version && !shouldRetry) return known.opening;
 
     this.entries.delete(name);
     const closeOld = (): unknown => known?.opening.then((old) => old?.tiles.close()).catch(() => undefined);
@@ -135,11 +135,8 @@ export class TileSetRegistry {
     return entry.opening;
   }
 
-  private async open(
-    name: string,
-    entry: Entry,
-    earlierFailure?: string,
-  ): Promise<PublishedTileSet | undefined> {
+  /** `logged` is the previous failure, which is not logged again. */
+  private async open(name: string, entry: Entry, logged?: string): Promise<PublishedTileSet | undefined> {
     const { path, version } = entry;
     const { log, settings } = this.context;
     try {
@@ -157,11 +154,11 @@ export class TileSetRegistry {
         },
         lonLatBounds: tiles.grid.crs.proj === "" ? undefined : lonLatBounds(tiles),
         changesInPlace: tiles.kind === "folder" && !existsSync(join(path, MANIFEST)),
-        isCurrent: oncePerTurn(() => versionOf(path) === version),
+        isCurrent: oncePerTick(() => versionOf(path) === version),
       };
     } catch (error) {
       entry.failure = { at: performance.now(), message: errorMessage(error) };
-      if (entry.failure.message !== earlierFailure) log.warn(`Not published: ${entry.failure.message}`);
+      if (entry.failure.message !== logged) log.warn(`Not published: ${entry.failure.message}`);
     }
     return entry.opened;
   }

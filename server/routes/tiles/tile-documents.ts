@@ -1,5 +1,5 @@
 // The documents that describe tile sets: those of TMS 1.0.0, and TileJSON.
-import { Router } from "express";
+import { type Request, type Response, Router } from "express";
 import { crsIdentifier } from "../../../core/crs/crs.js";
 import { siteTitle } from "../../../core/settings/site-title.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
@@ -32,7 +32,7 @@ function serviceXml(context: ServerContext, base: string, sets: PublishedTileSet
 </TileMapService>`;
 }
 
-/** GDAL ignores Origin: it counts tiles from the corner of BoundingBox, and needs every order from 0. */
+/** GDAL ignores Origin and counts tiles from the corner of BoundingBox. It also needs a TileSet for every zoom. */
 function tileMapXml(base: string, set: PublishedTileSet): Markup {
   const { grid, format, maxZoom } = set.tiles;
   const { extension, mediaType } = IMAGE_FORMATS[format];
@@ -77,20 +77,20 @@ function tileJson(base: string, set: PublishedTileSet): object {
 
 export function tileDocumentRoutes(context: ServerContext, tileSets: TileSetRegistry): Router {
   const router = Router();
-  const document = (root: Markup): string => `${XML_DECLARATION}\n${root}\n`;
+  const sendXml = (request: Request, response: Response, root: Markup): Promise<void> =>
+    sendBody(request, response, XML_TYPE, `${XML_DECLARATION}\n${root}\n`);
 
   router.get("/tms", (request, response) => {
     const href = `${context.baseUrl(request)}/tms/1.0.0/`;
     const root = markup`<Services><TileMapService title="${siteTitle(context.settings())}" version="1.0.0" href="${href}"/></Services>`;
-    return sendBody(request, response, XML_TYPE, document(root));
+    return sendXml(request, response, root);
   });
   router.get("/tms/1.0.0", async (request, response) => {
-    const root = serviceXml(context, context.baseUrl(request), await tileSets.list());
-    await sendBody(request, response, XML_TYPE, document(root));
+    await sendXml(request, response, serviceXml(context, context.baseUrl(request), await tileSets.list()));
   });
   router.get("/tms/1.0.0/:name{/tilemapresource.xml}", async (request, response) => {
     const root = tileMapXml(context.baseUrl(request), await tileSets.require(request.params.name));
-    await sendBody(request, response, XML_TYPE, document(root));
+    await sendXml(request, response, root);
   });
   router.get("/xyz/:name.json", async (request, response) => {
     const description = tileJson(context.baseUrl(request), await tileSets.require(request.params.name));

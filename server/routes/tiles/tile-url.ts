@@ -1,4 +1,4 @@
-// The URLs of single tiles, as they are read and as they are advertised.
+// Parses the URLs of imagery tiles, and writes their templates.
 import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
 import type { PublishedTileSet } from "./registry.js";
 
@@ -19,7 +19,7 @@ export interface TileRequest {
   version?: string;
 }
 
-/** A malformed escape is left as it is, and then names nothing. */
+/** A malformed escape is left as it is, and then matches no tile set. */
 function decodeSegment(segment: string): string {
   try {
     return segment.includes("%") ? decodeURIComponent(segment) : segment;
@@ -33,35 +33,20 @@ export function parseTileUrl(url: string): TileRequest | undefined {
   if (plain) {
     const [, root, name, z, x, row, extension, version] = plain;
     const service = root === "xyz" ? "xyz" : "tms";
-    return {
-      service,
-      name: decodeSegment(name),
-      z: Number(z),
-      x: Number(x),
-      row: Number(row),
-      extension,
-      version,
-    };
+    return { service, name: decodeSegment(name), z: +z, x: +x, row: +row, extension, version };
   }
   const wmts = WMTS.exec(url);
   if (!wmts) return undefined;
-  const [, name, matrixSet, z, row, x, extension, version] = wmts;
-  const place = { z: Number(z), x: Number(x), row: Number(row) };
-  return {
-    service: "wmts",
-    name: decodeSegment(name),
-    matrixSet: decodeSegment(matrixSet),
-    ...place,
-    extension,
-    version,
-  };
+  const [, , , z, row, x, extension, version] = wmts;
+  const [name, matrixSet] = [decodeSegment(wmts[1]), decodeSegment(wmts[2])];
+  return { service: "wmts", name, matrixSet, z: +z, x: +x, row: +row, extension, version };
 }
 
 function extensionOf(set: PublishedTileSet): string {
   return IMAGE_FORMATS[set.tiles.format].extension;
 }
 
-/** These three are relative to the site's root. */
+/** This path and the templates below are relative to the site's root. */
 export function tileMapPath(set: PublishedTileSet): string {
   return `tms/1.0.0/${encodeURIComponent(set.name)}`;
 }

@@ -1,95 +1,92 @@
-// Settles groups into clusters that do not overlap. Seeds stand well apart, but a group's centre can drift
-// towards its neighbour's. Merging looks 84 pixels far and sizing 40, which with the buffer of 20 uses up the
-// 144 pixels around a tile in which groups are exact.
-import type { TileCells } from "../../query/rows/cells.js";
-import { TILE_PIXELS, TILE_UNITS, type TileAddress, UNITS_PER_PIXEL } from "../../query/rows/space.js";
-import { type Group, groupCells } from "./seeds.js";
+// Resolves collisions, so that no two circles overlap. Leaders are far apart, but a group's centroid can drift
+// towards its neighbour's. Merging depends on groups up to 84 pixels away and shrinking on 40 more, which with the
+// tile's buffer of 20 uses up the 144 pixels in which groups are exact. See docs/clustering.md.
+import type { TileAddress } from "../../../core/geo/tile-address.js";
+import { TILE_UNITS, UNITS_PER_PIXEL } from "../../query/rows/space.js";
+import { type Group, groupCells, type TileWindow } from "./leader-clustering.js";
 
 const POINT_RADIUS = 6;
 const MAX_RADIUS = 20;
-/** Clusters merge rather than shrink below this. */
-const ROOMY_RADIUS = 14;
+/** Clusters merge if they would overlap even at this radius. */
+const MERGE_RADIUS = 14;
 /** Allows for centres being rounded to tile units. */
 const GAP_PIXELS = 0.25;
 
-export interface Cluster {
-  count: number;
-  /** In tile units, and outside the extent for one in the buffer. */
+export interface Cluster extends Pick<Group, "count" | "cells"> {
+  /** In tile units. A cluster in the buffer lies outside the extent. */
   x: number;
   y: number;
   radius: number;
-  /** As in a group. */
-  cells: number[];
 }
 
 function fullRadius({ count }: Group): number {
   return count === 1 ? POINT_RADIUS : Math.min(MAX_RADIUS, 10.5 + 2 * Math.log10(count));
 }
 
-function leastRadius({ count }: Group): number {
-  return count === 1 ? POINT_RADIUS : ROOMY_RADIUS;
+function collisionRadius({ count }: Group): number {
+  return count === 1 ? POINT_RADIUS : MERGE_RADIUS;
 }
 
 function outweighs(a: Group, b: Group): boolean {
   return (a.count - b.count || a.tieBreak - b.tieBreak || a.x - b.x || a.y - b.y) > 0;
 }
 
-/** Visits each pair that is nearer than `reach` pixels, once in each order. */
+/** Visits each pair that is nearer than `maxDistance` pixels, once in each order, by a sweep from north to south. */
 function forEachNearPair(
   groups: readonly Group[],
-  reach: number,
+  maxDistance: number,
   visit: (group: Group, other: Group, distance: number) => void,
 ): void {
-  const downward = groups.toSorted((a, b) => a.y - b.y);
-  for (let first = 0; first < downward.length; first++) {
-    const upper = downward[first];
-    for (let second = first + 1; second < downward.length; second++) {
-      const lower = downward[second];
-      if (lower.y - upper.y >= reach) break;
-      if (Math.abs(lower.x - upper.x) >= reach) continue;
+  const sorted = groups.toSorted((a, b) => a.y - b.y);
+  for (let first = 0; first < sorted.length; first++) {
+    const upper = sorted[first];
+    for (let second = first + 1; second < sorted.length; second++) {
+      const lower = sorted[second];
+      if (lower.y - upper.y >= maxDistance) break;
+      if (Math.abs(lower.x - upper.x) >= maxDistance) continue;
       const distance = Math.sqrt((lower.x - upper.x) ** 2 + (lower.y - upper.y) ** 2);
-      if (distance >= reach) continue;
+      if (distance >= maxDistance) continue;
       visit(upper, lower, distance);
       visit(lower, upper, distance);
     }
   }
 }
 
-/** A group joins the heaviest one that crowds it, unless that one is crowded by a heavier one in turn. */
-function mergeCrowded(groups: Group[]): Group[] {
+/** A group merges into the heaviest that it collides with, unless that one collides with a still heavier one. */
+function mergeColliding(groups: Group[]): Group[] {
   const heaviestNear = new Map<Group, Group>();
-  forEachNearPair(groups, 2 * ROOMY_RADIUS, (group, other, distance) => {
-    if (distance >= leastRadius(group) + leastRadius(other)) return;
+  forEachNearPair(groups, 2 * MERGE_RADIUS, (group, other, distance) => {
+    if (distance >= collisionRadius(group) + collisionRadius(other)) return;
     if (outweighs(other, heaviestNear.get(group) ?? group)) heaviestNear.set(group, other);
   });
   return groups.filter((group) => {
-    const host = heaviestNear.get(group);
-    if (!host || heaviestNear.has(host)) return true;
-    host.count += group.count;
-    host.x += ((group.x - host.x) * group.count) / host.count;
-    host.y += ((group.y - host.y) * group.count) / host.count;
-    host.cells.push(...group.cells);
+    const target = heaviestNear.get(group);
+    if (!target || heaviestNear.has(target)) return true;
+    target.count += group.count;
+    target.x += ((group.x - target.x) * group.count) / target.count;
+    target.y += ((group.y - target.y) * group.count) / target.count;
+    target.cells.push(...group.cells);
     return false;
   });
 }
 
-/** The radii of those groups that must be drawn smaller than their count asks. */
-function squeezedRadii(groups: readonly Group[]): Map<Group, number> {
+/** The radii of the groups that have to shrink to clear a neighbour. */
+function shrunkRadii(groups: readonly Group[]): Map<Group, number> {
   const radii = new Map<Group, number>();
   forEachNearPair(groups, 2 * MAX_RADIUS, (group, other, distance) => {
     const [own, others] = [fullRadius(group), fullRadius(other)];
-    const room = other.count === 1 ? distance - POINT_RADIUS : (distance * own) / (own + others);
-    if (room < (radii.get(group) ?? own)) radii.set(group, room);
+    const available = other.count === 1 ? distance - POINT_RADIUS : (distance * own) / (own + others);
+    if (available < (radii.get(group) ?? own)) radii.set(group, available);
   });
   return radii;
 }
 
 /** The clusters and single points of a tile and its buffer, from the cells of the 3 × 3 tiles around it. */
-export function clusterTile(tile: TileAddress, window: readonly (TileCells | undefined)[]): Cluster[] {
-  const groups = mergeCrowded(groupCells(tile, window));
-  const radii = squeezedRadii(groups);
+export function clusterTile(tile: TileAddress, window: TileWindow): Cluster[] {
+  const groups = mergeColliding(groupCells(tile, window));
+  const radii = shrunkRadii(groups);
   const buffer = MAX_RADIUS * UNITS_PER_PIXEL;
-  const lastUnit = TILE_PIXELS * 2 ** tile.z * UNITS_PER_PIXEL - 1;
+  const lastUnit = TILE_UNITS * 2 ** tile.z - 1;
   const clusters: Cluster[] = [];
   for (const group of groups) {
     const x = Math.min(lastUnit, Math.floor(group.x * UNITS_PER_PIXEL)) - tile.x * TILE_UNITS;

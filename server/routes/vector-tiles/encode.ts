@@ -1,4 +1,5 @@
-// Writes one layer of a Mapbox Vector Tile, version 2.1.
+// Writes one layer of a Mapbox Vector Tile, version 2.1. We do not use vt-pbf, because there a field named
+// `constructor` overwrites the value of another, and a whole number such as 2.5e19 fails the tile.
 import { PbfWriter } from "pbf";
 import { TILE_UNITS } from "../../query/rows/space.js";
 
@@ -6,9 +7,9 @@ export const MAX_TILE_BYTES: number = 500 * 1024;
 
 export type TileValue = string | number | boolean | undefined;
 
-/** In the order of the format's codes, from 1. */
-const KINDS = ["point", "line", "polygon"] as const;
-export type ShapeKind = (typeof KINDS)[number];
+/** In the order of their type codes, from 1, in both MVT and TWKB. */
+export const SHAPE_KINDS = ["point", "line", "polygon"] as const;
+export type ShapeKind = (typeof SHAPE_KINDS)[number];
 
 export interface TileFeature {
   id?: string;
@@ -25,7 +26,7 @@ const LAYER = { name: 1, feature: 2, key: 3, value: 4, extent: 5, version: 15 };
 const FEATURE = { id: 1, tags: 2, type: 3, geometry: 4 };
 const VALUE = { text: 1, double: 3, unsigned: 5, signed: 6, boolean: 7 };
 const COMMAND = { moveTo: 1, lineTo: 2, closePath: 7 };
-/** A larger number could not be held exactly by a client in JavaScript. */
+/** A JavaScript client could not hold a longer id exactly. */
 const NUMERIC_ID = /^(0|[1-9]\d{0,14})$/;
 
 function writeValue(value: TileValue, writer: PbfWriter): void {
@@ -79,7 +80,7 @@ export function encodeTile(layerName: string, features: readonly TileFeature[]):
       if (value !== undefined) tags.push(indexIn(names, feature.names[index]), indexIn(values, value));
     });
     writer.writePackedVarint(FEATURE.tags, tags);
-    writer.writeVarintField(FEATURE.type, KINDS.indexOf(feature.kind) + 1);
+    writer.writeVarintField(FEATURE.type, SHAPE_KINDS.indexOf(feature.kind) + 1);
     writer.writeMessage(FEATURE.geometry, writeGeometry, feature);
   }
 

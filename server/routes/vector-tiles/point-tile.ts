@@ -1,69 +1,56 @@
-// A tile of clusters and single points.
-
-import type { Box } from "../../../core/geo/paths.js";
+// A tile of clusters and single points. See docs/clustering.md.
+import type { Bounds } from "../../../core/geo/extent.js";
+import { latitudeAt, longitudeAt } from "../../../core/geo/mercator.js";
+import type { TileAddress } from "../../../core/geo/tile-address.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
-import { CELL, CELLS_PER_TILE, type TileCells } from "../../query/rows/cells.js";
+import { CELL, CELLS_PER_TILE, type CellRef, type TileCells } from "../../query/rows/cells.js";
 import type { RowSource, TileQuery } from "../../query/rows/row-source.js";
 import { takeTurn } from "../../query/rows/slices.js";
-import {
-  latitudeAt,
-  longitudeAt,
-  MAX_ZOOM,
-  type TileAddress,
-  UNITS_PER_PIXEL,
-  WORLD_UNITS,
-} from "../../query/rows/space.js";
+import { MAX_ZOOM, UNITS_PER_PIXEL, WORLD_UNITS } from "../../query/rows/space.js";
+import type { Statistics } from "../../query/rows/statistics.js";
 import { type Cluster, clusterTile } from "./clusters.js";
-import { encodeTile, MAX_TILE_BYTES, type TileFeature } from "./encode.js";
-import { abbreviate, tileValue, typicalValue } from "./values.js";
+import { encodeTile, MAX_TILE_BYTES, type TileFeature, type TileValue } from "./encode.js";
+import type { TileWindow } from "./leader-clustering.js";
+import { abbreviate, CLUSTER_FIELDS, tileValue, typicalValue } from "./values.js";
 
-export const CLUSTER_PROPERTIES: readonly string[] = [
-  "point_count",
-  "point_count_abbreviated",
-  "radius",
-  "expansion_zoom",
-  "bbox",
-];
-/** Members this far apart are out of the reach of any one seed. */
-const OPEN_PIXELS = 100;
-/** Members nearer than this at the last zoom stay in one cluster. */
-const ONE_SPOT_PIXELS = 16;
+/** A cluster is sure to split at the zoom where its members span this much, as no leader can hold them all. */
+const SPLIT_PIXELS = 100;
+/** Members that span less than this at the last zoom never split. */
+const COINCIDENT_PIXELS = 16;
 
-type Window = readonly (TileCells | undefined)[];
-
-/** The cells that hold a group's cell, and where its numbers start. */
-function locate(window: Window, cell: number): { cells: TileCells; at: number } {
+/** Resolves an entry of `Cluster.cells`. */
+function locate(window: TileWindow, cell: number): CellRef {
   const perTile = CELLS_PER_TILE ** 2;
   return { cells: window[Math.floor(cell / perTile)] as TileCells, at: (cell % perTile) * CELL.stride };
 }
 
-/** The members' box in world units, and their counts by class. */
-function survey(window: Window, cluster: Cluster): { box: Box; counts: Map<number, number> } {
-  const box: Box = [WORLD_UNITS, WORLD_UNITS, 0, 0];
+/** The members' bounds in world units, and their counts by class. */
+function summarize(window: TileWindow, cluster: Cluster): { bounds: Bounds; counts: Map<number, number> } {
+  const bounds: Bounds = [WORLD_UNITS, WORLD_UNITS, 0, 0];
   const counts = new Map<number, number>();
   for (const cell of cluster.cells) {
     const { cells, at } = locate(window, cell);
-    const { numbers, tallies } = cells;
-    box[0] = Math.min(box[0], numbers[at + CELL.minX]);
-    box[1] = Math.min(box[1], numbers[at + CELL.minY]);
-    box[2] = Math.max(box[2], numbers[at + CELL.maxX]);
-    box[3] = Math.max(box[3], numbers[at + CELL.maxY]);
-    for (let pair = numbers[at + CELL.tallyStart]; pair < numbers[at + CELL.tallyEnd]; pair += 2) {
-      counts.set(tallies[pair], (counts.get(tallies[pair]) ?? 0) + tallies[pair + 1]);
+    const { records, classCounts } = cells;
+    bounds[0] = Math.min(bounds[0], records[at + CELL.minX]);
+    bounds[1] = Math.min(bounds[1], records[at + CELL.minY]);
+    bounds[2] = Math.max(bounds[2], records[at + CELL.maxX]);
+    bounds[3] = Math.max(bounds[3], records[at + CELL.maxY]);
+    for (let pair = records[at + CELL.classesStart]; pair < records[at + CELL.classesEnd]; pair += 2) {
+      counts.set(classCounts[pair], (counts.get(classCounts[pair]) ?? 0) + classCounts[pair + 1]);
     }
   }
-  return { box, counts };
+  return { bounds, counts };
 }
 
-function expansionZoom(zoom: number, [minX, minY, maxX, maxY]: Box): number | undefined {
+function expansionZoom(zoom: number, [minX, minY, maxX, maxY]: Bounds): number | undefined {
   const pixelsAtLastZoom = Math.max(maxX - minX, maxY - minY) / UNITS_PER_PIXEL;
-  if (zoom === MAX_ZOOM || pixelsAtLastZoom < ONE_SPOT_PIXELS) return undefined;
-  const opening = MAX_ZOOM - Math.floor(Math.log2(pixelsAtLastZoom / OPEN_PIXELS));
-  return Math.max(zoom + 1, Math.min(MAX_ZOOM, opening));
+  if (zoom === MAX_ZOOM || pixelsAtLastZoom < COINCIDENT_PIXELS) return undefined;
+  const splitZoom = MAX_ZOOM - Math.floor(Math.log2(pixelsAtLastZoom / SPLIT_PIXELS));
+  return Math.max(zoom + 1, Math.min(MAX_ZOOM, splitZoom));
 }
 
-/** A unit wider on each side than the members' own units, which allows for all rounding. */
-function bboxParameter([minX, minY, maxX, maxY]: Box): string {
+/** The members' bounds in degrees, padded by one world unit on each side to allow for rounding. */
+function membersBbox([minX, minY, maxX, maxY]: Bounds): string {
   const [west, east] = [minX - 1, maxX + 2].map((x) =>
     longitudeAt(Math.max(0, Math.min(1, x / WORLD_UNITS))),
   );
@@ -71,36 +58,19 @@ function bboxParameter([minX, minY, maxX, maxY]: Box): string {
   return [west, south, east, north].map((degrees) => degrees.toFixed(9)).join(",");
 }
 
-function clusterFeatures(
-  tile: TileAddress,
-  window: Window,
-  clusters: Cluster[],
-  query: TileQuery,
-): TileFeature[] {
-  const { tallied } = query;
-  const names = tallied ? [...CLUSTER_PROPERTIES, tallied.field.name] : CLUSTER_PROPERTIES;
-  return clusters.map((cluster) => {
-    const { box, counts } = survey(window, cluster);
-    const zoom = expansionZoom(tile.z, box);
-    const bbox = zoom === undefined ? bboxParameter(box) : undefined;
-    const typical = tallied && typicalValue(tallied, counts);
-    const values = [cluster.count, abbreviate(cluster.count), cluster.radius, zoom, bbox, typical];
-    return { kind: "point", paths: [[cluster.x, cluster.y]], names, values };
-  });
+function clusterValues(z: number, window: TileWindow, cluster: Cluster, clusterBy?: Statistics): TileValue[] {
+  const { bounds, counts } = summarize(window, cluster);
+  const splitZoom = expansionZoom(z, bounds);
+  const bbox = splitZoom === undefined ? membersBbox(bounds) : undefined;
+  const typical = clusterBy && typicalValue(clusterBy, counts);
+  return [cluster.count, abbreviate(cluster.count), cluster.radius, splitZoom, bbox, typical];
 }
 
-function readWindow(
-  source: RowSource,
-  tile: TileAddress,
-  query: TileQuery,
-  signal: AbortSignal,
-): Promise<Window> {
-  const neighbours = [-1, 0, 1].flatMap((down) =>
-    [-1, 0, 1].map((across) => ({ z: tile.z, x: tile.x + across, y: tile.y + down })),
-  );
-  const exists = ({ z, x, y }: TileAddress): boolean => Math.min(x, y) >= 0 && Math.max(x, y) < 2 ** z;
-  return Promise.all(
-    neighbours.map((each) => (exists(each) ? source.cells(each, query, signal) : undefined)),
+/** The tiles of a `TileWindow`. */
+function windowTiles({ z, x, y }: TileAddress): (TileAddress | undefined)[] {
+  const exists = (index: number): boolean => index >= 0 && index < 2 ** z;
+  return [y - 1, y, y + 1].flatMap((row) =>
+    [x - 1, x, x + 1].map((column) => (exists(column) && exists(row) ? { z, x: column, y: row } : undefined)),
   );
 }
 
@@ -111,25 +81,28 @@ export async function pointTile(
   query: TileQuery,
   signal: AbortSignal,
 ): Promise<Uint8Array> {
-  const window = await readWindow(source, tile, query, signal);
+  const pending = windowTiles(tile).map((each) => each && source.cells(each, query, signal));
+  const window = await Promise.all(pending);
   await takeTurn(signal);
   const all = clusterTile(tile, window);
-  const lone = all.filter((cluster) => cluster.count === 1);
-  const members = lone.map((point) => {
-    const { cells, at } = locate(window, point.cells[0]);
-    return { cells, member: cells.numbers[at + CELL.member] };
-  });
-  const singles = await source.singles(members, query.fields, signal);
+  const unclustered = all.filter((cluster) => cluster.count === 1);
+  const refs = unclustered.map((point) => locate(window, point.cells[0]));
+  const attributes = await source.points(refs, query.fields, signal);
   const names = query.fields.map((field) => field.name);
-  const points = singles.map(({ id, readings }, index): TileFeature => {
-    const values = readings.map((reading, column) => tileValue(query.fields[column], reading));
-    return { id, kind: "point", paths: [[lone[index].x, lone[index].y]], names, values };
+  const points = attributes.map((point, index): TileFeature => {
+    const { x, y } = unclustered[index];
+    const values = point.values.map((value, column) => tileValue(query.fields[column], value));
+    return { id: point.id, kind: "point", paths: [[x, y]], names, values };
   });
-  const groups = all.filter((cluster) => cluster.count > 1);
-  const clusters = clusterFeatures(tile, window, groups, query);
+  const clustered = all.filter((cluster) => cluster.count > 1);
+  const clusterNames = Object.keys(CLUSTER_FIELDS).concat(query.clusterBy?.field.name ?? []);
+  const clusters = clustered.map((cluster): TileFeature => {
+    const values = clusterValues(tile.z, window, cluster, query.clusterBy);
+    return { kind: "point", paths: [[cluster.x, cluster.y]], names: clusterNames, values };
+  });
 
   const bytes = encodeTile(layer.id, [...clusters, ...points]);
   if (bytes.length <= MAX_TILE_BYTES) return bytes;
-  // Only very many long texts weigh this much. Every point must stay, so they go without their fields.
+  // Only very many long texts make a tile this large. Every point must stay, so their fields are dropped.
   return encodeTile(layer.id, [...clusters, ...points.map((point) => ({ ...point, values: [] }))]);
 }

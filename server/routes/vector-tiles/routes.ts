@@ -1,52 +1,40 @@
 // A layer's vector tiles, and their TileJSON.
-
-import { type Response, Router } from "express";
-import type { Layer } from "../../catalogue/layers/layer.js";
+import { Router } from "express";
 import type { ServerContext } from "../../http/context.js";
 import { abandonSignal, queryOf, sendBody } from "../../http/respond.js";
 import { sourcesOf } from "../../query/layer-sources.js";
 import { tileKey } from "../../query/rows/row-source.js";
-import type { TileAddress } from "../../query/rows/space.js";
 import { requireStatistics } from "../facets/facets.js";
 import { isFresh, sourceFor } from "../facets/source.js";
 import { requireLayer } from "../features/ogc/exchange.js";
-import { parseTileAddress, parseTileRequest, type TileRequest } from "./parameters.js";
+import { parseTileAddress, parseTileRequest } from "./parameters.js";
 import { pointTile } from "./point-tile.js";
 import { shapeTile } from "./shape-tile.js";
 import { tileJson } from "./tilejson.js";
 
 export function vectorTileRoutes(context: ServerContext): Router {
   const { cache } = sourcesOf(context);
-
-  async function drawTile(
-    layer: Layer,
-    tile: TileAddress,
-    asked: TileRequest,
-    response: Response,
-  ): Promise<Uint8Array> {
-    const asker = abandonSignal(response);
-    if (layer.geometry.kind !== "point") {
-      const database = await context.database();
-      return cache.get(asker, {
-        key: `${layer.id} ${layer.version} shapes ${tileKey(tile, asked)}`,
-        run: (signal) => shapeTile({ database, layer, signal }, tile, asked),
-        bytes: (bytes) => bytes.buffer.byteLength,
-      });
-    }
-    const source = await sourceFor(context, layer, response);
-    const tallied =
-      asked.clusterField && (await requireStatistics(source, asked.clusterField, "cluster-property", asker));
-    return pointTile(layer, source, tile, { ...asked, tallied }, asker);
-  }
-
   const router = Router();
 
   router.get("/api/collections/:id/tiles/:z/:x/:y.mvt", async (request, response) => {
     const layer = await requireLayer(context, request.params.id);
     const tile = parseTileAddress(request.params);
-    const asked = parseTileRequest(layer, queryOf(request));
+    const { clusterField, ...query } = parseTileRequest(layer, queryOf(request));
     if (isFresh(request, response, layer)) return;
-    const bytes = await drawTile(layer, tile, asked, response);
+    const signal = abandonSignal(response);
+    let bytes: Uint8Array;
+    if (layer.geometry.kind === "point") {
+      const source = await sourceFor(context, layer, response);
+      const clusterBy =
+        clusterField && (await requireStatistics(source, clusterField, "cluster-property", signal));
+      bytes = await pointTile(layer, source, tile, { ...query, clusterBy }, signal);
+    } else {
+      const database = await context.database();
+      bytes = await cache.get(signal, {
+        key: `${layer.id} ${layer.version} shapes ${tileKey(tile, query)}`,
+        run: (jobSignal) => shapeTile({ database, layer, signal: jobSignal }, tile, query),
+      });
+    }
     if (bytes.length === 0) response.status(204).end();
     else await sendBody(request, response, "application/vnd.mapbox-vector-tile", bytes);
   });

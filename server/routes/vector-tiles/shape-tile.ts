@@ -1,24 +1,23 @@
 // A tile of lines, polygons or mixed geometries, drawn as finely as the size limit allows.
-
 import { boxOf } from "../../../core/geo/paths.js";
-import type { LayerQuerying } from "../../query/postgis/counts.js";
+import type { TileAddress } from "../../../core/geo/tile-address.js";
+import type { QueryContext } from "../../query/postgis/context.js";
 import type { TileQuery } from "../../query/rows/row-source.js";
 import { createPause, inSlices, type Pause, takeTurn } from "../../query/rows/slices.js";
-import { type TileAddress, UNITS_PER_PIXEL } from "../../query/rows/space.js";
-import { encodeTile, MAX_TILE_BYTES, type TileFeature, type TileValue } from "./encode.js";
-import { type Detail, drawPart } from "./shapes.js";
-import { readShapes, type ShapeColumns, THINNED_GRAIN_PIXELS } from "./sql-shapes.js";
+import { UNITS_PER_PIXEL } from "../../query/rows/space.js";
+import { encodeTile, MAX_TILE_BYTES, type TileFeature } from "./encode.js";
+import { drawPart, type ThinningGrid } from "./shapes.js";
+import { readShapes, type ShapeColumns, SQL_GRID_PIXELS } from "./sql-shapes.js";
 import { type Part, TwkbReader } from "./twkb.js";
 import { tileValue } from "./values.js";
 
-const GRAINS_IN_PIXELS = [0, 2, 4, 8, 16];
+/** The thinning grids that are tried in turn, until the tile fits. */
+const GRID_SIZES_PIXELS = [0, 2, 4, 8, 16];
 const MAX_NUMBERS_PER_SHAPE = 100_000;
 const SHAPES_PER_SLICE = 200;
 
-interface Shape {
-  id?: string;
+interface Shape extends Omit<TileFeature, "kind" | "paths"> {
   parts: Part[];
-  values: TileValue[];
   size: number;
 }
 
@@ -31,7 +30,7 @@ function sizeOf(parts: readonly Part[]): number {
   return size;
 }
 
-/** Small shapes are drawn over large ones, and the bytes do not depend on the order that rows came in. */
+/** Draws small shapes over large ones. Ties are broken, so that the bytes do not depend on the order of the rows. */
 function largestFirst(a: Shape, b: Shape): number {
   if (a.size !== b.size) return b.size - a.size;
   return (a.id ?? JSON.stringify(a)) < (b.id ?? JSON.stringify(b)) ? -1 : 1;
@@ -44,12 +43,13 @@ async function toShapes(
   pause: Pause,
 ): Promise<Shape[]> {
   const reader = new TwkbReader(columns.twkb, tile);
+  const names = fields.map((field) => field.name);
   const shapes: Shape[] = [];
   function readSlice(start: number, end: number): void {
     for (let index = start; index < end; index++) {
       const parts = reader.next();
-      const values = fields.map((field, column) => tileValue(field, columns.readings[column][index]));
-      shapes.push({ id: columns.ids[index] ?? undefined, parts, values, size: sizeOf(parts) });
+      const values = fields.map((field, column) => tileValue(field, columns.values[column][index]));
+      shapes.push({ id: columns.ids[index] ?? undefined, parts, values, size: sizeOf(parts), names });
     }
   }
   await inSlices(columns.ids.length, pause, readSlice, SHAPES_PER_SLICE);
@@ -57,10 +57,10 @@ async function toShapes(
 }
 
 /** A feature has one kind of geometry, so a collection gives one for each kind that it holds. */
-function drawShape({ id, parts, values }: Shape, names: readonly string[], detail: Detail): TileFeature[] {
+function drawShape({ id, parts, names, values }: Shape, grid: ThinningGrid): TileFeature[] {
   const features: (TileFeature & { paths: number[][] })[] = [];
   for (const part of parts) {
-    const paths = drawPart(part, detail);
+    const paths = drawPart(part, grid);
     if (paths.length === 0) continue;
     const feature = features.find(({ kind }) => kind === part.kind);
     if (!feature) features.push({ id, kind: part.kind, paths, names, values });
@@ -70,23 +70,18 @@ function drawShape({ id, parts, values }: Shape, names: readonly string[], detai
   return features;
 }
 
-async function drawShapes(
-  shapes: readonly Shape[],
-  names: readonly string[],
-  grainPixels: number,
-  pause: Pause,
-): Promise<TileFeature[]> {
-  const detail = { grain: grainPixels * UNITS_PER_PIXEL, taken: new Set<number>() };
+async function drawShapes(shapes: Shape[], gridPixels: number, pause: Pause): Promise<TileFeature[]> {
+  const grid = { gridSize: gridPixels * UNITS_PER_PIXEL, occupied: new Set<number>() };
   const features: TileFeature[] = [];
   function drawSlice(start: number, end: number): void {
-    for (let index = start; index < end; index++) features.push(...drawShape(shapes[index], names, detail));
+    for (let index = start; index < end; index++) features.push(...drawShape(shapes[index], grid));
   }
   await inSlices(shapes.length, pause, drawSlice, SHAPES_PER_SLICE);
   return features;
 }
 
-/** Keeps one shape from filling a tile by itself: its last paths go, or else points all along its first. */
-function withinShare(feature: TileFeature): TileFeature {
+/** Stops one shape from filling a tile: drops its last paths, or decimates its first if that alone is too long. */
+function limitVertices(feature: TileFeature): TileFeature {
   const [first] = feature.paths;
   const step = Math.ceil(first.length / MAX_NUMBERS_PER_SHAPE);
   if (step > 1) return { ...feature, paths: [first.filter((_, at) => (at >> 1) % step === 0)] };
@@ -99,33 +94,29 @@ function withinShare(feature: TileFeature): TileFeature {
 }
 
 export async function shapeTile(
-  querying: LayerQuerying,
+  context: QueryContext,
   tile: TileAddress,
   query: TileQuery,
 ): Promise<Uint8Array> {
-  const columns = await readShapes(querying, tile, query);
-  await takeTurn(querying.signal);
-  const pause = createPause(querying.signal);
+  const columns = await readShapes(context, tile, query);
+  await takeTurn(context.signal);
+  const pause = createPause(context.signal);
   const shapes = await toShapes(columns, tile, query, pause);
-
-  const names = query.fields.map((field) => field.name);
   let features: TileFeature[] = [];
-  let bytes: Uint8Array = new Uint8Array();
-  for (const grain of GRAINS_IN_PIXELS) {
-    if (columns.isThinned && grain < THINNED_GRAIN_PIXELS) continue;
-    features = await drawShapes(shapes, names, grain, pause);
-    bytes = encodeTile(querying.layer.id, features);
-    if (bytes.length <= MAX_TILE_BYTES) break;
+  for (const gridPixels of GRID_SIZES_PIXELS) {
+    if (columns.isThinned && gridPixels < SQL_GRID_PIXELS) continue;
+    features = await drawShapes(shapes, gridPixels, pause);
+    const bytes = encodeTile(context.layer.id, features);
+    if (bytes.length <= MAX_TILE_BYTES) return bytes;
   }
-  if (bytes.length <= MAX_TILE_BYTES) return bytes;
 
-  // Where coarser drawing is not enough, the smallest shapes go.
-  features = features.map(withinShare);
-  bytes = encodeTile(querying.layer.id, features);
+  // The coarsest grid was not enough, so the smallest shapes are dropped.
+  features = features.map(limitVertices);
+  let bytes = encodeTile(context.layer.id, features);
   while (bytes.length > MAX_TILE_BYTES) {
     await pause();
     features.length = Math.floor((0.95 * features.length * MAX_TILE_BYTES) / bytes.length);
-    bytes = encodeTile(querying.layer.id, features);
+    bytes = encodeTile(context.layer.id, features);
   }
   return bytes;
 }

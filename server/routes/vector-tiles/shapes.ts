@@ -1,5 +1,6 @@
-// Turns the parts of a geometry into paths that a tile can hold, at a given coarseness.
-import { type Box, boxOf, clipPath, reversePath, signedArea, simplifyPath } from "../../../core/geo/paths.js";
+// Clips and generalises the parts of a geometry into the paths of a vector tile.
+import type { Bounds } from "../../../core/geo/extent.js";
+import { boxOf, clipPath, reversePath, signedArea, simplifyPath } from "../../../core/geo/paths.js";
 import { TILE_UNITS, UNITS_PER_PIXEL } from "../../query/rows/space.js";
 import type { Part } from "./twkb.js";
 
@@ -12,34 +13,34 @@ const MIN_SIZE = 1.5 * UNITS_PER_PIXEL;
 const MIN_TOLERANCE = UNITS_PER_PIXEL / 4;
 const SLIVER_WIDTH = UNITS_PER_PIXEL / 2;
 
-export interface Detail {
-  /** In tile units. Of the parts smaller than this, one is kept in each square of this size. 0 keeps all. */
-  grain: number;
-  /** The squares that have their part. */
-  taken: Set<number>;
+/** Thins the parts that are smaller than a square of the grid to one in each square. */
+export interface ThinningGrid {
+  /** In tile units. 0 keeps every part. */
+  gridSize: number;
+  occupied: Set<number>;
 }
 
-/** Stands in for a part too small to see. */
-function speck({ kind }: Part, box: Box, { grain, taken }: Detail): number[][] {
+/** A minimal point, line or square in place of a part that is too small to see. */
+function placeholder({ kind }: Part, box: Bounds, { gridSize, occupied }: ThinningGrid): number[][] {
   let x = Math.round((box[0] + box[2]) / 2);
   let y = Math.round((box[1] + box[3]) / 2);
   if (Math.min(x, y) < LOW || Math.max(x, y) >= HIGH) return [];
-  if (grain > 0) {
-    const [column, row] = [Math.floor(x / grain), Math.floor(y / grain)];
+  if (gridSize > 0) {
+    const [column, row] = [Math.floor(x / gridSize), Math.floor(y / gridSize)];
     const square = row * 2 * TILE_UNITS + column;
-    if (taken.has(square)) return [];
-    taken.add(square);
-    // Whole squares leave no gaps in what was covered.
-    if (kind === "polygon") [x, y] = [(column + 0.5) * grain, (row + 0.5) * grain];
+    if (occupied.has(square)) return [];
+    occupied.add(square);
+    // Snapping polygons to whole squares leaves no gaps in the area that they covered.
+    if (kind === "polygon") [x, y] = [(column + 0.5) * gridSize, (row + 0.5) * gridSize];
   }
-  const half = Math.max(grain, MIN_SIZE) / 2;
+  const half = Math.max(gridSize, MIN_SIZE) / 2;
   if (kind === "point") return [[x, y]];
   if (kind === "polygon")
     return [[x - half, y - half, x + half, y - half, x + half, y + half, x - half, y + half]];
   return box[2] - box[0] >= box[3] - box[1] ? [[x - half, y, x + half, y]] : [[x, y - half, x, y + half]];
 }
 
-/** Stands in for a ring that is long, but too thin to keep an area. */
+/** A thin parallelogram in place of a long ring that has collapsed to no area. */
 function sliver(ring: readonly number[]): number[] {
   const box = boxOf(ring);
   const axis = box[2] - box[0] >= box[3] - box[1] ? 0 : 1;
@@ -53,7 +54,7 @@ function sliver(ring: readonly number[]): number[] {
 
 function drawRing(ring: number[], isOuter: boolean, tolerance: number): number[] | undefined {
   const [clipped] = clipPath(ring, true, LOW, HIGH);
-  // A ring that only passes around the tile leaves a path along its edges.
+  // Clipping a ring that passes outside the tile can leave a path of no area along its edges.
   if (!clipped || (clipped !== ring && Math.abs(signedArea(clipped)) < 1e-3)) return undefined;
   let drawn = simplifyPath(clipped, tolerance);
   if (drawn[0] === drawn[drawn.length - 2] && drawn[1] === drawn[drawn.length - 1]) drawn.length -= 2;
@@ -63,23 +64,22 @@ function drawRing(ring: number[], isOuter: boolean, tolerance: number): number[]
   return area > 0 === isOuter ? drawn : reversePath(drawn);
 }
 
-export function drawPart(part: Part, detail: Detail): number[][] {
+export function drawPart(part: Part, grid: ThinningGrid): number[][] {
   const first = part.paths[0];
   const box = boxOf(first);
-  if (Math.max(box[2] - box[0], box[3] - box[1]) < Math.max(detail.grain, MIN_SIZE)) {
-    return speck(part, box, detail);
+  if (Math.max(box[2] - box[0], box[3] - box[1]) < Math.max(grid.gridSize, MIN_SIZE)) {
+    return placeholder(part, box, grid);
   }
-  const tolerance = Math.max(MIN_TOLERANCE, detail.grain / 4);
+  const tolerance = Math.max(MIN_TOLERANCE, grid.gridSize / 4);
   if (part.kind === "line") {
     const pieces = clipPath(first, false, LOW, HIGH).map((piece) => simplifyPath(piece, tolerance));
     return pieces.filter((piece) => piece.length >= 4);
   }
-  const outer = drawRing(first, true, tolerance);
-  if (!outer) return [];
-  const rings = [outer];
-  for (let hole = 1; hole < part.paths.length; hole++) {
-    const ring = drawRing(part.paths[hole], false, tolerance);
+  const rings: number[][] = [];
+  for (const path of part.paths) {
+    const ring = drawRing(path, path === first, tolerance);
     if (ring) rings.push(ring);
+    else if (path === first) break;
   }
   return rings;
 }

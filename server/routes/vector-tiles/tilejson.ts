@@ -1,31 +1,24 @@
 // Describes a layer's vector tiles in TileJSON 3.0.0.
+import { FIELD_TYPES, type TypeTraits } from "../../../core/fields/types.js";
+import { MAX_MERCATOR_LATITUDE } from "../../../core/geo/mercator.js";
 import { markup } from "../../../core/text/markup.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
-import { latitudeAt, MAX_ZOOM, TILE_PIXELS } from "../../query/rows/space.js";
+import { MAX_ZOOM, TILE_PIXELS } from "../../query/rows/space.js";
+import { CLUSTER_FIELDS } from "./values.js";
 
-const CLUSTER_FIELDS = {
-  point_count: "Number",
-  point_count_abbreviated: "String",
-  radius: "Number",
-  expansion_zoom: "Number",
-  bbox: "String",
-};
-
-function typeName({ type }: Field): string {
-  if (type === "integer" || type === "decimal") return "Number";
-  return type === "boolean" ? "Boolean" : "String";
-}
+/** Tiles carry every other kind as a string. */
+const TYPE_NAMES: Partial<Record<TypeTraits["kind"], string>> = { number: "Number", boolean: "Boolean" };
 
 /** `search` is the query string that each tile's URL repeats. */
 export function tileJson(layer: Layer, fields: readonly Field[], baseUrl: string, search: string): object {
   const template = `${baseUrl}/api/collections/${encodeURIComponent(layer.id)}/tiles/{z}/{x}/{y}.mvt`;
   const zooms = { minzoom: 0, maxzoom: MAX_ZOOM };
+  const typeNames = fields.map(({ name, type }) => [name, TYPE_NAMES[FIELD_TYPES[type].kind] ?? "String"]);
   const fieldTypes = {
     ...(layer.geometry.kind === "point" && CLUSTER_FIELDS),
-    ...Object.fromEntries(fields.map((field) => [field.name, typeName(field)])),
+    ...Object.fromEntries(typeNames),
   };
-  const edge = latitudeAt(Number.EPSILON);
-  const limits = [180, edge, 180, edge];
+  const limits = [180, MAX_MERCATOR_LATITUDE, 180, MAX_MERCATOR_LATITUDE];
   return {
     tilejson: "3.0.0",
     name: layer.title,

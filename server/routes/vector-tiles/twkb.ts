@@ -1,7 +1,9 @@
 // Reads the two-dimensional Tiny WKB of ST_AsTWKB straight into tile units. It is a third the size of WKB.
 import { PbfReader } from "pbf";
-import { mercatorX, mercatorY, TILE_UNITS, type TileAddress } from "../../query/rows/space.js";
-import type { ShapeKind } from "./encode.js";
+import { mercatorX, mercatorY } from "../../../core/geo/mercator.js";
+import type { TileAddress } from "../../../core/geo/tile-address.js";
+import { TILE_UNITS } from "../../query/rows/space.js";
+import { SHAPE_KINDS, type ShapeKind } from "./encode.js";
 
 /** One point, line or polygon. Each path is x, y, x, y, and a polygon's first is its outer ring. */
 export interface Part {
@@ -9,18 +11,17 @@ export interface Part {
   paths: number[][];
 }
 
-const KINDS: ShapeKind[] = ["point", "line", "polygon"];
 const FIRST_MULTI_TYPE = 4;
 const COLLECTION_TYPE = 7;
 const IS_EMPTY = 0x10;
 
-/** Takes geometries in degrees one after another, with none of the format's optional boxes, sizes and ids. */
+/** Reads concatenated geometries in degrees, which must have none of the format's optional boxes, sizes and ids. */
 export class TwkbReader {
   private readonly reader: PbfReader;
   private parts: Part[] = [];
   private readonly worldSize: number;
   private scale = 1;
-  /** Each position is a difference from the last, all through one geometry. */
+  /** Positions are delta-encoded, across all the paths of one geometry. */
   private longitude = 0;
   private latitude = 0;
 
@@ -49,7 +50,7 @@ export class TwkbReader {
     this.latitude = 0;
     for (let left = type < FIRST_MULTI_TYPE ? 1 : reader.readVarint(); left > 0; left--) {
       if (type === COLLECTION_TYPE) this.geometry();
-      else this.part(KINDS[(type - 1) % KINDS.length]);
+      else this.part(SHAPE_KINDS[(type - 1) % SHAPE_KINDS.length]);
     }
   }
 

@@ -1,18 +1,29 @@
 // The values that a tile's features carry.
+import { FIELD_TYPES, isWhole, readsAsNumber } from "../../../core/fields/types.js";
 import type { Field } from "../../catalogue/layers/layer.js";
 import { formatInstant } from "../../query/rows/date-bins.js";
-import { type FieldValue, isTemporal, readsAsNumber } from "../../query/rows/field-values.js";
+import type { FieldValue } from "../../query/rows/field-values.js";
 import type { Statistics } from "../../query/rows/statistics.js";
 import type { TileValue } from "./encode.js";
 
-export function tileValue(field: Field, reading: FieldValue): TileValue {
-  if (reading === null) return undefined;
-  if (!readsAsNumber(field)) return field.type === "boolean" ? reading === "true" : reading;
-  if (typeof reading !== "number" || !Number.isFinite(reading)) return undefined;
-  return isTemporal(field) ? formatInstant(reading, field.type === "timestamp") : reading;
+/** The properties of a cluster, in the order that they are written, with their types in TileJSON. */
+export const CLUSTER_FIELDS = {
+  point_count: "Number",
+  point_count_abbreviated: "String",
+  radius: "Number",
+  expansion_zoom: "Number",
+  bbox: "String",
+};
+
+export function tileValue(field: Field, value: FieldValue): TileValue {
+  if (value === null) return undefined;
+  const { kind } = FIELD_TYPES[field.type];
+  if (!readsAsNumber(field)) return kind === "boolean" ? value === "true" : value;
+  if (typeof value !== "number" || !Number.isFinite(value)) return undefined;
+  return kind === "time" ? formatInstant(value, !isWhole(field)) : value;
 }
 
-/** The commonest category, or the start of the bin that holds the median. Takes counts by class. */
+/** From counts by class: the most frequent category, or the start of the bin that holds the median. */
 export function typicalValue(statistics: Statistics, counts: ReadonlyMap<number, number>): TileValue {
   if (counts.size === 0) return undefined;
   const classes = [...counts].sort(([a], [b]) => a - b);

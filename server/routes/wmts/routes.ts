@@ -1,7 +1,7 @@
-// WMTS 1.0.0. Its RESTful tiles are answered ahead of Express.
+// WMTS 1.0.0. Its RESTful tile URLs never get here: the tile server answers them ahead of Express.
 import { type Request, type Response, Router } from "express";
 import { markup } from "../../../core/text/markup.js";
-import { quoted } from "../../../core/text/quoting.js";
+import { quote } from "../../../core/text/quoting.js";
 import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
 import { gridSize } from "../../../tiles/grid/grid.js";
 import type { ServerContext } from "../../http/context.js";
@@ -37,11 +37,8 @@ function parseIndex(parameters: OgcParameters, name: string, count: number): num
   const text = parameters.require(name);
   if (!/^-?\d+$/.test(text)) throw invalidValue(name, text, "a whole number");
   if (Number(text) >= 0 && Number(text) < count) return Number(text);
-  throw new OgcException(
-    "TileOutOfRange",
-    name,
-    `${name} must be from 0 to ${count - 1}, not ${quoted(text)}.`,
-  );
+  const message = `${name} must be from 0 to ${count - 1}, not ${quote(text)}.`;
+  throw new OgcException("TileOutOfRange", name, message);
 }
 
 async function parseGetTile(parameters: OgcParameters, tileSets: TileSetRegistry): Promise<TileRequest> {
@@ -80,7 +77,7 @@ export function wmtsRoutes(
       return tileServer.serve(request, response, await parseGetTile(parameters, tileSets));
     }
     if (operation.toLowerCase() !== "getcapabilities") {
-      const message = `REQUEST must be GetCapabilities or GetTile, not ${quoted(operation)}.`;
+      const message = `REQUEST must be GetCapabilities or GetTile, not ${quote(operation)}.`;
       throw new OgcException("OperationNotSupported", operation, message, 501);
     }
     if (parameters.get("ACCEPTVERSIONS")?.split(",").includes(VERSION) === false) {

@@ -10,14 +10,14 @@ function createJob(key = "key") {
   return { key, run, runs };
 }
 
-it("shares work, and stops it only when the last asker has gone", async () => {
+it("shares work, and stops it only when the last request has aborted", async () => {
   const cache = new SharedCache(1e6);
   const job = createJob();
-  const askers = [new AbortController(), new AbortController()];
-  const answers = askers.map(({ signal }) => cache.get(signal, job).catch((reason) => reason));
-  askers[0].abort("first left");
+  const requests = [new AbortController(), new AbortController()];
+  const answers = requests.map(({ signal }) => cache.get(signal, job).catch((reason) => reason));
+  requests[0].abort("first left");
   expect(job.runs.map(({ signal }) => signal.aborted)).toEqual([false]);
-  askers[1].abort("second left");
+  requests[1].abort("second left");
   expect(job.runs[0].signal.aborted).toBe(true);
   expect(await Promise.all(answers)).toEqual(["first left", "second left"]);
 

@@ -34,12 +34,12 @@ it("summarises as sorting does, before and after edits", async () => {
   const property = fc.asyncProperty(column([0, 1, 100, 3 * 8192]), edits, async (first, changes) => {
     let numbers = first;
     let order = new OrderStatistics(numbers);
-    expect(await order.summarise(pause)).toEqual(bySorting(numbers));
+    expect(await order.summarize(pause)).toEqual(bySorting(numbers));
     for (const [removals, added] of changes) {
       const removed = numbers.slice(0, removals);
       numbers = Float64Array.from([...numbers.slice(removals), ...added]);
-      order = order.after(numbers, removed, added);
-      expect(await order.summarise(pause)).toEqual(bySorting(numbers));
+      order = order.patched(numbers, removed, added);
+      expect(await order.summarize(pause)).toEqual(bySorting(numbers));
     }
   });
   await fc.assert(property, { seed: 7, numRuns: 80, endOnFailure: true });

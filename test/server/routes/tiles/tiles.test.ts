@@ -186,18 +186,18 @@ test.each(["swapped", "swapped-archive.pmtiles"])(
     );
     paths.push(wmsPath({ LAYERS: name, CRS: "EPSG:3857", BBOX: BOX }));
     let seen = "";
-    async function look(path) {
+    async function sample(path) {
       const { at } = await pixelsOf(await bodyOf(await site.fetch(path)));
       for (const [red] of [at(10, 10), at(190, 140)]) seen += red === 255 ? "r" : "b";
     }
-    for (const path of paths.slice(8)) await look(path);
+    for (const path of paths.slice(8)) await sample(path);
     let isDone = false;
     const retiling = tile(await writeSource(plain("#0000ff")), file, "15-17").finally(() => {
       isDone = true;
     });
-    while (!isDone) for (const path of paths.slice(4)) await look(path);
+    while (!isDone) for (const path of paths.slice(4)) await sample(path);
     await retiling;
-    for (const path of paths) await look(path);
+    for (const path of paths) await sample(path);
     expect(seen).toMatch(/^(rr)+(bb){17,}$/);
   },
 );
@@ -256,6 +256,6 @@ test("the cache keeps to its bytes, and drops what was used longest ago", () => 
   const cache = new TileCache(100_000);
   const set = { name: "any", version: "1" };
   const columns = [0, 1, 2, 3, 4, 5];
-  for (const column of columns) cache.keep(set, { z: 3, x: column, y: 0 }, { body: new Uint8Array(30_000) });
+  for (const column of columns) cache.put(set, { z: 3, x: column, y: 0 }, { body: new Uint8Array(30_000) });
   expect(columns.filter((column) => cache.get(set, { z: 3, x: column, y: 0 }))).toEqual([3, 4, 5]);
 });

@@ -22,14 +22,15 @@ function cellsByTile(points) {
   const tiles = Array.from({ length: TILES ** 2 }, () => new Map());
   for (const [x, y] of points) {
     const cells = tiles[(y >> 9) * TILES + (x >> 9)];
-    const place = ((y >> 4) % 32) * 32 + ((x >> 4) % 32);
-    const cell = cells.get(place) ?? Object.assign(new Array(CELL.stride).fill(0), { [CELL.place]: place });
+    const position = ((y >> 4) % 32) * 32 + ((x >> 4) % 32);
+    const cell =
+      cells.get(position) ?? Object.assign(new Array(CELL.stride).fill(0), { [CELL.position]: position });
     cell[CELL.count]++;
     cell[CELL.sumX] += ((x % 16) / 16) * cellWorldUnits(ZOOM);
     cell[CELL.sumY] += ((y % 16) / 16) * cellWorldUnits(ZOOM);
-    cells.set(place, cell);
+    cells.set(position, cell);
   }
-  return tiles.map((cells) => ({ numbers: Float64Array.from([...cells.values()].flat()) }));
+  return tiles.map((cells) => ({ records: Float64Array.from([...cells.values()].flat()) }));
 }
 
 /** Every tile's clusters, in world pixels. */
