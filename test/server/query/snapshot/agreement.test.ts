@@ -50,7 +50,22 @@ const ODD_TABLE = `
     ST_Transform(geom, 3857)::geometry(Point, 3857) as geom
   from mapsift_data.spots where geom is null or abs(ST_Y(geom)) < 80;
   alter table public.odd add primary key (id);
-  create index on public.odd using gist (geom)`;
+  create index on public.odd using gist (geom);
+  create table public.shrinking as select id, kind, geom from public.odd;
+  alter table public.shrinking add primary key (id)`;
+
+// Each builds on those before it.
+const EDITS = [
+  "insert into edited (name, kind, rooms, geom) values ('New', 'castle', 9000, ST_Point(16, 45, 4326))",
+  "update edited set geom = ST_Point(16.01, 45.01, 4326), name = 'Moved', score = null where fid % 7 = 0",
+  "update edited set geom = null where fid < 20; insert into edited (name) values ('Nowhere')",
+  "delete from edited where kind = 'hüt' or rooms = 9000",
+  "update edited set rooms = 1 where false",
+  "update edited set fid = 99999 where fid = (select min(fid) from edited where geom is not null)",
+  "delete from edited",
+  "insert into edited (kind, geom) select 'bulk', ST_Point(16, 45 + n / 1e5, 4326) from generate_series(1, 2001) n",
+  "truncate edited",
+];
 
 const valuesOf = (name, values) =>
   fc.subarray(values, { minLength: 1 }).map((chosen) => chosen.map((value) => [name, value || '""']));
@@ -127,19 +142,20 @@ describe.each(ENGINES)("the snapshot on the %s engine", (engine) => {
     database = await installation.open();
     await importFeatures(database, "spots", makeSpots());
     await run(ODD_TABLE);
-    const flags = ["--publish", "public.odd"];
+    const flags = ["--publish", "public.odd", "--publish", "public.shrinking"];
     [fast, plain] = await Promise.all([installation.serve(flags), installation.serve(flags, SQL_ONLY)]);
   });
 
   async function expectAgreement(path) {
+    const isImported = !path.startsWith("public.");
     // A published table's version moves when PostgreSQL's counters catch up, which costs it its snapshot.
     const [ours, truth] = await waitFor(async () => {
       const answers = [await answerOf(fast, path), await answerOf(plain, path)];
-      return (path.startsWith("spots") || answers[0].source === "snapshot") && answers;
+      return (isImported || answers[0].source === "snapshot") && answers;
     });
     expect([ours.source, truth.source]).toEqual(["snapshot", "sql"]);
     expect(ours.bytes.toString("latin1")).toBe(truth.bytes.toString("latin1"));
-    if (path.startsWith("spots")) expect(ours.etag).toBe(truth.etag);
+    if (isImported) expect(ours.etag).toBe(truth.etag);
     return ours.bytes;
   }
 
@@ -166,36 +182,34 @@ describe.each(ENGINES)("the snapshot on the %s engine", (engine) => {
     expect(bytes.toString()).toContain("{flat}");
   });
 
-  it.each([
-    "insert into spots (name, kind, rooms, geom) values ('New', 'castle', 9000, ST_Point(16, 45, 4326))",
-    "update spots set geom = ST_Point(16.01, 45.01, 4326), name = 'Moved', score = null where fid % 7 = 0",
-    "update spots set geom = null where fid < 20; insert into spots (name) values ('Nowhere')",
-    "delete from spots where kind = 'hüt' or rooms = 9000",
-    "update spots set rooms = 1 where false",
-    "update spots set fid = 99999 where fid = (select min(fid) from spots where geom is not null)",
-    "insert into spots (kind, geom) select 'bulk', ST_Point(16, 45 + n / 1e5, 4326) from generate_series(1, 2001) n",
-    "truncate spots",
-  ])("is right on the very next request after: %s", async (statement) => {
-    const before = await answerOf(fast, "spots/facets");
-    await run(statement.replaceAll(" spots", " mapsift_data.spots"));
-    const facets = JSON.parse(await expectAgreement("spots/facets"));
-    expect(facets.total).toBe(Number((await run("select count(*) from mapsift_data.spots"))[0].count));
-    expect((await answerOf(fast, "spots/facets")).etag).not.toBe(before.etag);
-    await expectAgreement("spots/facets?q=moved");
-    await expectAgreement(`spots/tiles/${tileAt(12, 16, 45)}.mvt?cluster-property=rooms`);
+  it("is right on the very next request after each edit", async () => {
+    await importFeatures(database, "edited", makeSpots());
+    for (const statement of EDITS) {
+      const before = await answerOf(fast, "edited/facets");
+      await run(statement.replaceAll(" edited", " mapsift_data.edited"));
+      const facets = JSON.parse(await expectAgreement("edited/facets"));
+      const [{ count }] = await run("select count(*)::int from mapsift_data.edited");
+      expect(facets.total, statement).toBe(count);
+      expect((await answerOf(fast, "edited/facets")).etag, statement).not.toBe(before.etag);
+      await expectAgreement("edited/facets?q=moved");
+      await expectAgreement(`edited/tiles/${tileAt(12, 16, 45)}.mvt?cluster-property=rooms`);
+    }
   });
 
   it("is right on the very next request after an import replaces the layer", async () => {
-    await importFeatures(database, "spots", [point(1, 2, { size: 3 })], { mode: "replace" });
-    expect(JSON.parse(await expectAgreement("spots/facets"))).toMatchObject({
+    await importFeatures(database, "replaced", makeSpots().slice(0, 50));
+    expect(JSON.parse(await expectAgreement("replaced/facets")).total).toBe(50);
+    await importFeatures(database, "replaced", [point(1, 2, { size: 3 })], { mode: "replace" });
+    expect(JSON.parse(await expectAgreement("replaced/facets"))).toMatchObject({
       total: 1,
       fields: { size: { min: 3 } },
     });
   });
 
   it("follows plain SQL on a published table", async () => {
-    await run("delete from public.odd where kind = 'flat'");
-    const matched = async () => (await fast.json("/api/collections/public.odd/facets?kind=flat")).matched;
-    await waitFor(async () => (await matched()) === 0);
+    const path = "public.shrinking/facets?kind=flat";
+    expect(JSON.parse(await expectAgreement(path)).matched).toBeGreaterThan(0);
+    await run("delete from public.shrinking where kind = 'flat'");
+    await waitFor(async () => (await fast.json(`/api/collections/${path}`)).matched === 0);
   });
 });

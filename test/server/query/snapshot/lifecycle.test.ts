@@ -4,53 +4,71 @@ import { lacks } from "../../../support/needs.js";
 import { createInstallation, waitFor } from "../../../support/site.js";
 import { answerOf, importFeatures, point, SQL_ONLY, tileAt } from "../../routes/map-client.js";
 
-const GROW = `insert into mapsift_data.big (name, size, geom)
-  select 'Place ' || n, random(), ST_Point(random(), random(), 4326) from generate_series(1, 69999) as n`;
 const SLOW_VIEW = `create function nap() returns int stable language sql as 'select 1 from pg_sleep(100)';
   create view public.slow as select ST_Point(0, 0, 4326)::geometry(Point, 4326) as geom, nap()`;
 
+const FIRST_ROW = [point(0.5, 0.5, { name: "First", size: 0.5 })];
+
 describe.skipIf(lacks("postgis"))("snapshots of a large layer", () => {
   let installation;
+  let database;
   let site;
   let plain;
-  let run;
-  const awaitSnapshot = () => waitFor(async () => (await answerOf(site, "big/facets")).source === "snapshot");
-  const builds = () => site.output.stderr.split("snapshot ready").length - 1;
+  const run = (text) => database.query(new Sql(text));
+  const awaitSnapshot = (layer) =>
+    waitFor(async () => (await answerOf(site, `${layer}/facets`)).source === "snapshot");
+
+  async function createLargeLayer(layer) {
+    await importFeatures(database, layer, FIRST_ROW);
+    await run(`insert into mapsift_data.${layer} (name, size, geom)
+      select 'Place ' || n, random(), ST_Point(random(), random(), 4326) from generate_series(1, 69999) as n`);
+  }
 
   beforeAll(async () => {
     installation = await createInstallation("server");
-    const database = await installation.open();
-    run = (text) => database.query(new Sql(text));
-    await importFeatures(database, "big", [point(0.5, 0.5, { name: "First", size: 0.5 })]);
+    database = await installation.open();
+    await createLargeLayer("big");
     [site, plain] = await Promise.all([installation.serve(), installation.serve([], SQL_ONLY)]);
-    await run(GROW);
   });
 
-  it("are built in the background while SQL answers, and take in the edits made meanwhile", async () => {
-    expect((await answerOf(site, "big/tiles/20/0/0.mvt")).source).toBe("sql");
-    await run("update mapsift_data.big set size = 2 where fid < 100");
-    await awaitSnapshot();
-    expect((await site.json("/api/collections/big/facets?size=2")).matched).toBe(99);
-  });
+  it("are built in the background, follow edits, and are rebuilt only once the log has moved on", async () => {
+    const builds = () => site.output.stderr.match(/"layer":"busy".*snapshot ready/g)?.length;
+    await awaitSnapshot("big");
+    await createLargeLayer("busy");
 
-  it("follow a stream of edits without being read again", async () => {
+    // SQL answers during the build, and the snapshot takes in the edits made meanwhile.
+    expect((await answerOf(site, "busy/tiles/20/0/0.mvt")).source).toBe("sql");
+    await run("update mapsift_data.busy set size = 2 where fid < 100");
+    await awaitSnapshot("busy");
+    expect((await site.json("/api/collections/busy/facets?size=2")).matched).toBe(99);
+
+    // A stream of edits is patched in.
     const writers = [1, 2, 3].map(async (writer) => {
       for (let edit = 1; edit <= 8; edit++) {
-        await run(`insert into mapsift_data.big (size, geom) values (${-writer}, ST_Point(0.5, 0.5, 4326));
-          delete from mapsift_data.big where fid = ${1000 * writer + edit}`);
-        const { bytes, source } = await answerOf(site, `big/facets?size=${-writer}`);
+        await run(`insert into mapsift_data.busy (size, geom) values (${-writer}, ST_Point(0.5, 0.5, 4326));
+          delete from mapsift_data.busy where fid = ${1000 * writer + edit}`);
+        const { bytes, source } = await answerOf(site, `busy/facets?size=${-writer}`);
         expect([JSON.parse(bytes).matched, source]).toEqual([edit, "snapshot"]);
       }
     });
     await Promise.all(writers);
     for (const path of ["facets?size=..0.3", `tiles/${tileAt(9, 0.5, 0.5)}.mvt?cluster-property=size`]) {
-      const [ours, truth] = await Promise.all([site, plain].map((each) => answerOf(each, `big/${path}`)));
+      const [ours, truth] = await Promise.all([site, plain].map((each) => answerOf(each, `busy/${path}`)));
       expect(ours.bytes.toString("latin1")).toBe(truth.bytes.toString("latin1"));
     }
     expect(builds()).toBe(1);
+
+    // The log no longer reaches back to the snapshot.
+    await run(`do $$ begin for n in 1..1001 loop
+      update mapsift_data.busy set size = 3 where fid = 10000 + n; end loop; end $$`);
+    const logged = await run("select count(*)::int from mapsift_meta.changes where layer_id = 'busy'");
+    expect(logged).toEqual([{ count: 1000 }]);
+    expect((await site.json("/api/collections/busy/facets?size=3&properties=")).matched).toBe(1001);
+    await waitFor(() => builds() === 2);
   });
 
   it("refuse a facet of more than 50,000 values, as SQL does", async () => {
+    await awaitSnapshot("big");
     for (const each of [site, plain]) {
       const response = await each.fetch("/api/collections/big/facets?properties=name");
       expect([response.status, (await response.json()).detail]).toEqual([
@@ -60,14 +78,6 @@ describe.skipIf(lacks("postgis"))("snapshots of a large layer", () => {
     }
   });
 
-  it("are read again where the log no longer reaches back to them", async () => {
-    await run(`do $$ begin for n in 1..1001 loop
-      update mapsift_data.big set size = 3 where fid = 10000 + n; end loop; end $$`);
-    expect(await run("select count(*)::int from mapsift_meta.changes")).toEqual([{ count: 1000 }]);
-    expect((await site.json("/api/collections/big/facets?size=3&properties=")).matched).toBe(1001);
-    await waitFor(() => builds() === 2);
-  });
-
   it("give way to SQL past the memory budget, with a warning that names the setting", async () => {
     const small = await installation.serve([], { env: { MAPSIFT_SNAPSHOT_MIB: "1" } });
     await waitFor(() => small.output.stderr.includes("Raise MAPSIFT_SNAPSHOT_MIB"));
@@ -75,10 +85,11 @@ describe.skipIf(lacks("postgis"))("snapshots of a large layer", () => {
   });
 
   it("are not tried for a layer of more than 25 million rows", async () => {
-    await run("update mapsift_meta.layers set feature_count = 25000001");
+    await importFeatures(database, "huge", FIRST_ROW);
+    await run("update mapsift_meta.layers set feature_count = 25000001 where id = 'huge'");
     const other = await installation.serve();
     await waitFor(() => other.output.stderr.includes("more than 25 million rows"));
-    expect((await answerOf(other, "big/facets?properties=")).source).toBe("sql");
+    expect((await answerOf(other, "huge/facets?properties=")).source).toBe("sql");
   });
 
   it("refuse a budget that is no number", async () => {

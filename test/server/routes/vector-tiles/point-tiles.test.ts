@@ -51,6 +51,7 @@ describe("tiles of points", () => {
     "add up to numberMatched for ?%s",
     async (query) => {
       const { numberMatched } = await site.json(`/api/collections/homes/items?limit=1&${query}`);
+      expect(numberMatched).toBeGreaterThan(100);
       for (const z of [0, 1, 3]) {
         const tiles = Array.from({ length: 4 ** z }, (_, index) => `${z}/${index % 2 ** z}/${index >> z}`);
         const features = await Promise.all(tiles.map((tile) => readTile(site, "homes", tile, query)));
