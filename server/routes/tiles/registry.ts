@@ -8,7 +8,8 @@ import type { LonLatBounds } from "../../../core/geo/extent.js";
 import { quote } from "../../../core/text/quoting.js";
 import { MANIFEST, namesIn } from "../../../tiles/stores/folder/layout.js";
 import { openTileSet, revisionOf } from "../../../tiles/stores/open.js";
-import { lonLatBounds, storeKindOf, type TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
+import { storeKindOf } from "../../../tiles/stores/stores.js";
+import { lonLatBounds, type TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
 import type { ServerContext } from "../../http/context.js";
 import { HttpProblem } from "../../http/problem.js";
 
@@ -152,7 +153,7 @@ export class TileSetRegistry {
         get attribution() {
           return settings().tileSets?.[name]?.attribution ?? tiles.attribution;
         },
-        lonLatBounds: tiles.grid.crs.proj === "" ? undefined : lonLatBounds(tiles),
+        lonLatBounds: lonLatBounds(tiles),
         changesInPlace: tiles.kind === "folder" && !existsSync(join(path, MANIFEST)),
         isCurrent: oncePerTick(() => versionOf(path) === version),
       };

@@ -2,7 +2,7 @@
 import { crc32 } from "node:zlib";
 import { LRUCache } from "lru-cache";
 import type { TileAddress } from "../../../core/geo/tile-address.js";
-import { IMAGE_FORMATS, type ImageFormat } from "../../../tiles/codecs/encode/formats.js";
+import { IMAGE_FORMATS, imageFormatOf } from "../../../tiles/codecs/encode/formats.js";
 import type { TileDrawing } from "../../render/job.js";
 import { tileCacheBytes } from "../../settings/memory-budgets.js";
 import type { PublishedTileSet } from "./registry.js";
@@ -20,16 +20,9 @@ function ttlMs({ changesInPlace }: PublishedTileSet): number {
   return changesInPlace ? 2000 : 60_000;
 }
 
-function formatOf(bytes: Uint8Array): ImageFormat | undefined {
-  const head = String.fromCharCode(...bytes.subarray(0, 12));
-  if (head.startsWith("\x89PNG")) return "png";
-  if (head.startsWith("\xFF\xD8")) return "jpeg";
-  return head.endsWith("WEBP") ? "webp" : undefined;
-}
-
 /** The ETag depends only on the bytes, so all servers agree. A file that is not an image is never sent. */
 export function toCachedTile(body: Uint8Array): CachedTile | undefined {
-  const format = formatOf(body);
+  const format = imageFormatOf(body);
   const etag = `"${body.length.toString(36)}-${crc32(body).toString(36)}"`;
   return format && { body, mediaType: IMAGE_FORMATS[format].mediaType, etag };
 }

@@ -5,6 +5,7 @@ import { siteTitle } from "../../../core/settings/site-title.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
 import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
 import { gridBounds, resolutionAt, type TileGrid } from "../../../tiles/grid/grid.js";
+import { tileJson } from "../../../tiles/stores/tile-set/tile-json.js";
 import type { ServerContext } from "../../http/context.js";
 import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
 import { sendBody } from "../../http/respond.js";
@@ -55,26 +56,6 @@ function tileMapXml(base: string, set: PublishedTileSet): Markup {
 </TileMap>`;
 }
 
-function tileJson(base: string, set: PublishedTileSet): object {
-  const { grid, format, minZoom, maxZoom } = set.tiles;
-  const bounds = set.lonLatBounds;
-  return {
-    tilejson: "3.0.0",
-    name: set.title,
-    // Clients insert this into their page as HTML.
-    attribution: set.attribution && markup`${set.attribution}`.source,
-    scheme: "xyz",
-    tiles: [`${base}/${xyzTemplate(set)}`],
-    minzoom: minZoom,
-    maxzoom: maxZoom,
-    bounds,
-    center: bounds && [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, minZoom],
-    format: IMAGE_FORMATS[format].extension,
-    tileSize: grid.tileSize,
-    crs: grid.profile === "mercator" ? undefined : crsIdentifier(grid.crs),
-  };
-}
-
 export function tileDocumentRoutes(context: ServerContext, tileSets: TileSetRegistry): Router {
   const router = Router();
   const sendXml = (request: Request, response: Response, root: Markup): Promise<void> =>
@@ -93,7 +74,9 @@ export function tileDocumentRoutes(context: ServerContext, tileSets: TileSetRegi
     await sendXml(request, response, root);
   });
   router.get("/xyz/:name.json", async (request, response) => {
-    const description = tileJson(context.baseUrl(request), await tileSets.require(request.params.name));
+    const set = await tileSets.require(request.params.name);
+    const info = { ...set.tiles, title: set.title, attribution: set.attribution };
+    const description = tileJson(info, `${context.baseUrl(request)}/${xyzTemplate(set)}`, "xyz");
     await sendBody(request, response, "application/json", JSON.stringify(description));
   });
   return router;
