@@ -2,7 +2,7 @@ import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } f
 import { get } from "node:http";
 import { join } from "node:path";
 import sharp from "sharp";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { TileCache } from "../../../../server/routes/tiles/tile-cache.js";
 import { mapsift, runProgram } from "../../../support/command.js";
 import { lacks } from "../../../support/needs.js";
@@ -126,8 +126,12 @@ test("no request reads outside tiles/", async () => {
   }
   const secret = join(installation.dataDir, "secret.txt");
   writeFileSync(secret, "not for the public");
-  symlinkSync(secret, join(tilesDir, `south/15/${x}/0.png`));
-  expect(await statusOf(`/tms/1.0.0/south/15/${x}/0.png`)).toBe(204);
+  // The link goes in a set of its own, which could not be opened again with it.
+  cpSync(join(tilesDir, "south"), join(tilesDir, "linked"), { recursive: true });
+  onTestFinished(() => rmSync(join(tilesDir, "linked"), { recursive: true }));
+  expect(await statusOf(`/tms/1.0.0/linked/${TMS}.png`)).toBe(200);
+  symlinkSync(secret, join(tilesDir, `linked/15/${x}/0.png`));
+  expect(await statusOf(`/tms/1.0.0/linked/15/${x}/0.png`)).toBe(204);
 });
 
 test("links are right behind a proxy, and titles come from the settings as text", async () => {
