@@ -85,7 +85,7 @@ it("reads any text as parameters of facets, or names the parameter at fault", ()
   const inputs = queries("properties", "limit", "facet-search", "name");
   const parse = (query) => parseFacetsQuery(layer, query);
   fuzz(inputs, parse, blamesParameter, ({ fields, limit }, query) => {
-    expect(limit).toBe(Math.min(Number(query.get("limit") || 50), 1000));
+    expect(limit).toBe(Math.min(Number(query.getAll("limit").find(Boolean) ?? 50), 1000));
     expect(fields !== undefined).toBe(query.has("properties"));
     for (const name of namesOf(fields) ?? []) expect(query.getAll("properties").join()).toContain(name);
   });
