@@ -1,8 +1,6 @@
 // Clips and simplifies paths, each a flat list of x, y, x, y. The embedded engine has no ST_AsMVTGeom.
 import type { Bounds } from "./extent.js";
 
-export type Box = Bounds;
-
 export function boxOf(path: readonly number[]): Bounds {
   const box: Bounds = [path[0], path[1], path[0], path[1]];
   for (let at = 2; at < path.length; at += 2) {
