@@ -2,9 +2,10 @@
 import { createTransform, WGS84, worldWidth } from "../../core/crs/index.js";
 import type { LonLatBounds, Point } from "../../core/geo/extent.js";
 import { boxOf, clipPath } from "../../core/geo/paths.js";
+import type { Viewport } from "../../tiles/raster/viewport.js";
 import type { Canvas } from "./canvas.js";
 import type { Path } from "./coverage.js";
-import { type FeatureDrawing, MARK_BYTES, type View } from "./job.js";
+import { type FeatureDrawing, MARK_BYTES } from "./job.js";
 import { Painter } from "./painter.js";
 
 const WKB_POLYGON = 3;
@@ -51,7 +52,7 @@ class Projector {
   /** In pixels, where the CRS repeats the world. */
   private readonly period?: number;
 
-  constructor(private readonly view: View) {
+  constructor(private readonly view: Viewport) {
     this.transform = createTransform(WGS84, view.crs);
     const period = worldWidth(view.crs);
     this.period = period && (period * view.width) / (view.bounds[2] - view.bounds[0]);
@@ -121,7 +122,7 @@ function addShapes(painter: Painter, projector: Projector, shapes: Uint8Array, b
   }
 }
 
-export function drawFeatures(canvas: Canvas, view: View, drawing: FeatureDrawing): void {
+export function drawFeatures(canvas: Canvas, view: Viewport, drawing: FeatureDrawing): void {
   const painter = new Painter(canvas, drawing);
   const projector = new Projector(view);
   for (const box of drawing.boxes) addShapes(painter, projector, drawing.shapes, box);

@@ -1,11 +1,12 @@
 import { LRUCache } from "lru-cache";
 import type { RasterSource } from "../../tiles/raster/source.js";
+import type { Viewport } from "../../tiles/raster/viewport.js";
 import { boundsIn } from "../../tiles/raster/viewport.js";
 import { openTileSet } from "../../tiles/stores/open.js";
 import type { TileSet } from "../../tiles/stores/tile-set/tile-set.js";
 import { warp } from "../../tiles/warp/warp.js";
 import type { Canvas } from "./canvas.js";
-import type { TileDrawing, View } from "./job.js";
+import type { TileDrawing } from "./job.js";
 import { coarsestResolution } from "./tile-levels.js";
 import { tileSetSource } from "./tile-source.js";
 
@@ -14,7 +15,7 @@ const openSets = new LRUCache<string, { tiles: TileSet; source: RasterSource }>(
   dispose: ({ source }) => source.close().catch(() => undefined),
 });
 
-function isTooFarOut(tiles: TileSet, view: View): boolean {
+function isTooFarOut(tiles: TileSet, view: Viewport): boolean {
   const coarsest = coarsestResolution(tiles);
   if (coarsest === Infinity) return false;
   const bounds = boundsIn(view.bounds, view.crs, tiles.grid.crs);
@@ -25,7 +26,7 @@ function isTooFarOut(tiles: TileSet, view: View): boolean {
 }
 
 /** The canvas is blank, and has the size of the view. */
-export async function drawTiles(canvas: Canvas, view: View, drawing: TileDrawing): Promise<void> {
+export async function drawTiles(canvas: Canvas, view: Viewport, drawing: TileDrawing): Promise<void> {
   const key = `${drawing.version}/${drawing.path}`;
   let opened = openSets.get(key);
   if (!opened) {

@@ -4,12 +4,10 @@ import type { LonLatBounds } from "../../core/geo/extent.js";
 import type { GeometryKind } from "../../core/geo/geometry-kind.js";
 import type { FeatureSymbol } from "../../core/style/symbol.js";
 import type { ImageFormat } from "../../tiles/codecs/encode/formats.js";
-import type { WarpTarget } from "../../tiles/warp/projection.js";
+import type { Viewport } from "../../tiles/raster/viewport.js";
 import type { Rgb } from "./canvas.js";
 
 export const MARK_BYTES = 17;
-
-export type View = WarpTarget;
 
 export interface TileDrawing {
   kind: "tiles";
@@ -48,7 +46,7 @@ export interface Output {
 
 export interface MapJob extends Output {
   kind: "map";
-  view: View;
+  view: Viewport;
   /** Bottom first. */
   drawings: (TileDrawing | FeatureDrawing)[];
 }
@@ -58,7 +56,7 @@ export interface LegendJob extends Output {
   width: number;
   height: number;
   title: string;
-  sample: (Styled & { geometry: GeometryKind }) | { tiles: TileDrawing; view: View };
+  sample: (Styled & { geometry: GeometryKind }) | { tiles: TileDrawing; view: Viewport };
 }
 
 export type RenderJob = MapJob | LegendJob;

@@ -3,12 +3,13 @@ import { getPriority, setPriority } from "node:os";
 import sharp from "sharp";
 import { errorMessage } from "../../core/errors.js";
 import { encodeImage } from "../../tiles/codecs/encode/encode.js";
+import type { Viewport } from "../../tiles/raster/viewport.js";
 import { TileSetChangedError } from "../../tiles/stores/tile-set/tile-set.js";
 import { Canvas } from "./canvas.js";
 import { drawFeatures } from "./draw-features.js";
 import { drawLegend } from "./draw-legend.js";
 import { drawTiles } from "./draw-tiles.js";
-import type { MapJob, RenderJob, RenderReply, View } from "./job.js";
+import type { MapJob, RenderJob, RenderReply } from "./job.js";
 
 const QUALITY = 85;
 const NICENESS = 5;
@@ -17,7 +18,7 @@ const LOWEST_PRIORITY = 19;
 let lastCanvas: Canvas | undefined;
 
 /** A client asks for one size again and again, and clearing memory is quicker than getting it anew. */
-function blankCanvas({ width, height }: View): Canvas {
+function blankCanvas({ width, height }: Viewport): Canvas {
   if (lastCanvas?.width === width && lastCanvas.height === height) lastCanvas.rgba.fill(0);
   else lastCanvas = new Canvas(width, height);
   return lastCanvas;

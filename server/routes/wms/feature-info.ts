@@ -5,6 +5,7 @@ import { boundsCenter } from "../../../core/geo/extent.js";
 import { splitAtAntimeridian, wrapLongitude } from "../../../core/geo/longitude.js";
 import { WMS_SYMBOL } from "../../../core/style/symbol.js";
 import { quote } from "../../../core/text/quoting.js";
+import type { Viewport } from "../../../tiles/raster/viewport.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { st } from "../../database/postgis.js";
 import { joinSql, sql } from "../../database/sql.js";
@@ -15,7 +16,6 @@ import { CRS84 } from "../../query/sql/crs.js";
 import { geometrySql, keySql, LON_LAT_SRID, tableSql } from "../../query/sql/layer-sql.js";
 import { bboxSql, pointSql } from "../../query/sql/spatial-sql.js";
 import type { Term } from "../../query/terms/term.js";
-import type { View } from "../../render/job.js";
 import { fieldTextSql, type Row } from "../features/items/columns.js";
 import { featureJsonSql, withMembers } from "../features/items/geojson.js";
 import type { PublishedTileSet } from "../tiles/registry.js";
@@ -33,13 +33,13 @@ const BANDS = ["red", "green", "blue", "alpha"];
 interface InfoQuery {
   layerName: string;
   /** The one pixel that was picked. */
-  pixel: View;
+  pixel: Viewport;
   bufferPixels: number;
   terms: Term[];
   count: number;
 }
 
-function pixelView({ crs, bounds, width, height }: View, [column, row]: number[]): View {
+function pixelView({ crs, bounds, width, height }: Viewport, [column, row]: number[]): Viewport {
   const x = (at: number): number => bounds[0] + ((bounds[2] - bounds[0]) * at) / width;
   const y = (at: number): number => bounds[3] - ((bounds[3] - bounds[1]) * at) / height;
   return { crs, bounds: [x(column), y(row + 1), x(column + 1), y(row)], width: 1, height: 1 };

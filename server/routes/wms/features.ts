@@ -6,11 +6,12 @@ import { splitAtAntimeridian } from "../../../core/geo/longitude.js";
 import { layerColor } from "../../../core/style/color.js";
 import { layerStyle } from "../../../core/style/layer-style.js";
 import { type FeatureSymbol, fitToSpacing, WMS_SYMBOL } from "../../../core/style/symbol.js";
+import type { Viewport } from "../../../tiles/raster/viewport.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { Sql } from "../../database/sql.js";
 import type { ServerContext } from "../../http/context.js";
 import type { Term } from "../../query/terms/term.js";
-import type { FeatureDrawing, View } from "../../render/job.js";
+import type { FeatureDrawing } from "../../render/job.js";
 import { type CellGrid, marksSql, shapesSql } from "./features-sql.js";
 import { marksFromSnapshot } from "./snapshot-marks.js";
 
@@ -27,13 +28,13 @@ const MAX_LATITUDE = 89.9999;
 interface FeatureQuery {
   layer: Layer;
   terms: readonly Term[];
-  view: View;
+  view: Viewport;
   pixelRatio: number;
 }
 
 /** The view and a margin, in degrees. East may lie past 180. */
 export function viewLonLatBounds(
-  { crs, bounds, width, height }: View,
+  { crs, bounds, width, height }: Viewport,
   marginPixels: number,
 ): LonLatBounds | undefined {
   const marginX = (marginPixels * (bounds[2] - bounds[0])) / width;

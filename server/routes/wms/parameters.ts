@@ -5,10 +5,11 @@ import { InputError } from "../../../core/errors.js";
 import { type Bounds, swapAxes } from "../../../core/geo/extent.js";
 import { quote } from "../../../core/text/quoting.js";
 import { formatNamed, IMAGE_FORMATS, type ImageFormat } from "../../../tiles/codecs/encode/formats.js";
+import type { Viewport } from "../../../tiles/raster/viewport.js";
 import { crsAround } from "../../../tiles/raster/viewport.js";
 import { invalidValue, OgcException, type OgcParameters } from "../../http/ogc-request.js";
 import { parseRgb } from "../../render/canvas.js";
-import type { Output, View } from "../../render/job.js";
+import type { Output } from "../../render/job.js";
 
 export const MAX_MAP_SIDE = 4096;
 export const MAX_LAYERS = 32;
@@ -70,7 +71,7 @@ function parseBounds(text: string): Bounds {
   throw invalidValue("BBOX", text, "four numbers: the lower corner, and then the upper corner");
 }
 
-export function parseView(parameters: OgcParameters, version: WmsVersion): View {
+export function parseView(parameters: OgcParameters, version: WmsVersion): Viewport {
   // Clients mix the two names up, so either is taken.
   const names = version === "1.3.0" ? ["CRS", "SRS"] : ["SRS", "CRS"];
   const crsName = names.find((name) => parameters.get(name)) ?? names[0];
@@ -116,7 +117,7 @@ export function parsePixelRatio(parameters: OgcParameters): number {
 export function parsePixel(
   parameters: OgcParameters,
   version: WmsVersion,
-  view: View,
+  view: Viewport,
 ): [column: number, row: number] {
   const pairs = version === "1.3.0" ? ["IJ", "XY"] : ["XY", "IJ"];
   const names = pairs.find(([first]) => parameters.get(first)) ?? pairs[0];
