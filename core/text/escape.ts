@@ -1,1 +1,0 @@
-export { escapeMarkup, unescapeMarkup } from "./markup.js";
