@@ -20,8 +20,6 @@ export function quote(value: unknown): string {
   return `"${printable(truncate(text, MAX_QUOTED_LENGTH))}"`;
 }
 
-export const quoted = quote;
-
 /** Such as "a, b, c and 12 more". */
 export function listSome(items: readonly unknown[], maxListed = MAX_LISTED): string {
   const shown = items.slice(0, maxListed).join(", ");
