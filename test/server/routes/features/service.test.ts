@@ -104,7 +104,9 @@ describe("documents", () => {
       if (!get || ["getPhoto", "getEvents"].includes(get.operationId)) continue;
       const path = template.replace(/\{(\w+)\}/g, (_, name) => samples[name]);
       const names = get.parameters.filter((given) => given.in === "query" && given.name !== "fields");
-      const response = await site.fetch(`/api${path}?${names.map(({ name }) => `${name}=`).join("&")}`);
+      const response = await site.fetch(
+        `/api${path}?${new URLSearchParams(names.map(({ name }) => [name, ""]))}`,
+      );
       expect([template, response.status]).toEqual([template, 200]);
       expect(get.responses[200].content).toHaveProperty([response.headers.get("content-type")]);
     }
