@@ -42,7 +42,7 @@ export function classOf(statistics: Statistics, group: FieldValue): number {
 }
 
 async function readRangeStatistics(context: QueryContext, field: Field): Promise<Statistics> {
-  const [[quantiles, leastPositive]] = await selectRows<[number[] | null, number | null]>(
+  const [[quantiles, minPositive]] = await selectRows<[number[] | null, number | null]>(
     context,
     sql`select percentile_disc(${[0, ...QUANTILES, 1]}::float8[]) within group (order by value),
         min(value) filter (where value > 0)
@@ -50,7 +50,7 @@ async function readRangeStatistics(context: QueryContext, field: Field): Promise
   );
   if (!quantiles) return rangeStatistics(field, undefined);
   const [min, low, median, high, max] = quantiles;
-  return rangeStatistics(field, { min, low, median, high, max, leastPositive });
+  return rangeStatistics(field, { min, low, median, high, max, minPositive });
 }
 
 /** Detects a high-cardinality field, such as names, from its first rows, without grouping the whole table. */

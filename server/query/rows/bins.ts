@@ -11,7 +11,7 @@ export interface Summary {
   median: number;
   high: number;
   max: number;
-  leastPositive: number | null;
+  minPositive: number | null;
 }
 
 export interface Binning {
@@ -71,16 +71,16 @@ function logEdges(from: number, to: number, integer: boolean): number[] {
 }
 
 /** Whether half of the rows would fall in the first tenth of a linear scale. */
-function isSkewed({ low, median, high, max }: Summary, leastPositive: number): boolean {
+function isSkewed({ low, median, high, max }: Summary, minPositive: number): boolean {
   const top = high > low ? high : max;
-  return low >= 0 && max >= 50 * Math.max(low, leastPositive) && median - low < (top - low) / 10;
+  return low >= 0 && max >= 50 * Math.max(low, minPositive) && median - low < (top - low) / 10;
 }
 
 export function numberBins(summary: Summary, integer: boolean): Binning {
-  const { min, low, max, leastPositive } = summary;
-  const isLog = leastPositive !== null && isSkewed(summary, leastPositive);
+  const { min, low, max, minPositive } = summary;
+  const isLog = minPositive !== null && isSkewed(summary, minPositive);
   const inner = isLog
-    ? logEdges(Math.max(low, leastPositive), max, integer)
+    ? logEdges(Math.max(low, minPositive), max, integer)
     : evenEdges(...inlierRange(summary), integer);
   // At the limits of doubles, round numbers overflow or coincide.
   const edges = [...new Set(inner.filter(Number.isFinite))];

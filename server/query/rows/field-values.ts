@@ -11,8 +11,6 @@ const MAX_TEXT_LENGTH = 200;
 
 export type FieldValue = number | string | null;
 
-export { isTemporal, readsAsNumber };
-
 export function fieldValueSql(field: Field): Sql {
   const column = columnSql(field);
   if (isTemporal(field)) return sql`date_part('epoch', ${column})`;

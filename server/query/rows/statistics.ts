@@ -1,6 +1,6 @@
 // Sorts a field's values into numbered classes, from the whole layer: bins of numbers, or categories by rank.
 
-import { canHaveFacet, traitsOf } from "../../../core/fields/roles.js";
+import { traitsOf } from "../../../core/fields/roles.js";
 import { isTemporal, isWhole } from "../../../core/fields/types.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { type Binning, numberBins, type Summary } from "./bins.js";
@@ -29,8 +29,6 @@ export interface CategoryStatistics {
 }
 
 export type Statistics = RangeStatistics | CategoryStatistics;
-
-export { canHaveFacet };
 
 export function classCount(statistics: Statistics): number {
   return statistics.kind === "range" ? Math.max(0, statistics.edges.length - 1) : statistics.values.length;

@@ -19,8 +19,6 @@ export interface BboxCondition {
 
 export type LonLatPoint = Pick<Circle, "lon" | "lat">;
 
-export type LonLat = LonLatPoint;
-
 /** The distance is measured on the WGS 84 ellipsoid. */
 export interface NearCondition extends Circle {
   kind: "near";

@@ -2,14 +2,12 @@ import { MAX_LISTED_VALUES } from "../../../core/api/facets.js";
 import { ParameterError } from "../../../core/errors.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
-import { namedField, parseProperties } from "../../query/filter/field-lists.js";
+import { parseProperties } from "../../query/filter/field-lists.js";
 import { parseFilter } from "../../query/filter/parameters.js";
 import { foldText } from "../../query/sql/folding.js";
 import type { Term } from "../../query/terms/term.js";
 
 const DEFAULT_LISTED_VALUES = 50;
-
-export { namedField, parseProperties };
 
 export interface FacetsQuery {
   terms: readonly Term[];

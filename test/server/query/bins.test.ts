@@ -5,7 +5,7 @@ import { dateBins, formatInstant } from "../../../server/query/rows/date-bins.js
 
 function summaryOf(values) {
   const [min, low, median, high, max] = values;
-  return { min, low, median, high, max, leastPositive: values.find((value) => value > 0) ?? null };
+  return { min, low, median, high, max, minPositive: values.find((value) => value > 0) ?? null };
 }
 
 function expectToCover({ edges }, values) {

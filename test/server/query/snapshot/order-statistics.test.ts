@@ -9,8 +9,8 @@ function bySorting(numbers) {
   const sorted = numbers.filter(Number.isFinite).sort();
   if (sorted.length === 0) return undefined;
   const [low, median, high] = [0.01, 0.5, 0.99].map((share) => sorted[Math.ceil(share * sorted.length) - 1]);
-  const leastPositive = sorted.find((value) => value > 0) ?? null;
-  return { min: sorted[0], low, median, high, max: sorted.at(-1), leastPositive };
+  const minPositive = sorted.find((value) => value > 0) ?? null;
+  return { min: sorted[0], low, median, high, max: sorted.at(-1), minPositive };
 }
 
 const dice = new Dice();
