@@ -4,7 +4,10 @@ import { Command, CommanderError } from "commander";
 import { DatabaseUnavailableError, errorCode, errorMessage, InputError, UsageError } from "../core/errors.js";
 import { builtPath } from "../core/io/built-path.js";
 
-/** Each is a file in commands/. Only the one that runs is loaded, which keeps start-up quick. */
+/**
+ * Each is a file in commands/. Only the one that runs is loaded, which keeps start-up quick. `--help` loads them all,
+ * so a command imports its heavy packages (express, pg-boss, sharp) when it runs.
+ */
 const SUBCOMMANDS = [
   "serve",
   "demo",

@@ -4,7 +4,6 @@ import { describeCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
 import { formatBytes } from "../../core/text/counts.js";
 import { frameForCapture } from "../../tiles/capture/area.js";
-import { checkOutputSize, outputFormatOf, saveCapture } from "../../tiles/capture/save.js";
 import { RESAMPLINGS, type Resampling } from "../../tiles/warp/resampling.js";
 import { dataOption, positiveNumber } from "../terminal/options.js";
 import { withProgress } from "../terminal/progress.js";
@@ -27,6 +26,7 @@ function parseSize(text: string): [number, number] {
 }
 
 async function capture(input: string, output: string, flags: CaptureFlags): Promise<void> {
+  const { checkOutputSize, outputFormatOf, saveCapture } = await import("../../tiles/capture/save.js");
   const { size, resolution, resampling, dryRun, quiet } = flags;
   outputFormatOf(output);
   if (statSync(output, { throwIfNoEntry: false })?.isDirectory()) {

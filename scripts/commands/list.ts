@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { counted } from "../../core/text/counts.js";
-import { type Inventory, withInventory } from "../../server/run/inventory.js";
+import type { Inventory } from "../../server/run/inventory.js";
 import { addDatabaseOptions, type DatabaseFlags } from "../terminal/options.js";
 
 function toJson({ layers, tileSets }: Inventory): object[] {
@@ -43,6 +43,7 @@ function toLines({ layers, tileSets }: Inventory): string[] {
 }
 
 async function list(flags: DatabaseFlags & { json?: boolean }): Promise<void> {
+  const { withInventory } = await import("../../server/run/inventory.js");
   await withInventory({ dataDir: flags.data, url: flags.database }, (inventory) => {
     const lines = toLines(inventory);
     if (flags.json) console.log(JSON.stringify(toJson(inventory), null, 2));

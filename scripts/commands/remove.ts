@@ -1,10 +1,10 @@
 import { type Command, Option } from "commander";
 import { InputError, UsageError } from "../../core/errors.js";
 import { removeLayer } from "../../server/catalogue/imported/store.js";
-import { removeTileSet, withInventory } from "../../server/run/inventory.js";
 import { addDatabaseOptions, type DatabaseFlags } from "../terminal/options.js";
 
-function remove(name: string, flags: DatabaseFlags & { kind?: "layer" | "tiles" }): Promise<void> {
+async function remove(name: string, flags: DatabaseFlags & { kind?: "layer" | "tiles" }): Promise<void> {
+  const { removeTileSet, withInventory } = await import("../../server/run/inventory.js");
   const { data: dataDir, database: url, kind } = flags;
   return withInventory({ dataDir, url }, async ({ layers, tileSets, database }) => {
     const tileSet = kind === "layer" ? undefined : tileSets.find((set) => set.name === name);

@@ -1,13 +1,13 @@
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import { counted } from "../../core/text/counts.js";
-import { openQueue } from "../../server/jobs/queue/queue.js";
-import { serveQueue } from "../../server/jobs/queue/worker.js";
 import { interruption } from "../terminal/interruption.js";
 import { addDatabaseOptions, type DatabaseFlags } from "../terminal/options.js";
 import { processesOption } from "../terminal/tile-options.js";
 
 async function worker(flags: DatabaseFlags & { processes?: number }): Promise<void> {
+  const { openQueue } = await import("../../server/jobs/queue/queue.js");
+  const { serveQueue } = await import("../../server/jobs/queue/worker.js");
   const { processes: threads = availableParallelism() } = flags;
   const queue = await openQueue(flags.database);
   const signal = interruption();
