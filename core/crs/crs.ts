@@ -1,7 +1,5 @@
 import { METRES_PER_DEGREE } from "../geo/earth.js";
 
-export { WGS84_RADIUS_METRES } from "../geo/earth.js";
-
 /**
  * A coordinate reference system, as plain data that is stored as JSON. Everywhere in mapsift x is the easting
  * or longitude and y the northing or latitude, whatever `northFirst` says.

@@ -4,8 +4,6 @@ import { type Bounds, clipBounds, type Point } from "../../core/geo/extent.js";
 import { MERCATOR_HALF_WIDTH_METRES } from "../../core/geo/mercator.js";
 import type { RowOrder, TileAddress } from "../../core/geo/tile-address.js";
 
-export { storedRow, type TileAddress as Tile } from "../../core/geo/tile-address.js";
-
 export const PROFILES = ["mercator", "geodetic", "raster"] as const;
 export type Profile = (typeof PROFILES)[number];
 

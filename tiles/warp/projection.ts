@@ -7,8 +7,6 @@ import { intersect, type PixelWindow } from "../raster/source.js";
 import { geoTransformOf, type Viewport } from "../raster/viewport.js";
 import { type Locate, meshPatches, type Patch } from "./mesh.js";
 
-export type WarpTarget = Viewport;
-
 interface Transformer {
   toSourcePixel: Transform;
   /** In the target's CRS. Far outside them, a projection may fold back onto the image. */

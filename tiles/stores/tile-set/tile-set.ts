@@ -66,10 +66,6 @@ export function isSound(info: TileSetInfo): boolean {
   );
 }
 
-export function storeKindOf(path: string): StoreKind {
-  return (/\.(pmtiles|mbtiles)$/i.exec(path)?.[1].toLowerCase() as StoreKind | undefined) ?? "folder";
-}
-
 /** West, south, east and north in degrees. East passes 180 only in the raster profile. */
 export function lonLatBounds({ grid, bounds }: Pick<TileSetInfo, "grid" | "bounds">): Bounds | undefined {
   if (!grid.crs.proj) return undefined;
