@@ -1,5 +1,4 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { findProgram } from "./programs.js";
 
 /** WebGL with no graphics card, and none of the browser's own traffic. */
 export const CHROMIUM_FLAGS = [
@@ -12,8 +11,5 @@ export const CHROMIUM_FLAGS = [
 ];
 
 export function findChromium(): string | undefined {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const paths = names.flatMap((name) => folders.map((folder) => join(folder, name)));
-  return process.env.MAPSIFT_CHROMIUM ?? paths.find(existsSync);
+  return process.env.MAPSIFT_CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome");
 }

@@ -49,8 +49,7 @@ async function runSuite(name: string): Promise<void> {
 
   console.log(`\n## ${name}\n\n| workload | mapsift | peer | ratio | target |\n|${" --- |".repeat(5)}`);
   try {
-    const cliPath = builtPath("scripts/mapsift.js");
-    await run({ workDir, scratchDir, cliPath, full: flags.full, createDatabase, report: printFigure });
+    await run({ workDir, scratchDir, full: flags.full, createDatabase, report: printFigure });
   } catch (error) {
     console.error(error instanceof InputError ? `${name} stopped: ${error.message}` : error);
     process.exitCode = 1;

@@ -1,8 +1,6 @@
-import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { errorCode, InputError } from "../../core/errors.js";
+import { runProgram } from "./programs.js";
 import type { Bench } from "./suite.js";
 
 /** How many times a second pgbench runs a script: prepared and without JIT, which is its quickest. */
@@ -15,11 +13,6 @@ export async function pgbenchRate(
   const path = join(bench.scratchDir, "pgbench.sql");
   writeFileSync(path, `${script};\n`);
   const flags = ["-n", "-M", "prepared", "-c", `${clients}`, "-T", `${seconds}`, "-f", path, url];
-  const env = { ...process.env, PGOPTIONS: "-c jit=off" };
-  const { stdout } = await promisify(execFile)("pgbench", flags, { env }).catch((error) => {
-    throw errorCode(error) === "ENOENT"
-      ? new InputError("Install pgbench, which comes with PostgreSQL.")
-      : error;
-  });
-  return Number(/tps = ([\d.]+)/.exec(stdout)?.[1]);
+  const { output } = await runProgram(["pgbench", ...flags], { PGOPTIONS: "-c jit=off" });
+  return Number(/tps = ([\d.]+)/.exec(output)?.[1]);
 }

@@ -21,19 +21,19 @@ const LARGEST_TOWNS: Town[] = [
 const LISTING_DAYS = 2000;
 const ROWS_PER_CHUNK = 5000;
 
-function listing(number: number, town: Town, day: string, dice: Dice): string {
-  const price = Math.round(Math.exp(dice.normal(4.8, 0.5)));
-  const isRated = dice.uniform() < 0.9;
-  const rating = isRated ? (1 + 4 * Math.sqrt(dice.uniform())).toFixed(1) : "";
-  const amenities = `${dice.uniform() < 0.7},${dice.uniform() < 0.3}`;
-  const place = `${dice.normal(town.lon, 0.08).toFixed(6)},${dice.normal(town.lat, 0.06).toFixed(6)}`;
+function listing(number: number, town: Town, day: string, random: Dice): string {
+  const price = Math.round(Math.exp(random.normal(4.8, 0.5)));
+  const isRated = random.uniform() < 0.9;
+  const rating = isRated ? (1 + 4 * Math.sqrt(random.uniform())).toFixed(1) : "";
+  const amenities = `${random.uniform() < 0.7},${random.uniform() < 0.3}`;
+  const place = `${random.normal(town.lon, 0.08).toFixed(6)},${random.normal(town.lat, 0.06).toFixed(6)}`;
   return `Apartment ${number},${town.name},${price},${rating},${amenities},${day},${place}\n`;
 }
 
 function* csvChunks(count: number): Generator<string> {
-  const dice = new Dice();
+  const random = new Dice();
   const towns = Array.from({ length: TOWN_COUNT }, (_, index): Town => {
-    const place = { lon: -79 + 6 * dice.uniform(), lat: 41.5 + 3 * dice.uniform() };
+    const place = { lon: -79 + 6 * random.uniform(), lat: 41.5 + 3 * random.uniform() };
     return LARGEST_TOWNS[index] ?? { name: `Town ${index + 1}`, ...place };
   });
   const days = Array.from({ length: LISTING_DAYS }, (_, index) =>
@@ -41,7 +41,7 @@ function* csvChunks(count: number): Generator<string> {
   );
   let chunk = "name,city,price,rating,wifi,breakfast,listed,lon,lat\n";
   for (let number = 1; number <= count; number++) {
-    chunk += listing(number, dice.pick(towns, 3), dice.pick(days), dice);
+    chunk += listing(number, random.pick(towns, 3), random.pick(days), random);
     if (number % ROWS_PER_CHUNK !== 0) continue;
     yield chunk;
     chunk = "";

@@ -14,7 +14,7 @@ import { finished } from "node:stream/promises";
 import sharp, { type Region } from "sharp";
 import { InputError } from "../../core/errors.js";
 import { Dice } from "../demo/dice.js";
-import { timedRun } from "./timed-run.js";
+import { runProgram } from "./programs.js";
 
 const PHOTO = process.env.MAPSIFT_BLUE_MARBLE ?? "/usr/share/xplanet/images/earth.jpg";
 const MOSTLY_LAND: Region = { left: 1150, top: 200, width: 400, height: 400 };
@@ -38,9 +38,10 @@ async function* photograph(width: number, height: number, region?: Region): Asyn
   if (!existsSync(PHOTO))
     throw new InputError("Install xplanet-images, or name a Blue Marble JPEG in MAPSIFT_BLUE_MARBLE.");
   const small = await (region ? sharp(PHOTO).extract(region) : sharp(PHOTO)).png().toBuffer();
-  const dice = new Dice();
-  const noise = Float32Array.from({ length: NOISE_POOL }, () => dice.normal(0, GRAIN_DEVIATION));
-  const noiseRow = (): Float32Array => noise.subarray(Math.floor(dice.uniform() * (NOISE_POOL - width - 1)));
+  const random = new Dice();
+  const noise = Float32Array.from({ length: NOISE_POOL }, () => random.normal(0, GRAIN_DEVIATION));
+  const noiseRow = (): Float32Array =>
+    noise.subarray(Math.floor(random.uniform() * (NOISE_POOL - width - 1)));
   let above = noiseRow();
   for (let top = 0; top < height; top += BAND_ROWS) {
     const band = { left: 0, top, width, height: Math.min(BAND_ROWS, height - top) };
@@ -64,19 +65,20 @@ async function* photograph(width: number, height: number, region?: Region): Asyn
 
 /** A made-up town plan: flat fields, outlined houses and cased roads. */
 async function* drawnMap(width: number, height: number): AsyncGenerator<Buffer> {
-  const dice = new Dice();
-  const point = (): string => `${Math.round(dice.uniform() * width)} ${Math.round(dice.uniform() * height)}`;
+  const random = new Dice();
+  const point = (): string =>
+    `${Math.round(random.uniform() * width)} ${Math.round(random.uniform() * height)}`;
   const many = (pixelsEach: number, make: () => string): string =>
     Array.from({ length: (width * height) / pixelsEach }, make).join("");
   const box = (side: number, style: string): string =>
-    `<rect width="${side * (0.5 + dice.uniform())}" height="${side}" transform="translate(${point()}) rotate(${dice.uniform() * 90})" ${style}/>`;
+    `<rect width="${side * (0.5 + random.uniform())}" height="${side}" transform="translate(${point()}) rotate(${random.uniform() * 90})" ${style}/>`;
   const fields = many(100_000, () =>
-    box(300, `fill="${dice.pick(["#cdebb0", "#aad3df", "#eef0d5", "#e0dfdf"])}"`),
+    box(300, `fill="${random.pick(["#cdebb0", "#aad3df", "#eef0d5", "#e0dfdf"])}"`),
   );
   const houses = many(4000, () => box(18, 'fill="#d9d0c9" stroke="#b9a99c"'));
   const roads = many(300_000, () => {
     const path = `<path d="M${point()} Q${point()} ${point()}" fill="none"`;
-    return `${path} stroke="#999" stroke-width="9"/>${path} stroke="${dice.pick(["#fff", "#f7fabf"])}" stroke-width="6"/>`;
+    return `${path} stroke="#999" stroke-width="9"/>${path} stroke="${random.pick(["#fff", "#f7fabf"])}" stroke-width="6"/>`;
   });
   const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">${fields}${houses}${roads}</svg>`;
   yield await sharp(Buffer.from(svg)).flatten({ background: "#f2efe9" }).raw().toBuffer();
@@ -85,16 +87,11 @@ async function* drawnMap(width: number, height: number): AsyncGenerator<Buffer> 
 /** Half-metre pixels in the Croatian national grid. */
 function ortho(side: number, creation: string[]): Workload {
   const [west, north] = [399_000, 4_890_000];
-  const placement = [
-    "-a_srs",
-    "EPSG:3765",
-    "-a_ullr",
-    ...[west, north, west + side / 2, north - side / 2].map(String),
-  ];
+  const corners = [west, north, west + side / 2, north - side / 2].map(String);
   return {
     width: side,
     height: side,
-    placement,
+    placement: ["-a_srs", "EPSG:3765", "-a_ullr", ...corners],
     creation,
     draw: (width, height) => photograph(width, height, MOSTLY_LAND),
   };
@@ -136,19 +133,9 @@ export async function rasterWorkload(workDir: string, name: RasterName): Promise
       `ENVI\nsamples = ${width}\nlines = ${height}\nbands = 3\ndata type = 1\ninterleave = bip\n`,
     );
     const flags = ["INTERLEAVE=PIXEL", ...creation].flatMap((option) => ["-co", option]);
-    await timedRun("gdal_translate", [
-      "-q",
-      "-of",
-      "GTiff",
-      "--config",
-      "GDAL_PAM_ENABLED",
-      "NO",
-      "-colorinterp",
-      "red,green,blue",
-      ...placement,
-      ...flags,
-      raw,
-      partial,
+    await runProgram([
+      ...["gdal_translate", "-q", "-of", "GTiff", "--config", "GDAL_PAM_ENABLED", "NO"],
+      ...["-colorinterp", "red,green,blue", ...placement, ...flags, raw, partial],
     ]);
     renameSync(partial, path);
     return path;

@@ -13,8 +13,6 @@ export interface Bench {
   readonly workDir: string;
   /** An empty folder that is removed after the suite. */
   readonly scratchDir: string;
-  /** The built command: run it as `node cliPath ...`. */
-  readonly cliPath: string;
   /** Whether the slowest workloads were asked for, with --full. */
   readonly full: boolean;
   /** Creates an empty database with PostGIS on the server, gives its URL, and drops it after the suite. */
@@ -22,5 +20,5 @@ export interface Bench {
   report(figure: Figure): void;
 }
 
-/** What each `NAME.suite.ts` exports as `run`. It throws an InputError where a peer is not installed. */
+/** What each file in suites/ exports as `run`. It throws an InputError where a peer is not installed. */
 export type Suite = (bench: Bench) => Promise<void>;

@@ -2,8 +2,8 @@
 import { mkdtempSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
+import { MAPSIFT, type Measured, runProgram } from "./programs.js";
 import type { Bench } from "./suite.js";
-import { type Measured, timedRun } from "./timed-run.js";
 
 /** Ours and every peer get this many cores. */
 export const CORES = "2";
@@ -21,10 +21,9 @@ export interface Tiled extends Measured {
 /** `command` gives the program and its arguments for an output folder. */
 export async function runTiler(bench: Bench, command: (folder: string) => string[]): Promise<Tiled> {
   const folder = join(mkdtempSync(join(bench.scratchDir, "run-")), "tiles");
-  const [program, ...args] = command(folder);
   // The tiles of the run before would otherwise be written to disk during this one, on its cores.
-  await timedRun("sync", []);
-  const measured = await timedRun(program, args);
+  await runProgram(["sync"]);
+  const measured = await runProgram(command(folder));
   const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
   const tiles = names.filter((name) => /\d\.(png|jpg)$/.test(name)).sort();
   const bytes = tiles.reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
@@ -32,19 +31,8 @@ export async function runTiler(bench: Bench, command: (folder: string) => string
 }
 
 export function runMapsift(bench: Bench, input: string, flags: string[]): Promise<Tiled> {
-  return runTiler(bench, (folder) => [
-    process.execPath,
-    bench.cliPath,
-    "tile",
-    input,
-    folder,
-    "-q",
-    "-r",
-    "bilinear",
-    "--processes",
-    CORES,
-    ...flags,
-  ]);
+  const usual = ["-q", "-r", "bilinear", "--processes", CORES];
+  return runTiler(bench, (folder) => [...MAPSIFT, "tile", input, folder, ...usual, ...flags]);
 }
 
 /** Throws unless both hold much the same tiles, and the deepest ones that the image fills look alike. */

@@ -2,9 +2,10 @@
 import type { Agent } from "node:http";
 import { VectorTile } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
-import { mercatorX, mercatorY, type TileAddress } from "../../../server/query/rows/space.js";
+import { mercatorX, mercatorY } from "../../../core/geo/mercator.js";
+import type { TileAddress } from "../../../core/geo/tile-address.js";
 import { Dice } from "../../demo/dice.js";
-import type { Answer, Site } from "./site.js";
+import type { Answer, Site } from "../site.js";
 
 export const LAYER = "points";
 
@@ -33,16 +34,16 @@ export const VIEWS: View[] = [
   viewAround("densest city", 11, -73.97, 40.73),
 ];
 
-const dice = new Dice();
+const random = new Dice();
 const askedPrices = new Set<string>();
 
 /** Two sliders move at once. With `wifi=true`, about half of the rows match. */
 export function newChoice(): Choice {
-  const minPrice = 20 + Math.floor(dice.uniform() * 70);
-  const maxPrice = 150 + Math.floor(dice.uniform() * 350);
+  const minPrice = 20 + Math.floor(random.uniform() * 70);
+  const maxPrice = 150 + Math.floor(random.uniform() * 350);
   if (askedPrices.has(`${minPrice}..${maxPrice}`)) return newChoice();
   askedPrices.add(`${minPrice}..${maxPrice}`);
-  return { minPrice, maxPrice, minRating: 1 + 1.5 * dice.uniform() };
+  return { minPrice, maxPrice, minRating: 1 + 1.5 * random.uniform() };
 }
 
 export function toQuery({ minPrice, maxPrice, minRating }: Choice): string {
@@ -50,13 +51,13 @@ export function toQuery({ minPrice, maxPrice, minRating }: Choice): string {
 }
 
 export function newWords(): string {
-  return `q=apartment+${100 + Math.floor(dice.uniform() * 900)}`;
+  return `q=apartment+${100 + Math.floor(random.uniform() * 900)}`;
 }
 
 /** Twenty corners around the middle of the densest city. */
 export function newArea(): string {
   const corners = Array.from({ length: 20 }, (_, index) => {
-    const [angle, reach] = [(index * Math.PI) / 10, 0.06 + 0.06 * dice.uniform()];
+    const [angle, reach] = [(index * Math.PI) / 10, 0.06 + 0.06 * random.uniform()];
     return `${(-73.97 + reach * Math.cos(angle)).toFixed(5)} ${(40.73 + reach * Math.sin(angle)).toFixed(5)}`;
   });
   return `filter=${encodeURIComponent(`S_INTERSECTS(geom,POLYGON((${[...corners, corners[0]]})))`)}`;
@@ -82,18 +83,4 @@ export function countInTile(bytes: Uint8Array): number {
     }
   }
   return count;
-}
-
-export async function timeEach(times: number, work: () => Promise<unknown>): Promise<number[]> {
-  const milliseconds: number[] = [];
-  while (milliseconds.length < times) {
-    const start = performance.now();
-    await work();
-    milliseconds.push(performance.now() - start);
-  }
-  return milliseconds;
-}
-
-export function percentile(values: readonly number[], share: number): number {
-  return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
 }

@@ -1,12 +1,13 @@
 // The peer: one filter change as a careful developer would write it in SQL, a query for each facet and tile.
+
 import pg from "pg";
 import type { Facets } from "../../../core/api/facets.js";
-import type { TileAddress } from "../../../server/query/rows/space.js";
+import { MERCATOR_HALF_WIDTH_METRES } from "../../../core/geo/mercator.js";
+import type { TileAddress } from "../../../core/geo/tile-address.js";
+import { type Answer, BROWSER_CONNECTIONS } from "../site.js";
 import { type Choice, countInTile, LAYER, type View } from "./changes.js";
-import { type Answer, BROWSER_CONNECTIONS } from "./site.js";
 
 const TABLE = `mapsift_data.${LAYER}`;
-const MERCATOR_METRES = 40_075_016.686;
 
 export interface PlainAnswers {
   /** By field, then by value or bin. */
@@ -28,7 +29,7 @@ function whereExcept({ minPrice, maxPrice, minRating }: Choice, field?: string):
 /** Clusters on a grid of 64 pixels, which is cheaper than any clustering that avoids a grid. */
 function tileSql({ z, x, y }: TileAddress, choice: Choice): string {
   const envelope = `ST_TileEnvelope(${z}, ${x}, ${y})`;
-  const cell = MERCATOR_METRES / 2 ** z / 8;
+  const cell = (2 * MERCATOR_HALF_WIDTH_METRES) / 2 ** z / 8;
   return `select ST_AsMVT(clusters) as tile from (
     select count(*) as point_count, ST_AsMVTGeom(ST_Point(avg(ST_X(place)), avg(ST_Y(place))), ${envelope}) as geom
     from (select ST_Transform(geom, 3857) as place from ${TABLE}

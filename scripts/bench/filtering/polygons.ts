@@ -5,8 +5,8 @@ import { PbfReader } from "pbf";
 import pg from "pg";
 import { Dice } from "../../demo/dice.js";
 import { pgbenchRate } from "../pgbench.js";
+import { browserAgent, type Site, withSite } from "../site.js";
 import type { Bench } from "../suite.js";
-import { browserAgent, type Site, withSite } from "./site.js";
 
 const CLIENTS = 4;
 const SECONDS = 6;
@@ -45,15 +45,15 @@ function peerScript(): string {
   );
 }
 
-async function ourRate(site: Site, seconds: number, dice: Dice): Promise<number> {
+async function ourRate(site: Site, seconds: number, random: Dice): Promise<number> {
   const agent = browserAgent();
   const start = performance.now();
   let answered = 0;
   async function client(): Promise<void> {
     while (performance.now() - start < 1000 * seconds) {
-      const [x, y] = [FIRST.x, FIRST.y].map((first) => first + Math.floor(dice.uniform() * SIDE));
+      const [x, y] = [FIRST.x, FIRST.y].map((first) => first + Math.floor(random.uniform() * SIDE));
       await site.ask(
-        `${LAYER}/tiles/14/${x}/${y}.mvt?height=..${100 + Math.floor(dice.uniform() * 1e9)}`,
+        `${LAYER}/tiles/14/${x}/${y}.mvt?height=..${100 + Math.floor(random.uniform() * 1e9)}`,
         agent,
       );
       answered++;
@@ -75,13 +75,13 @@ export async function reportPolygons(bench: Bench): Promise<void> {
   const { rows } = await client.query(peerSql(FIRST.x, FIRST.y, 100)).finally(() => client.end());
 
   const flags = ["--data", join(bench.scratchDir, "parcels"), "--database", url, "--publish", LAYER];
-  const ours = await withSite(bench, flags, async (site) => {
+  const ours = await withSite(flags, async (site) => {
     const answer = await site.ask(`${LAYER}/tiles/14/${FIRST.x}/${FIRST.y}.mvt`, browserAgent());
     const [drawn, expected] = [countFeatures(answer.body()), countFeatures(rows[0].tile)];
     if (Math.abs(drawn - expected) > 2) throw new Error(`The tiles hold ${drawn} and ${expected} polygons.`);
-    const dice = new Dice();
-    await ourRate(site, 2, dice);
-    return ourRate(site, SECONDS, dice);
+    const random = new Dice();
+    await ourRate(site, 2, random);
+    return ourRate(site, SECONDS, random);
   });
   const peer = await pgbenchRate(bench, url, peerScript(), { clients: CLIENTS, seconds: SECONDS });
   bench.report({

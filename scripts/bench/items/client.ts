@@ -1,8 +1,10 @@
 // Asks for items without compression, as pgbench gets its rows.
+
 import { once } from "node:events";
 import { get } from "node:http";
-import { measure } from "../serving/wrk.js";
 import type { Bench } from "../suite.js";
+import { median, timeEach } from "../timing.js";
+import { measure } from "../wrk.js";
 
 export const CLIENTS = 2;
 export const SECONDS = 5;
@@ -45,9 +47,7 @@ export async function pageRate(bench: Bench, urlOf: (serial: number) => string):
 }
 
 async function medianMs(url: string): Promise<number> {
-  const times: number[] = [];
-  while (times.length < TIMED_PAGES) times.push(await download(url));
-  return times.sort((one, other) => one - other)[Math.floor(TIMED_PAGES / 2)];
+  return median(await timeEach(TIMED_PAGES, () => download(url)));
 }
 
 /** The first page, and the one that the `next` link leads to from the page at an offset. */

@@ -1,4 +1,5 @@
 // Filter changes on a million points against plain SQL, on both engines, and polygon tiles against ST_AsMVT.
+
 import { join } from "node:path";
 import {
   changeFilter,
@@ -6,17 +7,16 @@ import {
   newArea,
   newChoice,
   newWords,
-  percentile,
-  timeEach,
   toQuery,
   VIEWS,
   type View,
 } from "../filtering/changes.js";
 import { checkSameAnswers, PlainSql } from "../filtering/plain-sql.js";
 import { reportPolygons } from "../filtering/polygons.js";
-import { browserAgent, importLayer, type Site, withSite } from "../filtering/site.js";
 import { pointsWorkload } from "../points-workload.js";
+import { browserAgent, importLayer, type Site, withSite } from "../site.js";
 import type { Bench } from "../suite.js";
+import { median, percentile, timeEach } from "../timing.js";
 
 const MILLION = 1_000_000;
 const WARM_UP_CHANGES = 20;
@@ -34,7 +34,7 @@ function newSliders(): string {
 
 async function medianChange(site: Site, view: View, times: number, newQuery: () => string): Promise<number> {
   const agent = browserAgent();
-  return percentile(await timeEach(times, () => changeFilter(site, agent, view, newQuery())), 0.5);
+  return median(await timeEach(times, () => changeFilter(site, agent, view, newQuery())));
 }
 
 /** The median for each view. */
@@ -53,8 +53,8 @@ async function withPoints<Result>(
   use: (site: Site) => Promise<Result>,
 ): Promise<Result> {
   const flags = ["--data", join(bench.scratchDir, name), ...(url ? ["--database", url] : [])];
-  await importLayer(bench, flags, await pointsWorkload(bench.workDir, rows), LAYER);
-  return withSite(bench, flags, async (site) => {
+  await importLayer(flags, await pointsWorkload(bench.workDir, rows), LAYER);
+  return withSite(flags, async (site) => {
     const { bytes, ms } = await site.awaitSnapshot(LAYER);
     const mibPerMillion = bytes / 2 ** 20 / (rows / MILLION);
     bench.report({
@@ -72,7 +72,7 @@ async function reportAgainstSql(bench: Bench, site: Site, plain: PlainSql, media
     const choice = newChoice();
     const answers = await changeFilter(site, browserAgent(), view, toQuery(choice));
     checkSameAnswers(answers, await plain.changeFilter(view, choice));
-    const peer = percentile(await timeEach(5, () => plain.changeFilter(view, newChoice())), 0.5);
+    const peer = median(await timeEach(5, () => plain.changeFilter(view, newChoice())));
     const ratio = peer / medians[index];
     bench.report({
       name: `filter change, ${view.name}`,
@@ -94,7 +94,7 @@ async function reportVisitors(bench: Bench, site: Site): Promise<void> {
   const times = (await Promise.all(visits)).flat();
   bench.report({
     name: `filter change, ${VISITORS} visitors with no pause`,
-    ours: `p50 ${inMs(percentile(times, 0.5))}, p99 ${inMs(percentile(times, 0.99))}, no errors`,
+    ours: `p50 ${inMs(median(times))}, p99 ${inMs(percentile(times, 0.99))}, no errors`,
   });
 }
 
@@ -110,7 +110,7 @@ async function reportOtherChanges(bench: Bench, site: Site, plain: PlainSql): Pr
     await plain.pool.query(`update mapsift_data.${LAYER} set price = price + 1 where fid = ${id}`);
     afterEdits.push(await medianChange(site, state, 1, newSliders));
   }
-  bench.report({ name: "first filter change after an edit, state", ours: inMs(percentile(afterEdits, 0.5)) });
+  bench.report({ name: "first filter change after an edit, state", ours: inMs(median(afterEdits)) });
 }
 
 async function measureServer(bench: Bench, site: Site, url: string): Promise<number[]> {
@@ -132,7 +132,7 @@ function reportBeside(
   name: string,
   medians: number[],
   baselines: number[],
-  most: number,
+  maxRatio: number,
 ): void {
   VIEWS.forEach((view, index) => {
     const ratio = medians[index] / baselines[index];
@@ -141,7 +141,7 @@ function reportBeside(
       ours: inMs(medians[index]),
       peer: `${inMs(baselines[index])} (a million rows on the server)`,
       ratio: `${ratio.toFixed(2)}× the time`,
-      target: { text: `at most ${most}×`, met: ratio <= most },
+      target: { text: `at most ${maxRatio}×`, met: ratio <= maxRatio },
     });
   });
 }

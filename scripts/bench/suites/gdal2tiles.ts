@@ -8,17 +8,8 @@ const ZOOMS = ["-z", "10-18"];
 
 export async function run(bench: Bench): Promise<void> {
   const input = await rasterWorkload(bench.workDir, "ortho");
-  const peer = await runTiler(bench, (folder) => [
-    "gdal2tiles.py",
-    "-q",
-    ...ZOOMS,
-    "-r",
-    "bilinear",
-    "--processes",
-    CORES,
-    input,
-    folder,
-  ]);
+  const flags = ["-q", ...ZOOMS, "-r", "bilinear", "--processes", CORES];
+  const peer = await runTiler(bench, (folder) => ["gdal2tiles.py", ...flags, input, folder]);
   const ours = await runMapsift(bench, input, ZOOMS);
   await requireEquivalent(ours, peer);
   const speedup = peer.seconds / ours.seconds;

@@ -1,12 +1,12 @@
 // A million points from CSV to an indexed table, beside ogr2ogr with COPY.
-import { execFile } from "node:child_process";
+
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { errorCode, InputError } from "../../../core/errors.js";
 import { withDatabase } from "../../../server/database/open.js";
 import { identifier, type Sql, sql } from "../../../server/database/sql.js";
 import { pointsWorkload } from "../points-workload.js";
+import { MAPSIFT, type Measured, runProgram } from "../programs.js";
 import type { Bench } from "../suite.js";
+import { median } from "../timing.js";
 
 const ROWS = 1_000_000;
 const ROUNDS = 3;
@@ -18,22 +18,26 @@ interface Run {
   peakMib: number;
 }
 
-async function timed(program: string, args: string[]): Promise<Run> {
-  const startedAt = performance.now();
-  const env = { ...process.env, DATABASE_URL: undefined };
-  const { stdout } = await promisify(execFile)(program, args, { env }).catch((error) => {
-    throw errorCode(error) === "ENOENT" ? new InputError(`Install ${program}.`) : error;
-  });
-  return {
-    seconds: (performance.now() - startedAt) / 1000,
-    peakMib: Number(/peak (\d+)/.exec(stdout)?.[1]) / 1024,
-  };
+/** Node reports its own peak, which leaves out the embedded engine's process. */
+async function runImport(args: string[]): Promise<Run> {
+  const [node, cli] = MAPSIFT;
+  const { seconds, output } = await runProgram([node, "--import", PRINT_PEAK, cli, "import", ...args]);
+  return { seconds, peakMib: Number(/peak (\d+)/.exec(output)?.[1]) / 1024 };
 }
 
-function ogr2ogr(csv: string, url: string): Promise<Run> {
+function ogr2ogr(csv: string, url: string): Promise<Measured> {
   const opening = ["X_POSSIBLE_NAMES=lon", "Y_POSSIBLE_NAMES=lat", "AUTODETECT_TYPE=YES"];
-  return timed("ogr2ogr", [
-    ...["-f", "PostgreSQL", url.replace(/^postgres:/, "postgresql:"), csv, "-nln", "peer", "-overwrite"],
+  return runProgram([
+    ...[
+      "ogr2ogr",
+      "-f",
+      "PostgreSQL",
+      url.replace(/^postgres:/, "postgresql:"),
+      csv,
+      "-nln",
+      "peer",
+      "-overwrite",
+    ],
     ...opening.flatMap((option) => ["-oo", option]),
     ...["-a_srs", "EPSG:4326", "-lco", "GEOMETRY_NAME=geom", "--config", "PG_USE_COPY", "YES"],
   ]);
@@ -52,35 +56,21 @@ function digest(dataDir: string, url: string | undefined, schema: string, table:
   });
 }
 
-function median(runs: Run[]): number {
-  return runs.map(({ seconds }) => seconds).sort((one, other) => one - other)[Math.floor(runs.length / 2)];
-}
-
 export async function run(bench: Bench): Promise<void> {
   const csv = await pointsWorkload(bench.workDir, ROWS);
   const url = await bench.createDatabase();
   const dataDir = join(bench.scratchDir, "data");
-  const command = [
-    "--import",
-    PRINT_PEAK,
-    bench.cliPath,
-    "import",
-    csv,
-    "--layer",
-    "points",
-    "--replace",
-    "--data",
-    dataDir,
-  ];
+  const args = [csv, "--layer", "points", "--replace", "--data", dataDir];
 
-  const [ours, peer]: Run[][] = [[], []];
+  const runs: Run[] = [];
+  const peerSeconds: number[] = [];
   for (let round = 0; round < (bench.full ? ROUNDS : 1); round++) {
-    ours.push(await timed(process.execPath, [...command, "--database", url]));
-    peer.push(await ogr2ogr(csv, url));
+    runs.push(await runImport([...args, "--database", url]));
+    peerSeconds.push((await ogr2ogr(csv, url)).seconds);
   }
   // Creating the embedded database is no part of an import.
   await withDatabase({ dataDir }, async () => undefined);
-  const embedded = await timed(process.execPath, command);
+  const embedded = await runImport(args);
 
   const expected = await digest(dataDir, url, "public", "peer");
   for (const engineUrl of [url, undefined]) {
@@ -88,16 +78,17 @@ export async function run(bench: Bench): Promise<void> {
     if (found !== expected) throw new Error(`The imports differ: ${found} against ogr2ogr's ${expected}`);
   }
 
+  const [ours, peer] = [runs.map(({ seconds }) => seconds), peerSeconds].map(median);
   const against = (seconds: number): { ours: string; peer: string; ratio: string } => ({
     ours: `${seconds.toFixed(1)} s`,
-    peer: `ogr2ogr ${median(peer).toFixed(1)} s`,
-    ratio: `${(median(peer) / seconds).toFixed(2)}× its speed`,
+    peer: `ogr2ogr ${peer.toFixed(1)} s`,
+    ratio: `${(peer / seconds).toFixed(2)}× its speed`,
   });
-  const peakMib = Math.max(...ours.map((one) => one.peakMib));
+  const peakMib = Math.max(...runs.map((one) => one.peakMib));
   bench.report({
     name: "1,000,000 points, server",
-    ...against(median(ours)),
-    target: { text: "no slower", met: median(ours) <= median(peer) },
+    ...against(ours),
+    target: { text: "no slower", met: ours <= peer },
   });
   bench.report({
     name: "peak memory, server",

@@ -2,14 +2,14 @@
 import { join } from "node:path";
 import { createCatalogue } from "../../../server/catalogue/catalogue.js";
 import { withDatabase } from "../../../server/database/open.js";
-import { builder, type Sql, sql } from "../../../server/database/sql.js";
+import { sql, toRaw } from "../../../server/database/sql.js";
 import { countSql } from "../../../server/routes/features/items/count.js";
 import { sliceSql } from "../../../server/routes/features/items/read.js";
 import { parseSelection } from "../../../server/routes/features/items/selection.js";
-import { importLayer, withSite } from "../filtering/site.js";
 import { CLIENTS, deepPageMs, exportSeconds, pageRate, readItems, SECONDS } from "../items/client.js";
 import { pgbenchRate } from "../pgbench.js";
 import { pointsWorkload } from "../points-workload.js";
+import { importLayer, withSite } from "../site.js";
 import type { Bench } from "../suite.js";
 
 const LAYER = "points";
@@ -37,10 +37,6 @@ interface Peer {
   answer: string;
 }
 
-function inline({ text, bindings }: Sql): string {
-  return builder.raw(text, bindings as string[]).toQuery();
-}
-
 function queryFor({ filter, fresh }: Workload, serial: number): string {
   return `${filter}${fresh ? `&price=..${1_000_000 + serial}` : ""}&limit=${PAGE_SIZE}`;
 }
@@ -56,7 +52,9 @@ async function measurePeer(bench: Bench, url: string, workload: Workload): Promi
     const rows = await database.query<string[]>(page, { arrays: true });
     const [{ count }] = await database.query(countSql(selection));
 
-    const script = (workload.fresh ? [page, countSql(selection)] : [page]).map(inline).join(";\n");
+    const script = (workload.fresh ? [page, countSql(selection)] : [page])
+      .map((statement) => toRaw(statement).toQuery())
+      .join(";\n");
     const rate = await pgbenchRate(bench, url, script, { clients: CLIENTS, seconds: SECONDS });
     return { rate, answer: [...rows.map((row) => row[1]), count].join() };
   });
@@ -69,8 +67,8 @@ async function checkAnswer(url: string, peer: Peer): Promise<void> {
     throw new Error(`${url} differs from its SQL.`);
 }
 
-async function measureEngine(bench: Bench, engine: string, root: string, peers: Peer[]): Promise<void> {
-  const items = `${root}${LAYER}/items?`;
+async function measureEngine(bench: Bench, engine: string, origin: string, peers: Peer[]): Promise<void> {
+  const items = `${origin}/api/collections/${LAYER}/items?`;
   for (const [index, workload] of WORKLOADS.entries()) {
     const peer = peers[index];
     await checkAnswer(items + queryFor(workload, 0), peer);
@@ -107,12 +105,12 @@ export async function run(bench: Bench): Promise<void> {
   };
   const peers: Peer[] = [];
   for (const [engine, flags] of Object.entries(engines)) {
-    await importLayer(bench, flags, file, LAYER);
+    await importLayer(flags, file, LAYER);
     for (const workload of WORKLOADS.slice(peers.length)) peers.push(await measurePeer(bench, url, workload));
-    await withSite(bench, flags, async (site) => {
+    await withSite(flags, async (site) => {
       // The server reads its snapshot as it starts, which would take a core from the pages.
       await site.awaitSnapshot(LAYER);
-      await measureEngine(bench, engine, site.root, peers);
+      await measureEngine(bench, engine, site.origin, peers);
     });
   }
 }

@@ -1,15 +1,12 @@
-// A mixed load on one server: no request may get a 5xx, and memory must level off.
-import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { promisify } from "node:util";
 import { formatCount } from "../../../core/text/counts.js";
 import { Dice } from "../../demo/dice.js";
-import { importLayer } from "../filtering/site.js";
-import { type Errand, errandsOf } from "../load/errands.js";
+import { type Scenario, scenariosOf } from "../load/scenarios.js";
 import { pointsWorkload } from "../points-workload.js";
+import { freePort, MAPSIFT, runProgram } from "../programs.js";
 import { rasterWorkload } from "../raster-workloads.js";
-import { freePort, startMapsift } from "../serving/servers.js";
+import { importLayer, type Site, withSite } from "../site.js";
 import type { Bench } from "../suite.js";
 
 const CALLERS = 16;
@@ -30,9 +27,9 @@ async function watchMemory(metricsPort: number, seconds: number): Promise<number
   return fifths;
 }
 
-async function runErrands(
-  errands: Errand[],
-  dice: Dice,
+async function runScenarios(
+  scenarios: Scenario[],
+  random: Dice,
   until: Promise<unknown>,
 ): Promise<Map<number, number>> {
   const statuses = new Map<number, number>();
@@ -42,7 +39,8 @@ async function runErrands(
   });
   async function call(): Promise<void> {
     while (!isOver) {
-      for (const status of await dice.pick(errands)()) statuses.set(status, (statuses.get(status) ?? 0) + 1);
+      for (const status of await random.pick(scenarios)())
+        statuses.set(status, (statuses.get(status) ?? 0) + 1);
     }
   }
   await Promise.all([ended, ...Array.from({ length: CALLERS }, call)]);
@@ -52,24 +50,16 @@ async function runErrands(
 export async function run(bench: Bench): Promise<void> {
   const seconds = bench.full ? 600 : 60;
   const flags = ["--data", bench.scratchDir, "--database", await bench.createDatabase()];
-  await importLayer(bench, flags, await pointsWorkload(bench.workDir, 200_000), "points");
+  await importLayer(flags, await pointsWorkload(bench.workDir, 200_000), "points");
   const ortho = await rasterWorkload(bench.workDir, "ortho");
-  await promisify(execFile)(process.execPath, [
-    bench.cliPath,
-    "tile",
-    ortho,
-    join(bench.scratchDir, "tiles/ortho"),
-  ]);
+  await runProgram([...MAPSIFT, "tile", ortho, join(bench.scratchDir, "tiles/ortho")]);
 
   const metricsPort = await freePort();
-  const server = await startMapsift(bench, [...flags, "--metrics-port", String(metricsPort)], {
-    MAPSIFT_ADMIN_TOKEN: TOKEN,
-  });
-  try {
-    const dice = new Dice();
-    const errands = await errandsOf(server.origin, TOKEN, dice);
+  async function measure(server: Site): Promise<void> {
+    const random = new Dice();
+    const scenarios = await scenariosOf(server.origin, TOKEN, random);
     const memory = watchMemory(metricsPort, seconds);
-    const statuses = [...(await runErrands(errands, dice, memory))].sort();
+    const statuses = [...(await runScenarios(scenarios, random, memory))].sort();
     bench.report({
       name: `${seconds} s of mixed load, ${CALLERS} callers`,
       ours: statuses.map(([status, count]) => `${formatCount(count)} × ${status}`).join(", "),
@@ -84,7 +74,6 @@ export async function run(bench: Bench): Promise<void> {
       // In a minute the caches are still filling.
       target: bench.full ? { text: "at most 1.1×", met: growth <= 1.1 } : undefined,
     });
-  } finally {
-    await server.stop();
   }
+  await withSite([...flags, "--metrics-port", String(metricsPort)], measure, { MAPSIFT_ADMIN_TOKEN: TOKEN });
 }

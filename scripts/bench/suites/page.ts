@@ -1,15 +1,13 @@
-// The map page in Chromium on a million points: what it downloads, and how soon it follows a slider.
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { InputError } from "../../../core/errors.js";
-import { apartmentRows } from "../../demo/apartments.js";
+import { unpackTable } from "../../demo/baked.js";
 import { CHROMIUM_FLAGS, findChromium } from "../chromium.js";
-import { percentile } from "../filtering/changes.js";
-import { importLayer, withSite } from "../filtering/site.js";
 import { countBytes } from "../page/meter.js";
 import { pointsWorkload } from "../points-workload.js";
+import { importLayer, withSite } from "../site.js";
 import type { Bench } from "../suite.js";
+import { median } from "../timing.js";
 
 const BUDGET_BYTES = 700_000;
 const WARM_UP_MOVES = 3;
@@ -67,8 +65,8 @@ async function reportBytes(bench: Bench, browser: Browser, origin: string): Prom
 }
 
 async function checkShown(page: Page, origin: string, before: Buffer): Promise<void> {
-  const least = await page.locator(":focus").getAttribute("aria-valuenow");
-  const answer = await fetch(`${origin}/api/collections/million/items?limit=0&price=${least}..`);
+  const minPrice = await page.locator(":focus").getAttribute("aria-valuenow");
+  const answer = await fetch(`${origin}/api/collections/million/items?limit=0&price=${minPrice}..`);
   const { numberMatched } = (await answer.json()) as { numberMatched: number };
   const shown = await page.locator(".count strong").textContent();
   if (shown !== numberMatched.toLocaleString("en-US"))
@@ -90,12 +88,7 @@ async function reportSlider(bench: Bench, browser: Browser, origin: string): Pro
     }
     await checkShown(page, origin, before);
     await page.close();
-    const [counts, map] = [0, 1].map((part) =>
-      percentile(
-        moves.slice(WARM_UP_MOVES).map((move) => move[part]),
-        0.5,
-      ),
-    );
+    const [counts, map] = [0, 1].map((part) => median(moves.slice(WARM_UP_MOVES).map((move) => move[part])));
     bench.report({
       name: `slider move to repainted map, ${name}, drawn in software`,
       ours: `${map.toFixed(0)} ms (counts and histograms: ${counts.toFixed(0)} ms)`,
@@ -107,15 +100,13 @@ export async function run(bench: Bench): Promise<void> {
   const executablePath = findChromium();
   if (!executablePath) throw new InputError("Install Chromium, or name it in MAPSIFT_CHROMIUM.");
   const flags = ["--data", join(bench.scratchDir, "data"), "--database", await bench.createDatabase()];
-  const rows = [...apartmentRows()];
-  const apartments = join(bench.scratchDir, "apartments.csv");
-  writeFileSync(apartments, [Object.keys(rows[0]), ...rows.map(Object.values)].join("\n"));
-  await importLayer(bench, flags, apartments, "apartments");
-  await importLayer(bench, flags, await pointsWorkload(bench.workDir, 1_000_000), "million");
+  const apartments = unpackTable("apartments", bench.scratchDir);
+  await importLayer(flags, apartments, "apartments");
+  await importLayer(flags, await pointsWorkload(bench.workDir, 1_000_000), "million");
 
-  await withSite(bench, flags, async (site) => {
+  await withSite(flags, async (site) => {
     await site.awaitSnapshot("million");
-    const { origin } = new URL(site.root);
+    const { origin } = site;
     const browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
     try {
       await reportBytes(bench, browser, origin);

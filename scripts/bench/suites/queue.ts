@@ -1,8 +1,8 @@
 // `tile --queue` with two one-thread workers, beside the same with one.
-import { type ChildProcess, spawn } from "node:child_process";
-import { once } from "node:events";
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { MAPSIFT, type Running, startProgram } from "../programs.js";
 import { rasterWorkload } from "../raster-workloads.js";
 import type { Bench } from "../suite.js";
 import { runMapsift, type Tiled } from "../tiling-runs.js";
@@ -11,18 +11,16 @@ const MIN_SPEEDUP = 1.7;
 
 async function tileWithWorkers(bench: Bench, input: string, count: number): Promise<Tiled> {
   const database = ["--database", await bench.createDatabase()];
-  const workers: { child: ChildProcess; closed: Promise<unknown> }[] = [];
+  const workers: Running[] = [];
   try {
     while (workers.length < count) {
-      const child = spawn(process.execPath, [bench.cliPath, "worker", "--processes", "1", ...database]);
-      workers.push({ child, closed: once(child, "close") });
-      const [greeting] = await once(child.stderr, "data");
-      if (!String(greeting).startsWith("Waiting")) throw new Error(`The worker did not start: ${greeting}`);
+      const worker = startProgram([...MAPSIFT, "worker", "--processes", "1", ...database]);
+      workers.push(worker);
+      await worker.waitFor(() => worker.output().startsWith("Waiting"));
     }
     return await runMapsift(bench, input, ["-z", "10-18", "--queue", ...database]);
   } finally {
-    for (const { child } of workers) child.kill();
-    await Promise.all(workers.map(({ closed }) => closed));
+    await Promise.all(workers.map((worker) => worker.stop()));
   }
 }
 

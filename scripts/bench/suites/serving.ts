@@ -1,4 +1,5 @@
 // Tiles and WMS maps from one ortho pyramid, beside nginx and MapProxy on the same files.
+
 import { readFileSync, symlinkSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
@@ -6,16 +7,11 @@ import sharp from "sharp";
 import { formatCount } from "../../../core/text/counts.js";
 import { Dice } from "../../demo/dice.js";
 import { rasterWorkload } from "../raster-workloads.js";
-import {
-  MAPPROXY_WORKERS,
-  type Server,
-  startMapProxy,
-  startMapsift,
-  startNginx,
-} from "../serving/servers.js";
-import { type Load, measure, type Rate } from "../serving/wrk.js";
+import { MAPPROXY_WORKERS, type Peer, type Server, startMapProxy, startNginx } from "../serving/peers.js";
+import { withSite } from "../site.js";
 import type { Bench, Figure, Suite } from "../suite.js";
 import { runMapsift, type Tiled } from "../tiling-runs.js";
+import { type Load, measure, type Rate } from "../wrk.js";
 
 const TILE_LOAD: Load = { connections: 32, seconds: 4 };
 const MAP_LOAD: Load = { connections: 4, seconds: 8 };
@@ -25,11 +21,12 @@ const SMALL_CACHE_MIB = 16;
 const MAX_MEAN_DIFFERENCE = 8;
 const MAPPROXY = `MapProxy, ${MAPPROXY_WORKERS} workers`;
 
-function compare(name: string, ours: Rate, peerName: string, peer: Rate, least?: number): Figure {
+function compare(name: string, ours: Rate, peerName: string, peer: Rate, minRatio?: number): Figure {
   const text = ({ perSecond }: Rate): string =>
     `${perSecond < 100 ? perSecond.toFixed(1) : formatCount(perSecond)}/s`;
   const ratio = ours.perSecond / peer.perSecond;
-  const target = least === undefined ? undefined : { text: `at least ${least}×`, met: ratio >= least };
+  const target =
+    minRatio === undefined ? undefined : { text: `at least ${minRatio}×`, met: ratio >= minRatio };
   return {
     name,
     ours: text(ours),
@@ -58,12 +55,12 @@ async function tileRate(bench: Bench, server: Server, folder: string, tiles: str
 
 /** Boxes all over the 4096 m square of the image, from its full detail to an eighth of that. */
 function mapPaths(): string[] {
-  const dice = new Dice();
+  const random = new Dice();
   return Array.from({ length: 2000 }, () => {
-    const width = 512 * 8 ** dice.uniform();
+    const width = 512 * 8 ** random.uniform();
     const [west, south] = [
-      399_000 + (4096 - width) * dice.uniform(),
-      4_885_904 + (4096 - 0.75 * width) * dice.uniform(),
+      399_000 + (4096 - width) * random.uniform(),
+      4_885_904 + (4096 - 0.75 * width) * random.uniform(),
     ];
     const box = [west, south, west + width, south + 0.75 * width].map((edge) => edge.toFixed(2));
     const map =
@@ -97,7 +94,7 @@ async function measureMaps(bench: Bench, ours: Server, mapProxy: Server, hotTile
       measure(bench, origin, paths, { connections: 8, seconds: 4 }),
       measure(bench, origin, tilePaths, { connections: 1, seconds: 4 }),
     ]);
-    return tiles.slowestPercent;
+    return tiles.p99;
   }
   const [ourLatency, peerLatency] = [await tileLatency(ours), await tileLatency(mapProxy)];
   bench.report({
@@ -108,8 +105,8 @@ async function measureMaps(bench: Bench, ours: Server, mapProxy: Server, hotTile
 }
 
 function shuffledTiles({ tiles }: Tiled): string[] {
-  const dice = new Dice();
-  return Array.from({ length: 20_000 }, () => dice.pick(tiles));
+  const random = new Dice();
+  return Array.from({ length: 20_000 }, () => random.pick(tiles));
 }
 
 export const run: Suite = async (bench) => {
@@ -122,23 +119,29 @@ export const run: Suite = async (bench) => {
   const random = shuffledTiles(pyramid);
   const hot = random.slice(0, HOT_TILES);
 
-  const servers: Server[] = [];
-  try {
-    servers.push(await startMapsift(bench, flags, { MAPSIFT_TILE_CACHE_MIB: String(SMALL_CACHE_MIB) }));
-    servers.push(await startNginx(bench, folder));
-    servers.push(await startMapProxy(bench, folder));
+  async function compareWith(ours: Server, nginx: Server, mapProxy: Server): Promise<void> {
     const sizes = `${pyramid.megabytes.toFixed(0)} MB past a ${SMALL_CACHE_MIB} MiB cache`;
     for (const [name, tiles, targets] of [
       ["hot tiles", hot, [0.6, 3]],
       [`random tiles, ${sizes}`, random, []],
     ] as const) {
       const rates: Rate[] = [];
-      for (const server of servers) rates.push(await tileRate(bench, server, folder, tiles));
+      for (const server of [ours, nginx, mapProxy]) rates.push(await tileRate(bench, server, folder, tiles));
       bench.report(compare(name, rates[0], "nginx, 1 worker", rates[1], targets.at(0)));
       bench.report(compare(name, rates[0], MAPPROXY, rates[2], targets.at(1)));
     }
-    await measureMaps(bench, servers[0], servers[2], hot);
+    await measureMaps(bench, ours, mapProxy, hot);
+  }
+
+  const peers: Peer[] = [];
+  try {
+    for (const start of [startNginx, startMapProxy]) peers.push(await start(bench, folder));
+    await withSite(
+      flags,
+      ({ origin }) => compareWith({ origin, tilePath: "/tms/1.0.0/ortho/" }, peers[0], peers[1]),
+      { MAPSIFT_TILE_CACHE_MIB: String(SMALL_CACHE_MIB) },
+    );
   } finally {
-    await Promise.all(servers.map((server) => server.stop()));
+    await Promise.all(peers.map((peer) => peer.stop()));
   }
 };

@@ -11,49 +11,34 @@ interface Race {
   raster: RasterName;
   zooms: [number, number];
   format: "PNG" | "JPEG";
-  leastSpeedup: number;
-  mostMebibytes?: number;
+  minSpeedup: number;
+  maxMebibytes?: number;
 }
 
-const ORTHO: Race = { raster: "ortho", zooms: [10, 18], format: "PNG", leastSpeedup: 4 };
+const ORTHO: Race = { raster: "ortho", zooms: [10, 18], format: "PNG", minSpeedup: 4 };
 const OTHER_RACES: Race[] = [
-  { raster: "world", zooms: [0, 6], format: "PNG", leastSpeedup: 4, mostMebibytes: 600 },
-  { ...ORTHO, format: "JPEG", leastSpeedup: 2.5 },
-  { ...ORTHO, raster: "ortho-lzw", leastSpeedup: 1 },
-  { ...ORTHO, raster: "ortho-jpeg", leastSpeedup: 1 },
-  { ...ORTHO, raster: "drawn", leastSpeedup: 1 },
+  { raster: "world", zooms: [0, 6], format: "PNG", minSpeedup: 4, maxMebibytes: 600 },
+  { ...ORTHO, format: "JPEG", minSpeedup: 2.5 },
+  { ...ORTHO, raster: "ortho-lzw", minSpeedup: 1 },
+  { ...ORTHO, raster: "ortho-jpeg", minSpeedup: 1 },
+  { ...ORTHO, raster: "drawn", minSpeedup: 1 },
 ];
 
-async function race(
-  bench: Bench,
-  { raster, zooms, format, leastSpeedup, mostMebibytes }: Race,
-): Promise<Tiled> {
+async function race(bench: Bench, { raster, zooms, format, minSpeedup, maxMebibytes }: Race): Promise<Tiled> {
   const input = await rasterWorkload(bench.workDir, raster);
   const peer = await runTiler(bench, (folder) => [
+    ...[GDAL, "raster", "tile", "-q", input, folder, "--format", format],
     ...[
-      GDAL,
-      "raster",
-      "tile",
-      "-q",
-      input,
-      folder,
-      "--format",
-      format,
       "--convention",
       "tms",
       "--webviewer",
       "none",
-    ],
-    ...[
       "--min-zoom",
       `${zooms[0]}`,
       "--max-zoom",
       `${zooms[1]}`,
-      "-r",
-      "bilinear",
-      "--overview-resampling",
-      "average",
     ],
+    ...["-r", "bilinear", "--overview-resampling", "average"],
     ...["-j", CORES, "--parallel-method", "fork"],
   ]);
   const ours = await runMapsift(bench, input, ["-z", zooms.join("-"), "--tiledriver", format]);
@@ -68,11 +53,11 @@ async function race(
     peer: describeRun(peer),
     ratio: `${speedup.toFixed(1)}× faster, ${bytesRatio.toFixed(2)}× the bytes`,
     target: {
-      text: `${leastSpeedup}× faster, ${MAX_BYTES_RATIO}× the bytes${mostMebibytes ? `, ${mostMebibytes} MiB` : ""}`,
+      text: `${minSpeedup}× faster, ${MAX_BYTES_RATIO}× the bytes${maxMebibytes ? `, ${maxMebibytes} MiB` : ""}`,
       met:
-        speedup >= leastSpeedup &&
+        speedup >= minSpeedup &&
         bytesRatio <= MAX_BYTES_RATIO &&
-        ours.peakMebibytes <= (mostMebibytes ?? Infinity),
+        ours.peakMebibytes <= (maxMebibytes ?? Infinity),
     },
   });
   return ours;

@@ -1,11 +1,9 @@
 // A running server, and a client that asks it as a browser does.
-import { execFile, spawn } from "node:child_process";
+
 import { once } from "node:events";
 import { Agent, get, type IncomingMessage } from "node:http";
-import { setTimeout } from "node:timers/promises";
-import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
-import type { Bench } from "../suite.js";
+import { MAPSIFT, runProgram, startProgram } from "./programs.js";
 
 export const BROWSER_CONNECTIONS = 6;
 
@@ -16,8 +14,7 @@ export interface Answer {
 }
 
 export interface Site {
-  /** The URL of /api/collections/. */
-  root: string;
+  origin: string;
   /** Takes a path under /api/collections/, and throws on any failure. */
   ask(path: string, agent: Agent): Promise<Answer>;
   /** Asks for the layer until its snapshot answers, and gives what the server logged of it. */
@@ -28,8 +25,8 @@ export function browserAgent(): Agent {
   return new Agent({ keepAlive: true, maxSockets: BROWSER_CONNECTIONS });
 }
 
-export async function importLayer(bench: Bench, flags: string[], file: string, layer: string): Promise<void> {
-  await promisify(execFile)(process.execPath, [bench.cliPath, "import", file, "--layer", layer, ...flags]);
+export async function importLayer(flags: string[], file: string, layer: string): Promise<void> {
+  await runProgram([...MAPSIFT, "import", file, "--layer", layer, ...flags]);
 }
 
 async function ask(url: string, agent: Agent): Promise<Answer> {
@@ -49,39 +46,29 @@ async function ask(url: string, agent: Agent): Promise<Answer> {
 }
 
 export async function withSite<Result>(
-  bench: Bench,
   flags: string[],
   use: (site: Site) => Promise<Result>,
+  env?: NodeJS.ProcessEnv,
 ): Promise<Result> {
-  const server = spawn(process.execPath, [bench.cliPath, "serve", "--port", "0", ...flags]);
-  const exited = once(server, "exit");
-  let output = "";
-  for (const stream of [server.stdout, server.stderr]) {
-    stream.on("data", (text) => {
-      output += text;
-    });
-  }
-  async function awaitOutput(pattern: RegExp): Promise<string> {
-    for (;;) {
-      const found = pattern.exec(output)?.[0];
-      if (found) return found;
-      if (server.exitCode !== null || output.includes("has no snapshot")) throw new Error(output);
-      await setTimeout(50);
-    }
-  }
-
+  const server = startProgram([...MAPSIFT, "serve", "--port", "0", ...flags], env);
+  const printed = (pattern: RegExp): Promise<string> =>
+    server.waitFor(() => pattern.exec(server.output())?.[0]);
   try {
-    const root = `${await awaitOutput(/http:\/\/[^\s/]+/)}/api/collections/`;
+    const origin = await printed(/http:\/\/[^\s/]+/);
+    await server.waitFor(async () => (await fetch(`${origin}/healthz`)).ok);
+    const root = `${origin}/api/collections/`;
     return await use({
-      root,
+      origin,
       ask: (path, agent) => ask(root + path, agent),
       async awaitSnapshot(layer) {
         await ask(`${root}${layer}/tiles/20/0/0.mvt`, new Agent());
-        return JSON.parse(await awaitOutput(/^.*"snapshot ready".*$/m));
+        const line = await printed(/^\{.*snapshot.*\}$/m);
+        const { bytes, ms } = JSON.parse(line);
+        if (bytes === undefined) throw new Error(line);
+        return { bytes, ms };
       },
     });
   } finally {
-    server.kill();
-    await exited;
+    await server.stop();
   }
 }

@@ -1,29 +1,30 @@
 // What visitors, GIS clients and staff ask of a server that has the layer `points` and the tile set `ortho`.
+
 import { setTimeout as sleep } from "node:timers/promises";
+import { mercatorX, mercatorY } from "../../../core/geo/mercator.js";
 import type { Dice } from "../../demo/dice.js";
 
 /** Makes one or more requests, and gives their statuses. */
-export type Errand = () => Promise<number[]>;
+export type Scenario = () => Promise<number[]>;
 
 const LAYER = "/api/collections/points";
 const POINTS_BOUNDS = [-79, 40.6, -73.5, 44];
 const CITIES = ["Buffalo", "Rochester", "Syracuse", "Yonkers", "New York City"];
 
 function tilePath(zoom: number, [lon, lat]: number[]): string {
-  const column = (lon + 180) / 360;
-  const row = (1 - Math.asinh(Math.tan((lat * Math.PI) / 180)) / Math.PI) / 2;
-  return [zoom, Math.floor(column * 2 ** zoom), Math.floor(row * 2 ** zoom)].join("/");
+  return [zoom, ...[mercatorX(lon), mercatorY(lat)].map((share) => Math.floor(share * 2 ** zoom))].join("/");
 }
 
-export async function errandsOf(origin: string, token: string, dice: Dice): Promise<Errand[]> {
+export async function scenariosOf(origin: string, token: string, random: Dice): Promise<Scenario[]> {
   const tileJson = (await (await fetch(`${origin}/xyz/ortho.json`)).json()) as { bounds: number[] };
-  const between = (least: number, most: number): number => least + (most - least) * dice.uniform();
-  const whole = (least: number, most: number): number => Math.floor(between(least, most + 1));
+  const between = (min: number, max: number): number => min + (max - min) * random.uniform();
+  const whole = (min: number, max: number): number => Math.floor(between(min, max + 1));
   const spotIn = ([west, south, east, north]: number[]): number[] => [
     between(west, east),
     between(south, north),
   ];
-  const filter = (): string => `price=${whole(20, 100)}..${whole(100, 900)}&wifi=${dice.pick([true, false])}`;
+  const filter = (): string =>
+    `price=${whole(20, 100)}..${whole(100, 900)}&wifi=${random.pick([true, false])}`;
 
   async function ask(path: string, init?: RequestInit): Promise<Response> {
     const response = await fetch(origin + path, init);
@@ -49,7 +50,7 @@ export async function errandsOf(origin: string, token: string, dice: Dice): Prom
     );
     return get(`${LAYER}/facets?${query}`, `${LAYER}/items?limit=25&${query}`, ...tiles);
   }
-  const viewImagery: Errand = () =>
+  const viewImagery: Scenario = () =>
     get(...[1, 2, 3, 4].map(() => `/xyz/ortho/${tilePath(whole(14, 18), spotIn(tileJson.bounds))}.png`));
 
   async function edit(): Promise<number[]> {
@@ -74,11 +75,11 @@ export async function errandsOf(origin: string, token: string, dice: Dice): Prom
   }
 
   return [
-    ...Array<Errand>(6).fill(changeFilter),
-    ...Array<Errand>(6).fill(viewImagery),
+    ...Array<Scenario>(6).fill(changeFilter),
+    ...Array<Scenario>(6).fill(viewImagery),
     () => get("/", "/api/site", "/wms?service=WMS&request=GetCapabilities"),
     () => get(`${LAYER}/facets?q=${whole(1, 9999)}`),
-    () => get(`${LAYER}/items?f=csv&price=${whole(40, 300)}&city=${dice.pick(CITIES)}`),
+    () => get(`${LAYER}/items?f=csv&price=${whole(40, 300)}&city=${random.pick(CITIES)}`),
     () => get(`${LAYER}/items?f=html&sortby=-price&${filter()}`),
     () => getMap("ortho", tileJson.bounds, between(0.002, 0.02)),
     () => getMap("points", POINTS_BOUNDS, between(0.1, 2)),
