@@ -45,7 +45,7 @@ const ORDER = {
   "web/renderers": [".", "maplibre", "openlayers"],
   "web/staff": ["forms", "session", "edit", "upload", "."],
   scripts: ["terminal", "demo", "commands", "build", "bench", "."],
-  "scripts/build": ["basemap", "registry", "."],
+  "scripts/build": ["data", "registry", "."],
   "scripts/bench": [".", "serving", "filtering", "items", "load", "page", "suites"],
 };
 

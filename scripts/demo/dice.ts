@@ -1,4 +1,4 @@
-/** Seeded chance for made-up data: xorshift, which gives the same numbers on every machine. */
+/** Random numbers for made-up data: xorshift, which gives the same numbers on every machine. */
 export class Dice {
   private state = 0x2545f491;
 

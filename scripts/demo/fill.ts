@@ -1,4 +1,4 @@
-// Makes the demo's source files, and passes them through the real import and tiler.
+// Writes the demo's source files, and passes them through the real import and tiler.
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { SETTINGS_FORMAT, type Settings } from "../../core/settings/schema.js";
@@ -9,9 +9,8 @@ import { withInventory } from "../../server/run/inventory.js";
 import { SETTINGS_FILE } from "../../server/settings/file.js";
 import { tileRaster } from "../../tiles/index.js";
 import { startProgress } from "../terminal/progress.js";
-import { apartmentRows } from "./apartments.js";
-import { cityRows, loadCities } from "./cities.js";
-import { writeGlow } from "./glow.js";
+import { unpackTable } from "./baked.js";
+import { readCities, writeGlow } from "./glow.js";
 
 /** Present until the demo is whole, so that an interrupted start is taken up again. */
 const UNFINISHED = ".demo-unfinished";
@@ -41,14 +40,6 @@ const SETTINGS: Settings = {
   },
 };
 
-function writeCsv(path: string, rows: Record<string, string | number | boolean>[]): string {
-  const cell = (value: unknown): string =>
-    /[",\n]/.test(`${value}`) ? `"${`${value}`.replaceAll('"', '""')}"` : `${value}`;
-  const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.map(cell).join(","));
-  writeFileSync(path, `${lines.join("\n")}\n`);
-  return path;
-}
-
 export async function needsDemo(dataDir: string, url?: string): Promise<boolean> {
   if (existsSync(join(dataDir, UNFINISHED))) return true;
   const tilesDir = join(dataDir, "tiles");
@@ -66,7 +57,8 @@ export function beginDemo(dataDir: string): void {
 
 export async function fillDemo(dataDir: string, url?: string): Promise<void> {
   const sources = join(dataDir, "demo-sources");
-  const cities = loadCities();
+  const tables = { apartments: unpackTable("apartments", sources), cities: unpackTable("cities", sources) };
+  const cities = readCities(tables.cities);
 
   console.error(`[1/4] Painting a population glow from ${formatCount(cities.length)} cities`);
   await writeGlow(join(sources, "population.tif"), cities);
@@ -79,10 +71,6 @@ export async function fillDemo(dataDir: string, url?: string): Promise<void> {
   }).finally(tiling.finish);
 
   console.error(`[3/4] ${url ? "Opening" : "Setting up"} the database`);
-  const tables = {
-    apartments: writeCsv(join(sources, "apartments.csv"), [...apartmentRows()]),
-    cities: writeCsv(join(sources, "cities.csv"), [...cityRows(cities)]),
-  };
   await withDatabase({ dataDir, url }, async (database) => {
     console.error("[4/4] Importing apartments and cities");
     for (const [layer, path] of Object.entries(tables)) {

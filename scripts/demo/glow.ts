@@ -1,8 +1,14 @@
 // The world's population as light, in an EPSG:4326 GeoTIFF: each city is a soft spot that grows with its people.
+import { readFileSync } from "node:fs";
 import { WGS84 } from "../../core/crs/index.js";
+import type { LonLat } from "../../core/geo/extent.js";
 import { writeGeoTiff } from "../../tiles/formats/geotiff-writer/write.js";
 import type { PixelWindow } from "../../tiles/raster/source.js";
-import type { City } from "./cities.js";
+
+interface City {
+  position: LonLat;
+  population: number;
+}
 
 const WIDTH = 8192;
 const DEGREES_PER_PIXEL = 360 / WIDTH;
@@ -24,7 +30,7 @@ const SHADES = Uint8Array.from({ length: 256 * 4 }, (_, index) => {
 });
 
 /** Wider by the secant of the latitude, so that it is round on the ground and in Web Mercator. */
-function addSpot(light: Float32Array, [lon, lat]: [number, number], sigmaRows: number, peak: number): void {
+function addSpot(light: Float32Array, [lon, lat]: LonLat, sigmaRows: number, peak: number): void {
   const column = (lon + 180) / DEGREES_PER_PIXEL - 0.5;
   const row = (NORTH - lat) / DEGREES_PER_PIXEL - 0.5;
   const sigmaColumns = sigmaRows / Math.cos((lat * Math.PI) / 180);
@@ -40,7 +46,7 @@ function addSpot(light: Float32Array, [lon, lat]: [number, number], sigmaRows: n
   }
 }
 
-function color(light: Float32Array, { left, top, width, height }: PixelWindow): Uint8Array {
+function paint(light: Float32Array, { left, top, width, height }: PixelWindow): Uint8Array {
   const pixels = new Uint32Array(width * height);
   const shades = new Uint32Array(SHADES.buffer);
   for (let y = 0; y < height; y++) {
@@ -53,12 +59,21 @@ function color(light: Float32Array, { left, top, width, height }: PixelWindow): 
   return new Uint8Array(pixels.buffer);
 }
 
+/** The last four columns of the demo's table are population, capital, lon and lat, and are never quoted. */
+export function readCities(path: string): City[] {
+  const [, ...lines] = readFileSync(path, "utf8").trimEnd().split("\n");
+  return lines.map((line) => {
+    const [population, , lon, lat] = line.split(",").slice(-4).map(Number);
+    return { position: [lon, lat], population };
+  });
+}
+
 export async function writeGlow(path: string, cities: City[]): Promise<void> {
   const light = new Float32Array(WIDTH * HEIGHT);
-  for (const { population, loc } of cities) {
+  for (const { population, position } of cities) {
     const size = Math.sqrt(Math.max(population, 500) / 10_000);
-    addSpot(light, loc.coordinates, 0.7 + 0.06 * size, 1.3 * size);
-    if (population >= 30_000) addSpot(light, loc.coordinates, 3 + 0.2 * size, 0.09 * size);
+    addSpot(light, position, 0.7 + 0.06 * size, 1.3 * size);
+    if (population >= 30_000) addSpot(light, position, 3 + 0.2 * size, 0.09 * size);
   }
   await writeGeoTiff(
     path,
@@ -70,6 +85,6 @@ export async function writeGlow(path: string, cities: City[]): Promise<void> {
       sampleType: "uint8",
       bands: [{ role: "red" }, { role: "green" }, { role: "blue" }, { role: "alpha" }],
     },
-    async (window) => ({ samples: color(light, window) }),
+    async (window) => ({ samples: paint(light, window) }),
   );
 }

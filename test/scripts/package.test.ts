@@ -86,6 +86,6 @@ test("the exports load, and have types", async () => {
     console.log(typeof createApp, typeof tileRaster);`;
   writeFileSync(join(project, "main.mts"), program);
   const flags = ["--strict", "--skipLibCheck", "--module", "nodenext", "--types", "node", "main.mts"];
-  await run(process.execPath, [resolve("node_modules/typescript/bin/tsc"), ...flags]);
+  await run(process.execPath, [resolve("node_modules/@typescript/native/bin/tsc"), ...flags]);
   expect(await run(process.execPath, ["main.mjs"])).toBe("function function\n");
 });

@@ -1,33 +1,28 @@
-// Cuts the base map into gzipped vector tiles, packed into one file with an index. See server/site/basemap.ts.
+// Cuts the base map into gzipped vector tiles, packed into one file with an index. See server/routes/site/basemap.ts.
+
 import { createHash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { GeoJSONVT } from "@maplibre/geojson-vt";
 import { fromGeojsonVt } from "@maplibre/vt-pbf";
+import type { Feature } from "geojson";
 import { labelFeatures } from "./labels.js";
 import { shapeLayers } from "./shapes.js";
 
 /** The sources hold no more detail than this level shows, so the page enlarges it for deeper ones. */
 const MAX_ZOOM = 7;
 const EXTENT = 8192;
-/** @type {Record<string, number>} */
-const FIRST_ZOOMS = { rivers: 4, states: 3 };
+const FIRST_ZOOMS: Record<string, number> = { rivers: 4, states: 3 };
 
-/**
- * @param {import("geojson").Feature[]} features
- * @param {number} tolerance of simplification, in 1/8192 of a tile
- * @param {number} buffer
- * @returns {GeoJSONVT}
- */
-function slicer(features, tolerance, buffer) {
+/** The simplification tolerance and the buffer are in 1/8192 of a tile. */
+function slicer(features: Feature[], tolerance: number, buffer: number): GeoJSONVT {
   // geojson-vt leaves its own last level unsimplified, so it is told of one more than is used.
   const options = { maxZoom: MAX_ZOOM + 1, indexMaxZoom: 0, extent: EXTENT, tolerance, buffer };
   return new GeoJSONVT({ type: "FeatureCollection", features }, options);
 }
 
-/** @returns {Generator<[string, Uint8Array]>} */
-function* cutTiles() {
+function* cutTiles(): Generator<[string, Uint8Array]> {
   const shapes = Object.entries(shapeLayers());
   const labels = labelFeatures();
   const overviews = shapes.map(([, features]) => slicer(features, 8, 64));
@@ -52,13 +47,8 @@ function* cutTiles() {
   }
 }
 
-/**
- * @param {string} folder
- * @returns {void}
- */
-export function writeBasemap(folder) {
-  /** @type {Record<string, [number, number]>} */
-  const tiles = {};
+export function writeBasemap(folder: string): void {
+  const tiles: Record<string, [number, number]> = {};
   const chunks = [];
   let offset = 0;
   for (const [address, tile] of cutTiles()) {

@@ -1,13 +1,11 @@
-import { createRequire } from "node:module";
-import type { FeatureCollection, MultiPolygon, Position } from "geojson";
-import { feature } from "topojson-client";
+import type { Position } from "geojson";
+import { featuresOf, loadData, polygonsOf } from "./shapes.js";
 
 /** Gives a test of whether a spot between two latitudes is land, by Natural Earth's coasts. */
 export function landTest(south: number, north: number): (lon: number, lat: number) => boolean {
-  const topology = createRequire(import.meta.url)("world-atlas/land-10m.json");
-  const land = feature(topology, topology.objects.land) as unknown as FeatureCollection<MultiPolygon>;
+  const land = featuresOf(loadData("world-atlas/land-10m.json"), "land");
   const edges: [Position, Position][] = [];
-  for (const ring of land.features.flatMap(({ geometry }) => geometry.coordinates.flat())) {
+  for (const ring of land.flatMap(polygonsOf).flat()) {
     for (let index = 1; index < ring.length; index++) {
       const [from, to] = [ring[index - 1], ring[index]];
       if (Math.max(from[1], to[1]) >= south && Math.min(from[1], to[1]) <= north) edges.push([from, to]);

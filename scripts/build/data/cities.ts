@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 
-export interface City {
+interface City {
   name: string;
   /** ISO 3166-1 alpha-2. */
   country: string;
@@ -16,7 +16,8 @@ export function loadCities(): City[] {
   return cities.toSorted((first, second) => second.population - first.population);
 }
 
-export function* cityRows(cities: City[]): Generator<Record<string, string | number | boolean>> {
+export function* cityRows(): Generator<Record<string, string | number | boolean>> {
+  const cities = loadCities();
   const regionNames = new Intl.DisplayNames("en", { type: "region" });
   const codes = new Set(cities.map((city) => city.country));
   const countries = new Map([...codes].map((code) => [code, regionNames.of(code) ?? code]));
