@@ -36,3 +36,11 @@ export function startMapsift(args, { cli = CLI, ...options } = {}) {
 export function mapsift(args, options) {
   return startMapsift(args, options).finished;
 }
+
+/** Throws with the command's own words unless it exits with 0. */
+export async function succeed(args, options?) {
+  const result = await mapsift(args, options);
+  if (result.status !== 0)
+    throw new Error(`mapsift ${args[0]} exited with ${result.status}: ${result.stderr}`);
+  return result;
+}

@@ -1,13 +1,12 @@
 // What a test needs from the machine. Where that is absent the test is skipped, except under .ci/run.
-import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { findChromium } from "../../scripts/bench/chromium.js";
 
-export function findProgram(...names) {
-  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/usr/lib/cgi-bin"];
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-}
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { findChromium } from "../../scripts/bench/chromium.js";
+import { findProgram } from "../../scripts/bench/programs.js";
+
+export { findProgram };
 
 /** Debian's GDAL and OWSLib modules belong to the system's Python. */
 export const PYTHON = "/usr/bin/python3";
@@ -17,6 +16,14 @@ export const chromiumPath = findChromium();
 export function corpusPath(...parts) {
   return join(process.env.MAPSIFT_CORPUS ?? "", ...parts);
 }
+
+/** The released builds, which `.ci/build-releases` makes. `cli` is the option of that name in command.ts. */
+export const RELEASES = readFileSync(".ci/releases", "utf8")
+  .match(/^\w+/gm)
+  .map((commit) => ({
+    commit,
+    cli: join(process.env.MAPSIFT_RELEASES ?? "", commit, "dist/scripts/mapsift.js"),
+  }));
 
 export function postgresBinDir() {
   const answer =
@@ -30,8 +37,12 @@ function hasPythonModule(name) {
   return spawnSync(PYTHON, ["-c", probe]).status === 0;
 }
 
-export const PROBES = {
+/** What `.ci/run` cannot install: the corpus is not in the repository, nor are old commits in a shallow clone. */
+export const NOT_INSTALLABLE = ["corpus", "releases"];
+
+const PROBES = {
   corpus: () => process.env.MAPSIFT_CORPUS && existsSync(corpusPath("rasters")),
+  releases: () => process.env.MAPSIFT_RELEASES && RELEASES.every(({ cli }) => existsSync(cli)),
   postgis: () => process.env.MAPSIFT_TEST_DATABASE,
   postgresBinaries: postgresBinDir,
   gdal: () => findProgram("gdalinfo") && hasPythonModule("osgeo") && hasPythonModule("numpy"),
@@ -49,4 +60,8 @@ const found = new Map();
 export function lacks(...needs) {
   for (const need of needs) if (!found.has(need)) found.set(need, Boolean(PROBES[need]()));
   return needs.some((need) => !found.get(need));
+}
+
+export function missingNeeds() {
+  return Object.keys(PROBES).filter((need) => lacks(need));
 }

@@ -1,6 +1,4 @@
-import { once } from "node:events";
 import { realpathSync } from "node:fs";
-import { createServer } from "node:net";
 import { runProgram } from "./command.js";
 
 async function processes() {
@@ -22,11 +20,4 @@ export async function childPids(parentPid) {
   return (await processes()).filter(({ parent }) => parent === parentPid).map(({ pid }) => pid);
 }
 
-/** For a program that cannot be told to take any free port. */
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
+export { freePort } from "../../scripts/bench/programs.js";

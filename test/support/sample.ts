@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
-import { mapsift } from "./command.js";
+import { succeed } from "./command.js";
 import { scratchDir } from "./scratch.js";
 
 export const SAMPLE_TILE = "/xyz/plain/0/0/0.png";
@@ -17,8 +17,7 @@ export async function importPlaces(flags, count = 50) {
   );
   const path = join(scratchDir(), "places.csv");
   writeFileSync(path, ["name,city,price,lon,lat", ...rows].join("\n"));
-  const { status, stderr } = await mapsift(["import", path, ...flags]);
-  if (status !== 0) throw new Error(stderr);
+  await succeed(["import", path, ...flags]);
 }
 
 export async function addPlainTileSet(dataDir) {
