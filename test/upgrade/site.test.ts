@@ -80,6 +80,7 @@ async function store({ dataDir, flags }, cli) {
   const tiles = Object.keys(TILE_SETS).flatMap((set) => names.map((name) => `/tms/1.0.0/${set}/${name}`));
 
   const site = await startSite(["serve", ...flags], { cli, ...WITH_TOKEN });
+  const { slug } = await site.json(`${ITEMS}/1`);
   const photo = await picture().png().toBuffer();
   for (const [method, path, body] of [
     ["POST", ITEMS, point({ name: "Added", price: 55 })],
@@ -94,7 +95,7 @@ async function store({ dataDir, flags }, cli) {
   const backup = join(inputs, "site.backup");
   await succeed(["backup", backup, ...flags], { cli });
   await site.stop();
-  return { contents, tiles, backup };
+  return { contents, tiles, slug, backup };
 }
 
 /** The hidden column stays hidden, and has its values when the setting goes. */
@@ -118,6 +119,7 @@ describe.skipIf(lacks("releases")).each(RELEASES)("what $commit stored", ({ cli 
       const { layers, files } = stored.contents;
       expect(layers.flats.features.map(({ properties }) => properties.price)).toEqual([121, 95, 55]);
       expect(layers.parcels.features).toMatchObject(PARCELS.features);
+      expect(stored.slug).toMatch(/^sunny-loft/);
       expect(stored.tiles.length).toBeGreaterThan(6);
       expect(Object.keys(files)).toHaveLength(stored.tiles.length + 2);
     });
@@ -126,7 +128,7 @@ describe.skipIf(lacks("releases")).each(RELEASES)("what $commit stored", ({ cli 
       const site = await startSite(["serve", ...old.flags], WITH_TOKEN);
       expect(await contentsOf(site, stored.tiles)).toMatchObject(stored.contents);
       expect((await site.json("/xyz/folder.json")).name).toBe("A folder");
-      expect((await site.json(`${ITEMS}/sunny-loft`)).id).toBe(1);
+      expect((await site.json(`${ITEMS}/${stored.slug}`)).id).toBe(1);
       expect((await site.json("/api/collections/flats/facets?price=..100")).matched).toBe(2);
 
       const { body: restored } = await send(site, "POST", `${ITEMS}/2/restore`);

@@ -56,7 +56,8 @@ describe.skipIf(lacks("releases")).each(RELEASES)("what $commit left unfinished"
 
   test("a WMS download is resumed", async () => {
     const box = boxIn(3857);
-    const fault = (map, response) => map.box[0] < box[0] + 1 && response.end(exception("Broken"));
+    const fault = (map, response) =>
+      map.box[0] < box[0] + 1 && response.end(exception("Disk fell over", "Broken"));
     const mock = await startMockWms({ maxSize: 128, fault });
     const path = outputPath("out.tif");
     const area = ["--layers", "ortho", "--crs", "EPSG:3857", "--bbox", String(box), "--size", "200x150"];
