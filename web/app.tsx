@@ -6,15 +6,15 @@ import { Panel } from "./panel/panel.js";
 import { EmbedBar, TopBar } from "./panel/top-bar.js";
 import { activeLayer, page } from "./state/page.js";
 import { site, siteError } from "./state/site.js";
-import { usePart, useStore } from "./state/store.js";
+import { useSelector, useStore } from "./state/store.js";
 import { Notice } from "./ui/notice.js";
 import { Toasts } from "./ui/toasts.js";
 
 export function App(): VNode {
   const description = useStore(site);
   const error = useStore(siteError);
-  const layer = usePart(page, (state) => description && activeLayer(description, state));
-  const isEmbedded = usePart(page, (state) => state.embed);
+  const layer = useSelector(page, (state) => description && activeLayer(description, state));
+  const isEmbedded = useSelector(page, (state) => state.embed);
   useEffect(() => {
     if (description) document.title = [layer?.title, description.title].filter(Boolean).join(" · ");
   }, [description, layer]);

@@ -1,4 +1,3 @@
-export type { Point } from "../geo/extent.js";
 export { areaOfUse, projectedCodesMeeting } from "./area-of-use.js";
 export { transformBounds } from "./bounds.js";
 export type { Crs } from "./crs.js";

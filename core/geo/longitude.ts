@@ -19,7 +19,7 @@ export function unwrapBounds([west, south, east, north]: LonLatBounds): LonLatBo
   return [west, south, east < west ? east + 360 : east, north];
 }
 
-export function wrapBounds([west, south, east, north]: LonLatBounds): LonLatBounds {
+function wrapBounds([west, south, east, north]: LonLatBounds): LonLatBounds {
   if (east - west >= 360) return [-180, south, 180, north];
   return [wrapLongitude(west), south, wrapLongitude(east), north];
 }

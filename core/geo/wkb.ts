@@ -175,9 +175,3 @@ export function toWkbHex(geometry: Geometry, srid?: number): string {
   }
   return new TextDecoder().decode(digits);
 }
-
-export function toWkb(geometry: Geometry, srid?: number): Buffer {
-  const bytes = Buffer.alloc(wkbLength(geometry, srid));
-  writeWkb(new DataView(bytes.buffer, bytes.byteOffset, bytes.length), 0, geometry, srid);
-  return bytes;
-}

@@ -53,7 +53,7 @@ export function decodeXml(bytes: Uint8Array): string {
   }
 }
 
-export function localName(name: string): string {
+function localName(name: string): string {
   return name.slice(name.indexOf(":") + 1);
 }
 

@@ -35,3 +35,8 @@ export function listAll(items: readonly string[], conjunction: "and" | "or"): st
   if (items.length < 2) return items.join("");
   return `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;
 }
+
+/** One line, with nothing in it that a terminal would act on. */
+export function plainLine(text: string): string {
+  return text.replace(/[\s\p{Cc}]+/gu, " ").trim();
+}

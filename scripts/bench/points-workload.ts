@@ -2,7 +2,7 @@
 import { createWriteStream, existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { Dice } from "../demo/dice.js";
+import { SeededRandom } from "../demo/random.js";
 
 interface Town {
   name: string;
@@ -21,7 +21,7 @@ const LARGEST_TOWNS: Town[] = [
 const LISTING_DAYS = 2000;
 const ROWS_PER_CHUNK = 5000;
 
-function listing(number: number, town: Town, day: string, random: Dice): string {
+function listing(number: number, town: Town, day: string, random: SeededRandom): string {
   const price = Math.round(Math.exp(random.normal(4.8, 0.5)));
   const isRated = random.uniform() < 0.9;
   const rating = isRated ? (1 + 4 * Math.sqrt(random.uniform())).toFixed(1) : "";
@@ -31,7 +31,7 @@ function listing(number: number, town: Town, day: string, random: Dice): string 
 }
 
 function* csvChunks(count: number): Generator<string> {
-  const random = new Dice();
+  const random = new SeededRandom();
   const towns = Array.from({ length: TOWN_COUNT }, (_, index): Town => {
     const place = { lon: -79 + 6 * random.uniform(), lat: 41.5 + 3 * random.uniform() };
     return LARGEST_TOWNS[index] ?? { name: `Town ${index + 1}`, ...place };

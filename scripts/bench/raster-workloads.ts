@@ -13,7 +13,7 @@ import { join } from "node:path";
 import { finished } from "node:stream/promises";
 import sharp, { type Region } from "sharp";
 import { InputError } from "../../core/errors.js";
-import { Dice } from "../demo/dice.js";
+import { SeededRandom } from "../demo/random.js";
 import { runProgram } from "./programs.js";
 
 const PHOTO = process.env.MAPSIFT_BLUE_MARBLE ?? "/usr/share/xplanet/images/earth.jpg";
@@ -38,7 +38,7 @@ async function* photograph(width: number, height: number, region?: Region): Asyn
   if (!existsSync(PHOTO))
     throw new InputError("Install xplanet-images, or name a Blue Marble JPEG in MAPSIFT_BLUE_MARBLE.");
   const small = await (region ? sharp(PHOTO).extract(region) : sharp(PHOTO)).png().toBuffer();
-  const random = new Dice();
+  const random = new SeededRandom();
   const noise = Float32Array.from({ length: NOISE_POOL }, () => random.normal(0, GRAIN_DEVIATION));
   const noiseRow = (): Float32Array =>
     noise.subarray(Math.floor(random.uniform() * (NOISE_POOL - width - 1)));
@@ -65,7 +65,7 @@ async function* photograph(width: number, height: number, region?: Region): Asyn
 
 /** A made-up town plan: flat fields, outlined houses and cased roads. */
 async function* drawnMap(width: number, height: number): AsyncGenerator<Buffer> {
-  const random = new Dice();
+  const random = new SeededRandom();
   const point = (): string =>
     `${Math.round(random.uniform() * width)} ${Math.round(random.uniform() * height)}`;
   const many = (pixelsEach: number, make: () => string): string =>

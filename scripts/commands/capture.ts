@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { describeCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
 import { formatBytes } from "../../core/text/counts.js";
-import { frameForCapture } from "../../tiles/capture/area.js";
+import { viewportForCapture } from "../../tiles/capture/area.js";
 import { RESAMPLINGS, type Resampling } from "../../tiles/warp/resampling.js";
 import { dataOption, positiveNumber } from "../terminal/options.js";
 import { withProgress } from "../terminal/progress.js";
@@ -34,7 +34,7 @@ async function capture(input: string, output: string, flags: CaptureFlags): Prom
   }
   const area = { ...toArea(flags), size, resolution };
   const service = await connect(input, flags);
-  const viewport = frameForCapture(service, area);
+  const viewport = viewportForCapture(service, area);
   checkOutputSize(output, viewport);
   const fetched = await fetchWithProgress(service, viewport, output, flags);
   if (dryRun) return;

@@ -51,11 +51,11 @@ export async function fetchService(
   options: PyramidOptions,
 ): Promise<Input> {
   const { connect, fetchWithProgress } = await import("./wms.js");
-  const { frameForTiling } = await import("../../tiles/capture/area.js");
+  const { viewportForTiling } = await import("../../tiles/capture/area.js");
   const grid = worldGrid(options);
   const resolution = grid && options.maxZoom !== undefined ? resolutionAt(grid, options.maxZoom) : undefined;
   const service = await connect(input, flags);
-  const viewport = frameForTiling(service, toArea(flags), grid?.crs, resolution);
+  const viewport = viewportForTiling(service, toArea(flags), grid?.crs, resolution);
   return fetchWithProgress(service, viewport, output, { ...flags, resume: flags.resume || flags.queue });
 }
 

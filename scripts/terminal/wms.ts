@@ -1,9 +1,10 @@
 // The steps of reading a service that `info`, `capture` and `tile` share, with their terminal output.
+
+import { type Fetched, fetchViewport } from "../../tiles/capture/fetch-viewport.js";
 import { isService, openService } from "../../tiles/capture/open.js";
 import type { Service } from "../../tiles/capture/service.js";
 import { isRaster } from "../../tiles/formats/describe.js";
 import type { Viewport } from "../../tiles/raster/viewport.js";
-import { type Fetched, fetchViewport } from "./fetch-viewport.js";
 import { warn, withProgress } from "./progress.js";
 import { toServiceOptions, type WmsFlags } from "./wms-options.js";
 

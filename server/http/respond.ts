@@ -83,7 +83,7 @@ export async function sendStream(
 }
 
 /** Aborts if the client disconnects before the response is complete. */
-export function abandonSignal(response: ServerResponse): AbortSignal {
+export function disconnectSignal(response: ServerResponse): AbortSignal {
   const controller = new AbortController();
   if (response.destroyed) controller.abort();
   response.once("close", () => {

@@ -31,7 +31,7 @@ export function sourcesOf(host: QueryHost): LayerSources {
   return sources;
 }
 
-export async function bestSource(host: QueryHost, layer: Layer): Promise<RowSource> {
+export async function rowSourceOf(host: QueryHost, layer: Layer): Promise<RowSource> {
   const { cache, snapshots } = sourcesOf(host);
   const database = await host.database();
   const snapshot = await snapshots.current(layer);
@@ -40,12 +40,12 @@ export async function bestSource(host: QueryHost, layer: Layer): Promise<RowSour
 }
 
 /** Counts the matching rows in the layer's snapshot. Undefined if it has none: this does not start a build. */
-export async function quickCount(
+export async function countFromSnapshot(
   host: QueryHost,
   layer: Layer,
   terms: readonly Term[],
   signal: AbortSignal = new AbortController().signal,
 ): Promise<number | undefined> {
   if (!sourcesOf(host).snapshots.has(layer)) return undefined;
-  return (await bestSource(host, layer)).count(terms, signal);
+  return (await rowSourceOf(host, layer)).count(terms, signal);
 }

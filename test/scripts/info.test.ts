@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { TAG } from "../../tiles/raster/tiff-tags.js";
+import { TAG } from "../../tiles/formats/tiff/tags.js";
 import { reportRaster } from "../../tiles/sources/report.js";
 import { mapsift } from "../support/command.js";
 import { corpusPath, lacks } from "../support/needs.js";

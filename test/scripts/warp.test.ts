@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { TAG } from "../../tiles/raster/tiff-tags.js";
+import { TAG } from "../../tiles/formats/tiff/tags.js";
 import { reportRaster } from "../../tiles/sources/report.js";
 import { mapsift, startMapsift } from "../support/command.js";
 import { scratchDir } from "../support/scratch.js";

@@ -6,7 +6,7 @@ import sharp from "sharp";
 import { feature } from "topojson-client";
 import { expect } from "vitest";
 import { WGS84 } from "../../core/crs/index.js";
-import { Dice } from "../../scripts/demo/dice.js";
+import { SeededRandom } from "../../scripts/demo/random.js";
 import { writeGeoTiff } from "../../tiles/formats/geotiff-writer/write.js";
 import { mapPicture, PATIENTLY, pixelsOf } from "../support/browser.js";
 import { mapsift } from "../support/command.js";
@@ -17,7 +17,7 @@ export const COLORS = { apartments: "#d6336c", shapes: "#0000ff", oddities: "#00
 export const BUFFALO_VIEW = "#map=12/42.9/-78.83";
 
 const CITIES = { Buffalo: [-78.83, 42.9], Rochester: [-77.6, 43.15], Syracuse: [-76.15, 43.05] };
-const dice = new Dice();
+const dice = new SeededRandom();
 
 /** A grid of 9 by 9 in each city. */
 export const APARTMENTS = Object.entries(CITIES).flatMap(([city, [lon, lat]]) =>

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatUrlState, parseUrlState } from "../../web/state/address.js";
+import { formatUrlState, parseUrlState } from "../../web/state/url-state.js";
 import { fuzzOptions } from "../support/fuzz.js";
 
 const read = (address) => parseUrlState(new URL(address, "http://localhost/"), "first");

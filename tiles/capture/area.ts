@@ -63,7 +63,7 @@ function finestResolution(service: Service, bounds: Bounds, crs: Crs): number | 
   return own ? (Number(service.resolution) * (bounds[2] - bounds[0])) / (own[2] - own[0]) : undefined;
 }
 
-export function frameForCapture(service: Service, area: Area): Viewport {
+export function viewportForCapture(service: Service, area: Area): Viewport {
   const crs = crsOf(service, area);
   const bounds = boundsOf(service, area, crs);
   if (area.size) return { crs, bounds, width: area.size[0], height: area.size[1] };
@@ -75,7 +75,7 @@ export function frameForCapture(service: Service, area: Area): Viewport {
 }
 
 /** Its pixels are those of the deepest zoom, so a server that has the CRS is not resampled at all. */
-export function frameForTiling(
+export function viewportForTiling(
   service: Service,
   area: Area,
   crs: Crs | undefined,

@@ -8,6 +8,7 @@ import sharp from "sharp";
 import { errorMessage, InputError, requireKnownFormat } from "../../core/errors.js";
 import { type HttpClient, type HttpResponse, RequestError } from "../../core/io/http.js";
 import { withoutSecrets } from "../../core/io/url.js";
+import { plainLine } from "../../core/text/quoting.js";
 import { imageFormatOf } from "../codecs/encode/formats.js";
 import {
   type Block,
@@ -16,7 +17,7 @@ import {
   boundsOfWindow,
   countBlocks,
 } from "../sources/captured/blocks.js";
-import { plainLine, refusalOf } from "./refusal.js";
+import { refusalOf } from "./refusal.js";
 import type { CapturePlan } from "./service.js";
 
 const FORMAT_VERSION = 1;

@@ -4,14 +4,10 @@ import { STATUS_CODES } from "node:http";
 import { InputError } from "../../core/errors.js";
 import { type HttpResponse, isTransientStatus, RequestError } from "../../core/io/http.js";
 import { childrenNamed, decodeXml, parseXml, type XmlElement } from "../../core/io/xml.js";
+import { plainLine } from "../../core/text/quoting.js";
 
 const READ_BYTES = 65_536;
 const CREDENTIALS_HINT = "If the server needs a login, give --user or --header.";
-
-/** One line, with nothing in it that a terminal would act on. */
-export function plainLine(text: string): string {
-  return text.replace(/[\s\p{Cc}]+/gu, " ").trim();
-}
 
 export function tryXml(body: Uint8Array): XmlElement | undefined {
   try {

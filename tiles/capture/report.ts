@@ -2,11 +2,10 @@
 
 import type { Bounds } from "../../core/geo/extent.js";
 import { withoutSecrets } from "../../core/io/url.js";
-import { truncate } from "../../core/text/quoting.js";
+import { plainLine, truncate } from "../../core/text/quoting.js";
 import { type Capabilities, type Dimension, lineage, type WmsLayer } from "./capabilities.js";
 import type { GdalDescription } from "./gdal-description.js";
 import type { ServiceDocument } from "./open.js";
-import { plainLine } from "./refusal.js";
 
 const MAX_CODES_SHOWN = 24;
 const MAX_SHOWN_VALUES_LENGTH = 100;

@@ -10,7 +10,7 @@ import { MAX_JPEG_SIDE } from "../codecs/encode/formats.js";
 import { type GeoTiffLayout, type Pixels, writeGeoTiff } from "../formats/geotiff-writer/write.js";
 import type { PixelWindow } from "../raster/source.js";
 import { crsAround, geoTransformOf, type Viewport } from "../raster/viewport.js";
-import { warpPicture } from "../reproject/warp-picture.js";
+import { warpRgba } from "../reproject/warp-rgba.js";
 import { openWmsSource, type WmsSpec } from "../sources/captured/source.js";
 import type { Resampling } from "../warp/resampling.js";
 
@@ -55,7 +55,7 @@ async function saveGeoTiff(
   const layout: GeoTiffLayout = { crs, width, height, geoTransform, sampleType: "uint8", bands, ...storage };
   const resampling = isAsFetched ? "near" : options.resampling;
   const read = async (window: PixelWindow): Promise<Pixels> => ({
-    samples: (await warpPicture(source, bands.length, target, resampling, window)).samples,
+    samples: (await warpRgba(source, bands.length, target, resampling, window)).samples,
   });
   await writeGeoTiff(path, layout, read, options).finally(() => source.close());
 }

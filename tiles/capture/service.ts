@@ -30,5 +30,3 @@ export interface Service {
   extentIn(crs: Crs): Bounds | undefined;
   plan(viewport: Viewport): CapturePlan;
 }
-
-export { crsAround, type Viewport as Frame } from "../raster/viewport.js";

@@ -6,10 +6,10 @@ import { type Bounds, intersectBounds, unionBounds } from "../../core/geo/extent
 import { unwrapBounds } from "../../core/geo/longitude.js";
 import type { HttpClient } from "../../core/io/http.js";
 import { parseHttpUrl, withoutSecrets } from "../../core/io/url.js";
+import { plainLine } from "../../core/text/quoting.js";
 import { boundsIn, reprojectViewport, type Viewport } from "../raster/viewport.js";
 import { type Capabilities, crsCodesOf, knownCrs, lineage, type WmsLayer } from "./capabilities.js";
 import { type MapOptions, planGetMap } from "./get-map.js";
-import { plainLine } from "./refusal.js";
 import type { Service } from "./service.js";
 import { parameterOf } from "./service-url.js";
 

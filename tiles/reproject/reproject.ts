@@ -22,7 +22,7 @@ import { geoTransformOf } from "../raster/viewport.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
 import { type NodataOptions, planNodata } from "./nodata.js";
 import { chooseTarget, type TargetOptions } from "./target.js";
-import { openAsRgba, warpPicture } from "./warp-picture.js";
+import { openAsRgba, warpRgba } from "./warp-rgba.js";
 import { warpSamples } from "./warp-samples.js";
 
 export interface ReprojectOptions
@@ -91,7 +91,7 @@ export async function reprojectRaster(
   let isAnyCovered = false;
   async function draw(window: PixelWindow): Promise<Pixels> {
     const warped = await (rgbaSource
-      ? warpPicture(rgbaSource, raster.bands.length, target, resampling, window)
+      ? warpRgba(rgbaSource, raster.bands.length, target, resampling, window)
       : warpSamples({ raster, geometry, reader, target, resampling }, window));
     isAnyCovered ||= warped.covered.includes(255);
     return marking.mark(warped);

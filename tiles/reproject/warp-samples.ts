@@ -15,9 +15,9 @@ import {
 import type { PixelWindow } from "../raster/source.js";
 import type { Viewport } from "../raster/viewport.js";
 import { interpolate, type Patch } from "../warp/mesh.js";
-import { meshWindow } from "../warp/projection.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
 import { planSourceReads, type SourceRead } from "../warp/source-reads.js";
+import { meshWindow } from "../warp/transformer.js";
 import { pixelsUnder, readBand } from "./read-band.js";
 import { convolutionSampler, rankSampler } from "./samplers.js";
 

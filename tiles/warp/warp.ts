@@ -5,9 +5,9 @@ import { prepareKernel } from "./choose-kernel.js";
 import { Alpha, BLOCK_SIDE, createWorkspace, type Workspace } from "./kernels.js";
 import { loadWindow } from "./load-window.js";
 import { splitWindow } from "./mesh.js";
-import { meshWindow } from "./projection.js";
 import { defaultResampling, type Resampling } from "./resampling.js";
 import { planSourceReads } from "./source-reads.js";
+import { meshWindow } from "./transformer.js";
 
 export interface WarpOptions {
   /** Default: "mode" for classes, else "bilinear". */

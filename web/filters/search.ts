@@ -2,10 +2,10 @@
 
 import type { SiteLayer } from "../../core/api/site.js";
 import { splitFilter, withValues } from "../../core/filter/query-string.js";
-import type { PageState } from "../state/address.js";
 import { viewBbox } from "../state/map-link.js";
 import { navigate, page, withEntry } from "../state/page.js";
-import { usePart, useStore } from "../state/store.js";
+import { useSelector, useStore } from "../state/store.js";
+import type { PageState } from "../state/url-state.js";
 
 export interface Search {
   layer: SiteLayer;
@@ -20,8 +20,8 @@ export function filterOf(layer: SiteLayer, state: PageState): string {
 }
 
 export function useSearch(layer: SiteLayer): Search {
-  const filter = usePart(page, (state) => filterOf(layer, state));
-  const inView = usePart(page, (state) => state.inView);
+  const filter = useSelector(page, (state) => filterOf(layer, state));
+  const inView = useSelector(page, (state) => state.inView);
   const bbox = useStore(viewBbox);
   return { layer, filter, inView, query: inView ? bbox && withValues(filter, "bbox", [bbox]) : filter };
 }

@@ -6,12 +6,12 @@ import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
 import { distanceMetres } from "../../core/geo/earth.js";
 import { filterOf } from "../filters/search.js";
 import { t } from "../messages/index.js";
-import { MAX_ZOOM, MIN_ZOOM } from "../renderers/palette.js";
 import type { MapRenderer } from "../renderers/renderer.js";
+import { MAX_ZOOM, MIN_ZOOM } from "../renderers/viewport.js";
 import { baseLayerOf, shownOverlays } from "../state/layers.js";
 import { zoomTo } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
-import { usePart, useStore } from "../state/store.js";
+import { useSelector, useStore } from "../state/store.js";
 import { formatDistance } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
 import { useDocumentEvent } from "../ui/use-document-event.js";
@@ -38,7 +38,7 @@ export function ZoomButtons({ map, frame, layer }: ZoomProps): VNode {
     const { center, zoom } = map.view();
     map.setView({ center, zoom: Math.max(MIN_ZOOM, Math.min(MAX_ZOOM, zoom + levels)) }, true);
   }
-  const filter = usePart(page, (state) => (layer ? filterOf(layer, state) : ""));
+  const filter = useSelector(page, (state) => (layer ? filterOf(layer, state) : ""));
   async function showMatches(): Promise<void> {
     const bounds = layer && (await boundsOfMatches(layer, filter));
     if (bounds) zoomTo(bounds);

@@ -11,14 +11,14 @@ import type { DataLayer } from "../renderers/renderer.js";
 import { isPhone } from "../state/layout.js";
 import { drawnLayers } from "../state/map-link.js";
 import { navigate, page, withEntry } from "../state/page.js";
-import { usePart, useStore } from "../state/store.js";
+import { useSelector, useStore } from "../state/store.js";
 import { formatValue } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
 
 const MAX_FOLDED_SWATCHES = 5;
 
 function FieldMenu({ layer, rule }: { layer: SiteLayer; rule: StyleRuleName }): VNode {
-  const current = usePart(
+  const current = useSelector(
     page,
     (state) => styledFields(layer, state).find((each) => each.rule === rule)?.field,
   );

@@ -7,7 +7,7 @@ import { useSelected } from "../results/feature.js";
 import { marker, renderer, tool, zoomToGeometry } from "../state/map-link.js";
 import { page } from "../state/page.js";
 import type { SiteProps } from "../state/site.js";
-import { usePart, useStore } from "../state/store.js";
+import { useSelector, useStore } from "../state/store.js";
 import { Button } from "../ui/button.js";
 import { Notice } from "../ui/notice.js";
 import { Attribution, ScaleBar, ZoomButtons } from "./controls.js";
@@ -25,12 +25,12 @@ export function MapView({ site, layer }: SiteProps): VNode {
   const frame = useRef<HTMLElement>(null);
   const host = useRef<HTMLDivElement>(null);
   const error = useRenderer(host, {
-    renderer: usePart(page, (state) => state.renderer),
-    crs: usePart(page, (state) => state.crs) ?? site.mapCrs,
+    renderer: useSelector(page, (state) => state.renderer),
+    crs: useSelector(page, (state) => state.crs) ?? site.mapCrs,
   });
   const map = useStore(renderer);
   const [activeTool, pin] = [useStore(tool), useStore(marker)];
-  const selection = usePart(page, (state) => state.selection);
+  const selection = useSelector(page, (state) => state.selection);
   const selected = useSelected(selection);
   const geometry = selected.body?.geometry;
 

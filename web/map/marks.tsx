@@ -11,7 +11,7 @@ import { filterOf } from "../filters/search.js";
 import type { MapRenderer, Mark } from "../renderers/renderer.js";
 import { hovered, preview, tool } from "../state/map-link.js";
 import { activeLayer, page } from "../state/page.js";
-import { usePart, useStore } from "../state/store.js";
+import { useSelector, useStore } from "../state/store.js";
 
 function marksOf(role: Mark["properties"]["role"], geometries: (Geometry | null | undefined)[]): Mark[] {
   return geometries.flatMap((geometry) =>
@@ -42,7 +42,7 @@ interface MarksProps {
 }
 
 export function Marks({ map, site, selected }: MarksProps): null {
-  const filter = usePart(page, (state) => {
+  const filter = useSelector(page, (state) => {
     const layer = activeLayer(site, state);
     return layer ? filterOf(layer, state) : "";
   });

@@ -2,8 +2,8 @@
 import type { ClusterProperties } from "../../core/api/vector-tiles.js";
 import type { LonLat } from "../../core/geo/extent.js";
 import { longitudeNear } from "../../core/geo/longitude.js";
-import { MAX_ZOOM } from "../renderers/palette.js";
 import type { Hit, MapRenderer, Pixel } from "../renderers/renderer.js";
+import { MAX_ZOOM } from "../renderers/viewport.js";
 import { hovered, tool } from "../state/map-link.js";
 import { page, select } from "../state/page.js";
 import { site } from "../state/site.js";
@@ -14,7 +14,9 @@ const SAME_CORNER_PIXELS = 10;
 const MAX_CORNERS = 200;
 
 /** What was clicked, where it cannot be selected by id: features at one position, or one of a layer with no ids. */
-export const pile = new Store<{ layer: string; position: LonLat; bbox: string } | undefined>(undefined);
+export const clickedStack = new Store<{ layer: string; position: LonLat; bbox: string } | undefined>(
+  undefined,
+);
 /** Where the selected feature was clicked, which for a line or an area is where its popup belongs. */
 export const clicked = new Store<{ id: string; position: LonLat } | undefined>(undefined);
 export const isOverFeature = new Store(false);
@@ -58,7 +60,7 @@ export function onMapClick(map: MapRenderer, pixel: Pixel): void {
   const hit = map.pick(pixel);
   const id = hit && idOf(hit);
   const position = hit?.position ?? map.toLonLat(pixel);
-  pile.set(undefined);
+  clickedStack.set(undefined);
   if (hit && id !== undefined) {
     clicked.set({ id, position });
     select({ layer: hit.layer, id, open: page.value.selection?.open ?? false });
@@ -68,7 +70,11 @@ export function onMapClick(map: MapRenderer, pixel: Pixel): void {
   if (!hit) return;
   const cluster = (hit.properties.point_count ? hit.properties : {}) as Partial<ClusterProperties>;
   if (cluster.expansion_zoom === undefined) {
-    pile.set({ layer: hit.layer, position, bbox: cluster.bbox ?? boxAround(map, map.toPixel(position)) });
+    clickedStack.set({
+      layer: hit.layer,
+      position,
+      bbox: cluster.bbox ?? boxAround(map, map.toPixel(position)),
+    });
   } else {
     const zoom = Math.max(cluster.expansion_zoom + 0.2, map.view().zoom + 1);
     map.setView({ center: position, zoom: Math.min(zoom, MAX_ZOOM) }, true);

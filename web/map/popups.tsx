@@ -11,13 +11,13 @@ import type { MapRenderer } from "../renderers/renderer.js";
 import { Card } from "../results/card.js";
 import { linkIdOf } from "../results/feature.js";
 import { page, pageUrl, select } from "../state/page.js";
-import { usePart, useStore } from "../state/store.js";
+import { useSelector, useStore } from "../state/store.js";
 import { type RequestState, useJson } from "../state/use-request.js";
 import { IconButton } from "../ui/icon.js";
 import { Skeleton } from "../ui/notice.js";
 import { Pager } from "../ui/pager.js";
 import { useDocumentEvent } from "../ui/use-document-event.js";
-import { clicked, pile } from "./pointer.js";
+import { clicked, clickedStack } from "./pointer.js";
 import { moves } from "./use-renderer.js";
 
 const GAP_PIXELS = 16;
@@ -64,7 +64,7 @@ function Popup({ map, position, onClose, children }: PopupProps): VNode {
 /** An embedded map has no panel, so the details open in the full one. */
 function openDetail(layer: SiteLayer, item: Item): void {
   const selection = { layer: layer.id, id: linkIdOf(item), open: true };
-  pile.set(undefined);
+  clickedStack.set(undefined);
   if (page.value.embed) open(pageUrl({ ...page.value, selection, embed: false }), "_blank", "noopener");
   else select(selection);
 }
@@ -73,7 +73,7 @@ function openDetail(layer: SiteLayer, item: Item): void {
 function FeaturesAtPoint({ layer, bbox }: { layer: SiteLayer; bbox: string }): VNode {
   const [number, setNumber] = useState(1);
   const offset = (number - 1) * PAGE_SIZE;
-  const filter = usePart(page, (state) => withValues(filterOf(layer, state), "bbox", [bbox]));
+  const filter = useSelector(page, (state) => withValues(filterOf(layer, state), "bbox", [bbox]));
   const url = layerUrl(layer, "/items", filter, { limit: PAGE_SIZE, offset });
   const { body, error } = useJson<Items>(url, layer.version);
   if (error) return <p class="problem">{error.message}</p>;
@@ -113,12 +113,12 @@ interface PopupsProps {
 }
 
 export function Popups({ map, site, selected: { layer, body: item } }: PopupsProps): VNode | null {
-  const [spot, click] = [useStore(pile), useStore(clicked)];
-  const isInPanel = usePart(page, ({ selection, embed }) => selection?.open && !embed);
+  const [spot, click] = [useStore(clickedStack), useStore(clicked)];
+  const isInPanel = useSelector(page, ({ selection, embed }) => selection?.open && !embed);
   const pileLayer = site.layers.find(({ id }) => id === spot?.layer);
   if (spot && pileLayer) {
     return (
-      <Popup map={map} position={spot.position} onClose={() => pile.set(undefined)}>
+      <Popup map={map} position={spot.position} onClose={() => clickedStack.set(undefined)}>
         <FeaturesAtPoint key={spot.bbox} layer={pileLayer} bbox={spot.bbox} />
       </Popup>
     );

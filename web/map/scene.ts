@@ -12,7 +12,7 @@ import type { DataLayer, MapRenderer, Scene, ShownRaster } from "../renderers/re
 import { baseLayerOf, shownOverlays } from "../state/layers.js";
 import { drawnLayers, viewBbox } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
-import { attempt, site, tryAgainSoon } from "../state/site.js";
+import { retryCount, scheduleRetry, site } from "../state/site.js";
 import { Store } from "../state/store.js";
 import { theme } from "../state/theme.js";
 import { TileFeed } from "./tile-feed.js";
@@ -61,7 +61,7 @@ export class SceneController {
       site.subscribe(update),
       theme.subscribe(update),
       viewBbox.subscribe(update),
-      attempt.subscribe(retry),
+      retryCount.subscribe(retry),
     ];
     update();
   }
@@ -88,7 +88,7 @@ export class SceneController {
     Promise.all(styled.map(({ rule, field }) => loadScale(layer, STYLE_RULES[rule], field)))
       .catch((error) => {
         entry.hasFailed = true;
-        if (error.isTransient) tryAgainSoon();
+        if (error.isTransient) scheduleRetry();
         return [];
       })
       .then((scales) => {

@@ -5,7 +5,7 @@ import type { TileAddress } from "../../core/geo/tile-address.js";
 import type { LayerStyle } from "../../core/style/layer-style.js";
 import { Latest } from "../data/latest.js";
 import { fetchBytes, RequestError } from "../data/request.js";
-import { attempt, tryAgainSoon } from "../state/site.js";
+import { retryCount, scheduleRetry } from "../state/site.js";
 
 export interface TileQuery {
   /** A template with {z}, {x} and {y}. */
@@ -39,7 +39,7 @@ export class TileFeed {
   private shown: LoadedTiles;
   private wanted: TileQuery;
   private hasFailedTiles = false;
-  private readonly stopRetrying = attempt.subscribe(() => this.hasFailedTiles && this.prefetch());
+  private readonly stopRetrying = retryCount.subscribe(() => this.hasFailedTiles && this.prefetch());
   private readonly latest = new Latest<LoadedTiles>(
     (shown) => this.show(shown),
     () => this.onFailure(undefined),
@@ -115,6 +115,6 @@ export class TileFeed {
 
   private onFailure(error: unknown): void {
     this.hasFailedTiles = true;
-    if (error instanceof RequestError && error.isTransient) tryAgainSoon();
+    if (error instanceof RequestError && error.isTransient) scheduleRetry();
   }
 }

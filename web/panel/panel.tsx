@@ -15,7 +15,7 @@ import { isPhone, isWide, revealResults, sheet, tab } from "../state/layout.js";
 import { page } from "../state/page.js";
 import type { SiteProps } from "../state/site.js";
 import { staffPanel } from "../state/staff-slots.js";
-import { usePart, useStore } from "../state/store.js";
+import { useSelector, useStore } from "../state/store.js";
 import { useJson } from "../state/use-request.js";
 import { Icon } from "../ui/icon.js";
 import { toast } from "../ui/toasts.js";
@@ -58,7 +58,7 @@ function LayerPanel({ layer }: { layer: SiteLayer }): VNode {
       ? undefined
       : layerUrl(layer, "/facets", search.query + facetFieldsQuery(layer));
   const facets = useJson<Facets>(url, layer.version);
-  const opened = usePart(page, ({ selection }) => (selection?.open ? selection : undefined));
+  const opened = useSelector(page, ({ selection }) => (selection?.open ? selection : undefined));
   const staffContent = useStore(staffPanel);
   const [wide, phone, stop, current] = [useStore(isWide), useStore(isPhone), useStore(sheet), useStore(tab)];
   const shows = (name: typeof current): boolean => wide || (name === current && !(phone && stop === "peek"));
@@ -104,7 +104,7 @@ function facetFieldsQuery({ settings, fields }: SiteLayer): string {
 export function Panel({ site, layer }: SiteProps): VNode {
   const stop = useStore(sheet);
   const staffContent = useStore(staffPanel);
-  const isTable = usePart(page, ({ table, selection }) => table && !selection?.open) && !staffContent;
+  const isTable = useSelector(page, ({ table, selection }) => table && !selection?.open) && !staffContent;
   const shape = layer ? `${stop} ${isTable ? "with-table" : ""}` : `${stop} without-layer`;
   return (
     <div class={`panel ${shape}`}>

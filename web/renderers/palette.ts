@@ -60,6 +60,3 @@ export const MARK_STYLES = {
 } as const;
 export const MARK_LINE_WIDTH = 2.5;
 export const MARK_FILL_OPACITY = 0.07;
-
-export const MIN_ZOOM = 0;
-export const MAX_ZOOM = 20;

@@ -7,3 +7,7 @@ export const FIT_MS = 700;
 export function fitPadding(container: HTMLElement): number {
   return Math.min(72, container.clientWidth / 7, container.clientHeight / 7);
 }
+
+export const MIN_ZOOM = 0;
+
+export const MAX_ZOOM = 20;

@@ -8,10 +8,10 @@ import { symbolOf } from "../../core/style/layer-style.js";
 import type { Item } from "../data/api.js";
 import { t } from "../messages/index.js";
 import { drawnLayers } from "../state/map-link.js";
-import { usePart } from "../state/store.js";
+import { useSelector } from "../state/store.js";
 import { formatDistance, formatValue } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
-import { photoOf, propertyOf, readableFields, titleOf } from "./feature.js";
+import { listedFields, photoOf, propertyOf, titleOf } from "./feature.js";
 
 const MAX_FACTS = 3;
 const MAX_TAGS = 4;
@@ -19,7 +19,7 @@ const MAX_TAGS = 4;
 function cardFields(layer: SiteLayer): SiteField[] {
   const names = layer.settings.cardFields;
   if (names) return names.flatMap((name) => layer.fields.filter((field) => field.name === name));
-  return readableFields(layer).filter(
+  return listedFields(layer).filter(
     (field) => field.name !== layer.titleField && traitsOf(field).display !== "json",
   );
 }
@@ -31,7 +31,7 @@ interface CardProps {
 }
 
 export function Card({ layer, item, onOpen }: CardProps): VNode {
-  const style = usePart(drawnLayers, (drawn) => drawn.find((one) => one.layer.id === layer.id)?.style);
+  const style = useSelector(drawnLayers, (drawn) => drawn.find((one) => one.layer.id === layer.id)?.style);
   const given = cardFields(layer)
     .map((field) => ({ field, value: propertyOf(item, field) }))
     .map(({ field, value }) => ({ field, value, text: formatValue(field, value) }))

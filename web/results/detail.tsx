@@ -9,15 +9,15 @@ import type { Item } from "../data/api.js";
 import { RequestError } from "../data/request.js";
 import { t } from "../messages/index.js";
 import { copy } from "../share/copy-field.js";
-import type { Selection } from "../state/address.js";
 import { zoomToGeometry } from "../state/map-link.js";
 import { select } from "../state/page.js";
 import { site } from "../state/site.js";
 import { staffSlots } from "../state/staff-slots.js";
 import { useStore } from "../state/store.js";
+import type { Selection } from "../state/url-state.js";
 import { Icon, IconButton } from "../ui/icon.js";
 import { Failure, Notice, Skeleton } from "../ui/notice.js";
-import { linkIdOf, photoOf, propertyOf, readableFields, titleOf, useSelected } from "./feature.js";
+import { linkIdOf, listedFields, photoOf, propertyOf, titleOf, useSelected } from "./feature.js";
 import { Value } from "./value.js";
 
 function linkTo(layer: SiteLayer, item: Item): string {
@@ -33,7 +33,7 @@ function Facts({ layer, item }: { layer: SiteLayer; item: Item }): VNode {
     heading.current?.focus({ preventScroll: true });
   }, [item.id]);
   const [photo, title] = [photoOf(layer, item), titleOf(layer, item)];
-  const fields = readableFields(layer).filter(({ name }) => name !== layer.titleField);
+  const fields = listedFields(layer).filter(({ name }) => name !== layer.titleField);
   return (
     <article>
       {photo && (

@@ -5,9 +5,9 @@ import { isImageLink, linkOf } from "../../core/fields/link.js";
 import { isListed } from "../../core/fields/roles.js";
 import { type Item, itemUrl } from "../data/api.js";
 import { t } from "../messages/index.js";
-import type { Selection } from "../state/address.js";
 import { site } from "../state/site.js";
-import { usePart } from "../state/store.js";
+import { useSelector } from "../state/store.js";
+import type { Selection } from "../state/url-state.js";
 import { type RequestState, useJson } from "../state/use-request.js";
 import { formatValue } from "../ui/format.js";
 
@@ -26,7 +26,7 @@ export function titleOf(layer: SiteLayer, item: Item): string {
   return title || t("feature.untitled", { layer: layer.title, id: item.id ?? "" }).trim();
 }
 
-export function readableFields(layer: SiteLayer): SiteField[] {
+export function listedFields(layer: SiteLayer): SiteField[] {
   return layer.fields.filter(isListed);
 }
 
@@ -63,7 +63,9 @@ export function isSelected(selection: Selection | undefined, layer: SiteLayer, i
 
 /** Loads the selected feature. It never gives the feature of an earlier selection. */
 export function useSelected(selection: Selection | undefined): RequestState<Item> & { layer?: SiteLayer } {
-  const layer = usePart(site, (description) => description?.layers.find(({ id }) => id === selection?.layer));
+  const layer = useSelector(site, (description) =>
+    description?.layers.find(({ id }) => id === selection?.layer),
+  );
   const url = layer && selection && itemUrl(layer, selection.id);
   const state = useJson<Item>(url, layer?.version ?? "");
   const isCurrent = layer && state.body && !state.error && isSelected(selection, layer, state.body);

@@ -6,7 +6,7 @@ import { type Items, layerUrl } from "../data/api.js";
 import type { Search } from "../filters/search.js";
 import { rich, t } from "../messages/index.js";
 import { amend, navigate, page } from "../state/page.js";
-import { usePart } from "../state/store.js";
+import { useSelector } from "../state/store.js";
 import { useJson } from "../state/use-request.js";
 import { IconButton } from "../ui/icon.js";
 import { Failure, Notice, Skeleton } from "../ui/notice.js";
@@ -44,12 +44,12 @@ interface ResultsProps {
 
 export function Results({ search, isVisible, isCovered, total }: ResultsProps): VNode {
   const { layer, query } = search;
-  const number = usePart(page, (state) => state.page);
-  const isTable = usePart(page, (state) => state.table);
-  const selection = usePart(page, (state) =>
+  const number = useSelector(page, (state) => state.page);
+  const isTable = useSelector(page, (state) => state.table);
+  const selection = useSelector(page, (state) =>
     state.selection?.layer === layer.id ? state.selection : undefined,
   );
-  const sortby = usePart(page, (state) => orderOf(search, state.sortby));
+  const sortby = useSelector(page, (state) => orderOf(search, state.sortby));
   const paging = { sortby, limit: PAGE_SIZE, offset: (number - 1) * PAGE_SIZE || undefined };
   const url = isVisible && query !== undefined ? layerUrl(layer, "/items", query, paging) : undefined;
   const { body, error, isStale } = useJson<Items>(url, layer.version);

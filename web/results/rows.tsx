@@ -7,11 +7,11 @@ import type { Item } from "../data/api.js";
 import { t } from "../messages/index.js";
 import { hovered, zoomToGeometry } from "../state/map-link.js";
 import { page, select } from "../state/page.js";
-import { usePart } from "../state/store.js";
+import { useSelector } from "../state/store.js";
 import { formatDistance } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
 import { Card } from "./card.js";
-import { isSelected, linkIdOf, propertyOf, readableFields, titleOf } from "./feature.js";
+import { isSelected, linkIdOf, listedFields, propertyOf, titleOf } from "./feature.js";
 import { setSort, sortKey } from "./sorting.js";
 import { Value } from "./value.js";
 
@@ -28,8 +28,8 @@ function openItem(layer: SiteLayer, item: Item): void {
 
 function useLinkToMap({ layer, item }: RowProps): Record<string, unknown> {
   const id = String(item.id);
-  const isHovered = usePart(hovered, (one) => layer.hasIds && one?.layer === layer.id && one.id === id);
-  const isCurrent = usePart(page, ({ selection }) => isSelected(selection, layer, item));
+  const isHovered = useSelector(hovered, (one) => layer.hasIds && one?.layer === layer.id && one.id === id);
+  const isCurrent = useSelector(page, ({ selection }) => isSelected(selection, layer, item));
   const enter = (): void => hovered.set({ layer: layer.id, id, geometry: item.geometry });
   const leave = (): void => hovered.set(undefined);
   return {
@@ -102,7 +102,7 @@ function Heading({ field, sortby }: { field: SiteField; sortby?: string }): VNod
 
 export function Table({ layer, items, sortby }: { layer: SiteLayer; items: Item[]; sortby?: string }): VNode {
   const title = layer.fields.find(({ name }) => name === layer.titleField);
-  const fields = readableFields(layer).filter((field) => field !== title);
+  const fields = listedFields(layer).filter((field) => field !== title);
   return (
     <table class="table">
       <thead>

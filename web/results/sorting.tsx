@@ -5,7 +5,7 @@ import { nearOf } from "../../core/filter/spatial.js";
 import type { Search } from "../filters/search.js";
 import { t } from "../messages/index.js";
 import { navigate } from "../state/page.js";
-import { readableFields } from "./feature.js";
+import { listedFields } from "./feature.js";
 
 /** A sign keeps a field called `distance`, or one whose name starts with a sign, from being misread. */
 export function sortKey({ name }: SiteField, isDescending: boolean): string {
@@ -33,7 +33,7 @@ function sortOptions(field: SiteField): { value: string; text: string }[] {
 }
 
 export function SortMenu({ search, sortby }: { search: Search; sortby?: string }): VNode {
-  const options = readableFields(search.layer).flatMap(sortOptions);
+  const options = listedFields(search.layer).flatMap(sortOptions);
   const isOffered = !sortby || sortby === "distance" || options.some(({ value }) => value === sortby);
   return (
     <select

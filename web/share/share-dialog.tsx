@@ -2,9 +2,9 @@ import type { VNode } from "preact";
 import type { SiteDescription } from "../../core/api/site.js";
 import { escapeMarkup } from "../../core/text/markup.js";
 import { t } from "../messages/index.js";
-import { formatUrlState } from "../state/address.js";
 import { renderer } from "../state/map-link.js";
 import { activeLayer, page } from "../state/page.js";
+import { formatUrlState } from "../state/url-state.js";
 import { Dialog } from "../ui/dialog.js";
 import { CopyField } from "./copy-field.js";
 

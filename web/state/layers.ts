@@ -1,10 +1,10 @@
 // Which layers and overlays are on the map.
 import type { SiteDescription, SiteRaster } from "../../core/api/site.js";
 import type { ShownRaster } from "../renderers/renderer.js";
-import type { PageState } from "./address.js";
 import { zoomTo } from "./map-link.js";
 import { navigate, page, shownLayers } from "./page.js";
 import { site } from "./site.js";
+import type { PageState } from "./url-state.js";
 
 export const BUILT_IN_BASE = "builtin";
 

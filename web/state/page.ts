@@ -1,9 +1,9 @@
 // The state of the page, kept in step with the address bar and the browser's history.
 import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
-import { formatUrlState, type PageState, parseUrlState, type Selection } from "./address.js";
 import { takeTokenFromUrl } from "./sign-in.js";
 import { site } from "./site.js";
 import { Store } from "./store.js";
+import { formatUrlState, type PageState, parseUrlState, type Selection } from "./url-state.js";
 
 /** Safari refuses more than 100 changes of the address in 10 seconds. */
 const REPLACE_DELAY_MS = 150;

@@ -12,7 +12,7 @@ export const site = new Store<SiteDescription | undefined>(undefined);
 /** Why the description could not be fetched. */
 export const siteError = new Store<Error | undefined>(undefined);
 /** Incremented to make every failed request run again. */
-export const attempt = new Store(0);
+export const retryCount = new Store(0);
 
 let latestRequest = 0;
 let retry: number | undefined;
@@ -39,12 +39,12 @@ export async function refreshSite(): Promise<void> {
 }
 
 export function retryNow(): void {
-  attempt.set(attempt.value + 1);
+  retryCount.set(retryCount.value + 1);
 }
 
 let isRetryScheduled = false;
 
-export function tryAgainSoon(): void {
+export function scheduleRetry(): void {
   if (isRetryScheduled) return;
   isRetryScheduled = true;
   setTimeout(() => {

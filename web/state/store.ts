@@ -27,7 +27,7 @@ export class Store<Value> {
 }
 
 /** Renders the component again whenever the selected part of the store changes. */
-export function usePart<Value, Part>(store: Store<Value>, select: (value: Value) => Part): Part {
+export function useSelector<Value, Part>(store: Store<Value>, select: (value: Value) => Part): Part {
   const [, renderAgain] = useReducer((count: number, _: undefined) => count + 1, 0);
   const part = select(store.value);
   const rendered = useRef({ part, select });
@@ -43,5 +43,5 @@ export function usePart<Value, Part>(store: Store<Value>, select: (value: Value)
 }
 
 export function useStore<Value>(store: Store<Value>): Value {
-  return usePart(store, (value) => value);
+  return useSelector(store, (value) => value);
 }

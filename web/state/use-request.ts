@@ -1,7 +1,7 @@
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { Latest } from "../data/latest.js";
 import { fetchJson, RequestError } from "../data/request.js";
-import { attempt, tryAgainSoon } from "./site.js";
+import { retryCount, scheduleRetry } from "./site.js";
 import { useStore } from "./store.js";
 
 export interface RequestState<Body> {
@@ -22,11 +22,11 @@ export function useRequest<Body>(
     () =>
       new Latest<{ key: string; body: Body }>(setState, (error) => {
         setState(({ body }) => ({ body, error }));
-        if (error instanceof RequestError && error.isTransient) tryAgainSoon();
+        if (error instanceof RequestError && error.isTransient) scheduleRetry();
       }),
     [],
   );
-  const attempts = useStore(attempt);
+  const attempts = useStore(retryCount);
 
   function start(): void {
     if (key === undefined) latest.cancel();

@@ -4,7 +4,7 @@ import { VectorTile } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
 import { mercatorX, mercatorY } from "../../../core/geo/mercator.js";
 import type { TileAddress } from "../../../core/geo/tile-address.js";
-import { Dice } from "../../demo/dice.js";
+import { SeededRandom } from "../../demo/random.js";
 import type { Answer, Site } from "../site.js";
 
 export const LAYER = "points";
@@ -34,7 +34,7 @@ export const VIEWS: View[] = [
   viewAround("densest city", 11, -73.97, 40.73),
 ];
 
-const random = new Dice();
+const random = new SeededRandom();
 const askedPrices = new Set<string>();
 
 /** Two sliders move at once. With `wifi=true`, about half of the rows match. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { VectorTile } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
 import pg from "pg";
-import { Dice } from "../../demo/dice.js";
+import { SeededRandom } from "../../demo/random.js";
 import { pgbenchRate } from "../pgbench.js";
 import { browserAgent, type Site, withSite } from "../site.js";
 import type { Bench } from "../suite.js";
@@ -45,7 +45,7 @@ function peerScript(): string {
   );
 }
 
-async function ourRate(site: Site, seconds: number, random: Dice): Promise<number> {
+async function ourRate(site: Site, seconds: number, random: SeededRandom): Promise<number> {
   const agent = browserAgent();
   const start = performance.now();
   let answered = 0;
@@ -79,7 +79,7 @@ export async function reportPolygons(bench: Bench): Promise<void> {
     const answer = await site.ask(`${LAYER}/tiles/14/${FIRST.x}/${FIRST.y}.mvt`, browserAgent());
     const [drawn, expected] = [countFeatures(answer.body()), countFeatures(rows[0].tile)];
     if (Math.abs(drawn - expected) > 2) throw new Error(`The tiles hold ${drawn} and ${expected} polygons.`);
-    const random = new Dice();
+    const random = new SeededRandom();
     await ourRate(site, 2, random);
     return ourRate(site, SECONDS, random);
   });

@@ -2,7 +2,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { mercatorX, mercatorY } from "../../../core/geo/mercator.js";
-import type { Dice } from "../../demo/dice.js";
+import type { SeededRandom } from "../../demo/random.js";
 
 /** Makes one or more requests, and gives their statuses. */
 export type Scenario = () => Promise<number[]>;
@@ -15,7 +15,7 @@ function tilePath(zoom: number, [lon, lat]: number[]): string {
   return [zoom, ...[mercatorX(lon), mercatorY(lat)].map((share) => Math.floor(share * 2 ** zoom))].join("/");
 }
 
-export async function scenariosOf(origin: string, token: string, random: Dice): Promise<Scenario[]> {
+export async function scenariosOf(origin: string, token: string, random: SeededRandom): Promise<Scenario[]> {
   const tileJson = (await (await fetch(`${origin}/xyz/ortho.json`)).json()) as { bounds: number[] };
   const between = (min: number, max: number): number => min + (max - min) * random.uniform();
   const whole = (min: number, max: number): number => Math.floor(between(min, max + 1));

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { formatCount } from "../../../core/text/counts.js";
-import { Dice } from "../../demo/dice.js";
+import { SeededRandom } from "../../demo/random.js";
 import { type Scenario, scenariosOf } from "../load/scenarios.js";
 import { pointsWorkload } from "../points-workload.js";
 import { freePort, MAPSIFT, runProgram } from "../programs.js";
@@ -29,7 +29,7 @@ async function watchMemory(metricsPort: number, seconds: number): Promise<number
 
 async function runScenarios(
   scenarios: Scenario[],
-  random: Dice,
+  random: SeededRandom,
   until: Promise<unknown>,
 ): Promise<Map<number, number>> {
   const statuses = new Map<number, number>();
@@ -56,7 +56,7 @@ export async function run(bench: Bench): Promise<void> {
 
   const metricsPort = await freePort();
   async function measure(server: Site): Promise<void> {
-    const random = new Dice();
+    const random = new SeededRandom();
     const scenarios = await scenariosOf(server.origin, TOKEN, random);
     const memory = watchMemory(metricsPort, seconds);
     const statuses = [...(await runScenarios(scenarios, random, memory))].sort();

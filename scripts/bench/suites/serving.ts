@@ -5,7 +5,7 @@ import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import sharp from "sharp";
 import { formatCount } from "../../../core/text/counts.js";
-import { Dice } from "../../demo/dice.js";
+import { SeededRandom } from "../../demo/random.js";
 import { rasterWorkload } from "../raster-workloads.js";
 import { MAPPROXY_WORKERS, type Peer, type Server, startMapProxy, startNginx } from "../serving/peers.js";
 import { withSite } from "../site.js";
@@ -55,7 +55,7 @@ async function tileRate(bench: Bench, server: Server, folder: string, tiles: str
 
 /** Boxes all over the 4096 m square of the image, from its full detail to an eighth of that. */
 function mapPaths(): string[] {
-  const random = new Dice();
+  const random = new SeededRandom();
   return Array.from({ length: 2000 }, () => {
     const width = 512 * 8 ** random.uniform();
     const [west, south] = [
@@ -105,7 +105,7 @@ async function measureMaps(bench: Bench, ours: Server, mapProxy: Server, hotTile
 }
 
 function shuffledTiles({ tiles }: Tiled): string[] {
-  const random = new Dice();
+  const random = new SeededRandom();
   return Array.from({ length: 20_000 }, () => random.pick(tiles));
 }
 

@@ -1,6 +1,6 @@
 // Made-up apartment listings in real neighbourhoods. The seed makes them the same on every machine.
 import { METRES_PER_DEGREE } from "../../../core/geo/earth.js";
-import { Dice } from "../../demo/dice.js";
+import { SeededRandom } from "../../demo/random.js";
 import { landTest } from "./land.js";
 import { DEMO_CITIES, type Neighbourhood } from "./neighbourhoods.js";
 
@@ -26,7 +26,7 @@ const KINDS = [
 ];
 
 export function* apartmentRows(): Generator<Record<string, string | number | boolean>> {
-  const random = new Dice();
+  const random = new SeededRandom();
   const isLand = landTest(40, 44);
 
   function spotIn([, lon, lat, radiusMetres]: Neighbourhood): [number, number] {

@@ -1,4 +1,5 @@
 // Reprojects each geometry to longitude and latitude, and notices a wrong CRS or swapped axes.
+
 import type { Geometry, Position } from "geojson";
 import {
   type Crs,
@@ -7,13 +8,13 @@ import {
   datumWarning,
   describeCrs,
   isSameCrs,
-  type Point,
   parseCrs,
   type Transform,
   WGS84,
 } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
 import { SLACK_DEGREES, wrapGeometry } from "../../../core/geo/antimeridian.js";
+import type { Point } from "../../../core/geo/extent.js";
 import { extendBounds, type LonLatBounds } from "../../../core/geo/extent.js";
 import { forEachPosition, geometryBounds } from "../../../core/geo/positions.js";
 import { GeometryError } from "../../../core/geo/validate.js";

@@ -21,6 +21,6 @@ export function fieldValueSql(field: Field): Sql {
 }
 
 /** Whether a text may be only the start of its value. PostgreSQL counts code points. */
-export function mayBeCut(text: string): boolean {
+export function mayBeTruncated(text: string): boolean {
   return text.length >= MAX_TEXT_LENGTH && [...text].length >= MAX_TEXT_LENGTH;
 }

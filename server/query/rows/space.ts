@@ -3,9 +3,6 @@
 import { st } from "../../database/postgis.js";
 import { type Sql, sql } from "../../database/sql.js";
 
-export { mercatorX, mercatorY } from "../../../core/geo/mercator.js";
-export type { TileAddress } from "../../../core/geo/tile-address.js";
-
 export const WORLD_UNITS = 2 ** 32;
 export const TILE_UNITS = 4096;
 export const TILE_PIXELS = 512;

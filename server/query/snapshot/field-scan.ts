@@ -1,7 +1,7 @@
 // Evaluates a field's term by scanning its column, whenever that is certain to agree with PostgreSQL.
 import { isTemporal, isWhole } from "../../../core/fields/types.js";
 import type { Field } from "../../catalogue/layers/layer.js";
-import { mayBeCut } from "../rows/field-values.js";
+import { mayBeTruncated } from "../rows/field-values.js";
 import { inSlices, type Pause } from "../rows/slices.js";
 import type { FieldCondition } from "../terms/term.js";
 import { addRow, type Bitmap, emptyBitmap } from "./bitmap.js";
@@ -105,7 +105,7 @@ export async function scanField(
   const codes = snapshot.codes.get(name);
   const dictionary = snapshot.lookups.dictionaries.get(name);
   const values = term.values.map(String);
-  if (!codes || !dictionary || values.some(mayBeCut)) return undefined;
+  if (!codes || !dictionary || values.some(mayBeTruncated)) return undefined;
   const selected = new Uint8Array(dictionary.values.length);
   for (const value of term.missing ? [...values, null] : values) {
     const code = dictionary.codes.get(value);

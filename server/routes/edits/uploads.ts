@@ -11,7 +11,7 @@ import { layerSettingsOf } from "../../catalogue/layers/describe.js";
 import { BoundedQueue } from "../../http/bounded-queue.js";
 import type { ServerContext } from "../../http/context.js";
 import { HttpProblem } from "../../http/problem.js";
-import { abandonSignal, queryOf, sendBody } from "../../http/respond.js";
+import { disconnectSignal, queryOf, sendBody } from "../../http/respond.js";
 import type { ImportSummary } from "../../import/index.js";
 import { ImportError } from "../../import/table/options.js";
 import { parameterOfOption, parseUploadOptions, type UploadOptions } from "../../import/upload-options.js";
@@ -81,7 +81,7 @@ async function importUpload(
 export function uploadHandler(context: ServerContext): RequestHandler {
   const queue = new BoundedQueue(2, 8, "writes");
   return async (request, response) => {
-    const options = { ...parseUploadOptions(queryOf(request)), signal: abandonSignal(response) };
+    const options = { ...parseUploadOptions(queryOf(request)), signal: disconnectSignal(response) };
     const summary = await queue.run(() => importUpload(context, request, options)).catch(throwAsProblem);
     if (!options.preview) {
       response.status(201).set("Location", collectionUrl(context.baseUrl(request), { id: summary.layer }));

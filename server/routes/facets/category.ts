@@ -1,7 +1,7 @@
 // Chooses which values of a category to list.
 
 import type { CategoryFacet } from "../../../core/api/facets.js";
-import { mayBeCut } from "../../query/rows/field-values.js";
+import { mayBeTruncated } from "../../query/rows/field-values.js";
 import type { CategoryStatistics } from "../../query/rows/statistics.js";
 import { foldText } from "../../query/sql/folding.js";
 import type { Term } from "../../query/terms/term.js";
@@ -32,7 +32,7 @@ export function categoryFacet(
   const folded = words.length > 0 ? foldedValuesOf(statistics) : values;
   const byCount = (a: number, b: number): number => counts[b] - counts[a] || a - b;
   // A truncated value is not listed: no row equals it, so a filter on it would match nothing.
-  const isListable = (rank: number): boolean => !mayBeCut(values[rank]);
+  const isListable = (rank: number): boolean => !mayBeTruncated(values[rank]);
 
   const found: number[] = [];
   let rows = 0;

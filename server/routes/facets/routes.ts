@@ -1,6 +1,6 @@
 import { Router } from "express";
 import type { ServerContext } from "../../http/context.js";
-import { abandonSignal, queryOf, sendBody } from "../../http/respond.js";
+import { disconnectSignal, queryOf, sendBody } from "../../http/respond.js";
 import { requireLayer } from "../features/ogc/exchange.js";
 import { computeFacets } from "./facets.js";
 import { parseFacetsQuery } from "./parameters.js";
@@ -13,7 +13,7 @@ export function facetRoutes(context: ServerContext): Router {
     const query = parseFacetsQuery(layer, queryOf(request));
     if (isFresh(request, response, layer)) return;
     const source = await sourceFor(context, layer, response);
-    const facets = await computeFacets(layer, source, query, abandonSignal(response));
+    const facets = await computeFacets(layer, source, query, disconnectSignal(response));
     await sendBody(request, response, "application/json", JSON.stringify(facets));
   });
   return router;

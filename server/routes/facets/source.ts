@@ -3,7 +3,7 @@ import type { Request, Response } from "express";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { answerIfFresh, etagOf } from "../../http/respond.js";
-import { bestSource } from "../../query/layer-sources.js";
+import { rowSourceOf } from "../../query/layer-sources.js";
 import type { RowSource } from "../../query/rows/row-source.js";
 
 /** Part of each ETag. Raise it when a release writes the same rows differently, so that caches miss. */
@@ -18,7 +18,7 @@ export async function sourceFor(
   layer: Layer,
   response: Response,
 ): Promise<RowSource> {
-  const source = await bestSource(context, layer);
+  const source = await rowSourceOf(context, layer);
   response.setHeader("Server-Timing", `source;desc=${source.name}`);
   return source;
 }

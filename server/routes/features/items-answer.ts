@@ -3,7 +3,7 @@
 import { buffer } from "node:stream/consumers";
 import { refuseOtherParameters } from "../../../core/filter/single-parameters.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
-import { abandonSignal, answerIfFresh, etagOf, sendBody, sendStream } from "../../http/respond.js";
+import { answerIfFresh, disconnectSignal, etagOf, sendBody, sendStream } from "../../http/respond.js";
 import { featurePage } from "./html/feature-page.js";
 import { itemsPage } from "./html/items-page.js";
 import { sendPage } from "./html/page.js";
@@ -112,7 +112,7 @@ export async function answerItems(exchange: Exchange, layer: Layer): Promise<voi
 
   const session = await context.database();
   const encoding = ({ json: "feature", html: "geojson", csv: csvEncoding(selection) } as const)[format];
-  const items = { session, selection, encoding, signal: abandonSignal(response) };
+  const items = { session, selection, encoding, signal: disconnectSignal(response) };
   const itemsRequest = { ...exchange, items, start, limit };
   if (format === "json") return sendGeoJson(itemsRequest);
   if (format === "csv") return sendCsv(itemsRequest);
@@ -125,7 +125,7 @@ export async function answerFeature(exchange: Exchange, layer: Layer): Promise<v
   const format = chooseFormat(exchange, ["json", "html"]);
   refuseOtherParameters(query, ["f", "crs", "properties", "skipGeometry"]);
   const selection = parseFieldSelection(layer, query);
-  const signal = abandonSignal(response);
+  const signal = disconnectSignal(response);
   const database = await context.database();
   response.setHeader("Content-Crs", `<${selection.crs.uri}>`);
   if (format === "html") {

@@ -11,7 +11,7 @@ import { TileSetChangedError } from "../../../tiles/stores/tile-set/tile-set.js"
 import { BoundedQueue } from "../../http/bounded-queue.js";
 import { busyProblem, sendFailure } from "../../http/failures.js";
 import { HttpProblem } from "../../http/problem.js";
-import { abandonSignal, CACHE_FOR_EVER, isRead, matchesEtag } from "../../http/respond.js";
+import { CACHE_FOR_EVER, disconnectSignal, isRead, matchesEtag } from "../../http/respond.js";
 import type { Renderers } from "../../render/renderers.js";
 import { isMatrixSetOf } from "./matrix-set.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
@@ -140,7 +140,7 @@ export class TileServer {
     const { grid, format } = set.tiles;
     const { crs, tileSize } = grid;
     const view = { crs, bounds: tileBounds(grid, tile), width: tileSize, height: tileSize };
-    const signal = abandonSignal(response);
+    const signal = disconnectSignal(response);
     return this.renderers.render({ kind: "map", view, drawings: [tileDrawing(set)], format }, signal);
   }
 

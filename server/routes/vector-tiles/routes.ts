@@ -1,7 +1,7 @@
 // A layer's vector tiles, and their TileJSON.
 import { Router } from "express";
 import type { ServerContext } from "../../http/context.js";
-import { abandonSignal, queryOf, sendBody } from "../../http/respond.js";
+import { disconnectSignal, queryOf, sendBody } from "../../http/respond.js";
 import { sourcesOf } from "../../query/layer-sources.js";
 import { tileKey } from "../../query/rows/row-source.js";
 import { requireStatistics } from "../facets/facets.js";
@@ -21,7 +21,7 @@ export function vectorTileRoutes(context: ServerContext): Router {
     const tile = parseTileAddress(request.params);
     const { clusterField, ...query } = parseTileRequest(layer, queryOf(request));
     if (isFresh(request, response, layer)) return;
-    const signal = abandonSignal(response);
+    const signal = disconnectSignal(response);
     let bytes: Uint8Array;
     if (layer.geometry.kind === "point") {
       const source = await sourceFor(context, layer, response);

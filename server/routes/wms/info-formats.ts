@@ -2,8 +2,7 @@
 import type { Geometry, Position } from "geojson";
 import { membersOf } from "../../../core/geo/positions.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
-import { quote } from "../../../core/text/quoting.js";
-import { plainLine } from "../../../tiles/capture/refusal.js";
+import { plainLine, quote } from "../../../core/text/quoting.js";
 import { OgcException } from "../../http/ogc-request.js";
 import { XML_DECLARATION } from "../../http/ogc-response.js";
 

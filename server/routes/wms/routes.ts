@@ -8,7 +8,7 @@ import { retryAfterSwap, sendFailure } from "../../http/failures.js";
 import { invalidValue, OgcException, OgcParameters } from "../../http/ogc-request.js";
 import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
 import type { HttpProblem } from "../../http/problem.js";
-import { abandonSignal, queryOf } from "../../http/respond.js";
+import { disconnectSignal, queryOf } from "../../http/respond.js";
 import { MAX_WAITING_MAPS, type Renderers } from "../../render/renderers.js";
 import type { TileSetRegistry } from "../tiles/registry.js";
 import { getCapabilities } from "./capabilities.js";
@@ -73,7 +73,7 @@ export function wmsRoutes(context: ServerContext, tileSets: TileSetRegistry, ren
   const answer: RequestHandler = (request, response, next) => {
     const parameters = new OgcParameters(queryOf(request));
     const version = parseVersion(parameters);
-    dispatch({ ...shared, request, response, parameters, version, signal: abandonSignal(response) }).catch(
+    dispatch({ ...shared, request, response, parameters, version, signal: disconnectSignal(response) }).catch(
       next,
     );
   };

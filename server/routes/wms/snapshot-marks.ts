@@ -3,7 +3,7 @@
 import { latitudeAt, longitudeAt, mercatorX, mercatorY } from "../../../core/geo/mercator.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
-import { bestSource } from "../../query/layer-sources.js";
+import { rowSourceOf } from "../../query/layer-sources.js";
 import { createPause, inSlices } from "../../query/rows/slices.js";
 import { WORLD_UNITS } from "../../query/rows/space.js";
 import { SnapshotSource } from "../../query/snapshot/source.js";
@@ -30,7 +30,7 @@ export async function marksFromSnapshot(
   { bounds, columns, rows }: CellGrid,
   signal: AbortSignal,
 ): Promise<Uint8Array | undefined> {
-  const source = canUseSnapshot(layer) && (await bestSource(context, layer));
+  const source = canUseSnapshot(layer) && (await rowSourceOf(context, layer));
   if (!(source instanceof SnapshotSource)) return undefined;
   const matches = await source.rows(terms, signal);
   const { xs, ys } = source.snapshot;

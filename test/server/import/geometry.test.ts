@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { wrapGeometry } from "../../../core/geo/antimeridian.js";
 import { geometryBounds } from "../../../core/geo/positions.js";
 import { signedArea } from "../../../core/geo/rings.js";
-import { toWkb } from "../../../core/geo/wkb.js";
+import { toWkbHex } from "../../../core/geo/wkb.js";
 import { read, refusal } from "./files.js";
 
 const POINT = { type: "Point", coordinates: [15.5, 44.25] };
@@ -22,7 +22,7 @@ describe("coordinate columns", () => {
     "lon,lat,location\n1,2,POINT (1 2)\n15.5,44.25,",
     "note,lon,lat\nPOINT (A) is 1 km off,15.5,44.25",
     "Made up\nname,WKT\na,\nb,POINT (15.5 44.25)",
-    `name,geom\na,${toWkb(POINT, 4326).toString("hex")}`,
+    `name,geom\na,${toWkbHex(POINT, 4326)}`,
     `name;outline\na;${JSON.stringify(POINT)}`,
   ])("finds the place in %j", async (content) => {
     expect((await read(content)).shapes.at(-1)).toEqual(POINT);

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { frameForCapture } from "../../../tiles/capture/area.js";
+import { viewportForCapture } from "../../../tiles/capture/area.js";
 import { isService, loadServiceDocument, openService } from "../../../tiles/capture/open.js";
 import { reportService } from "../../../tiles/capture/report.js";
 import { blocksIn, countBlocks } from "../../../tiles/sources/captured/blocks.js";
@@ -32,7 +32,7 @@ describe.skipIf(lacks("corpus"))("real documents", () => {
     expect(text).not.toMatch(/\uFFFD|undefined|NaN/);
     const layer = json.layers.at(-1);
     const service = await openService(url, { layers: [layer.name] }, () => {});
-    const plan = service.plan(frameForCapture(service, {}));
+    const plan = service.plan(viewportForCapture(service, {}));
     for (const block of blocksIn(plan.grid)) {
       const { origin, searchParams } = plan.urlOf(block);
       expect(url).toContain(origin);
@@ -91,7 +91,7 @@ describe.skipIf(lacks("corpus"))("real documents", () => {
     ["gdalwms-wmsc-metacarta.xml", "VERSION=1.1.1"],
   ])("%s asks for %s", async (name, expected) => {
     const service = await openService(corpusPath("wms", name), {}, () => {});
-    const plan = service.plan(frameForCapture(service, { size: [512, 256] }));
+    const plan = service.plan(viewportForCapture(service, { size: [512, 256] }));
     expect(plan.urlOf([...blocksIn(plan.grid)][0]).href).toContain(expected);
   });
 

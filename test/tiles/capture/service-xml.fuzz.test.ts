@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { parseCrs } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
 import { parseXml } from "../../../core/io/xml.js";
-import { frameForCapture } from "../../../tiles/capture/area.js";
+import { viewportForCapture } from "../../../tiles/capture/area.js";
 import { gdalService } from "../../../tiles/capture/gdal-service.js";
 import { readServiceDocument } from "../../../tiles/capture/open.js";
 import { refusalOf } from "../../../tiles/capture/refusal.js";
@@ -88,7 +88,7 @@ function planFirstRequest(bytes, crs) {
     document.kind === "wms"
       ? wmsService(new URL("http://example.invalid/wms"), undefined, document.capabilities, {})
       : gdalService(document.description, undefined, {});
-  const plan = service.plan(frameForCapture(service, { crs, size: [600, 400] }));
+  const plan = service.plan(viewportForCapture(service, { crs, size: [600, 400] }));
   const [block] = blocksIn(plan.grid);
   return { grid: plan.grid, url: plan.urlOf(block) };
 }

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { findLocalFile } from "../../../tiles/bytes/file.js";
 import { readDirectories } from "../../../tiles/formats/tiff/directories.js";
-import { TAG } from "../../../tiles/raster/tiff-tags.js";
+import { TAG } from "../../../tiles/formats/tiff/tags.js";
 import { scratchDir } from "../../support/scratch.js";
 
 const folder = scratchDir();

@@ -4,7 +4,7 @@ import { transformBounds, WGS84 } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
 import { KEY, METHODS, PARAMETER_KEYS } from "../../../tiles/formats/tiff/geokey-codes.js";
 import { crsFromGeoKeys, GeoKeys } from "../../../tiles/formats/tiff/geokeys.js";
-import { TAG } from "../../../tiles/raster/tiff-tags.js";
+import { TAG } from "../../../tiles/formats/tiff/tags.js";
 import { fuzzOptions } from "../../support/fuzz.js";
 
 const short = fc.nat(65535);

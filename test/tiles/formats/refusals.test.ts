@@ -5,7 +5,7 @@ import sharp from "sharp";
 import { expect, test } from "vitest";
 import { WGS84 } from "../../../core/crs/index.js";
 import { MAX_SIDECAR_BYTES } from "../../../tiles/formats/sidecars.js";
-import { TAG } from "../../../tiles/raster/tiff-tags.js";
+import { TAG } from "../../../tiles/formats/tiff/tags.js";
 import { scratchDir } from "../../support/scratch.js";
 import { openInputs, readRgba, rgbaOf } from "./gdal.js";
 import { tiffBytes, writeTiff } from "./tiff-bytes.js";

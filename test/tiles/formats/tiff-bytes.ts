@@ -1,7 +1,7 @@
 // TIFF files that no tool would write.
 import { writeFileSync } from "node:fs";
 import { directoryBytes, headerBytes } from "../../../tiles/formats/tiff/directory-bytes.js";
-import { TAG } from "../../../tiles/raster/tiff-tags.js";
+import { TAG } from "../../../tiles/formats/tiff/tags.js";
 
 /** A grey image in EPSG:4326 whose one strip is `data`. Each of `changes` replaces or adds a tag. */
 export function tiffBytes(width, height, data, changes = []) {

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../../core/errors.js";
 import { workspace } from "../../../tiles/codecs/blocks/workspace.js";
-import { TAG } from "../../../tiles/raster/tiff-tags.js";
+import { TAG } from "../../../tiles/formats/tiff/tags.js";
 import { fuzzOptions } from "../../support/fuzz.js";
 import { scratchDir } from "../../support/scratch.js";
 import { openInputs } from "./gdal.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
-import { TAG } from "../../../tiles/raster/tiff-tags.js";
+import { TAG } from "../../../tiles/formats/tiff/tags.js";
 import { warp } from "../../../tiles/warp/warp.js";
 import { scratchDir } from "../../support/scratch.js";
 import { openInputs, rgbaOf } from "../formats/gdal.js";

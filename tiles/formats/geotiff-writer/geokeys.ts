@@ -4,9 +4,9 @@ import type { Crs } from "../../../core/crs/crs.js";
 import { WGS84_DATUM } from "../../../core/crs/datums.js";
 import { type ProjParameters, parseProjString } from "../../../core/crs/proj-string.js";
 import { METRES_PER_DEGREE } from "../../../core/geo/earth.js";
-import { TAG } from "../../raster/tiff-tags.js";
 import type { Field } from "../tiff/directory-bytes.js";
 import { KEY, METHODS, MODEL, RASTER_TYPE, USER_DEFINED, WKT_CITATION } from "../tiff/geokey-codes.js";
+import { TAG } from "../tiff/tags.js";
 
 /** A bare number is stored as a SHORT, and an array as DOUBLEs. */
 type Keys = [key: number, value: number | number[] | string][];

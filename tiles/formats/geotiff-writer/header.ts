@@ -1,15 +1,8 @@
 // Everything before the tiles. All directories come first, so that a reader over HTTP finds them at once.
 import { escapeMarkup } from "../../../core/text/markup.js";
 import { sampleBytes, sampleKind } from "../../raster/sample-types.js";
-import {
-  COMPRESSION,
-  EXTRA_SAMPLE,
-  PHOTOMETRIC,
-  SAMPLE_FORMAT,
-  SUBFILE,
-  TAG,
-} from "../../raster/tiff-tags.js";
 import { directoryBytes, type Field, headerBytes } from "../tiff/directory-bytes.js";
+import { COMPRESSION, EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMAT, SUBFILE, TAG } from "../tiff/tags.js";
 import { geoKeyFields } from "./geokeys.js";
 import { type GeoTiffLayout, type Level, predictorOf, TILE_SIDE } from "./layout.js";
 

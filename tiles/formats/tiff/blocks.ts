@@ -6,9 +6,9 @@ import { truncatedError } from "../../bytes/byte-source.js";
 import { type Decompress, workspace } from "../../codecs/blocks/workspace.js";
 import type { BlockDecoder, BlockImage } from "../../raster/block-image.js";
 import { sampleBytes } from "../../raster/sample-types.js";
-import { PHOTOMETRIC } from "../../raster/tiff-tags.js";
 import { blockBands, hasPlainStrips, MAX_BLOCK_BYTES, storedRowBytes, type TiffLayout } from "./layout.js";
 import { NumberTable } from "./number-table.js";
+import { PHOTOMETRIC } from "./tags.js";
 import { unpackBlock } from "./unpack.js";
 
 /** Bytes of the file, and where they start in the block. */

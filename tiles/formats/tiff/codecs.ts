@@ -2,10 +2,10 @@
 
 import { inflateSync } from "node:zlib";
 import { asNumbers, isFloat, sampleBytes } from "../../raster/sample-types.js";
-import { COMPRESSION, TAG } from "../../raster/tiff-tags.js";
 import type { LibraryCodec } from "./blocks.js";
 import { blockBands, storedRowBytes, type TiffLayout } from "./layout.js";
 import { loadGeotiff } from "./load-geotiff.js";
+import { COMPRESSION, TAG } from "./tags.js";
 
 const LERC_WRAPPER = { deflate: 1, zstd: 2 };
 const LERC_HEADER_BYTES = 1024;

@@ -11,10 +11,10 @@ import {
   type Raster,
   toLevels,
 } from "../../raster/raster.js";
-import { EXTRA_SAMPLE, PHOTOMETRIC, SUBFILE, TAG } from "../../raster/tiff-tags.js";
 import { type Directory, readDirectories } from "./directories.js";
 import { readGeoreference } from "./georeference.js";
 import { readLayout, type TiffLayout } from "./layout.js";
+import { EXTRA_SAMPLE, PHOTOMETRIC, SUBFILE, TAG } from "./tags.js";
 
 const COLOR_ROLES: Record<number, BandRole[] | undefined> = {
   [PHOTOMETRIC.rgb]: ["red", "green", "blue"],

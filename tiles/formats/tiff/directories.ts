@@ -4,9 +4,9 @@ import type { ImageFileDirectory } from "geotiff";
 import { errorMessage, InputError } from "../../../core/errors.js";
 import type { ByteSource } from "../../bytes/byte-source.js";
 import { damagedError, truncatedError } from "../../bytes/byte-source.js";
-import { TAG } from "../../raster/tiff-tags.js";
 import { loadGeotiff } from "./load-geotiff.js";
 import type { NumberList } from "./number-table.js";
+import { TAG } from "./tags.js";
 
 /** Later directories, such as the pages of a time series, are ignored. */
 const MAX_DIRECTORIES = 128;

@@ -24,8 +24,8 @@ import { kindOf, type MethodValues, projectionOf, type Role } from "../../../cor
 import type { ProjParameters } from "../../../core/crs/proj-string.js";
 import { rowOf } from "../../../core/crs/registry.js";
 import { InputError } from "../../../core/errors.js";
-import { TAG } from "../../raster/tiff-tags.js";
 import { KEY, METHODS, MODEL, PARAMETER_KEYS, USER_DEFINED, WKT_CITATION } from "./geokey-codes.js";
+import { TAG } from "./tags.js";
 
 /** The three tags that hold the keys. An entry that points outside them counts as absent. */
 export class GeoKeys {

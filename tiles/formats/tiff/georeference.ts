@@ -1,10 +1,10 @@
 import { InputError } from "../../../core/errors.js";
 import { type ControlPoint, fitControlPoints, movedOrigin, toGeoTransform } from "../../raster/placement.js";
 import type { Georeference } from "../../raster/raster.js";
-import { TAG } from "../../raster/tiff-tags.js";
 import type { Directory } from "./directories.js";
 import { KEY, RASTER_TYPE } from "./geokey-codes.js";
 import { crsFromGeoKeys, GeoKeys } from "./geokeys.js";
+import { TAG } from "./tags.js";
 
 function readPlacement(directory: Directory): Georeference {
   const ties = directory.numbers(TAG.tiePoints);

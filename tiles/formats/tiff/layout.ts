@@ -5,9 +5,9 @@ import { isUrl } from "../../../core/io/url.js";
 import { type ByteSource, damagedError, truncatedError } from "../../bytes/byte-source.js";
 import type { StoredImage } from "../../raster/raster.js";
 import { SAMPLE_ARRAYS, type SampleType, sampleBytes } from "../../raster/sample-types.js";
-import { COMPRESSION, type Compression, PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "../../raster/tiff-tags.js";
 import type { Directory } from "./directories.js";
 import { type NumberList, NumberTable } from "./number-table.js";
+import { COMPRESSION, type Compression, PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "./tags.js";
 
 export const MAX_BLOCK_BYTES = 2 ** 30;
 const MAX_BLOCKS = 2 ** 26;

@@ -1,10 +1,10 @@
 // Blocks that sharp decodes, each wrapped as a file of its own.
 
 import sharp, { type Sharp } from "sharp";
-import { COMPRESSION, PHOTOMETRIC, TAG } from "../../raster/tiff-tags.js";
 import type { LibraryCodec } from "./blocks.js";
 import { directoryBytes, type Field, headerBytes } from "./directory-bytes.js";
 import { blockBands, storedRowBytes, type TiffLayout } from "./layout.js";
+import { COMPRESSION, PHOTOMETRIC, TAG } from "./tags.js";
 
 const START_OF_IMAGE = Buffer.from("ffd8", "hex");
 

@@ -4,9 +4,8 @@ import type { LonLat } from "../../../core/geo/extent.js";
 import { longitudeNear } from "../../../core/geo/longitude.js";
 import { clampToMercator } from "../../../core/geo/mercator.js";
 import { t } from "../../messages/index.js";
-import { MAX_ZOOM, MIN_ZOOM } from "../palette.js";
 import type { Hit, MapRenderer, Mark, Pixel, RendererOptions, Scene } from "../renderer.js";
-import { EASE_MS, FIT_MS, fitPadding, PICK_RADIUS } from "../viewport.js";
+import { EASE_MS, FIT_MS, fitPadding, MAX_ZOOM, MIN_ZOOM, PICK_RADIUS } from "../viewport.js";
 import { MARKS_SOURCE } from "./data-style.js";
 import { DATA_PREFIX, FEED_PROTOCOL, RASTER_PREFIX, styleOf } from "./style.js";
 

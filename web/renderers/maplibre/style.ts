@@ -2,8 +2,8 @@
 import type { LayerSpecification, SourceSpecification, StyleSpecification } from "maplibre-gl";
 import { clampToMercator } from "../../../core/geo/mercator.js";
 import { absoluteTemplate } from "../../data/api.js";
-import { MAX_ZOOM } from "../palette.js";
 import type { Mark, Scene, ShownRaster } from "../renderer.js";
+import { MAX_ZOOM } from "../viewport.js";
 import { BASEMAP_SOURCE, groundLayers, nameLayers } from "./base-style.js";
 import { dataLayers, MARKS_SOURCE, markLayers } from "./data-style.js";
 

@@ -7,7 +7,7 @@ import type { SiteProjection } from "../../../core/api/site.js";
 import { RADIANS_PER_DEGREE } from "../../../core/geo/earth.js";
 import { type LonLat, type LonLatBounds, WORLD_BOUNDS } from "../../../core/geo/extent.js";
 import { clampToMercator } from "../../../core/geo/mercator.js";
-import { MAX_ZOOM } from "../palette.js";
+import { MAX_ZOOM } from "../viewport.js";
 
 const MERCATOR_RESOLUTION = createXYZ({ tileSize: 512 }).getResolution(0);
 

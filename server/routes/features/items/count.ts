@@ -4,7 +4,7 @@ import type { Layer } from "../../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../../database/sql.js";
 import type { ServerContext } from "../../../http/context.js";
 import { whereSql } from "../../../query/filter/term-sql.js";
-import { quickCount } from "../../../query/layer-sources.js";
+import { countFromSnapshot } from "../../../query/layer-sources.js";
 import { filterKey } from "../../../query/rows/row-source.js";
 import { tableSql } from "../../../query/sql/layer-sql.js";
 import type { ItemsQuery } from "./read.js";
@@ -29,7 +29,7 @@ export async function countMatches(
 ): Promise<number> {
   const { layer, terms } = selection;
   if (layer.origin === "imported" || layer.estimatedCount > CHEAP_COUNT_ROWS) {
-    const fromSnapshot = await quickCount(context, layer, terms, signal);
+    const fromSnapshot = await countFromSnapshot(context, layer, terms, signal);
     if (fromSnapshot !== undefined) return fromSnapshot;
   }
 

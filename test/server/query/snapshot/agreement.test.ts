@@ -1,7 +1,7 @@
 // Two servers over one database, one with snapshots and one without, must give the same bytes.
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
-import { Dice } from "../../../../scripts/demo/dice.js";
+import { SeededRandom } from "../../../../scripts/demo/random.js";
 import { Sql } from "../../../../server/database/sql.js";
 import { createInstallation, ENGINES, waitFor } from "../../../support/site.js";
 import { answerOf, importFeatures, point, SQL_ONLY, tileAt } from "../../routes/map-client.js";
@@ -18,7 +18,7 @@ const DAYS = ["1969-12-31", "2020-02-29", "2020-03-01", "2024-12-31"];
 const INSTANTS = ["2024-01-01T00:00:00Z", "2024-01-01T00:00:00.000001Z", "2024-01-01T23:59:59.999999Z"];
 
 function makeSpots() {
-  const dice = new Dice();
+  const dice = new SeededRandom();
   const orNull = (value) => (dice.uniform() < 0.1 ? null : value);
   const places = Array.from({ length: 1500 }, () => {
     const [lon, lat] = dice.pick(TOWNS, 2);

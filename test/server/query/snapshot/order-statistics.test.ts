@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { Dice } from "../../../../scripts/demo/dice.js";
+import { SeededRandom } from "../../../../scripts/demo/random.js";
 import { OrderStatistics } from "../../../../server/query/snapshot/order-statistics.js";
 
 const pause = async () => undefined;
@@ -13,7 +13,7 @@ function bySorting(numbers) {
   return { min: sorted[0], low, median, high, max: sorted.at(-1), minPositive };
 }
 
-const dice = new Dice();
+const dice = new SeededRandom();
 const COLUMNS = [
   () => dice.normal(0, 100),
   () => Math.floor(dice.uniform() * 4),

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Dice } from "../../../../scripts/demo/dice.js";
+import { SeededRandom } from "../../../../scripts/demo/random.js";
 import { CELL, cellWorldUnits } from "../../../../server/query/rows/cells.js";
 import { clusterTile } from "../../../../server/routes/vector-tiles/clusters.js";
 
@@ -10,7 +10,7 @@ const WORLD_PIXELS = 512 * TILES;
 
 /** Towns of any size and spread, in world pixels. */
 function scatter(towns) {
-  const dice = new Dice();
+  const dice = new SeededRandom();
   return towns
     .flatMap(([x, y, spread, count]) =>
       Array.from({ length: count }, () => [dice.normal(x, spread), dice.normal(y, spread)]),
@@ -107,7 +107,7 @@ describe("clusters", () => {
   });
 
   it("form no grid over evenly spread points", () => {
-    const dice = new Dice();
+    const dice = new SeededRandom();
     const points = Array.from({ length: 60_000 }, () => [0, 0].map(() => dice.uniform() * WORLD_PIXELS));
     const clusters = clusterWorld(points).filter((cluster) => cluster.isInside);
     for (const period of [32, 48, 64, 96]) {

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { Dice } from "../../../../scripts/demo/dice.js";
+import { SeededRandom } from "../../../../scripts/demo/random.js";
 import { createInstallation } from "../../../support/site.js";
 import {
   answerOf,
@@ -11,7 +11,7 @@ import {
   tilePosition,
 } from "../map-client.js";
 
-const dice = new Dice();
+const dice = new SeededRandom();
 const TOWN = Array.from({ length: 3000 }, (_, index) =>
   point(dice.normal(0, 6), dice.normal(0, 6), { name: `Flat ${index}`, price: index % 200, kind: "flat" }),
 );

@@ -21,7 +21,7 @@ export function openAsRgba(raster: PlacedRaster, resampling: Resampling): Raster
   return openRenderedRaster({ ...raster, look: { bands: colors, alpha, usesPalette: false } });
 }
 
-export async function warpPicture(
+export async function warpRgba(
   source: RasterSource,
   bandCount: number,
   target: Viewport,

@@ -1,5 +1,5 @@
 /** Random numbers for made-up data: xorshift, which gives the same numbers on every machine. */
-export class Dice {
+export class SeededRandom {
   private state = 0x2545f491;
 
   /** Strictly between 0 and 1. */

@@ -6,11 +6,11 @@ import { datumWarningsBetween, describeCrs, isSameCrs } from "../../core/crs/ind
 import { InputError } from "../../core/errors.js";
 import { intersectBounds } from "../../core/geo/extent.js";
 import { counted, formatCount } from "../../core/text/counts.js";
-import { download, incompleteDownloadError } from "../../tiles/capture/download.js";
-import type { Service } from "../../tiles/capture/service.js";
-import { crsAround, type Viewport } from "../../tiles/raster/viewport.js";
-import { countBlocks } from "../../tiles/sources/captured/blocks.js";
-import type { WmsSpec } from "../../tiles/sources/captured/source.js";
+import { crsAround, type Viewport } from "../raster/viewport.js";
+import { countBlocks } from "../sources/captured/blocks.js";
+import type { WmsSpec } from "../sources/captured/source.js";
+import { download, incompleteDownloadError } from "./download.js";
+import type { Service } from "./service.js";
 
 const MAX_REQUESTS = 1_000_000;
 
