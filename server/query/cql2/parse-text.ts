@@ -19,20 +19,18 @@ const GEOMETRY_TYPE = /^((multi)?(point|linestring|polygon)|geometrycollection)$
 const AFTER_GEOMETRY_TYPE = /^(\(|z|m|zm|empty)$/i;
 const KEYWORD = /^(and|or|not|like|between|in|is|null|div)$/i;
 
-class TextParser {
+class TextParser extends Scanner {
   private depth = 0;
   private inPattern = false;
 
-  constructor(private readonly scanner: Scanner) {}
-
   whole(): Expression {
     const expression = this.or();
-    if (this.scanner.token.kind !== "end") this.scanner.fail("an operator or the end");
+    if (this.token.kind !== "end") this.fail("an operator or the end");
     return expression;
   }
 
   private nested<Result>(parse: () => Result): Result {
-    checkDepth(++this.depth, this.scanner.token.at);
+    checkDepth(++this.depth, this.token.at);
     const result = parse();
     this.depth--;
     return result;
@@ -40,7 +38,7 @@ class TextParser {
 
   private joined(op: string, operand: () => Expression): Expression {
     const args = [operand()];
-    while (this.scanner.take(op)) args.push(operand());
+    while (this.take(op)) args.push(operand());
     return args.length === 1 ? args[0] : call(op, args, args[0].at);
   }
 
@@ -49,45 +47,43 @@ class TextParser {
   }
 
   private not(): Expression {
-    const { at } = this.scanner.token;
-    return this.scanner.take("not") ? call("not", [this.nested(() => this.not())], at) : this.predicate();
+    const { at } = this.token;
+    return this.take("not") ? call("not", [this.nested(() => this.not())], at) : this.predicate();
   }
 
   private predicate(): Expression {
-    const { scanner } = this;
     const left = this.sum();
-    const comparison = scanner.take("=", "<>", "!=", "<", "<=", ">", ">=");
+    const comparison = this.take("=", "<>", "!=", "<", "<=", ">", ">=");
     if (comparison) return call(comparison === "!=" ? "<>" : comparison, [left, this.sum()], left.at);
 
-    const isNullTest = scanner.take("is");
-    const negated = scanner.take("not");
-    if (isNullTest) scanner.expect("null");
+    const isNullTest = this.take("is");
+    const negated = this.take("not");
+    if (isNullTest) this.expect("null");
     const test = isNullTest ? call("isnull", [left], left.at) : this.membership(left);
     if (!negated) return test ?? left;
-    return call("not", [test ?? scanner.fail("LIKE, BETWEEN or IN")], left.at);
+    return call("not", [test ?? this.fail("LIKE, BETWEEN or IN")], left.at);
   }
 
   private membership(left: Expression): Expression | undefined {
-    const { scanner } = this;
-    if (scanner.take("like")) {
+    if (this.take("like")) {
       this.inPattern = true;
       const pattern = this.sum();
       this.inPattern = false;
       return call("like", [left, pattern], left.at);
     }
-    if (scanner.take("between")) {
+    if (this.take("between")) {
       const low = this.sum();
-      scanner.expect("and");
+      this.expect("and");
       return call("between", [left, low, this.sum()], left.at);
     }
-    if (!scanner.take("in")) return undefined;
-    const { at } = scanner.token;
+    if (!this.take("in")) return undefined;
+    const { at } = this.token;
     return call("in", [left, { kind: "list", args: this.bracketed(), at }], left.at);
   }
 
   private chain(operators: string[], operand: () => Expression): Expression {
     let left = operand();
-    for (let op = this.scanner.take(...operators); op; op = this.scanner.take(...operators)) {
+    for (let op = this.take(...operators); op; op = this.take(...operators)) {
       left = call(op, [left, operand()], left.at);
     }
     return left;
@@ -99,41 +95,38 @@ class TextParser {
 
   private power(): Expression {
     const base = this.signed();
-    return this.scanner.take("^") ? call("^", [base, this.nested(() => this.power())], base.at) : base;
+    return this.take("^") ? call("^", [base, this.nested(() => this.power())], base.at) : base;
   }
 
   /** In CQL2 a sign binds tighter than `^`. */
   private signed(): Expression {
-    const { scanner } = this;
-    const { at } = scanner.token;
-    const sign = scanner.take("-", "+");
-    if (scanner.token.kind === "number") {
-      return numberLiteral((sign === "-" ? "-" : "") + scanner.advance().source, at);
+    const { at } = this.token;
+    const sign = this.take("-", "+");
+    if (this.token.kind === "number") {
+      return numberLiteral((sign === "-" ? "-" : "") + this.advance().source, at);
     }
     const operand = this.primary();
     return sign === "-" ? call("*", [numberLiteral("-1", at), operand], at) : operand;
   }
 
   private primary(): Expression {
-    const { scanner } = this;
-    const { kind, source, at } = scanner.token;
-    if (kind === "text") return { kind, value: textOf(scanner.advance(), this.inPattern), at };
+    const { kind, source, at } = this.token;
+    if (kind === "text") return { kind, value: textOf(this.advance(), this.inPattern), at };
     if (kind === "name") {
-      return { kind: "property", name: scanner.advance().source.slice(1, -1).replaceAll('""', '"'), at };
+      return { kind: "property", name: this.advance().source.slice(1, -1).replaceAll('""', '"'), at };
     }
     if (kind === "word" && !KEYWORD.test(source)) return this.word();
-    if (source !== "(") scanner.fail("a field, a value or a function");
+    if (source !== "(") this.fail("a field, a value or a function");
     const args = this.bracketed();
     return args.length === 1 ? args[0] : { kind: "list", args, at };
   }
 
   private word(): Expression {
-    const { scanner } = this;
-    const { source, at } = scanner.token;
-    if (GEOMETRY_TYPE.test(source) && AFTER_GEOMETRY_TYPE.test(scanner.peek().source)) return this.geometry();
-    const name = scanner.advance().source.toLowerCase();
+    const { source, at } = this.token;
+    if (GEOMETRY_TYPE.test(source) && AFTER_GEOMETRY_TYPE.test(this.peek().source)) return this.geometry();
+    const name = this.advance().source.toLowerCase();
     if (name === "true" || name === "false") return { kind: "boolean", value: name === "true", at };
-    if (scanner.token.source !== "(") return { kind: "property", name: source, at };
+    if (this.token.source !== "(") return { kind: "property", name: source, at };
 
     const args = this.bracketed();
     if (name === "bbox") return bboxLiteral(args, at);
@@ -145,10 +138,10 @@ class TextParser {
   }
 
   private geometry(): Expression {
-    const { at } = this.scanner.token;
+    const { at } = this.token;
     try {
-      const { geometry, end } = readWkt(this.scanner.text, at, { maxVertices: MAX_FILTER_VERTICES });
-      this.scanner.moveTo(end);
+      const { geometry, end } = readWkt(this.text, at, { maxVertices: MAX_FILTER_VERTICES });
+      this.moveTo(end);
       return { kind: "geometry", geometry, at };
     } catch (error) {
       if (error instanceof WktError) throw new Cql2Error(`expected ${error.expected}`, error.offset);
@@ -157,17 +150,16 @@ class TextParser {
   }
 
   private bracketed(): Expression[] {
-    const { scanner } = this;
-    scanner.expect("(");
-    if (scanner.take(")")) return [];
+    this.expect("(");
+    if (this.take(")")) return [];
     const items: Expression[] = [];
     do items.push(this.nested(() => this.or()));
-    while (scanner.take(","));
-    scanner.expect(")");
+    while (this.take(","));
+    this.expect(")");
     return items;
   }
 }
 
 export function parseCql2Text(text: string): Expression {
-  return new TextParser(new Scanner(text)).whole();
+  return new TextParser(text).whole();
 }

@@ -2,19 +2,14 @@ import { quote } from "../../../core/text/quoting.js";
 import { Cql2Error } from "../terms/expression.js";
 
 const SPACE = /\s*/y;
-/** The standard's identifiers are XML names without the hyphen. */
-const WORD = /[\p{L}\p{Nl}\p{So}_:][\p{L}\p{M}\p{N}\p{So}\p{Pc}\p{Join_Control}:.]*/uy;
-const NUMBER = /(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/iy;
-const SYMBOL = /<>|!=|<=|>=|[-+*/%^=<>(),]/y;
-const TEXT = /'(?:[^'\\]|''|\\.)*'(?!')/sy;
-const QUOTED_NAME = /"(?:[^"]|"")*"(?!")/y;
-
+/** Tried in this order. */
 const PATTERNS = [
-  ["number", NUMBER],
-  ["word", WORD],
-  ["symbol", SYMBOL],
-  ["text", TEXT],
-  ["name", QUOTED_NAME],
+  ["number", /(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/iy],
+  // The standard's identifiers are XML names without the hyphen.
+  ["word", /[\p{L}\p{Nl}\p{So}_:][\p{L}\p{M}\p{N}\p{So}\p{Pc}\p{Join_Control}:.]*/uy],
+  ["symbol", /<>|!=|<=|>=|[-+*/%^=<>(),]/y],
+  ["text", /'(?:[^'\\]|''|\\.)*'(?!')/sy],
+  ["name", /"(?:[^"]|"")*"(?!")/y],
 ] as const;
 
 export interface Token {

@@ -21,14 +21,10 @@ function textOperand(layer: Layer, expression: Expression): TextOperand {
   return { field: requireField(layer, inner, "text"), folding };
 }
 
-function isPlain(operand: TextOperand): boolean {
-  return typeof operand === "string" || !(operand.folding.case || operand.folding.accents);
-}
-
 function operandSql(operand: TextOperand, needle?: string): Sql {
   if (typeof operand === "string") return sql`${operand}::text`;
-  const value = fieldSql(operand.field);
-  return isPlain(operand) ? value : foldSql(value, operand.folding, needle);
+  const { field, folding } = operand;
+  return folding.case || folding.accents ? foldSql(fieldSql(field), folding, needle) : fieldSql(field);
 }
 
 function byCodePoint(text: Sql): Sql {

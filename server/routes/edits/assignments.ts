@@ -94,18 +94,15 @@ function geometryValueSql(write: WriteContext): Sql | undefined {
   return sql`null::geometry`;
 }
 
-function geometryAssignments({ layer, table }: WriteContext, shape: Sql): [string, Sql][] {
-  const coordinates = [...table.values()]
-    .filter(({ axis }) => axis)
-    .map(({ name, axis }): [string, Sql] => [
-      name,
-      sql`(select ${(axis === "lon" ? st.x : st.y)(sql`shape`)} from (select ${shape} as shape) as given
-        where GeometryType(shape) = 'POINT')`,
-    ]);
-  return [
-    [layer.geometry.column, layer.geometry.geography ? sql`${shape}::geography` : shape],
-    ...coordinates,
-  ];
+function assignGeometry(assignments: Assignments, { layer, table }: WriteContext, shape: Sql): void {
+  const { column, geography } = layer.geometry;
+  assignments.set(column, geography ? sql`${shape}::geography` : shape);
+  for (const { name, axis } of table.values()) {
+    if (!axis) continue;
+    const coordinate = sql`(select ${(axis === "lon" ? st.x : st.y)(sql`shape`)} from (select ${shape} as shape) as given
+      where GeometryType(shape) = 'POINT')`;
+    assignments.set(name, coordinate);
+  }
 }
 
 /** Throws a problem with an error for each field at fault. Hidden columns are neither named nor touched. */
@@ -134,5 +131,6 @@ export function planAssignments(layer: Layer, table: Table, write: Write, curren
     if (!known.has(name)) errors.push(fieldError(name, "The layer has no such field."));
   }
   if (errors.length > 0) throw invalidFeature(errors);
-  return new Map([...assignments, ...(shape ? geometryAssignments(context, shape) : [])]);
+  if (shape) assignGeometry(assignments, context, shape);
+  return assignments;
 }
