@@ -1,13 +1,11 @@
 // Chooses a layer's row source: its snapshot if that is current, and otherwise PostGIS.
 import type { Layer } from "../catalogue/layers/layer.js";
-import { snapshotBudgetBytes } from "../settings/memory-budgets.js";
 import { sqlSource } from "./postgis/source.js";
 import type { QueryHost } from "./rows/host.js";
 import type { RowSource } from "./rows/row-source.js";
 import { SharedCache } from "./rows/shared-cache.js";
 import { SnapshotSource } from "./snapshot/source.js";
 import { SnapshotStore } from "./snapshot/store.js";
-import type { Term } from "./terms/term.js";
 
 /** For bitmaps, counts, cells and the tiles of lines and polygons. */
 const CACHE_BYTES = 64 * 2 ** 20;
@@ -22,7 +20,7 @@ const byServer = new WeakMap<QueryHost, LayerSources>();
 export function sourcesOf(host: QueryHost): LayerSources {
   const known = byServer.get(host);
   if (known) return known;
-  const snapshots = new SnapshotStore(host, snapshotBudgetBytes());
+  const snapshots = new SnapshotStore(host);
   host.onClose(() => snapshots.close());
   // If the database cannot be opened, the server's start-up reports it.
   snapshots.warmUp().catch(() => undefined);
@@ -37,15 +35,4 @@ export async function rowSourceOf(host: QueryHost, layer: Layer): Promise<RowSou
   const snapshot = await snapshots.current(layer);
   const sql = sqlSource(database, layer, cache);
   return snapshot ? new SnapshotSource(snapshot, database, cache, sql) : sql;
-}
-
-/** Counts the matching rows in the layer's snapshot. Undefined if it has none: this does not start a build. */
-export async function countFromSnapshot(
-  host: QueryHost,
-  layer: Layer,
-  terms: readonly Term[],
-  signal: AbortSignal = new AbortController().signal,
-): Promise<number | undefined> {
-  if (!sourcesOf(host).snapshots.has(layer)) return undefined;
-  return (await rowSourceOf(host, layer)).count(terms, signal);
 }

@@ -35,9 +35,3 @@ export function parseProperties(layer: Layer, query: URLSearchParams): Field[] |
   });
   return [...new Set(fields)];
 }
-
-export function namedField(layer: Layer, parameter: string, name: string): Field {
-  const field = layer.fields.find((candidate) => candidate.name === name);
-  if (field) return field;
-  throw new ParameterError(parameter, noSuchField(layer, name));
-}

@@ -1,10 +1,23 @@
+import { isSearched } from "../../../core/fields/roles.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
-import { joinSql, type Sql, sql } from "../../database/sql.js";
+import { escapeLike, joinSql, type Sql, sql } from "../../database/sql.js";
 import { predicateSql } from "../cql2/predicate-sql.js";
 import { fieldConditionSql } from "../sql/field-sql.js";
+import { FOLD_ALL, foldSql } from "../sql/folding.js";
 import { bboxSql, nearSql } from "../sql/spatial-sql.js";
-import { wordsSql } from "../sql/words.js";
+import { fieldSql } from "../sql/type-sql.js";
 import type { Condition } from "../terms/term.js";
+
+/** True where each of the folded words is part of some searched field. */
+function wordsSql(layer: Layer, words: readonly string[]): Sql {
+  const texts = layer.fields
+    .filter(isSearched)
+    .map((field) => sql`coalesce(${fieldSql(field)} collate "C", '')`);
+  if (texts.length === 0) return sql`false`;
+  const folded = foldSql(sql`(${joinSql(texts, " || ' ' || ")})`, FOLD_ALL, words.join(""));
+  const patterns = words.map((word) => `%${escapeLike(word)}%`);
+  return sql`${folded} like all (${patterns}::text[])`;
+}
 
 /** A condition in brackets. For a row that does not match, it may be null rather than false. */
 export function termSql(layer: Layer, term: Condition): Sql {

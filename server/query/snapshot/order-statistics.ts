@@ -105,7 +105,7 @@ export class OrderStatistics {
       median: await valueAt("median", median),
       high: await valueAt("high", high),
       max: await valueAt("max", end - 1),
-      minPositive: firstPositive < end ? await valueAt("least positive", firstPositive) : null,
+      minPositive: firstPositive < end ? await valueAt("minPositive", firstPositive) : null,
     };
   }
 

@@ -72,10 +72,8 @@ export function heldTitleField(layer: Layer): Field | undefined {
 
 /** Includes the bins, the order statistics and the id index, although they are only made on first use. */
 export function snapshotBytes(layer: Layer, rows: number, lookups?: Lookups): number {
-  const fields = defaultFacetFields(layer.fields).reduce(
-    (sum, field) => sum + (readsAsNumber(field) ? 11 : 2),
-    0,
-  );
+  const widths = defaultFacetFields(layer.fields).map((field) => (readsAsNumber(field) ? 11 : 2));
+  const fields = widths.reduce((sum, width) => sum + width, 0);
   const texts = (heldTitleField(layer) ? 4 : 0) + (layer.key?.integer ? 0 : 4);
   const dictionaries = [...(lookups?.dictionaries.values() ?? [])];
   const shared = dictionaries.reduce((sum, { bytes }) => sum + bytes, lookups?.heap.bytes ?? 0);

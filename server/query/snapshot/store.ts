@@ -1,6 +1,7 @@
 // Decides when snapshots are built, patched and evicted. See docs/snapshot.md.
 import { errorMessage } from "../../../core/errors.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
+import { snapshotBudgetBytes } from "../../settings/memory-budgets.js";
 import type { QueryContext } from "../postgis/context.js";
 import type { QueryHost } from "../rows/host.js";
 import { buildSnapshot } from "./build.js";
@@ -44,12 +45,10 @@ function generationOf(layer: Layer): string {
 export class SnapshotStore {
   private readonly entries = new Map<string, Entry>();
   private readonly backoffs = new Map<string, Backoff>();
+  private readonly budgetBytes: number = snapshotBudgetBytes();
   private isClosed = false;
 
-  constructor(
-    private readonly host: QueryHost,
-    private readonly budgetBytes: number,
-  ) {}
+  constructor(private readonly host: QueryHost) {}
 
   /** A snapshot that includes every change up to this version of the layer. If there is none, a build starts. */
   async current(layer: Layer): Promise<Snapshot | undefined> {

@@ -46,11 +46,6 @@ export function offeredCrs(layer: Layer): OfferedCrs[] {
   }
 }
 
-/** Absent where the table's SRID is no EPSG code. */
-export function storageCrs(layer: Layer): OfferedCrs | undefined {
-  return offeredCrs(layer).find(({ srid }) => srid === layer.geometry.srid);
-}
-
 export function parseCrsParameter(layer: Layer, query: URLSearchParams, parameter: string): OfferedCrs {
   const text = singleValue(query, parameter);
   const name = text?.replace(/^\[(.*)\]$/, "$1");

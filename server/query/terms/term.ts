@@ -11,33 +11,18 @@ export interface FieldCondition extends FieldChoices {
   missing: boolean;
 }
 
-/** The geometry meets any of the boxes, edges included. None of them crosses the antimeridian. */
-export interface BboxCondition {
-  kind: "bbox";
-  boxes: LonLatBounds[];
-}
-
 export type LonLatPoint = Pick<Circle, "lon" | "lat">;
 
-/** The distance is measured on the WGS 84 ellipsoid. */
-export interface NearCondition extends Circle {
-  kind: "near";
-}
-
-/** Each word, already without case and accents, is part of some searched field. */
-export interface WordsCondition {
-  kind: "words";
-  words: string[];
-}
-
-/** The expression is known to suit the layer. Its geometries are in `srid`, with x first. */
-export interface Cql2Condition {
-  kind: "cql2";
-  expression: Expression;
-  srid: number;
-}
-
-export type Condition = FieldCondition | BboxCondition | NearCondition | WordsCondition | Cql2Condition;
+export type Condition =
+  | FieldCondition
+  /** The geometry meets any of the boxes, edges included. None of them crosses the antimeridian. */
+  | { kind: "bbox"; boxes: LonLatBounds[] }
+  /** The distance is measured on the WGS 84 ellipsoid. */
+  | ({ kind: "near" } & Circle)
+  /** Each word, already without case and accents, is part of some searched field. */
+  | { kind: "words"; words: string[] }
+  /** The expression is known to suit the layer. Its geometries are in `srid`, with x first. */
+  | { kind: "cql2"; expression: Expression; srid: number };
 
 /** One of the conditions that a filter joins by AND. */
 export type Term = Condition & {

@@ -24,7 +24,7 @@ import {
 } from "./items/paging.js";
 import { type ItemsQuery, readPage } from "./items/read.js";
 import { parseFieldSelection, parseSelection } from "./items/selection.js";
-import { chooseFormat, type Exchange } from "./ogc/exchange.js";
+import { chooseFormat, type Exchange, type Format } from "./ogc/exchange.js";
 import { collectionUrl, featureUrl, itemsUrl, type Link, MEDIA, selfLinks, withQuery } from "./ogc/links.js";
 
 /** Part of each ETag. Raise it when a release writes the same rows differently. */
@@ -40,24 +40,24 @@ interface ItemsRequest extends Exchange {
   limit: number;
 }
 
-function nextUrlOf(
-  { base, query, items: { selection } }: ItemsRequest,
-  next?: PagePosition,
-): string | undefined {
-  const url = itemsUrl(base, selection.layer);
-  return next && withQuery(url, query, { offset: undefined, cursor: encodeCursor(selection, next) });
-}
-
 function collectionLink(base: string, layer: Layer): Link {
   return { rel: "collection", type: MEDIA.json, title: layer.title, href: collectionUrl(base, layer) };
 }
 
+async function linkedPage(exchange: ItemsRequest): Promise<Pick<Page, "rows" | "nextUrl">> {
+  const { base, query, items, start, limit } = exchange;
+  const { rows, next } = await readPage(items, start, limit);
+  if (!next) return { rows };
+  const changes = { offset: undefined, cursor: encodeCursor(items.selection, next) };
+  return { rows, nextUrl: withQuery(itemsUrl(base, items.selection.layer), query, changes) };
+}
+
 async function countedPage(exchange: ItemsRequest): Promise<Page> {
   const { context, items, start, limit } = exchange;
-  const { rows, next } = await readPage(items, start, limit);
-  const holdsAll = limit > 0 && start.skipped === 0 && !next;
+  const { rows, nextUrl } = await linkedPage(exchange);
+  const holdsAll = limit > 0 && start.skipped === 0 && !nextUrl;
   const numberMatched = holdsAll ? rows.length : await countMatches(context, items);
-  return { rows, start, limit, numberMatched, nextUrl: nextUrlOf(exchange, next) };
+  return { rows, start, limit, numberMatched, nextUrl };
 }
 
 async function sendGeoJson(exchange: ItemsRequest): Promise<void> {
@@ -87,8 +87,7 @@ async function sendCsv(exchange: ItemsRequest): Promise<void> {
   if (limit === Infinity) {
     return sendStream(request, response, CSV_TYPE, csvChunks(selection, await openExport(items, start)));
   }
-  const { rows, next } = await readPage(items, start, limit);
-  const nextUrl = nextUrlOf(exchange, next);
+  const { rows, nextUrl } = await linkedPage(exchange);
   if (nextUrl && nextUrl.length <= MAX_LINK_HEADER_LENGTH) response.links({ next: nextUrl });
   return sendBody(request, response, CSV_TYPE, await buffer(csvChunks(selection, [rows])));
 }
@@ -96,10 +95,8 @@ async function sendCsv(exchange: ItemsRequest): Promise<void> {
 export async function answerItems(exchange: Exchange, layer: Layer): Promise<void> {
   const { context, request, response, query } = exchange;
   const requestedLimit = parseLimit(query);
-  const format = chooseFormat(
-    exchange,
-    requestedLimit === Infinity ? ["json", "csv"] : ["json", "html", "csv"],
-  );
+  const offered: Format[] = requestedLimit === Infinity ? ["json", "csv"] : ["json", "html", "csv"];
+  const format = chooseFormat(exchange, offered);
   const selection = parseSelection(layer, query);
   const start = parsePosition(selection, query);
   const limit = requestedLimit ?? (format === "csv" ? Infinity : DEFAULT_PAGE_SIZE);

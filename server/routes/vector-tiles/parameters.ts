@@ -1,12 +1,14 @@
+import { ParameterError } from "../../../core/errors.js";
 import { singleValue } from "../../../core/filter/single-parameters.js";
 import type { TileAddress } from "../../../core/geo/tile-address.js";
 import { styledFields } from "../../../core/style/rules.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { HttpProblem } from "../../http/problem.js";
-import { namedField, parseProperties } from "../../query/filter/field-lists.js";
+import { parseProperties } from "../../query/filter/field-lists.js";
 import { parseFilter } from "../../query/filter/parameters.js";
 import type { TileQuery } from "../../query/rows/row-source.js";
 import { MAX_ZOOM } from "../../query/rows/space.js";
+import { noSuchField } from "../../query/terms/queryables.js";
 import { CLUSTER_FIELDS } from "./values.js";
 
 /** A feature that carried one of these would be mistaken for a cluster, or for another feature. */
@@ -23,7 +25,8 @@ export function parseTileRequest(layer: Layer, query: URLSearchParams): TileRequ
   const requested = parseProperties(layer, query) ?? defaults;
   const fields = requested.filter(({ name }) => !RESERVED_IN_TILES.includes(name));
   const name = singleValue(query, "cluster-property");
-  const field = name === undefined ? undefined : namedField(layer, "cluster-property", name);
+  const field = layer.fields.find((candidate) => candidate.name === name);
+  if (name !== undefined && !field) throw new ParameterError("cluster-property", noSuchField(layer, name));
   const isCarried = layer.geometry.kind === "point" && !Object.hasOwn(CLUSTER_FIELDS, name ?? "");
   return { terms, fields, clusterField: isCarried ? field : undefined };
 }

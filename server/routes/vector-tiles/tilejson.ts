@@ -4,6 +4,7 @@ import { MAX_MERCATOR_LATITUDE } from "../../../core/geo/mercator.js";
 import { markup } from "../../../core/text/markup.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { MAX_ZOOM, TILE_PIXELS } from "../../query/rows/space.js";
+import { collectionUrl } from "../features/ogc/links.js";
 import { CLUSTER_FIELDS } from "./values.js";
 
 /** Tiles carry every other kind as a string. */
@@ -11,7 +12,7 @@ const TYPE_NAMES: Partial<Record<TypeTraits["kind"], string>> = { number: "Numbe
 
 /** `search` is the query string that each tile's URL repeats. */
 export function tileJson(layer: Layer, fields: readonly Field[], baseUrl: string, search: string): object {
-  const template = `${baseUrl}/api/collections/${encodeURIComponent(layer.id)}/tiles/{z}/{x}/{y}.mvt`;
+  const template = `${collectionUrl(baseUrl, layer)}/tiles/{z}/{x}/{y}.mvt`;
   const zooms = { minzoom: 0, maxzoom: MAX_ZOOM };
   const typeNames = fields.map(({ name, type }) => [name, TYPE_NAMES[FIELD_TYPES[type].kind] ?? "String"]);
   const fieldTypes = {

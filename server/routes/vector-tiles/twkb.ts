@@ -18,7 +18,6 @@ const IS_EMPTY = 0x10;
 /** Reads concatenated geometries in degrees, which must have none of the format's optional boxes, sizes and ids. */
 export class TwkbReader {
   private readonly reader: PbfReader;
-  private parts: Part[] = [];
   private readonly worldSize: number;
   private scale = 1;
   /** Positions are delta-encoded, across all the paths of one geometry. */
@@ -33,33 +32,29 @@ export class TwkbReader {
     this.worldSize = TILE_UNITS * 2 ** tile.z;
   }
 
-  next(): Part[] {
-    this.parts = [];
-    this.geometry();
-    return this.parts;
-  }
-
-  private geometry(): void {
+  /** Reads one geometry, and adds its parts to those of the collection that holds it. */
+  next(parts: Part[] = []): Part[] {
     const { reader } = this;
     const header = reader.buf[reader.pos++];
-    if (reader.buf[reader.pos++] & IS_EMPTY) return;
+    if (reader.buf[reader.pos++] & IS_EMPTY) return parts;
     const type = header & 0x0f;
     // The number of decimals is zigzag-coded, and never negative here.
     this.scale = 10 ** (header >> 5);
     this.longitude = 0;
     this.latitude = 0;
     for (let left = type < FIRST_MULTI_TYPE ? 1 : reader.readVarint(); left > 0; left--) {
-      if (type === COLLECTION_TYPE) this.geometry();
-      else this.part(SHAPE_KINDS[(type - 1) % SHAPE_KINDS.length]);
+      if (type === COLLECTION_TYPE) this.next(parts);
+      else this.part(SHAPE_KINDS[(type - 1) % SHAPE_KINDS.length], parts);
     }
+    return parts;
   }
 
-  private part(kind: ShapeKind): void {
+  private part(kind: ShapeKind, parts: Part[]): void {
     const paths: number[][] = [];
     for (let left = kind === "polygon" ? this.reader.readVarint() : 1; left > 0; left--) {
       paths.push(this.path(kind === "point" ? 1 : this.reader.readVarint()));
     }
-    if (paths[0]?.length) this.parts.push({ kind, paths });
+    if (paths[0]?.length) parts.push({ kind, paths });
   }
 
   private path(length: number): number[] {

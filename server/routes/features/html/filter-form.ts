@@ -22,11 +22,7 @@ const MAX_SUGGESTIONS = 60;
 const MAX_SUGGESTION_LENGTH = 100;
 
 /** The values of the text fields that have few, as far as the first rows show. */
-export async function readSuggestions({
-  session,
-  selection,
-  signal,
-}: ItemsQuery): Promise<Map<Field, string[]>> {
+async function readSuggestions({ session, selection, signal }: ItemsQuery): Promise<Map<Field, string[]>> {
   const fields = selection.layer.fields.filter(isSearched);
   const columns = fields.map((field) => sql`left(${fieldSql(field)}, ${MAX_SUGGESTION_LENGTH})`);
   const rows = await session.query<(string | null)[]>(
@@ -80,11 +76,9 @@ function fieldControl(field: Field, index: number, given: string[], suggestions:
   return markup`<fieldset><legend>${label}</legend>${inputs}</fieldset>\n`;
 }
 
-export function filterForm(
-  { base, query }: Exchange,
-  layer: Layer,
-  suggestions: Map<Field, string[]>,
-): Markup {
+export async function filterForm({ base, query }: Exchange, items: ItemsQuery): Promise<Markup> {
+  const { layer } = items.selection;
+  const suggestions = await readSuggestions(items);
   const others = new URLSearchParams(query);
   function take(...names: string[]): string[] {
     const values = [...new Set(names)].flatMap((name) => others.getAll(name));

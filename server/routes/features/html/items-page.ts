@@ -9,7 +9,7 @@ import type { ItemsQuery } from "../items/read.js";
 import type { Selection, Sort } from "../items/selection.js";
 import type { Exchange } from "../ogc/exchange.js";
 import { featureUrl, itemsUrl, MEDIA, mapUrl, withQuery } from "../ogc/links.js";
-import { filterForm, readSuggestions } from "./filter-form.js";
+import { filterForm } from "./filter-form.js";
 import { type HtmlPage, headings, layerBreadcrumbs, table } from "./page.js";
 import { geometryMarkup, labelOf, valueWriter } from "./values.js";
 
@@ -97,7 +97,7 @@ ${rows.length > 0 && table("Features", headingsOf(selection, relink), rows)}
 ${pager(page, relink)}
 ${layer.attribution && markup`<p class="note">${layer.attribution}</p>`}
 </section>
-<aside id="filters" aria-label="Filters">${filterForm(exchange, layer, await readSuggestions(items))}</aside>
+<aside id="filters" aria-label="Filters">${await filterForm(exchange, items)}</aside>
 </div>`,
   };
 }

@@ -5,12 +5,9 @@ import { type Markup, markup } from "../../../../core/text/markup.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
 import { sendBody } from "../../../http/respond.js";
 import type { Exchange } from "../ogc/exchange.js";
-import { collectionUrl } from "../ogc/links.js";
+import { collectionUrl, type Link } from "../ogc/links.js";
 
-interface Breadcrumb {
-  title: string;
-  href: string;
-}
+type Breadcrumb = Pick<Link, "title" | "href">;
 
 export interface HtmlPage {
   title: string;

@@ -4,7 +4,7 @@ import type { Layer } from "../../../catalogue/layers/layer.js";
 import { type Sql, sql } from "../../../database/sql.js";
 import type { ServerContext } from "../../../http/context.js";
 import { whereSql } from "../../../query/filter/term-sql.js";
-import { countFromSnapshot } from "../../../query/layer-sources.js";
+import { rowSourceOf, sourcesOf } from "../../../query/layer-sources.js";
 import { filterKey } from "../../../query/rows/row-source.js";
 import { tableSql } from "../../../query/sql/layer-sql.js";
 import type { ItemsQuery } from "./read.js";
@@ -28,9 +28,10 @@ export async function countMatches(
   { session, selection, signal }: ItemsQuery,
 ): Promise<number> {
   const { layer, terms } = selection;
-  if (layer.origin === "imported" || layer.estimatedCount > CHEAP_COUNT_ROWS) {
-    const fromSnapshot = await countFromSnapshot(context, layer, terms, signal);
-    if (fromSnapshot !== undefined) return fromSnapshot;
+  const mayUseSnapshot = layer.origin === "imported" || layer.estimatedCount > CHEAP_COUNT_ROWS;
+  // A count alone does not start the build of a snapshot.
+  if (mayUseSnapshot && sourcesOf(context).snapshots.has(layer)) {
+    return (await rowSourceOf(context, layer)).count(terms, signal);
   }
 
   const counts = countsByLayer.get(layer) ?? new LRUCache<string, number>({ max: COUNTS_PER_LAYER });

@@ -12,7 +12,7 @@ import type { Selection, Sort } from "./selection.js";
 const RING_METRES = [1_000, 8_000, 64_000, 512_000];
 const MIN_ROWS_FOR_RINGS = 2_000;
 
-export interface OrderKey {
+interface OrderKey {
   value: Sql;
   descending: boolean;
   nullable: boolean;
@@ -35,7 +35,7 @@ function orderKey(layer: Layer, { by, descending }: Sort): OrderKey {
 }
 
 /** The requested sorts, and then the layer's key, which breaks all ties. */
-export function orderKeys({ layer, sorts }: Pick<Selection, "layer" | "sorts">): OrderKey[] {
+export function orderKeys({ layer, sorts }: Selection): OrderKey[] {
   const onKey = sorts.find(({ by }) => "column" in by && by.column === layer.key?.column);
   const before = onKey ? sorts.slice(0, sorts.indexOf(onKey)) : sorts;
   const value = layer.key ? identifier(layer.key.column) : rowDigestSql(layer);

@@ -6,7 +6,7 @@ import { whereSql } from "../../../query/filter/term-sql.js";
 import { tableSql } from "../../../query/sql/layer-sql.js";
 import { featureColumnsSql, type GeometryEncoding, type Row } from "./columns.js";
 import { featureJsonSql } from "./geojson.js";
-import { type OrderKey, orderKeys, stagesSql } from "./order.js";
+import { orderKeys, stagesSql } from "./order.js";
 import { badCursor, type PagePosition } from "./paging.js";
 import type { Selection } from "./selection.js";
 
@@ -21,16 +21,16 @@ const MAX_REREAD_ROWS = 2_000;
 const MAX_PAGE_CHARACTERS = 32_000_000;
 
 /** A `feature` is written whole as GeoJSON. The others keep their values apart, with the geometry so encoded. */
-export type Encoding = "feature" | GeometryEncoding;
+type Encoding = "feature" | GeometryEncoding;
 
 export interface ItemsQuery {
   session: Session;
   selection: Selection;
   encoding: Encoding;
-  signal?: AbortSignal;
+  signal: AbortSignal;
 }
 
-export interface Batch {
+interface Batch {
   rows: Row[];
   /** Absent after the last row of the selection. */
   next?: PagePosition;
@@ -68,13 +68,9 @@ export function sliceSql(selection: Selection, encoding: Encoding, slice: Slice)
     order by ${joinSql(order)}`;
 }
 
-async function readRows(
-  items: ItemsQuery,
-  keys: OrderKey[],
-  from: PagePosition,
-  count: number,
-): Promise<Row[]> {
+async function readRows(items: ItemsQuery, from: PagePosition, count: number): Promise<Row[]> {
   const { session, selection, encoding, signal } = items;
+  const keys = orderKeys(selection);
   async function read(slice: Slice): Promise<Row[]> {
     const rows = await session.query<Row>(sliceSql(selection, encoding, slice), { signal, arrays: true });
     // Empties the driver's array, which lives until a major GC and would make every minor GC copy its rows.
@@ -83,9 +79,8 @@ async function readRows(
   if (!from.after && from.skipped > 0) {
     const isNearestPoints = keys[0].from && selection.layer.geometry.kind === "point";
     if (!isNearestPoints || from.skipped > MAX_REREAD_ROWS) return read({ offset: from.skipped, count });
-    return (await readRows(items, keys, { skipped: 0, duplicates: 0 }, from.skipped + count)).slice(
-      from.skipped,
-    );
+    const fromFirst = await readRows(items, { skipped: 0, duplicates: 0 }, from.skipped + count);
+    return fromFirst.slice(from.skipped);
   }
 
   let rows: Row[] = [];
@@ -98,15 +93,10 @@ async function readRows(
   return rows;
 }
 
-function positionAfter(
-  selection: Selection,
-  keys: OrderKey[],
-  from: PagePosition,
-  rows: Row[],
-): PagePosition {
+function positionAfter(selection: Selection, from: PagePosition, rows: Row[]): PagePosition {
   const skipped = from.skipped + rows.length;
   const last = rows[rows.length - 1];
-  const after = last.slice(-keys.length);
+  const after = last.slice(-orderKeys(selection).length);
   if (selection.layer.key) return { skipped, after, duplicates: 0 };
 
   const digest = last.at(-1);
@@ -130,20 +120,19 @@ export async function* readBatches(
   limit: number,
 ): AsyncGenerator<Batch & { characters: number }> {
   const { selection } = items;
-  const keys = orderKeys(selection);
   const isLight = selection.skipGeometry || selection.layer.geometry.kind === "point";
   let size = isLight ? FIRST_BATCH_ROWS.points : FIRST_BATCH_ROWS.shapes;
   let from: PagePosition | undefined = start;
   for (let remaining = limit; from && remaining > 0; ) {
     const count = Math.min(size, remaining);
     // One row more tells whether there is a next page.
-    const rows: Row[] = await readRows(items, keys, from, count + 1).catch((error) => {
+    const rows: Row[] = await readRows(items, from, count + 1).catch((error) => {
       // SQLSTATE class 22 is a value that does not suit its type. Only a cursor's values reach SQL unchecked.
       throw from === start && start.after && errorCode(error)?.startsWith("22") ? badCursor() : error;
     });
     const hasMore = rows.splice(count).length > 0;
     const characters = charactersOf(rows);
-    from = hasMore ? positionAfter(selection, keys, from, rows) : undefined;
+    from = hasMore ? positionAfter(selection, from, rows) : undefined;
     yield { rows, next: from, characters };
     remaining -= count;
     const rowsThatFit = Math.ceil((count * BATCH_CHARACTERS) / characters);

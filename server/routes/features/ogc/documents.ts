@@ -3,7 +3,7 @@
 import { clipBounds, type LonLatBounds, WORLD_BOUNDS } from "../../../../core/geo/extent.js";
 import { siteTitle } from "../../../../core/settings/site-title.js";
 import type { Layer } from "../../../catalogue/layers/layer.js";
-import { offeredCrs, storageCrs } from "../../../query/sql/crs.js";
+import { offeredCrs } from "../../../query/sql/crs.js";
 import type { Exchange } from "./exchange.js";
 import { collectionUrl, itemsUrl, type Link, MEDIA, mapUrl, selfLinks } from "./links.js";
 
@@ -52,6 +52,7 @@ export interface Collection {
   itemType: "feature";
   extent?: { spatial: { bbox: LonLatBounds[]; crs: string } };
   crs: string[];
+  /** Absent where the table's SRID is no EPSG code. */
   storageCrs?: string;
   links: Link[];
 }
@@ -94,16 +95,16 @@ function clampToWorld([west, south, east, north]: LonLatBounds): LonLatBounds {
 export function collection({ base }: Exchange, layer: Layer): Collection {
   const url = collectionUrl(base, layer);
   const items = itemsUrl(base, layer);
-  const crs = offeredCrs(layer).map(({ uri }) => uri);
+  const offered = offeredCrs(layer);
   return {
     id: layer.id,
     title: layer.title,
     description: layer.description,
     attribution: layer.attribution,
     itemType: "feature",
-    extent: layer.extent && { spatial: { bbox: [clampToWorld(layer.extent)], crs: crs[0] } },
-    crs,
-    storageCrs: storageCrs(layer)?.uri,
+    extent: layer.extent && { spatial: { bbox: [clampToWorld(layer.extent)], crs: offered[0].uri } },
+    crs: offered.map(({ uri }) => uri),
+    storageCrs: offered.find(({ srid }) => srid === layer.geometry.srid)?.uri,
     links: [
       ...selfLinks(url, MEDIA.json),
       { rel: "items", type: MEDIA.geojson, title: "Features", href: items },

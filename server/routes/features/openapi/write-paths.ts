@@ -35,7 +35,7 @@ function write(
 }
 
 /** The reads that exist because of editing: photos and events. */
-function readPaths(): Paths {
+function photoAndEventPaths(): Paths {
   const size = path("size", "Which picture.", { ...TEXT, enum: ["thumbnail", "large"] });
   const hash = path("photo", "The feature's member photo.", TEXT);
   const getPhoto: Operation = {
@@ -104,9 +104,9 @@ function writePaths(): Paths {
 }
 
 export function withWritePaths(paths: Paths): Paths {
-  const added = Object.entries({ ...readPaths(), ...writePaths() });
-  return {
-    ...paths,
-    ...Object.fromEntries(added.map(([url, item]) => [url, { ...paths[url], ...item }])),
-  };
+  const merged = { ...paths };
+  for (const [url, item] of Object.entries({ ...photoAndEventPaths(), ...writePaths() })) {
+    merged[url] = { ...paths[url], ...item };
+  }
+  return merged;
 }
