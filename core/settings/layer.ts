@@ -1,12 +1,29 @@
 import { z } from "zod";
-import { editingFieldShape, editingLayerShape } from "./editing.js";
-import { styleFieldShape, styleLayerShape } from "./map.js";
+
+const color = z.string().regex(/^#[0-9a-f]{6}$/i, "must be a colour such as #2563eb");
+const bound = z.union([z.number(), z.iso.date(), z.iso.datetime({ offset: true })]);
 
 const fieldSettingsSchema = z.strictObject({
   label: z.string().optional().describe("The name that visitors see."),
   hidden: z.boolean().optional().describe("Leaves the column out of output, filters, search and sorting."),
-  ...styleFieldShape,
-  ...editingFieldShape,
+  prefix: z.string().optional().describe("Shown before a number, such as $."),
+  suffix: z.string().optional().describe("Shown after a number, such as m²."),
+  decimals: z.int().min(0).max(20).optional().describe("The digits shown after the decimal point."),
+  grouping: z
+    .boolean()
+    .optional()
+    .describe("Whether thousands are separated. Default: not in years and ids."),
+  colors: z.record(z.string(), color).optional().describe("By value, for when this field colours the map."),
+  required: z.boolean().optional().describe("A write must give a value."),
+  choices: z
+    .array(z.union([z.string(), z.number()]))
+    .min(1)
+    .optional()
+    .describe("The only values that a write may give."),
+  min: bound.optional().describe("The least number, or the earliest date, that a write may give."),
+  max: bound.optional().describe("The greatest number, or the latest date, that a write may give."),
+  minLength: z.int().min(0).optional().describe("The fewest characters that a write may give."),
+  maxLength: z.int().min(1).optional().describe("The most characters that a write may give."),
 });
 
 export const layerSettingsSchema = z.strictObject({
@@ -17,8 +34,15 @@ export const layerSettingsSchema = z.strictObject({
   timeField: z.string().optional().describe("The field that `datetime` filters. Default: the first date."),
   key: z.string().optional().describe("For a published view: the unique column that gives feature ids."),
   fields: z.record(z.string(), fieldSettingsSchema).optional(),
-  ...styleLayerShape,
-  ...editingLayerShape,
+  color: color.optional(),
+  colorBy: z.string().optional().describe("The field that colours the features at first."),
+  filterFields: z.array(z.string()).optional().describe("The sidebar's fields, in order. Default: all."),
+  cardFields: z.array(z.string()).optional().describe("The fields on cards and in popups, in order."),
+  editable: z.boolean().optional().describe("Default: true for imported layers, false for published tables."),
+  slugs: z
+    .boolean()
+    .optional()
+    .describe("Gives each feature a readable name for links, made from its title."),
 });
 
 export type FieldSettings = z.infer<typeof fieldSettingsSchema>;

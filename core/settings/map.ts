@@ -1,7 +1,6 @@
 // Settings that govern how the map looks.
 import { z } from "zod";
 
-const color = z.string().regex(/^#[0-9a-f]{6}$/i, "must be a colour such as #2563eb");
 const zoom = z.number().min(0).max(24);
 const bounds = z.tuple([z.number(), z.number().min(-90), z.number(), z.number().max(90)]);
 
@@ -53,24 +52,6 @@ const remoteRaster = z.discriminatedUnion("type", [
 ]);
 
 export type RemoteRasterSettings = z.infer<typeof remoteRaster>;
-
-export const styleFieldShape = {
-  prefix: z.string().optional().describe("Shown before a number, such as $."),
-  suffix: z.string().optional().describe("Shown after a number, such as m²."),
-  decimals: z.int().min(0).max(20).optional().describe("The digits shown after the decimal point."),
-  grouping: z
-    .boolean()
-    .optional()
-    .describe("Whether thousands are separated. Default: not in years and ids."),
-  colors: z.record(z.string(), color).optional().describe("By value, for when this field colours the map."),
-};
-
-export const styleLayerShape = {
-  color: color.optional(),
-  colorBy: z.string().optional().describe("The field that colours the features at first."),
-  filterFields: z.array(z.string()).optional().describe("The sidebar's fields, in order. Default: all."),
-  cardFields: z.array(z.string()).optional().describe("The fields on cards and in popups, in order."),
-};
 
 export const mapShape = {
   defaultLayer: z.string().optional().describe("The layer that the map opens with."),
