@@ -152,16 +152,12 @@ function ellipsoidParameters({ radiusMetres, inverseFlattening, datumCode }: Geo
 
 /** Some methods, Web Mercator among them, treat positions on the ellipsoid as if they were on a sphere. */
 function surfaceOf(geodetic: Geodetic, { nadgrids, R_A, sphere }: ProjParameters): Geodetic {
-  const { datumName, meridianDegrees, radiusMetres, inverseFlattening } = geodetic;
+  const { datumName, meridianDegrees, inverseFlattening } = geodetic;
   if ((nadgrids ?? R_A ?? sphere) === undefined || inverseFlattening === 0) return geodetic;
   const eccentricity = Math.sqrt(2 * inverseFlattening - 1) / inverseFlattening;
   const equalArea = Math.sqrt((1 + ((1 - eccentricity ** 2) * Math.atanh(eccentricity)) / eccentricity) / 2);
-  return {
-    datumName,
-    meridianDegrees,
-    inverseFlattening: 0,
-    radiusMetres: radiusMetres * (R_A === undefined ? 1 : equalArea),
-  };
+  const radiusMetres = geodetic.radiusMetres * (R_A === undefined ? 1 : equalArea);
+  return { datumName, meridianDegrees, inverseFlattening: 0, radiusMetres };
 }
 
 /** The datum, and the shift to apply. With none known, a sphere or a WGS 84-like ellipsoid is taken as WGS 84. */
@@ -187,13 +183,8 @@ function resolveShiftOn(surface: Geodetic, definition: Definition): ReturnType<t
 
 function checkDefinition({ name, geodetic, projection = {}, unit }: Definition): void {
   const { radiusMetres, inverseFlattening, meridianDegrees, toWgs84 = [0, 0, 0] } = geodetic;
-  const numbers = [
-    meridianDegrees,
-    ...toWgs84,
-    ...Object.values(projection)
-      .filter((text) => /^-?(\d|Inf|NaN)/.test(text ?? ""))
-      .map(Number),
-  ];
+  const numeric = Object.values(projection).filter((text) => /^-?(\d|Inf|NaN)/.test(text ?? ""));
+  const numbers = [meridianDegrees, ...toWgs84, ...numeric.map(Number)];
   const isEllipsoid =
     radiusMetres >= 1 &&
     radiusMetres < 1e9 &&

@@ -58,15 +58,21 @@ function origin(values: MethodValues): Terms {
   return { lat_0: values.falseOriginLatitude ?? values.latitude ?? 0, lon_0: values.longitude ?? 0 };
 }
 
-const centered =
-  (proj: string): Method =>
-  (values) => ({ proj, ...origin(values) });
-const scaled =
-  (proj: string): Method =>
-  (values) => ({ proj, ...origin(values), k: values.scale ?? 1 });
-const worldMap =
-  (proj: string): Method =>
-  (values) => ({ proj, lon_0: values.longitude ?? 0 });
+function withTerms(method: Method, terms: Terms): Method {
+  return (values) => ({ ...method(values), ...terms });
+}
+
+function centered(proj: string): Method {
+  return (values) => ({ proj, ...origin(values) });
+}
+
+function scaled(proj: string): Method {
+  return (values) => ({ proj, ...origin(values), k: values.scale ?? 1 });
+}
+
+function worldMap(proj: string): Method {
+  return (values) => ({ proj, lon_0: values.longitude ?? 0 });
+}
 
 const conic =
   (proj: string): Method =>
@@ -82,6 +88,8 @@ const mercator: Method = ({ longitude = 0, parallel1, latitude, scale = 1 }) => 
   const trueAt = parallel1 || latitude;
   return { proj: "merc", lon_0: longitude, ...(trueAt ? { lat_ts: trueAt } : { k: scale }) };
 };
+
+const pseudoMercator: Method = withTerms(mercator, { nadgrids: "@null" });
 
 const polarStereographic: Method = ({ parallel1, latitude = 90, longitude = 0, scale = 1 }) => {
   const trueAt = parallel1 ?? latitude;
@@ -111,19 +119,17 @@ const geostationary =
   (values) => ({ ...worldMap("geos")(values), h: values.height ?? 35785831, sweep });
 
 const equirectangular: Method = (values) => ({ ...centered("eqc")(values), lat_ts: values.parallel1 ?? 0 });
+const equalArea: Method = (values) => ({ ...worldMap("cea")(values), lat_ts: values.parallel1 ?? 0 });
 
 /** `R_A` asks for the sphere of equal area in place of the ellipsoid, and `sphere` for that of its major axis. */
 const METHODS: [RegExp, Method][] = [
   [/^(transversemercator(3d|complex)?|gausskruger)$/, scaled("tmerc")],
-  [/^transversemercatorsouthorient/, (values) => ({ ...scaled("tmerc")(values), axis: "wsu" })],
+  [/^transversemercatorsouthorient/, withTerms(scaled("tmerc"), { axis: "wsu" })],
   [/^lambert(conformalconic|conicconformal)(1sp|1spvariantb|2sp|2spmichigan)?$/, conic("lcc")],
   [/^albers/, conic("aea")],
   [/^equidistantconic$/, conic("eqdc")],
   [/^mercator(1sp|2sp|varianta|variantb)?(spherical)?$/, mercator],
-  [
-    /^(popularvisualisationpseudomercator|mercatorauxiliarysphere)$/,
-    (values) => ({ ...mercator(values), nadgrids: "@null" }),
-  ],
+  [/^(popularvisualisationpseudomercator|mercatorauxiliarysphere)$/, pseudoMercator],
   [/^(polarstereographic(variant[ab])?|stereographic(north|south)pole)$/, polarStereographic],
   [
     /^stereographic$/,
@@ -140,10 +146,10 @@ const METHODS: [RegExp, Method][] = [
   ],
   [/^labordeobliquemercator$/, (values) => ({ ...scaled("labrd")(values), azi: values.azimuth })],
   [/^lambertazimuthalequalarea$/, centered("laea")],
-  [/^lambertazimuthalequalareaspherical$/, (values) => ({ ...centered("laea")(values), R_A: "" })],
+  [/^lambertazimuthalequalareaspherical$/, withTerms(centered("laea"), { R_A: "" })],
   [/^((modified)?azimuthalequidistant)$/, centered("aeqd")],
   [/^cassini(soldner)?$/, centered("cass")],
-  [/^hyperboliccassinisoldner$/, (values) => ({ ...centered("cass")(values), hyperbolic: "" })],
+  [/^hyperboliccassinisoldner$/, withTerms(centered("cass"), { hyperbolic: "" })],
   [/^(american)?polyconic$/, centered("poly")],
   [/^newzealandmapgrid$/, centered("nzmg")],
   [/^orthographic$/, centered("ortho")],
@@ -154,24 +160,15 @@ const METHODS: [RegExp, Method][] = [
     (values) => ({ ...centered("col_urban")(values), h_0: values.height }),
   ],
   [/^(equirectangular|equidistantcylindrical(ellipsoidal)?)$/, equirectangular],
-  [
-    /^(equidistantcylindricalspherical|platecarree)$/,
-    (values) => ({ ...equirectangular(values), sphere: "" }),
-  ],
-  [/^behrmann$/, (values) => ({ ...worldMap("cea")(values), lat_ts: 30 })],
-  [
-    /^(lambert)?cylindricalequalarea$/,
-    (values) => ({ ...worldMap("cea")(values), lat_ts: values.parallel1 ?? 0 }),
-  ],
-  [
-    /^lambertcylindricalequalareaspherical$/,
-    (values) => ({ ...worldMap("cea")(values), lat_ts: values.parallel1 ?? 0, R_A: "" }),
-  ],
+  [/^(equidistantcylindricalspherical|platecarree)$/, withTerms(equirectangular, { sphere: "" })],
+  [/^behrmann$/, withTerms(worldMap("cea"), { lat_ts: 30 })],
+  [/^(lambert)?cylindricalequalarea$/, equalArea],
+  [/^lambertcylindricalequalareaspherical$/, withTerms(equalArea, { R_A: "" })],
   [/^bonne$/, (values) => ({ ...worldMap("bonne")(values), lat_1: values.parallel1 ?? values.latitude })],
   [/^geostationarysatellite(sweepy)?$/, geostationary("y")],
   [/^geostationarysatellitesweepx$/, geostationary("x")],
-  [/^millercylindrical$/, (values) => ({ ...worldMap("mill")(values), R_A: "" })],
-  [/^vandergrinteni?$/, (values) => ({ ...worldMap("vandg")(values), R_A: "" })],
+  [/^millercylindrical$/, withTerms(worldMap("mill"), { R_A: "" })],
+  [/^vandergrinteni?$/, withTerms(worldMap("vandg"), { R_A: "" })],
   [/^sinusoidal$/, worldMap("sinu")],
   [/^mollweide$/, worldMap("moll")],
   [/^robinson$/, worldMap("robin")],

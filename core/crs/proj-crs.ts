@@ -52,10 +52,9 @@ function parseWithProj4(parameters: ProjParameters, name: string): ParsedByProj4
   const rf = parameters.f ? String(1 / Number(parameters.f)) : parameters.rf;
   // A radius on its own is a sphere.
   const b = parameters.b ?? (rf || parameters.ellps ? undefined : parameters.a);
+  const text = formatProjString({ ...parameters, rf, b, nadgrids: undefined });
   try {
-    return proj4().Proj(
-      formatProjString({ ...parameters, rf, b, nadgrids: undefined }),
-    ) as unknown as ParsedByProj4;
+    return proj4().Proj(text) as unknown as ParsedByProj4;
   } catch {
     throw unsupportedMethod(name, parameters.proj ?? "none");
   }
@@ -88,12 +87,8 @@ function readProjection(text: string, parameters: ProjParameters): ProjParameter
     const zone = Number(parameters.zone);
     if (!(zone >= 1 && zone <= 60)) throw invalid(text, "+zone must be 1 to 60");
     const northing = "south" in parameters ? 10_000_000 : 0;
-    return projectionOf("Transverse Mercator", {
-      longitude: 6 * zone - 183,
-      scale: 0.9996,
-      easting: 500_000,
-      northing,
-    });
+    const longitude = 6 * zone - 183;
+    return projectionOf("Transverse Mercator", { longitude, scale: 0.9996, easting: 500_000, northing });
   }
   const own = Object.entries(parameters).filter(
     ([key]) => !GEODETIC_KEYS.includes(key) && !IGNORED_KEYS.includes(key),
@@ -119,9 +114,8 @@ export function parseProjCrs(text: string, name = text.trim()): Crs {
     ? { name: parameters.units ?? `${parsed.to_meter} m`, size: parsed.to_meter }
     : METRE;
   const geodetic = readGeodetic(text, parameters, parsed);
-  const crs = toCrs(
-    identify({ name, geodetic, projection, unit: projection ? length : DEGREE, northFirst: false }),
-  );
+  const unit = projection ? length : DEGREE;
+  const crs = toCrs(identify({ name, geodetic, projection, unit, northFirst: false }));
   const needsGrid = parameters.nadgrids !== undefined && parameters.nadgrids !== "@null";
   return needsGrid && crs.datum ? { ...crs, datum: { ...crs.datum, needsGrid } } : crs;
 }

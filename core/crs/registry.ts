@@ -1,4 +1,4 @@
-// Look-ups in the tables of registry/, which its README describes. Each is read when first needed.
+// Lookups in the tables of registry/, which its README describes. Each is read when first needed.
 import { readFileSync } from "node:fs";
 import { builtPath } from "../io/built-path.js";
 
@@ -13,8 +13,8 @@ type Table =
   | "projected"
   | "other";
 
-/** An index pays only after this many look-ups. One file takes a few dozen, and a mosaic thousands. */
-const LOOK_UPS_WITHOUT_INDEX = 100;
+/** An index pays only after this many lookups. One file takes a few dozen, and a mosaic thousands. */
+const LOOKUPS_WITHOUT_INDEX = 100;
 
 const texts = new Map<Table, string>();
 
@@ -24,7 +24,7 @@ function textOf(table: Table): string {
   return text;
 }
 
-/** The rows that hold `part`. A search of the text is quicker than parsing a table for a few look-ups. */
+/** The rows that hold `part`. A search of the text is quicker than parsing a table for a few lookups. */
 export function* rowsWith(table: Table, part: string): Generator<string[]> {
   const text = textOf(table);
   for (let at = text.indexOf(part); at >= 0; ) {
@@ -40,7 +40,7 @@ export function rowsOf(table: Table, code: string | number): Generator<string[]>
 }
 
 const lineStarts = new Map<Table, Map<string, number>>();
-let lookUps = 0;
+let lookups = 0;
 
 function indexLines(text: string): Map<string, number> {
   return new Map(Array.from(text.matchAll(/\n([^\t]+)/g), (match) => [match[1], match.index + 1]));
@@ -49,7 +49,7 @@ function indexLines(text: string): Map<string, number> {
 /** The row of a code, in a table that has one for each. */
 export function rowOf(table: Table, code: string | number | undefined): string[] | undefined {
   if (code === undefined) return undefined;
-  if (++lookUps < LOOK_UPS_WITHOUT_INDEX) return rowsOf(table, code).next().value;
+  if (++lookups < LOOKUPS_WITHOUT_INDEX) return rowsOf(table, code).next().value;
   const text = textOf(table);
   const starts = lineStarts.get(table) ?? indexLines(text);
   lineStarts.set(table, starts);

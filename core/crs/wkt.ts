@@ -28,6 +28,7 @@ const GEOGRAPHIC = [
   "BASEGEOGCRS",
   "BASEGEODCRS",
 ];
+const HORIZONTAL = [...PROJECTED, ...GEOGRAPHIC];
 const WRAPPERS = ["COMPD_CS", "COMPOUNDCRS", "BOUNDCRS", "SOURCECRS", "HVCOORDSYS"];
 const DEGREES_PER_RADIAN = 180 / Math.PI;
 
@@ -125,16 +126,10 @@ function readDefinition(root: WktNode, node: WktNode): Definition {
 export function parseWktCrs(text: string): Crs {
   const root = parseWktTree(text);
   let node: WktNode | undefined = root;
-  while (node && WRAPPERS.includes(node.keyword))
-    node = childOf(node, ...WRAPPERS, ...PROJECTED, ...GEOGRAPHIC);
+  while (node && WRAPPERS.includes(node.keyword)) node = childOf(node, ...WRAPPERS, ...HORIZONTAL);
   const isGeocentric =
     /cartesian/i.test(childOf(node, "CS")?.values[0] ?? "") && GEOGRAPHIC.includes(node?.keyword ?? "");
-  if (
-    !node ||
-    ![...PROJECTED, ...GEOGRAPHIC].includes(node.keyword) ||
-    isGeocentric ||
-    childOf(node, "DERIVINGCONVERSION")
-  ) {
+  if (!node || !HORIZONTAL.includes(node.keyword) || isGeocentric || childOf(node, "DERIVINGCONVERSION")) {
     throw new InputError(
       `The CRS "${root.values[0] ?? root.keyword}" is neither geographic nor projected, so it cannot be placed on a map.`,
     );
