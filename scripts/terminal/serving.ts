@@ -2,7 +2,7 @@
 import { type Command, Option } from "commander";
 import type { LogLevel } from "../../server/run/log.js";
 import type { RunningServer, ServerOptions } from "../../server/run/server.js";
-import { addDatabaseOptions, collect, type DatabaseFlags, integerOption } from "./options.js";
+import { addDatabaseOptions, collect, type DatabaseFlags, integerBetween, integerOption } from "./options.js";
 
 export interface ServeFlags extends DatabaseFlags {
   port: number;
@@ -23,22 +23,15 @@ export function addServeOptions(command: Command): Command {
     .option("--host <address>", "0.0.0.0 lets other machines in", "127.0.0.1")
     .option("--public-url <url>", "the address that links start with, behind a proxy")
     .option("--publish <pattern>", "expose PostGIS tables and views, as 'schema.table*'; repeatable", collect)
-    .addOption(integerOption("--workers <count>", "server processes", 1, 256).default(1))
-    .addOption(integerOption("--query-timeout <seconds>", "stop longer queries (default: 20)", 1, 86_400))
-    .addOption(
-      integerOption(
-        "--max-requests <count>",
-        "API requests in progress in a process (default: 1024)",
-        1,
-        1e6,
-      ),
+    .option("--workers <count>", "server processes", integerBetween(1, 256), 1)
+    .option("--query-timeout <seconds>", "stop longer queries (default: 20)", integerBetween(1, 86_400))
+    .option(
+      "--max-requests <count>",
+      "API requests in progress in a process (default: 1024)",
+      integerBetween(1, 1e6),
     )
-    .addOption(
-      integerOption("--pool-size <count>", "database connections of a process (default: 10)", 2, 1000),
-    )
-    .addOption(
-      integerOption("--metrics-port <port>", "serve Prometheus metrics at /metrics there", 1, 65_535),
-    )
+    .option("--pool-size <count>", "database connections of a process (default: 10)", integerBetween(2, 1000))
+    .option("--metrics-port <port>", "serve Prometheus metrics at /metrics there", integerBetween(1, 65_535))
     .addOption(
       new Option("--log-level <level>", "debug logs every request")
         .choices(["debug", "info", "warn", "error", "silent"])

@@ -78,12 +78,8 @@ function colorArgument(text: string): PyramidOptions["background"] {
 }
 
 export function processesOption(): Option {
-  return integerOption(
-    "--processes <count>",
-    "threads to tile on (default: one for each core)",
-    1,
-    MAX_THREADS,
-  );
+  const description = "threads to tile on (default: one for each core)";
+  return integerOption("--processes <count>", description, 1, MAX_THREADS);
 }
 
 export function addTileOptions(command: Command): Command {

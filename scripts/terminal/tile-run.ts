@@ -89,10 +89,8 @@ export async function runTile(paths: string[], flags: TileFlags, threads: Render
     ? fetchService(inputs[0], output, flags, options)
     : resolveFiles(inputs, flags));
   const resume = flags.resume || (flags.queue && existsSync(workFolderFor(output)));
-  const { plan, estimate } = await preparePyramid(input.spec, output, options, {
-    resume,
-    dryRun: flags.dryRun,
-  });
+  const { dryRun } = flags;
+  const { plan, estimate } = await preparePyramid(input.spec, output, options, { resume, dryRun });
   if (estimate) {
     say(describePlan(plan));
     console.log(describeEstimate(plan, estimate, output));
