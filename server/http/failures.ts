@@ -63,7 +63,10 @@ export function retryAfterSwap(handler: RequestHandler): RequestHandler {
     });
 }
 
-type ProblemWriter = (problem: HttpProblem) => { contentType: string; body: string };
+export type ProblemWriter = (
+  problem: HttpProblem,
+  request: IncomingMessage,
+) => { contentType: string; body: string };
 
 const writeProblemDetails: ProblemWriter = ({ status, message, members }) => {
   const details = { type: "about:blank", title: STATUS_CODES[status], status, detail: message, ...members };
@@ -89,7 +92,7 @@ export function sendFailure(
   // Once the headers are sent, only closing the connection can tell the client that the body is incomplete.
   if (response.headersSent) return void response.destroy();
   const problem = known ?? new HttpProblem(500, "The server could not answer. Its log has the cause.");
-  const { contentType, body } = write(problem);
+  const { contentType, body } = write(problem, request);
   for (const name of SUCCESS_HEADERS) response.removeHeader(name);
   response.writeHead(problem.status, {
     ...problem.headers,
@@ -100,6 +103,6 @@ export function sendFailure(
 }
 
 /** Express recognises an error handler by its four parameters. */
-export function answerFailures(log: Logger): ErrorRequestHandler {
-  return (error, request, response, _next) => sendFailure(log, error, request, response);
+export function answerFailures(log: Logger, write?: ProblemWriter): ErrorRequestHandler {
+  return (error, request, response, _next) => sendFailure(log, error, request, response, write);
 }

@@ -1,4 +1,4 @@
-// Takes features from degrees to the pixels of a view.
+// Projects features from degrees to the pixels of a view, and paints them.
 import { createTransform, WGS84, worldWidth } from "../../core/crs/index.js";
 import type { LonLatBounds, Point } from "../../core/geo/extent.js";
 import { boxOf, clipPath } from "../../core/geo/paths.js";
@@ -77,16 +77,12 @@ class Projector {
       const steps = Math.ceil(Math.max(Math.abs(spanX), Math.abs(spanY)) / MAX_STEP_LENGTH) || 1;
       for (let step = 1; step <= steps; step++) {
         const lon = west + (fractions[from] + (spanX * step) / steps) * (east - west);
-        const point = this.point(
-          lon,
-          south + (fractions[from + 1] + (spanY * step) / steps) * (north - south),
-        );
+        const lat = south + (fractions[from + 1] + (spanY * step) / steps) * (north - south);
+        const point = this.point(lon, lat);
         if (!point) continue;
         // A path that crosses the edge of the world carries on beyond it.
-        const jump =
-          period && pixels.length > 0
-            ? Math.round((point[0] - pixels[pixels.length - 2]) / period) * period
-            : 0;
+        const previousX = pixels.at(-2) ?? point[0];
+        const jump = period ? Math.round((point[0] - previousX) / period) * period : 0;
         pixels.push(point[0] - jump, point[1]);
       }
     }

@@ -27,10 +27,8 @@ async function drawTitle(canvas: Canvas, title: string, side: number): Promise<v
   const svg = markup`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">
     <text x="${side * 1.15}" y="${height / 2 + side * 0.18}" font-family="sans-serif" font-size="${side / 2}">${title}</text>
   </svg>`;
-  canvas.drawCoverage(
-    await sharp(Buffer.from(svg.source)).extractChannel("alpha").raw().toBuffer(),
-    TEXT_COLOR,
-  );
+  const coverage = await sharp(Buffer.from(svg.source)).extractChannel("alpha").raw().toBuffer();
+  canvas.drawCoverage(coverage, TEXT_COLOR);
 }
 
 export async function drawLegend({ width, height, title, sample }: LegendJob): Promise<Canvas> {

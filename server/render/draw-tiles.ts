@@ -1,7 +1,6 @@
 import { LRUCache } from "lru-cache";
 import type { RasterSource } from "../../tiles/raster/source.js";
-import type { Viewport } from "../../tiles/raster/viewport.js";
-import { boundsIn } from "../../tiles/raster/viewport.js";
+import { boundsIn, type Viewport } from "../../tiles/raster/viewport.js";
 import { openTileSet } from "../../tiles/stores/open.js";
 import type { TileSet } from "../../tiles/stores/tile-set/tile-set.js";
 import { warp } from "../../tiles/warp/warp.js";
@@ -19,10 +18,8 @@ function isTooFarOut(tiles: TileSet, view: Viewport): boolean {
   const coarsest = coarsestResolution(tiles);
   if (coarsest === Infinity) return false;
   const bounds = boundsIn(view.bounds, view.crs, tiles.grid.crs);
-  return (
-    !bounds ||
-    Math.max((bounds[2] - bounds[0]) / view.width, (bounds[3] - bounds[1]) / view.height) > coarsest
-  );
+  if (!bounds) return true;
+  return Math.max((bounds[2] - bounds[0]) / view.width, (bounds[3] - bounds[1]) / view.height) > coarsest;
 }
 
 /** The canvas is blank, and has the size of the view. */

@@ -14,11 +14,6 @@ const TIME_LIMIT_SECONDS = 60;
 /** An idle renderer is stopped after this long, to free its memory. */
 const IDLE_MS = 120_000;
 
-interface Renderer {
-  process: ChildProcess;
-  idleTimer?: NodeJS.Timeout;
-}
-
 export function tileSetChangedProblem(): HttpProblem {
   return busyProblem("A tile set is being replaced. Try again in a moment.");
 }
@@ -50,31 +45,32 @@ export class Renderers {
     Math.min(availableParallelism(), cluster.isWorker ? 2 : 4),
     MAX_WAITING_MAPS,
   );
-  private readonly all = new Set<Renderer>();
-  private idle: Renderer[] = [];
+  private readonly all = new Set<ChildProcess>();
+  /** In the order that they became idle, each with the timer that stops it. */
+  private readonly idle = new Map<ChildProcess, NodeJS.Timeout>();
 
   constructor(private readonly timeLimitSeconds = TIME_LIMIT_SECONDS) {}
 
   render(job: RenderJob, signal: AbortSignal): Promise<Uint8Array> {
     return this.queue.run(async () => {
       // The one that worked last has the most useful tiles in memory.
-      const renderer = this.idle.pop() ?? this.start();
-      clearTimeout(renderer.idleTimer);
-      const reply = await sendJob(renderer.process, job, this.timeLimitSeconds);
-      renderer.idleTimer = setTimeout(() => this.stop(renderer), IDLE_MS).unref();
-      this.idle.push(renderer);
+      const child = [...this.idle.keys()].pop() ?? this.start();
+      clearTimeout(this.idle.get(child));
+      this.idle.delete(child);
+      const reply = await sendJob(child, job, this.timeLimitSeconds);
+      this.idle.set(child, setTimeout(() => this.stop(child), IDLE_MS).unref());
       if ("bytes" in reply) return reply.bytes;
       throw reply.tileSetChanged ? tileSetChangedProblem() : new Error(reply.failure);
     }, signal);
   }
 
   async close(): Promise<void> {
-    const exits = [...this.all].map(({ process }) => new Promise((resolve) => process.once("exit", resolve)));
-    for (const renderer of this.all) this.stop(renderer);
+    const exits = [...this.all].map((child) => new Promise((resolve) => child.once("exit", resolve)));
+    for (const child of this.all) this.stop(child);
     await Promise.all(exits);
   }
 
-  private start(): Renderer {
+  private start(): ChildProcess {
     const child = fork(builtPath("server/render/process.js"), {
       execArgv: [],
       serialization: "advanced",
@@ -82,16 +78,15 @@ export class Renderers {
       // Without this, glibc keeps the freed image buffers of each of sharp's threads.
       env: { MALLOC_ARENA_MAX: "2", ...process.env },
     });
-    const renderer = { process: child };
-    child.on("exit", () => this.stop(renderer)).on("error", () => this.stop(renderer));
-    this.all.add(renderer);
-    return renderer;
+    child.on("exit", () => this.stop(child)).on("error", () => this.stop(child));
+    this.all.add(child);
+    return child;
   }
 
-  private stop(renderer: Renderer): void {
-    clearTimeout(renderer.idleTimer);
-    this.all.delete(renderer);
-    this.idle = this.idle.filter((other) => other !== renderer);
-    renderer.process.kill("SIGKILL");
+  private stop(child: ChildProcess): void {
+    clearTimeout(this.idle.get(child));
+    this.idle.delete(child);
+    this.all.delete(child);
+    child.kill("SIGKILL");
   }
 }

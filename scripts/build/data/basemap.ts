@@ -1,4 +1,4 @@
-// Cuts the base map into gzipped vector tiles, packed into one file with an index. See server/routes/site/basemap.ts.
+// Cuts the base map into gzipped vector tiles, packed into one file with an index. See server/routes/site/assets.ts.
 
 import { createHash } from "node:crypto";
 import { writeFileSync } from "node:fs";

@@ -1,20 +1,23 @@
-// Describes the layers, overlays and settings to the page.
+// Describes the layers, overlays, settings and projections to the page.
 import { setTimeout as delay } from "node:timers/promises";
 import type {
   BuiltInBasemap,
   SiteDescription,
   SiteField,
   SiteLayer,
+  SiteProjection,
   SiteRaster,
 } from "../../../core/api/site.js";
-import { DatabaseUnavailableError } from "../../../core/errors.js";
+import { areaOfUse, parseCrs } from "../../../core/crs/index.js";
+import { DatabaseUnavailableError, InputError } from "../../../core/errors.js";
 import { siteTitle } from "../../../core/settings/site-title.js";
 import { layerColor } from "../../../core/style/color.js";
 import type { Field, Layer } from "../../catalogue/layers/layer.js";
 import { QueryTimeoutError } from "../../database/database.js";
 import type { ServerContext } from "../../http/context.js";
+import { HttpProblem } from "../../http/problem.js";
 import { quotedGeometryName } from "../../query/terms/queryables.js";
-import { baseLayersOf, remoteOverlaysOf } from "./remote-rasters.js";
+import { baseLayersOf, remoteOverlaysOf } from "./rasters.js";
 
 /** After this the answer goes out with no layers: the page shows its imagery, and asks again for them. */
 const DATABASE_TIMEOUT_MS = 1500;
@@ -82,4 +85,16 @@ export async function describeSite(
     overlays: [...tileSets, ...remoteOverlaysOf(settings)],
     defaultOverlays: settings.defaultOverlays ?? tileSets.map(({ id }) => ({ id })),
   };
+}
+
+/** The page carries no list of projections. */
+export function describeProjection(text: string): SiteProjection {
+  try {
+    const { epsg, proj, geographic } = parseCrs(text);
+    const code = epsg ? `EPSG:${epsg}` : "custom";
+    return { code, proj, geographic, bounds: epsg ? areaOfUse(epsg) : undefined };
+  } catch (error) {
+    if (error instanceof InputError) throw new HttpProblem(400, error.message, { parameter: "crs" });
+    throw error;
+  }
 }

@@ -4,7 +4,7 @@ import type { Settings } from "../../../core/settings/schema.js";
 import { siteTitle } from "../../../core/settings/site-title.js";
 import { markup } from "../../../core/text/markup.js";
 import type { Bundle } from "./assets.js";
-import { baseLayersOf, remoteOverlaysOf } from "./remote-rasters.js";
+import { baseLayersOf, remoteOverlaysOf } from "./rasters.js";
 
 /** Only the embed view may be framed by other sites. It has no staff controls that a frame could abuse. */
 export function contentSecurityPolicy(settings: Settings, embedded: boolean): string {

@@ -1,19 +1,17 @@
 // The map page, its files, and the description of the site that it starts from.
 import { Router } from "express";
 import type { ServerContext } from "../../http/context.js";
-import { CACHE_FOR_EVER, queryOf, sendBody } from "../../http/respond.js";
+import { queryOf, sendBody } from "../../http/respond.js";
 import type { TileSetRegistry } from "../tiles/registry.js";
-import { loadAssets, sendGzipped } from "./assets.js";
-import { loadBasemap } from "./basemap.js";
-import { describeSite } from "./describe.js";
+import { mountBasemap, mountBundle } from "./assets.js";
+import { describeProjection, describeSite } from "./describe.js";
 import { contentSecurityPolicy, renderPage } from "./page.js";
-import { describeProjection } from "./projection.js";
-import { describeTileSet } from "./tile-sets.js";
+import { describeTileSet } from "./rasters.js";
 
 export function siteRoutes(context: ServerContext, tileSets: TileSetRegistry): Router {
-  const assets = loadAssets();
-  const basemap = loadBasemap();
   const router = Router();
+  const bundle = mountBundle(router);
+  const basemap = mountBasemap(router);
 
   router.get("/", (request, response) => {
     // Relative URLs need the slash after a path prefix.
@@ -22,29 +20,12 @@ export function siteRoutes(context: ServerContext, tileSets: TileSetRegistry): R
     const query = queryOf(request);
     const settings = context.settings();
     response.set("Content-Security-Policy", contentSecurityPolicy(settings, query.has("embed")));
-    return sendBody(
-      request,
-      response,
-      "text/html; charset=utf-8",
-      renderPage(settings, assets.bundle, query),
-    );
-  });
-
-  router.get("/assets/:name", (request, response, next) => {
-    if (!assets.send(request.params.name, request, response)) next();
-  });
-
-  router.get(`/assets/basemap-${basemap.hash}/:z/:x/:y.mvt`, async (request, response) => {
-    const { z, x, y } = request.params;
-    const tile = await basemap.gzippedTile(z, x, y);
-    response.set("Cache-Control", CACHE_FOR_EVER);
-    if (tile) sendGzipped(request, response.type("application/vnd.mapbox-vector-tile"), tile);
-    else response.status(204).end();
+    return sendBody(request, response, "text/html; charset=utf-8", renderPage(settings, bundle, query));
   });
 
   router.get("/api/site", async (request, response) => {
     const overlays = (await tileSets.list()).filter((set) => set.lonLatBounds).map(describeTileSet);
-    const description = await describeSite(context, context.baseUrl(request), basemap.description, overlays);
+    const description = await describeSite(context, context.baseUrl(request), basemap, overlays);
     await sendBody(request, response, "application/json", JSON.stringify(description));
   });
 

@@ -3,7 +3,7 @@
 import type { Point } from "../../../core/geo/extent.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
 import { gridSize, resolutionAt, type TileGrid } from "../../../tiles/grid/grid.js";
-import { STANDARD_PIXEL_METRES } from "../../http/ogc-response.js";
+import { STANDARD_PIXEL_METRES } from "../../http/ogc.js";
 import type { PublishedTileSet } from "./registry.js";
 
 const WEB_MERCATOR_QUAD = "WebMercatorQuad";

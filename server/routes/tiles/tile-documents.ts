@@ -7,7 +7,7 @@ import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
 import { gridBounds, resolutionAt, type TileGrid } from "../../../tiles/grid/grid.js";
 import { tileJson } from "../../../tiles/stores/tile-set/tile-json.js";
 import type { ServerContext } from "../../http/context.js";
-import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
+import { XML_DECLARATION, XML_TYPE } from "../../http/ogc.js";
 import { sendBody } from "../../http/respond.js";
 import type { PublishedTileSet, TileSetRegistry } from "./registry.js";
 import { tileMapPath, xyzTemplate } from "./tile-url.js";

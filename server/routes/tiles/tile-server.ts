@@ -122,8 +122,10 @@ export class TileServer {
   ): Promise<CachedTile | undefined> {
     const cached = this.cache.get(set, tile);
     if (cached) return cached;
-    const bytes = await (tile.z < set.tiles.minZoom
-      ? this.drawOverview(set, tile, response)
+    const isOverview = tile.z < set.tiles.minZoom;
+    if (isOverview && !isWithinBounds(set, tile)) return undefined;
+    const bytes = await (isOverview
+      ? this.drawOverview(set, tile, disconnectSignal(response))
       : this.reads.run(() => set.tiles.readTile(tile.z, tile.x, tile.y)));
     const found = bytes && toCachedTile(bytes);
     if (found) this.cache.put(set, tile, found);
@@ -131,16 +133,10 @@ export class TileServer {
   }
 
   /** Renders a zoom below the first stored one. Clients use those as overviews, and would show them blank. */
-  private async drawOverview(
-    set: PublishedTileSet,
-    tile: TileAddress,
-    response: ServerResponse,
-  ): Promise<Uint8Array | undefined> {
-    if (!isWithinBounds(set, tile)) return undefined;
+  private drawOverview(set: PublishedTileSet, tile: TileAddress, signal: AbortSignal): Promise<Uint8Array> {
     const { grid, format } = set.tiles;
     const { crs, tileSize } = grid;
     const view = { crs, bounds: tileBounds(grid, tile), width: tileSize, height: tileSize };
-    const signal = disconnectSignal(response);
     return this.renderers.render({ kind: "map", view, drawings: [tileDrawing(set)], format }, signal);
   }
 

@@ -3,7 +3,7 @@
 import { withQuery } from "../../../core/io/url.js";
 import { siteTitle } from "../../../core/settings/site-title.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
-import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
+import { XML_DECLARATION, XML_TYPE } from "../../http/ogc.js";
 import { sendBody } from "../../http/respond.js";
 import type { WmsExchange } from "./exchange.js";
 import { INFO_FORMATS } from "./info-formats.js";

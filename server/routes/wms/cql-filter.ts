@@ -5,7 +5,7 @@ import { ParameterError } from "../../../core/errors.js";
 import type { Bounds } from "../../../core/geo/extent.js";
 import { quote } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
-import { OgcException, type OgcParameters } from "../../http/ogc-request.js";
+import { OgcException, type OgcParameters } from "../../http/ogc.js";
 import { parseFilter } from "../../query/filter/parameters.js";
 import { quotedGeometryName } from "../../query/terms/queryables.js";
 import type { Term } from "../../query/terms/term.js";

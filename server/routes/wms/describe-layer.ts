@@ -1,7 +1,7 @@
 // DescribeLayer says where a layer's data can be had. Its schemas know only the words WFS, for features, and
 // WCS, for rasters. Ours point to the OGC API and to the TMS.
 import { markup } from "../../../core/text/markup.js";
-import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
+import { XML_DECLARATION, XML_TYPE } from "../../http/ogc.js";
 import { sendBody } from "../../http/respond.js";
 import { tileMapPath } from "../tiles/tile-url.js";
 import type { WmsExchange } from "./exchange.js";

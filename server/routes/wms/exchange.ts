@@ -1,7 +1,7 @@
 import type { Request, Response } from "express";
 import type { BoundedQueue } from "../../http/bounded-queue.js";
 import type { ServerContext } from "../../http/context.js";
-import type { OgcParameters } from "../../http/ogc-request.js";
+import type { OgcParameters } from "../../http/ogc.js";
 import type { Renderers } from "../../render/renderers.js";
 import type { WmsLayers } from "./layers.js";
 import type { WmsVersion } from "./parameters.js";

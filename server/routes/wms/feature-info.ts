@@ -9,7 +9,7 @@ import type { Viewport } from "../../../tiles/raster/viewport.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import { st } from "../../database/postgis.js";
 import { joinSql, sql } from "../../database/sql.js";
-import { OgcException } from "../../http/ogc-request.js";
+import { OgcException } from "../../http/ogc.js";
 import { sendBody } from "../../http/respond.js";
 import { whereSql } from "../../query/filter/term-sql.js";
 import { CRS84 } from "../../query/sql/crs.js";
@@ -24,7 +24,7 @@ import { parseCqlFilter } from "./cql-filter.js";
 import type { WmsExchange } from "./exchange.js";
 import { viewLonLatBounds } from "./features.js";
 import { type Hit, type LayerHits, parseInfoFormat } from "./info-formats.js";
-import { parseLayerNames, parsePixel, parsePixelRatio, parseView } from "./parameters.js";
+import { parseLayerNames, parsePixelRatio, parseView } from "./parameters.js";
 
 const MAX_FEATURE_COUNT = 1000;
 const MAX_BUFFER_PIXELS = 100;
@@ -39,34 +39,39 @@ interface InfoQuery {
   count: number;
 }
 
-function pixelView({ crs, bounds, width, height }: Viewport, [column, row]: number[]): Viewport {
+/** The view of the one pixel that the request picks. */
+function parsePixel(
+  { parameters, version }: WmsExchange,
+  { crs, bounds, width, height }: Viewport,
+): Viewport {
+  const pairs = version === "1.3.0" ? ["IJ", "XY"] : ["XY", "IJ"];
+  const names = pairs.find(([first]) => parameters.get(first)) ?? pairs[0];
+  const [column, row] = [width, height].map((size, axis) => {
+    const name = names[axis];
+    const text = parameters.require(name);
+    if (/^\d+(\.\d*)?$/.test(text) && Number(text) < size) return Math.floor(Number(text));
+    const message = `${name} must be a pixel from 0 to ${size - 1}, not ${quote(text)}.`;
+    throw new OgcException("InvalidPoint", name, message);
+  });
   const x = (at: number): number => bounds[0] + ((bounds[2] - bounds[0]) * at) / width;
   const y = (at: number): number => bounds[3] - ((bounds[3] - bounds[1]) * at) / height;
   return { crs, bounds: [x(column), y(row + 1), x(column + 1), y(row)], width: 1, height: 1 };
 }
 
 async function queryTiles(
-  exchange: WmsExchange,
+  { renderers, signal }: WmsExchange,
   published: PublishedTileSet,
   { pixel, layerName }: InfoQuery,
 ): Promise<Hit[]> {
   const drawings = [{ ...tileDrawing(published), resampling: "near" as const }];
-  const rgba = await exchange.renderers.render(
-    { kind: "map", view: pixel, drawings, format: "rgba" },
-    exchange.signal,
-  );
+  const rgba = await renderers.render({ kind: "map", view: pixel, drawings, format: "rgba" }, signal);
   const coordinates = createTransform(pixel.crs, WGS84)(...boundsCenter(pixel.bounds));
   if (rgba[3] === 0 || !coordinates) return [];
   const properties = Object.fromEntries(BANDS.map((band, index) => [band, rgba[index]]));
-  const json = JSON.stringify({
-    type: "Feature",
-    geometry: { type: "Point", coordinates },
-    properties,
-    layer: layerName,
-  });
-  return [
-    { json, values: BANDS.map((band, index) => ({ name: band, label: band, text: String(rgba[index]) })) },
-  ];
+  const geometry = { type: "Point", coordinates };
+  const json = JSON.stringify({ type: "Feature", geometry, properties, layer: layerName });
+  const values = BANDS.map((band, index) => ({ name: band, label: band, text: String(rgba[index]) }));
+  return [{ json, values }];
 }
 
 /** Nearest first. */
@@ -100,8 +105,7 @@ async function queryFeatures(exchange: WmsExchange, layer: Layer, query: InfoQue
 export async function getFeatureInfo(exchange: WmsExchange): Promise<void> {
   const { request, response, parameters, version, signal } = exchange;
   const names = parseLayerNames(parameters, "QUERY_LAYERS");
-  const view = parseView(parameters, version);
-  const pixel = pixelView(view, parsePixel(parameters, version, view));
+  const pixel = parsePixel(exchange, parseView(parameters, version));
   const format = parseInfoFormat(parameters.get("INFO_FORMAT"));
   const count = Math.min(MAX_FEATURE_COUNT, parameters.integer("FEATURE_COUNT", 0, 2 ** 31, 1) || 1);
   const { pointRadius, pointOutlineWidth } = WMS_SYMBOL;

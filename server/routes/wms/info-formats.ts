@@ -3,8 +3,7 @@ import type { Geometry, Position } from "geojson";
 import { membersOf } from "../../../core/geo/positions.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
 import { plainLine, quote } from "../../../core/text/quoting.js";
-import { OgcException } from "../../http/ogc-request.js";
-import { XML_DECLARATION } from "../../http/ogc-response.js";
+import { OgcException, XML_DECLARATION } from "../../http/ogc.js";
 
 export interface Hit {
   id?: string;

@@ -1,6 +1,13 @@
 // The Layer elements of the capabilities. The schemas fix the order of their children.
 
-import { CRS84, type Crs, transformBounds, WEB_MERCATOR, WGS84 } from "../../../core/crs/index.js";
+import {
+  CRS84,
+  type Crs,
+  projectedCodesMeeting,
+  transformBounds,
+  WEB_MERCATOR,
+  WGS84,
+} from "../../../core/crs/index.js";
 import {
   type Bounds,
   growBounds,
@@ -14,9 +21,8 @@ import { withQuery } from "../../../core/io/url.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
 import { gridBounds, mercatorGrid } from "../../../tiles/grid/grid.js";
 import type { TileSet } from "../../../tiles/stores/tile-set/tile-set.js";
-import { STANDARD_PIXEL_METRES } from "../../http/ogc-response.js";
+import { STANDARD_PIXEL_METRES } from "../../http/ogc.js";
 import { coarsestResolution } from "../../render/tile-levels.js";
-import { advertisedCrsCodes } from "./crs-list.js";
 import type { WmsLayer } from "./layers.js";
 import { legendSize } from "./legend.js";
 import { DEFAULT_STYLE, type WmsVersion } from "./parameters.js";
@@ -24,6 +30,9 @@ import { DEFAULT_STYLE, type WmsVersion } from "./parameters.js";
 /** Clients cannot zoom to a box with no area, as that of a single point would be. */
 const MIN_EXTENT_DEGREES = 0.001;
 const CRS_TAGS = { "1.1.1": "SRS", "1.3.0": "CRS" };
+const WIDELY_USED = [
+  3857, 4326, 3395, 4258, 4269, 4283, 7844, 4674, 4490, 4612, 6668, 4167, 4617, 3035, 900913,
+];
 
 /** The DTD of 1.1.1 wants the namespace on each element that uses it. */
 export function onlineResource(href: string): Markup {
@@ -93,6 +102,16 @@ function layerXml(version: WmsVersion, address: URL, layer: WmsLayer): Markup {
     </Layer>`;
 }
 
+/**
+ * GetMap takes any EPSG code, but clients offer only those listed: the usual ones, the layers' own, and every
+ * projection that is meant for some part of `extent`.
+ */
+function advertisedCrsCodes(layers: readonly WmsLayer[], extent: LonLatBounds): string[] {
+  const own = layers.flatMap((each) => (each.kind === "tiles" && each.published.tiles.grid.crs.epsg) || []);
+  const codes = new Set([...WIDELY_USED, ...own, ...projectedCodesMeeting(extent)]);
+  return ["CRS:84", ...[...codes].map((code) => `EPSG:${code}`)];
+}
+
 export function rootLayerXml(
   version: WmsVersion,
   address: URL,
@@ -100,10 +119,11 @@ export function rootLayerXml(
   layers: readonly WmsLayer[],
 ): Markup {
   const tag = CRS_TAGS[version];
-  const codes = advertisedCrsCodes(layers, extentOf(layers)).map((code) => markup`<${tag}>${code}</${tag}>`);
+  const extent = extentOf(layers);
+  const codes = advertisedCrsCodes(layers, extent).map((code) => markup`<${tag}>${code}</${tag}>`);
   return markup`<Layer>
     <Title>${title}</Title>
     ${codes}
-    ${boxesXml(version, extentOf(layers))}${layers.map((layer) => layerXml(version, address, layer))}
+    ${boxesXml(version, extent)}${layers.map((layer) => layerXml(version, address, layer))}
   </Layer>`;
 }

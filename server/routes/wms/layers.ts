@@ -5,7 +5,7 @@ import { quote } from "../../../core/text/quoting.js";
 import type { Layer } from "../../catalogue/layers/layer.js";
 import type { ServerContext } from "../../http/context.js";
 import { busyProblem } from "../../http/failures.js";
-import { OgcException } from "../../http/ogc-request.js";
+import { OgcException } from "../../http/ogc.js";
 import type { PublishedTileSet, TileSetRegistry } from "../tiles/registry.js";
 
 /** Reaches a vector layer whose own name a tile set has taken. */

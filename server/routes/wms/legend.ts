@@ -14,10 +14,8 @@ const MAX_TITLE_LENGTH = 60;
 
 /** The capabilities state this before any text is measured, so it allows for wide letters. */
 export function legendSize(layer: WmsLayer): { width: number; height: number } {
-  return {
-    width: 2 * HEIGHT + CHARACTER_WIDTH * truncate(layer.title, MAX_TITLE_LENGTH).length,
-    height: HEIGHT,
-  };
+  const characters = truncate(layer.title, MAX_TITLE_LENGTH).length;
+  return { width: 2 * HEIGHT + CHARACTER_WIDTH * characters, height: HEIGHT };
 }
 
 function sampleOf(layer: WmsLayer, side: number): LegendJob["sample"] {

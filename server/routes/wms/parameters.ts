@@ -5,9 +5,8 @@ import { InputError } from "../../../core/errors.js";
 import { type Bounds, swapAxes } from "../../../core/geo/extent.js";
 import { quote } from "../../../core/text/quoting.js";
 import { formatNamed, IMAGE_FORMATS, type ImageFormat } from "../../../tiles/codecs/encode/formats.js";
-import type { Viewport } from "../../../tiles/raster/viewport.js";
-import { crsAround } from "../../../tiles/raster/viewport.js";
-import { invalidValue, OgcException, type OgcParameters } from "../../http/ogc-request.js";
+import { crsAround, type Viewport } from "../../../tiles/raster/viewport.js";
+import { invalidValue, OgcException, type OgcParameters } from "../../http/ogc.js";
 import { parseRgb } from "../../render/canvas.js";
 import type { Output } from "../../render/job.js";
 
@@ -26,7 +25,7 @@ const CRS_CODE = /^(\w+:(CRS)?|urn:[\w:.-]{1,60}?|https?:\/\/www\.opengis\.net\/
 
 export type WmsVersion = "1.1.1" | "1.3.0";
 
-/** The spec's negotiation: the highest version that is not above the one requested for, or else the lowest. */
+/** The spec's negotiation: the highest version that is not above the one requested, or else the lowest. */
 export function parseVersion(parameters: OgcParameters): WmsVersion {
   const requested = Number.parseFloat(parameters.get("VERSION") ?? parameters.get("WMTVER") ?? "");
   if (Number.isNaN(requested)) return parameters.get("SRS") && !parameters.get("CRS") ? "1.1.1" : "1.3.0";
@@ -111,22 +110,4 @@ export function parsePixelRatio(parameters: OgcParameters): number {
   const option = /dpi:([\d.]+)/i.exec(parameters.get("FORMAT_OPTIONS") ?? "")?.[1];
   const dpi = Number(parameters.get("DPI") ?? parameters.get("MAP_RESOLUTION") ?? option);
   return dpi > SCREEN_DPI ? Math.min(MAX_PIXEL_RATIO, dpi / SCREEN_DPI) : 1;
-}
-
-/** The pixel of a GetFeatureInfo request. */
-export function parsePixel(
-  parameters: OgcParameters,
-  version: WmsVersion,
-  view: Viewport,
-): [column: number, row: number] {
-  const pairs = version === "1.3.0" ? ["IJ", "XY"] : ["XY", "IJ"];
-  const names = pairs.find(([first]) => parameters.get(first)) ?? pairs[0];
-  const [column, row] = [...names].map((name, axis) => {
-    const text = parameters.require(name);
-    const size = axis === 0 ? view.width : view.height;
-    if (/^\d+(\.\d*)?$/.test(text) && Number(text) < size) return Math.floor(Number(text));
-    const message = `${name} must be a pixel from 0 to ${size - 1}, not ${quote(text)}.`;
-    throw new OgcException("InvalidPoint", name, message);
-  });
-  return [column, row];
 }

@@ -1,13 +1,11 @@
 // /wms: hands each request to its operation, and reports failures as the spec has them.
-import { type ErrorRequestHandler, type RequestHandler, Router } from "express";
+import { type RequestHandler, Router } from "express";
 import { markup } from "../../../core/text/markup.js";
 import { quote } from "../../../core/text/quoting.js";
 import { BoundedQueue } from "../../http/bounded-queue.js";
 import type { ServerContext } from "../../http/context.js";
-import { retryAfterSwap, sendFailure } from "../../http/failures.js";
-import { invalidValue, OgcException, OgcParameters } from "../../http/ogc-request.js";
-import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
-import type { HttpProblem } from "../../http/problem.js";
+import { answerFailures, type ProblemWriter, retryAfterSwap } from "../../http/failures.js";
+import { OgcException, OgcParameters, XML_DECLARATION, XML_TYPE } from "../../http/ogc.js";
 import { disconnectSignal, queryOf } from "../../http/respond.js";
 import { MAX_WAITING_MAPS, type Renderers } from "../../render/renderers.js";
 import type { TileSetRegistry } from "../tiles/registry.js";
@@ -18,7 +16,7 @@ import { getFeatureInfo } from "./feature-info.js";
 import { getMap } from "./get-map.js";
 import { WmsLayers } from "./layers.js";
 import { getLegendGraphic } from "./legend.js";
-import { parseVersion, type WmsVersion } from "./parameters.js";
+import { parseVersion } from "./parameters.js";
 
 const MAX_FEATURE_READS_AT_ONCE = 4;
 
@@ -30,9 +28,9 @@ const OPERATIONS: Record<string, (exchange: WmsExchange) => Promise<void>> = {
   DescribeLayer: describeLayer,
 };
 
-function exceptionReport(version: WmsVersion, problem: HttpProblem): { contentType: string; body: string } {
+const exceptionReport: ProblemWriter = (problem, request) => {
   const known = problem instanceof OgcException ? problem : undefined;
-  if (version === "1.3.0") {
+  if (parseVersion(new OgcParameters(queryOf(request))) === "1.3.0") {
     const attributes = known && markup` code="${known.code}" locator="${known.locator}"`;
     const report = markup`${XML_DECLARATION}
 <ServiceExceptionReport version="1.3.0" xmlns="http://www.opengis.net/ogc">
@@ -49,12 +47,11 @@ function exceptionReport(version: WmsVersion, problem: HttpProblem): { contentTy
 </ServiceExceptionReport>
 `;
   return { contentType: "application/vnd.ogc.se_xml", body: report.source };
-}
+};
 
 async function dispatch(exchange: WmsExchange): Promise<void> {
   const { parameters } = exchange;
-  const service = parameters.get("SERVICE") ?? "WMS";
-  if (service.toUpperCase() !== "WMS") throw invalidValue("SERVICE", service, "WMS");
+  parameters.allowOnly("SERVICE", "WMS");
   // The bare address of the service, opened in a browser, shows what it offers.
   const wanted = parameters.get("BBOX")
     ? parameters.require("REQUEST")
@@ -73,13 +70,8 @@ export function wmsRoutes(context: ServerContext, tileSets: TileSetRegistry, ren
   const answer: RequestHandler = (request, response, next) => {
     const parameters = new OgcParameters(queryOf(request));
     const version = parseVersion(parameters);
-    dispatch({ ...shared, request, response, parameters, version, signal: disconnectSignal(response) }).catch(
-      next,
-    );
+    const signal = disconnectSignal(response);
+    dispatch({ ...shared, request, response, parameters, version, signal }).catch(next);
   };
-  const report: ErrorRequestHandler = (error, request, response, _next) => {
-    const version = parseVersion(new OgcParameters(queryOf(request)));
-    sendFailure(context.log, error, request, response, (problem) => exceptionReport(version, problem));
-  };
-  return Router().get("/wms", retryAfterSwap(answer), report);
+  return Router().get("/wms", retryAfterSwap(answer), answerFailures(context.log, exceptionReport));
 }

@@ -2,7 +2,7 @@ import { siteTitle } from "../../../core/settings/site-title.js";
 import { type Markup, markup } from "../../../core/text/markup.js";
 import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
 import type { ServerContext } from "../../http/context.js";
-import { XML_DECLARATION } from "../../http/ogc-response.js";
+import { XML_DECLARATION } from "../../http/ogc.js";
 import { cornerText, crsUrn, matrixSetId, matrixSetXml } from "../tiles/matrix-set.js";
 import type { PublishedTileSet } from "../tiles/registry.js";
 import { wmtsTemplate } from "../tiles/tile-url.js";

@@ -5,10 +5,8 @@ import { quote } from "../../../core/text/quoting.js";
 import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
 import { gridSize } from "../../../tiles/grid/grid.js";
 import type { ServerContext } from "../../http/context.js";
-import { sendFailure } from "../../http/failures.js";
-import { invalidValue, OgcException, OgcParameters } from "../../http/ogc-request.js";
-import { XML_DECLARATION, XML_TYPE } from "../../http/ogc-response.js";
-import type { HttpProblem } from "../../http/problem.js";
+import { answerFailures, type ProblemWriter } from "../../http/failures.js";
+import { invalidValue, OgcException, OgcParameters, XML_DECLARATION, XML_TYPE } from "../../http/ogc.js";
 import { queryOf, sendBody } from "../../http/respond.js";
 import { isMatrixSetOf, matrixSetId } from "../tiles/matrix-set.js";
 import type { TileSetRegistry } from "../tiles/registry.js";
@@ -18,7 +16,7 @@ import { CAPABILITIES_PATH, capabilitiesXml } from "./capabilities.js";
 
 const VERSION = "1.0.0";
 
-function exceptionReport(problem: HttpProblem): { contentType: string; body: string } {
+const exceptionReport: ProblemWriter = (problem) => {
   const { code = "NoApplicableCode", locator = undefined } = problem instanceof OgcException ? problem : {};
   const report = markup`${XML_DECLARATION}
 <ExceptionReport version="${VERSION}" xml:lang="en" xmlns="http://www.opengis.net/ows/1.1">
@@ -26,12 +24,7 @@ function exceptionReport(problem: HttpProblem): { contentType: string; body: str
 </ExceptionReport>
 `;
   return { contentType: XML_TYPE, body: report.source };
-}
-
-function checkValue(parameters: OgcParameters, name: string, expected: string): void {
-  const value = parameters.get(name) ?? expected;
-  if (value.toLowerCase() !== expected.toLowerCase()) throw invalidValue(name, value, expected);
-}
+};
 
 function parseIndex(parameters: OgcParameters, name: string, count: number): number {
   const text = parameters.require(name);
@@ -42,13 +35,13 @@ function parseIndex(parameters: OgcParameters, name: string, count: number): num
 }
 
 async function parseGetTile(parameters: OgcParameters, tileSets: TileSetRegistry): Promise<TileRequest> {
-  checkValue(parameters, "VERSION", VERSION);
+  parameters.allowOnly("VERSION", VERSION);
   const name = parameters.require("LAYER");
   const set = await tileSets.find(name);
   if (!set) throw invalidValue("LAYER", name, "one of the layers in the capabilities");
   const { extension, mediaType } = IMAGE_FORMATS[set.tiles.format];
-  checkValue(parameters, "STYLE", "default");
-  checkValue(parameters, "FORMAT", mediaType);
+  parameters.allowOnly("STYLE", "default");
+  parameters.allowOnly("FORMAT", mediaType);
   const matrixSet = parameters.require("TILEMATRIXSET");
   if (!isMatrixSetOf(set, matrixSet)) throw invalidValue("TILEMATRIXSET", matrixSet, matrixSetId(set));
   const z = parameters.integer("TILEMATRIX", 0, set.tiles.maxZoom);
@@ -71,7 +64,7 @@ export function wmtsRoutes(
     const query = queryOf(request);
     if (query.size === 0) return sendCapabilities(request, response);
     const parameters = new OgcParameters(query);
-    checkValue(parameters, "SERVICE", "WMTS");
+    parameters.allowOnly("SERVICE", "WMTS");
     const operation = parameters.require("REQUEST");
     if (operation.toLowerCase() === "gettile") {
       return tileServer.serve(request, response, await parseGetTile(parameters, tileSets));
@@ -88,9 +81,5 @@ export function wmtsRoutes(
 
   return Router()
     .get(CAPABILITIES_PATH, sendCapabilities)
-    .get("/wmts", (request, response) =>
-      answerKvp(request, response).catch((error) =>
-        sendFailure(context.log, error, request, response, exceptionReport),
-      ),
-    );
+    .get("/wmts", answerKvp, answerFailures(context.log, exceptionReport));
 }

@@ -1,8 +1,14 @@
-// The key-value (KVP) requests of WMS and WMTS, and the exceptions that both report as XML.
+// What the OGC services share: key-value (KVP) requests, XML answers and exceptions.
+import { type Markup, markup } from "../../core/text/markup.js";
 import { quote } from "../../core/text/quoting.js";
 import { HttpProblem } from "./problem.js";
 
-export type ExceptionCode =
+export const XML_TYPE = "text/xml; charset=utf-8";
+export const XML_DECLARATION: Markup = markup`<?xml version="1.0" encoding="UTF-8"?>`;
+/** OGC scales assume a pixel of this size. */
+export const STANDARD_PIXEL_METRES = 0.00028;
+
+type ExceptionCode =
   | "MissingParameterValue"
   | "InvalidParameterValue"
   | "OperationNotSupported"
@@ -49,6 +55,12 @@ export class OgcParameters {
     const value = this.get(name);
     if (value !== undefined) return value;
     throw new OgcException("MissingParameterValue", name, `The parameter ${name} is missing.`);
+  }
+
+  /** The parameter may be absent, or have this one value in any case. */
+  allowOnly(name: string, expected: string): void {
+    const value = this.get(name) ?? expected;
+    if (value.toLowerCase() !== expected.toLowerCase()) throw invalidValue(name, value, expected);
   }
 
   /** Without a fallback, the parameter is required. */

@@ -1,8 +1,10 @@
-// Turns the XYZ, TMS and WMS layers of the settings into tile templates that both renderers understand.
-
+// Turns tile sets, and the XYZ, TMS and WMS layers of the settings, into templates that both renderers understand.
 import type { SiteRaster } from "../../../core/api/site.js";
 import type { RemoteRasterSettings } from "../../../core/settings/map.js";
 import type { Settings } from "../../../core/settings/schema.js";
+import { IMAGE_FORMATS } from "../../../tiles/codecs/encode/formats.js";
+import type { PublishedTileSet } from "../tiles/registry.js";
+import { xyzTemplate } from "../tiles/tile-url.js";
 
 const WMS_TILE_SIZE = 512;
 
@@ -47,7 +49,7 @@ function getMapTemplate(service: Extract<RemoteRasterSettings, { type: "wms" }>)
   return `${address}?${request}&BBOX={bbox-epsg-3857}`;
 }
 
-export function describeRemote(service: RemoteRasterSettings): SiteRaster {
+function describeRemote(service: RemoteRasterSettings): SiteRaster {
   return {
     id: service.id,
     title: service.title ?? service.id,
@@ -69,4 +71,17 @@ export function baseLayersOf({ baseLayers = [] }: Settings): SiteRaster[] {
 
 export function remoteOverlaysOf({ overlays = [] }: Settings): SiteRaster[] {
   return overlays.map(describeRemote);
+}
+
+export function describeTileSet(set: PublishedTileSet): SiteRaster {
+  const { grid, minZoom, maxZoom, format } = set.tiles;
+  const named = { id: set.name, title: set.title, attribution: set.attribution, bounds: set.lonLatBounds };
+  const tileSet = { extension: IMAGE_FORMATS[format].extension };
+  if (grid.profile !== "mercator") {
+    // The page's tiles are Web Mercator, and our WMS warps any other grid to that.
+    const warped = describeRemote({ ...named, type: "wms", url: "wms", layers: set.name, maxZoom: 22 });
+    return { ...warped, tileSet };
+  }
+  const urls = [`${xyzTemplate(set)}?v=${set.version}`];
+  return { ...named, tileSet, urls, minZoom, maxZoom, tileSize: grid.tileSize, rowsFromSouth: false };
 }
