@@ -14,17 +14,13 @@ export interface View {
   zoom: number;
 }
 
-/** Gives the vector tiles of one layer under its filter. */
-export interface TileReader {
-  read(address: TileAddress, signal?: AbortSignal): Promise<ArrayBuffer>;
-}
-
 export interface DataLayer {
   layer: SiteLayer;
   opacity: number;
   /** It fits the tiles that the feed gives now, which carry the fields that it reads. */
   style: LayerStyle;
-  feed: TileReader;
+  /** Gives the layer's vector tiles under its filter. */
+  feed: { read(address: TileAddress, signal?: AbortSignal): Promise<ArrayBuffer> };
   /** Changes when the feed's tiles do. */
   revision: number;
 }

@@ -1,8 +1,10 @@
 // A whole MapLibre style for a scene. MapLibre works out what differs from the last one.
+
 import type { LayerSpecification, SourceSpecification, StyleSpecification } from "maplibre-gl";
+import type { SiteRaster } from "../../../core/api/site.js";
 import { clampToMercator } from "../../../core/geo/mercator.js";
 import { absoluteTemplate } from "../../data/api.js";
-import type { Mark, Scene, ShownRaster } from "../renderer.js";
+import type { Mark, Scene } from "../renderer.js";
 import { MAX_ZOOM } from "../viewport.js";
 import { BASEMAP_SOURCE, groundLayers, nameLayers } from "./base-style.js";
 import { dataLayers, MARKS_SOURCE, markLayers } from "./data-style.js";
@@ -11,7 +13,7 @@ export const FEED_PROTOCOL = "feed";
 export const RASTER_PREFIX = "raster ";
 export const DATA_PREFIX = "data ";
 
-function rasterSource({ raster }: ShownRaster): SourceSpecification {
+function rasterSource(raster: SiteRaster): SourceSpecification {
   return {
     type: "raster",
     tiles: raster.urls.map(absoluteTemplate),
@@ -38,15 +40,11 @@ export function styleOf({ palette, basemap, rasters, layers }: Scene, marks: Mar
       maxzoom: basemap.maxZoom,
     };
   }
-  const images = rasters.map((shown): LayerSpecification => {
-    const id = RASTER_PREFIX + shown.raster.id;
-    sources[id] = rasterSource(shown);
-    return {
-      id,
-      source: id,
-      type: "raster",
-      paint: { "raster-opacity": shown.opacity, "raster-fade-duration": 0 },
-    };
+  const images = rasters.map(({ raster, opacity }): LayerSpecification => {
+    const id = RASTER_PREFIX + raster.id;
+    sources[id] = rasterSource(raster);
+    const paint = { "raster-opacity": opacity, "raster-fade-duration": 0 };
+    return { id, source: id, type: "raster", paint };
   });
   const features = layers.flatMap((data) => {
     const tiles = [`${FEED_PROTOCOL}://${encodeURIComponent(data.layer.id)}/{z}/{x}/{y}`];

@@ -15,7 +15,7 @@ import { WORLD_BOUNDS } from "../../../core/geo/extent.js";
 import { clampToMercator } from "../../../core/geo/mercator.js";
 import { flipRow } from "../../../core/geo/tile-address.js";
 import type { Palette } from "../palette.js";
-import type { DataLayer, Scene, TileReader } from "../renderer.js";
+import type { DataLayer, Scene } from "../renderer.js";
 import { MAX_ZOOM } from "../viewport.js";
 import { DensifiedMvt } from "./densified-mvt.js";
 import type { MapSpace } from "./projection.js";
@@ -100,14 +100,9 @@ export class LayerStack {
   }
 
   private baseLayer({ url, maxZoom }: BuiltInBasemap, layers: string[]): VectorTileLayer {
+    const format = this.format({ layers }, 0.001);
     const projection = this.space.tileProjection;
-    const source = new VectorTileSource({
-      url,
-      maxZoom,
-      projection,
-      format: this.format({ layers }, 0.001),
-      transition: 0,
-    });
+    const source = new VectorTileSource({ url, maxZoom, projection, format, transition: 0 });
     return new VectorTileLayer({ source, declutter: layers.includes("labels") });
   }
 
@@ -119,10 +114,10 @@ export class LayerStack {
     return new TileLayer({ source, maxResolution: raster.minZoom > 0 ? widest : Infinity });
   }
 
-  private feedSource(feed: TileReader): VectorTileSource {
+  private dataLayer({ layer, feed }: DataLayer): VectorTileLayer {
     // By default the name of the tile's layer would hide a field called `layer`.
     const format = this.format({ layerName: "mapsift:layer" });
-    return new VectorTileSource({
+    const source = new VectorTileSource({
       format,
       projection: this.space.tileProjection,
       maxZoom: MAX_ZOOM,
@@ -138,15 +133,8 @@ export class LayerStack {
         });
       },
     });
-  }
-
-  private dataLayer({ layer, feed }: DataLayer): VectorTileLayer {
     const properties = { [LAYER_ID]: layer.id };
-    return new VectorTileLayer({
-      source: this.feedSource(feed),
-      declutter: layer.kind === "point",
-      properties,
-    });
+    return new VectorTileLayer({ source, declutter: layer.kind === "point", properties });
   }
 
   private updateData(layer: VectorTileLayer, data: DataLayer, palette: Palette): void {
