@@ -24,22 +24,21 @@ export function App(): VNode {
       <main class="splash">
         <h1 class="visually-hidden">{document.title}</h1>
         {error ? (
-          <Notice icon="alert" title={t("site.failed")}>
-            <p>{t("site.retrying", { reason: error.message })}</p>
-          </Notice>
+          <Notice
+            icon="alert"
+            title={t("site.failed")}
+            text={t("site.retrying", { reason: error.message })}
+          />
         ) : (
           <div class="spinner" role="status" aria-label={t("site.loading")} />
         )}
       </main>
     );
   }
+  const Bar = isEmbedded ? EmbedBar : TopBar;
   return (
     <div class={isEmbedded ? "app embedded" : "app"}>
-      {isEmbedded ? (
-        <EmbedBar site={description} layer={layer} />
-      ) : (
-        <TopBar site={description} layer={layer} />
-      )}
+      <Bar site={description} layer={layer} />
       <main class="workspace">
         {!isEmbedded && <Panel site={description} layer={layer} />}
         <MapView site={description} layer={layer} />

@@ -15,8 +15,8 @@ export interface Search {
   query?: string;
 }
 
-export function filterOf(layer: SiteLayer, state: PageState): string {
-  return splitFilter(layer, state.filters.get(layer.id)).filter;
+export function filterOf(layer: SiteLayer | undefined, state: PageState): string {
+  return layer ? splitFilter(layer, state.filters.get(layer.id)).filter : "";
 }
 
 export function useSearch(layer: SiteLayer): Search {

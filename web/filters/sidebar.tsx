@@ -77,16 +77,12 @@ export function Sidebar({ search, facets }: { search: Search; facets: RequestSta
   const names = layer.settings.filterFields ?? layer.fields.filter(isListed).map(({ name }) => name);
   const sections = names.flatMap((name) => {
     const [field, facet] = [layer.fields.find((one) => one.name === name), counted.get(name)];
-    const isEmpty =
-      facet &&
-      (("bins" in facet && facet.bins.length === 0) || ("distinct" in facet && facet.distinct === 0));
+    if (!field || !facet) return [];
+    const isEmpty = "bins" in facet ? facet.bins.length === 0 : "distinct" in facet && facet.distinct === 0;
+    const isLong = facet.kind === "category" && facet.distinct > MAX_LISTED_NAMES;
     // A long list of titles is left to the search box.
-    const isName =
-      name === layer.titleField &&
-      !layer.settings.filterFields &&
-      facet?.kind === "category" &&
-      facet.distinct > MAX_LISTED_NAMES;
-    return field && facet && !isEmpty && !isName ? [{ field, facet }] : [];
+    const isLeftToSearch = isLong && name === layer.titleField && !layer.settings.filterFields;
+    return isEmpty || isLeftToSearch ? [] : [{ search, field, facet }];
   });
   return (
     <>
@@ -95,14 +91,8 @@ export function Sidebar({ search, facets }: { search: Search; facets: RequestSta
       {facets.error && !isWide.value && <Failure error={facets.error} />}
       <SpatialFilter search={search} />
       {!facets.body && !facets.error && <Skeleton rows={4} />}
-      {sections.map(({ field, facet }, index) => (
-        <FieldSection
-          key={field.name}
-          search={search}
-          field={field}
-          facet={facet}
-          startsOpen={index < OPEN_FIELDS}
-        />
+      {sections.map((section, index) => (
+        <FieldSection key={section.field.name} {...section} startsOpen={index < OPEN_FIELDS} />
       ))}
     </>
   );

@@ -59,7 +59,7 @@ export class Camera {
     this.setInitialView(
       startView && (!layer || layer.id === defaultLayer) ? startView : contentBounds(site.value),
     );
-    const filter = layer && !page.value.selection ? filterOf(layer, page.value) : "";
+    const filter = page.value.selection ? "" : filterOf(layer, page.value);
     if (!layer || !filter) return;
     const state = page.value;
     void boundsOfMatches(layer, filter).then((bounds) => {

@@ -11,7 +11,7 @@ import { MAX_ZOOM, MIN_ZOOM } from "../renderers/viewport.js";
 import { baseLayerOf, shownOverlays } from "../state/layers.js";
 import { zoomTo } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
-import { useSelector, useStore } from "../state/store.js";
+import { useStore } from "../state/store.js";
 import { formatDistance } from "../ui/format.js";
 import { IconButton } from "../ui/icon.js";
 import { useDocumentEvent } from "../ui/use-document-event.js";
@@ -38,9 +38,8 @@ export function ZoomButtons({ map, frame, layer }: ZoomProps): VNode {
     const { center, zoom } = map.view();
     map.setView({ center, zoom: Math.max(MIN_ZOOM, Math.min(MAX_ZOOM, zoom + levels)) }, true);
   }
-  const filter = useSelector(page, (state) => (layer ? filterOf(layer, state) : ""));
   async function showMatches(): Promise<void> {
-    const bounds = layer && (await boundsOfMatches(layer, filter));
+    const bounds = layer && (await boundsOfMatches(layer, filterOf(layer, page.value)));
     if (bounds) zoomTo(bounds);
   }
   return (

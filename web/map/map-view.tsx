@@ -47,14 +47,13 @@ export function MapView({ site, layer }: SiteProps): VNode {
     <section class="map" ref={frame} aria-label={t("map.region")} aria-busy={useStore(isDrawing) && !error}>
       <div class={`map-host ${activeTool ? "picking" : cursor}`} ref={host} />
       {error && (
-        <Notice icon="alert" title={t("map.failed")}>
-          <p>{error.message}</p>
+        <Notice icon="alert" title={t("map.failed")} text={error.message}>
           <Button label={t("action.reload")} onClick={() => location.reload()} />
         </Notice>
       )}
       {map && (
         <>
-          <Marks map={map} site={site} selected={geometry} />
+          <Marks map={map} layer={layer} selected={geometry} />
           {!activeTool && !pin && <Popups map={map} site={site} selected={selected} />}
           {pin && <Marker map={map} {...pin} />}
           {activeTool && <ToolBar map={map} tool={activeTool} />}

@@ -2,10 +2,9 @@
 
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
-import type { LonLat } from "../../core/geo/extent.js";
 import { t } from "../messages/index.js";
 import type { MapRenderer, Pixel } from "../renderers/renderer.js";
-import { marker } from "../state/map-link.js";
+import { marker, type Pin } from "../state/map-link.js";
 import { useStore } from "../state/store.js";
 import { moves } from "./use-renderer.js";
 
@@ -16,13 +15,7 @@ const NUDGES: Record<string, Pixel> = {
   ArrowDown: [0, 4],
 };
 
-interface MarkerProps {
-  map: MapRenderer;
-  position: LonLat;
-  onMove(position: LonLat): void;
-}
-
-export function Marker({ map, position, onMove }: MarkerProps): VNode {
+export function Marker({ map, position, onMove }: Pin & { map: MapRenderer }): VNode {
   useStore(moves);
   const [x, y] = map.toPixel(position);
   /** From the pointer to the pin's tip. */

@@ -2,7 +2,7 @@
 
 import type { Geometry } from "geojson";
 import { useEffect } from "preact/hooks";
-import type { SiteDescription } from "../../core/api/site.js";
+import type { SiteLayer } from "../../core/api/site.js";
 import { nearOf } from "../../core/filter/spatial.js";
 import { circleAround } from "../../core/geo/earth.js";
 import type { LonLat } from "../../core/geo/extent.js";
@@ -10,7 +10,7 @@ import { areaOf } from "../filters/area.js";
 import { filterOf } from "../filters/search.js";
 import type { MapRenderer, Mark } from "../renderers/renderer.js";
 import { hovered, preview, tool } from "../state/map-link.js";
-import { activeLayer, page } from "../state/page.js";
+import { page } from "../state/page.js";
 import { useSelector, useStore } from "../state/store.js";
 
 function marksOf(role: Mark["properties"]["role"], geometries: (Geometry | null | undefined)[]): Mark[] {
@@ -37,15 +37,12 @@ function sketch(corners: LonLat[]): Geometry[] {
 
 interface MarksProps {
   map: MapRenderer;
-  site: SiteDescription;
+  layer?: SiteLayer;
   selected?: Geometry | null;
 }
 
-export function Marks({ map, site, selected }: MarksProps): null {
-  const filter = useSelector(page, (state) => {
-    const layer = activeLayer(site, state);
-    return layer ? filterOf(layer, state) : "";
-  });
+export function Marks({ map, layer, selected }: MarksProps): null {
+  const filter = useSelector(page, (state) => filterOf(layer, state));
   const outlines = JSON.stringify(filterShapes(filter));
   const corners = useStore(tool)?.positions;
   const previewed = useStore(preview);

@@ -41,6 +41,7 @@ async function projectionOf(crs: string | undefined): Promise<SiteProjection | u
 
 export async function openRenderer(choice: RendererChoice, options: RendererOptions): Promise<MapRenderer> {
   // Both draw text on a canvas, where a font that comes late would not replace the fallback.
+  // This waits for the Latin subset alone: a letter such as č may be drawn before its own subset has come.
   const font = document.fonts.load(`500 12px "${FONT_FAMILY}"`).catch(() => undefined);
   const projection = await projectionOf(choice.crs);
   async function open(name: keyof typeof RENDERERS): Promise<MapRenderer> {

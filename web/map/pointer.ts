@@ -34,7 +34,7 @@ export function addToolPosition(map: MapRenderer, pixel: Pixel): void {
     const [x, y] = position ? map.toPixel(position) : [Infinity, Infinity];
     return Math.hypot(x - pixel[0], y - pixel[1]) < SAME_CORNER_PIXELS;
   }
-  if (kind === "spot") {
+  if (kind === "point") {
     finish([map.toLonLat(pixel)]);
   } else if (isAt(positions[0]) || isAt(positions.at(-1))) {
     if (positions.length >= 3) finish(positions);

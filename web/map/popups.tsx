@@ -113,13 +113,13 @@ interface PopupsProps {
 }
 
 export function Popups({ map, site, selected: { layer, body: item } }: PopupsProps): VNode | null {
-  const [spot, click] = [useStore(clickedStack), useStore(clicked)];
+  const [stack, click] = [useStore(clickedStack), useStore(clicked)];
   const isInPanel = useSelector(page, ({ selection, embed }) => selection?.open && !embed);
-  const pileLayer = site.layers.find(({ id }) => id === spot?.layer);
-  if (spot && pileLayer) {
+  const stackLayer = site.layers.find(({ id }) => id === stack?.layer);
+  if (stack && stackLayer) {
     return (
-      <Popup map={map} position={spot.position} onClose={() => clickedStack.set(undefined)}>
-        <FeaturesAtPoint key={spot.bbox} layer={pileLayer} bbox={spot.bbox} />
+      <Popup map={map} position={stack.position} onClose={() => clickedStack.set(undefined)}>
+        <FeaturesAtPoint key={stack.bbox} layer={stackLayer} bbox={stack.bbox} />
       </Popup>
     );
   }

@@ -12,7 +12,7 @@ import type { DataLayer, MapRenderer, Scene, ShownRaster } from "../renderers/re
 import { baseLayerOf, shownOverlays } from "../state/layers.js";
 import { drawnLayers, viewBbox } from "../state/map-link.js";
 import { page, shownLayers } from "../state/page.js";
-import { retryCount, scheduleRetry, site } from "../state/site.js";
+import { retryCount, retryIfTransient, site } from "../state/site.js";
 import { Store } from "../state/store.js";
 import { theme } from "../state/theme.js";
 import { TileFeed } from "./tile-feed.js";
@@ -56,13 +56,8 @@ export class SceneController {
       for (const [id, { hasFailed }] of this.styles) if (hasFailed) this.styles.delete(id);
       update();
     };
-    this.subscriptions = [
-      page.subscribe(update),
-      site.subscribe(update),
-      theme.subscribe(update),
-      viewBbox.subscribe(update),
-      retryCount.subscribe(retry),
-    ];
+    const sources = [page, site, theme, viewBbox];
+    this.subscriptions = [...sources.map((store) => store.subscribe(update)), retryCount.subscribe(retry)];
     update();
   }
 
@@ -88,7 +83,7 @@ export class SceneController {
     Promise.all(styled.map(({ rule, field }) => loadScale(layer, STYLE_RULES[rule], field)))
       .catch((error) => {
         entry.hasFailed = true;
-        if (error.isTransient) scheduleRetry();
+        retryIfTransient(error);
         return [];
       })
       .then((scales) => {

@@ -4,8 +4,8 @@
 import type { TileAddress } from "../../core/geo/tile-address.js";
 import type { LayerStyle } from "../../core/style/layer-style.js";
 import { Latest } from "../data/latest.js";
-import { fetchBytes, RequestError } from "../data/request.js";
-import { retryCount, scheduleRetry } from "../state/site.js";
+import { fetchBytes } from "../data/request.js";
+import { retryCount, retryIfTransient } from "../state/site.js";
 
 export interface TileQuery {
   /** A template with {z}, {x} and {y}. */
@@ -29,21 +29,13 @@ function tileUrl(template: string, { z, x, y }: TileAddress): string {
   return template.replace("{z}/{x}/{y}", `${z}/${x}/${y}`);
 }
 
-/** Safari has AbortSignal.any only from 17.4. Without it, a tile that has left the view is still fetched. */
-function anySignal(outOfView: AbortSignal, replaced: AbortSignal): AbortSignal {
-  return AbortSignal.any?.([outOfView, replaced]) ?? replaced;
-}
-
 export class TileFeed {
   revision = 0;
   private shown: LoadedTiles;
   private wanted: TileQuery;
   private hasFailedTiles = false;
   private readonly stopRetrying = retryCount.subscribe(() => this.hasFailedTiles && this.prefetch());
-  private readonly latest = new Latest<LoadedTiles>(
-    (shown) => this.show(shown),
-    () => this.onFailure(undefined),
-  );
+  private readonly latest = new Latest(this.show.bind(this), this.onFailure.bind(this));
 
   constructor(
     query: TileQuery,
@@ -76,7 +68,8 @@ export class TileFeed {
       // A renderer may hand the bytes over to a worker, so it gets a copy.
       const prefetched = tiles.get(tileUrl(url, address))?.slice(0);
       if (prefetched) return prefetched;
-      const stop = signal ? anySignal(signal, replaced.signal) : replaced.signal;
+      // Safari has AbortSignal.any only from 17.4. Without it, a tile that has left the view is still fetched.
+      const stop = (signal && AbortSignal.any?.([signal, replaced.signal])) ?? replaced.signal;
       const bytes = await this.fetchTile(tileUrl(url, address), stop);
       signal?.throwIfAborted();
       if (!replaced.signal.aborted) return bytes;
@@ -115,6 +108,6 @@ export class TileFeed {
 
   private onFailure(error: unknown): void {
     this.hasFailedTiles = true;
-    if (error instanceof RequestError && error.isTransient) scheduleRetry();
+    retryIfTransient(error);
   }
 }

@@ -13,25 +13,22 @@ export function NoLayer({ site }: { site: SiteDescription }): VNode {
   if (site.database === "opening") {
     return (
       <div role="status">
-        <Notice icon="layers" title={t("site.opening")}>
-          <p>{t("site.openingHint")}</p>
-        </Notice>
+        <Notice icon="layers" title={t("site.opening")} text={t("site.openingHint")} />
         <Skeleton rows={3} />
       </div>
     );
   }
   if (site.database === "unavailable") {
-    return (
-      <Notice icon="alert" title={t("site.unavailable")}>
-        <p>{t("site.unavailableHint")}</p>
-      </Notice>
-    );
+    return <Notice icon="alert" title={t("site.unavailable")} text={t("site.unavailableHint")} />;
   }
   const [first] = site.layers;
   if (first) {
     return (
-      <Notice icon="layers" title={t("site.unknownLayer")}>
-        <p>{t("site.unknownLayerHint", { layer: page.value.layer ?? "" })}</p>
+      <Notice
+        icon="layers"
+        title={t("site.unknownLayer")}
+        text={t("site.unknownLayerHint", { layer: page.value.layer ?? "" })}
+      >
         <Button
           label={t("site.showLayer", { layer: first.title })}
           variant="primary"
@@ -42,9 +39,7 @@ export function NoLayer({ site }: { site: SiteDescription }): VNode {
   }
   return (
     <div class="first-steps">
-      <Notice icon="pin" title={t("welcome.title")}>
-        <p>{t("welcome.hint")}</p>
-      </Notice>
+      <Notice icon="pin" title={t("welcome.title")} text={t("welcome.hint")} />
       <CopyField label={t("welcome.table")} hint={t("welcome.tableHint")} text="mapsift import places.csv" />
       <CopyField label={t("welcome.imagery")} hint={t("welcome.imageryHint")} text="mapsift tile image.tif" />
       <p class="hint">{rich("welcome.flags")}</p>

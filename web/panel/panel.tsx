@@ -53,15 +53,13 @@ function Tabs(): VNode {
 
 function LayerPanel({ layer }: { layer: SiteLayer }): VNode {
   const search = useSearch(layer);
-  const url =
-    search.query === undefined
-      ? undefined
-      : layerUrl(layer, "/facets", search.query + facetFieldsQuery(layer));
+  const url = search.query === undefined ? undefined : facetsUrl(layer, search.query);
   const facets = useJson<Facets>(url, layer.version);
   const opened = useSelector(page, ({ selection }) => (selection?.open ? selection : undefined));
   const staffContent = useStore(staffPanel);
-  const [wide, phone, stop, current] = [useStore(isWide), useStore(isPhone), useStore(sheet), useStore(tab)];
-  const shows = (name: typeof current): boolean => wide || (name === current && !(phone && stop === "peek"));
+  const [wide, phone, current] = [useStore(isWide), useStore(isPhone), useStore(tab)];
+  const isLowered = useStore(sheet) === "peek" && phone;
+  const shows = (name: typeof current): boolean => wide || (name === current && !isLowered);
   const isCovered = Boolean(staffContent || opened);
 
   useEffect(() => {
@@ -96,16 +94,17 @@ function LayerPanel({ layer }: { layer: SiteLayer }): VNode {
   );
 }
 
-function facetFieldsQuery({ settings, fields }: SiteLayer): string {
-  const names = settings.filterFields?.filter((name) => fields.some((field) => field.name === name));
-  return names ? `&${new URLSearchParams(["", ...names].map((name) => ["properties", name]))}` : "";
+function facetsUrl(layer: SiteLayer, query: string): string {
+  const names = layer.settings.filterFields?.filter((name) => layer.fields.some((one) => one.name === name));
+  const listed = names ? `&${new URLSearchParams(["", ...names].map((name) => ["properties", name]))}` : "";
+  return layerUrl(layer, "/facets", query + listed);
 }
 
 export function Panel({ site, layer }: SiteProps): VNode {
-  const stop = useStore(sheet);
+  const height = useStore(sheet);
   const staffContent = useStore(staffPanel);
   const isTable = useSelector(page, ({ table, selection }) => table && !selection?.open) && !staffContent;
-  const shape = layer ? `${stop} ${isTable ? "with-table" : ""}` : `${stop} without-layer`;
+  const shape = layer ? `${height} ${isTable ? "with-table" : ""}` : `${height} without-layer`;
   return (
     <div class={`panel ${shape}`}>
       {useStore(isPhone) && <SheetHandle />}

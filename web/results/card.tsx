@@ -5,13 +5,12 @@ import type { SiteField, SiteLayer } from "../../core/api/site.js";
 import { linkOf } from "../../core/fields/link.js";
 import { traitsOf } from "../../core/fields/roles.js";
 import { symbolOf } from "../../core/style/layer-style.js";
-import type { Item } from "../data/api.js";
 import { t } from "../messages/index.js";
 import { drawnLayers } from "../state/map-link.js";
 import { useSelector } from "../state/store.js";
 import { formatDistance, formatValue } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
-import { listedFields, photoOf, propertyOf, titleOf } from "./feature.js";
+import { type ItemProps, listedFields, photoOf, propertyOf, titleOf } from "./feature.js";
 
 const MAX_FACTS = 3;
 const MAX_TAGS = 4;
@@ -24,13 +23,7 @@ function cardFields(layer: SiteLayer): SiteField[] {
   );
 }
 
-interface CardProps {
-  layer: SiteLayer;
-  item: Item;
-  onOpen?(): void;
-}
-
-export function Card({ layer, item, onOpen }: CardProps): VNode {
+export function Card({ layer, item, onOpen }: ItemProps & { onOpen?(): void }): VNode {
   const style = useSelector(drawnLayers, (drawn) => drawn.find((one) => one.layer.id === layer.id)?.style);
   const given = cardFields(layer)
     .map((field) => ({ field, value: propertyOf(item, field) }))

@@ -1,6 +1,5 @@
 // Everything about one feature.
 
-import type { Point } from "geojson";
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { SiteLayer } from "../../core/api/site.js";
@@ -34,6 +33,7 @@ function Facts({ layer, item }: { layer: SiteLayer; item: Item }): VNode {
   }, [item.id]);
   const [photo, title] = [photoOf(layer, item), titleOf(layer, item)];
   const fields = listedFields(layer).filter(({ name }) => name !== layer.titleField);
+  const point = item.geometry?.type === "Point" && item.geometry.coordinates;
   return (
     <article>
       {photo && (
@@ -55,10 +55,10 @@ function Facts({ layer, item }: { layer: SiteLayer; item: Item }): VNode {
             </dd>
           </div>
         ))}
-        {item.geometry?.type === "Point" && (
+        {point && (
           <div>
             <dt>{t("feature.position")}</dt>
-            <dd>{[1, 0].map((axis) => (item.geometry as Point).coordinates[axis]?.toFixed(5)).join(", ")}</dd>
+            <dd>{[1, 0].map((axis) => point[axis]?.toFixed(5)).join(", ")}</dd>
           </div>
         )}
       </dl>
@@ -73,11 +73,7 @@ export function Detail({ selection }: { selection: Selection }): VNode {
 
   function content(): VNode {
     if (!layer || (error instanceof RequestError && error.status === 404)) {
-      return (
-        <Notice icon="pin" title={t("feature.notFound")}>
-          <p>{t("feature.notFoundHint")}</p>
-        </Notice>
-      );
+      return <Notice icon="pin" title={t("feature.notFound")} text={t("feature.notFoundHint")} />;
     }
     if (error) return <Failure error={error} />;
     return item ? <Facts layer={layer} item={item} /> : <Skeleton rows={3} />;

@@ -11,9 +11,9 @@ import type { Selection } from "../state/url-state.js";
 import { type RequestState, useJson } from "../state/use-request.js";
 import { formatValue } from "../ui/format.js";
 
-export interface Photo {
-  small: string;
-  large: string;
+export interface ItemProps {
+  layer: SiteLayer;
+  item: Item;
 }
 
 export function propertyOf({ properties }: Item, { name }: SiteField): unknown {
@@ -38,7 +38,7 @@ function mayShowImagesOf({ origin, protocol, host }: URL): boolean {
 }
 
 /** The uploaded photo, or else an image that a field links to on a site that the settings name. */
-export function photoOf(layer: SiteLayer, item: Item): Photo | undefined {
+export function photoOf(layer: SiteLayer, item: Item): { small: string; large: string } | undefined {
   if (item.photo) {
     const folder = `${itemUrl(layer, String(item.id))}/photo/${item.photo}`;
     return { small: `${folder}/thumbnail.webp`, large: `${folder}/large.webp` };

@@ -11,14 +11,9 @@ import { useSelector } from "../state/store.js";
 import { formatDistance } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
 import { Card } from "./card.js";
-import { isSelected, linkIdOf, listedFields, propertyOf, titleOf } from "./feature.js";
+import { type ItemProps, isSelected, linkIdOf, listedFields, propertyOf, titleOf } from "./feature.js";
 import { setSort, sortKey } from "./sorting.js";
 import { Value } from "./value.js";
-
-interface RowProps {
-  layer: SiteLayer;
-  item: Item;
-}
 
 function openItem(layer: SiteLayer, item: Item): void {
   hovered.set(undefined);
@@ -26,7 +21,7 @@ function openItem(layer: SiteLayer, item: Item): void {
   if (item.geometry) zoomToGeometry(item.geometry);
 }
 
-function useLinkToMap({ layer, item }: RowProps): Record<string, unknown> {
+function useLinkToMap({ layer, item }: ItemProps): Record<string, unknown> {
   const id = String(item.id);
   const isHovered = useSelector(hovered, (one) => layer.hasIds && one?.layer === layer.id && one.id === id);
   const isCurrent = useSelector(page, ({ selection }) => isSelected(selection, layer, item));
@@ -42,7 +37,7 @@ function useLinkToMap({ layer, item }: RowProps): Record<string, unknown> {
   };
 }
 
-function CardRow({ layer, item }: RowProps): VNode {
+function CardRow({ layer, item }: ItemProps): VNode {
   return (
     <li {...useLinkToMap({ layer, item })}>
       <Card layer={layer} item={item} onOpen={() => openItem(layer, item)} />
@@ -64,7 +59,7 @@ function alignment(field: SiteField): string | undefined {
   return traitsOf(field).display === "number" ? "number" : undefined;
 }
 
-function TableRow({ layer, item, fields }: RowProps & { fields: SiteField[] }): VNode {
+function TableRow({ layer, item, fields }: ItemProps & { fields: SiteField[] }): VNode {
   return (
     <tr {...useLinkToMap({ layer, item })}>
       <th scope="row">

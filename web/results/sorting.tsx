@@ -5,6 +5,7 @@ import { nearOf } from "../../core/filter/spatial.js";
 import type { Search } from "../filters/search.js";
 import { t } from "../messages/index.js";
 import { navigate } from "../state/page.js";
+import { Select } from "../ui/select.js";
 import { listedFields } from "./feature.js";
 
 /** A sign keeps a field called `distance`, or one whose name starts with a sign, from being misread. */
@@ -19,35 +20,25 @@ export function orderOf({ filter }: Search, sortby: string | undefined): string 
   return sortby === "distance" ? undefined : sortby;
 }
 
-export function setSort(sortby: string | undefined): void {
-  navigate({ sortby, page: 1 });
+/** "" is the default order. */
+export function setSort(sortby: string): void {
+  navigate({ sortby: sortby || undefined, page: 1 });
 }
 
-function sortOptions(field: SiteField): { value: string; text: string }[] {
+function sortOptions(field: SiteField): [value: string, label: string][] {
   const { sort } = traitsOf(field);
   if (!sort) return [];
   return [
-    { value: sortKey(field, false), text: t(`sort.${sort}.ascending`, { field: field.label }) },
-    { value: sortKey(field, true), text: t(`sort.${sort}.descending`, { field: field.label }) },
+    [sortKey(field, false), t(`sort.${sort}.ascending`, { field: field.label })],
+    [sortKey(field, true), t(`sort.${sort}.descending`, { field: field.label })],
   ];
 }
 
 export function SortMenu({ search, sortby }: { search: Search; sortby?: string }): VNode {
   const options = listedFields(search.layer).flatMap(sortOptions);
-  const isOffered = !sortby || sortby === "distance" || options.some(({ value }) => value === sortby);
-  return (
-    <select
-      aria-label={t("sort.label")}
-      onChange={({ currentTarget }) => setSort(currentTarget.value || undefined)}
-    >
-      <option value="" selected={!sortby || sortby === "distance"}>
-        {nearOf(search.filter) ? t("sort.nearest") : t("sort.default")}
-      </option>
-      {[...options, ...(isOffered ? [] : [{ value: sortby, text: sortby }])].map(({ value, text }) => (
-        <option key={value} value={value} selected={value === sortby}>
-          {text}
-        </option>
-      ))}
-    </select>
-  );
+  const value = sortby === "distance" ? "" : (sortby ?? "");
+  options.unshift(["", nearOf(search.filter) ? t("sort.nearest") : t("sort.default")]);
+  // A link may ask for an order that the menu does not offer.
+  if (!options.some(([option]) => option === value)) options.push([value, value]);
+  return <Select aria-label={t("sort.label")} value={value} options={options} onChange={setSort} />;
 }

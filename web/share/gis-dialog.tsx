@@ -1,12 +1,13 @@
 // The URLs of the standard services, for QGIS and other clients.
 
 import type { VNode } from "preact";
-import type { SiteDescription, SiteLayer, SiteRaster } from "../../core/api/site.js";
+import type { SiteLayer, SiteRaster } from "../../core/api/site.js";
 import { readable } from "../../core/filter/query-string.js";
 import { layerUrl } from "../data/api.js";
 import { useSearch } from "../filters/search.js";
 import { t } from "../messages/index.js";
 import { formatList } from "../messages/translator.js";
+import type { SiteProps } from "../state/site.js";
 import { Dialog } from "../ui/dialog.js";
 import { CopyField } from "./copy-field.js";
 import { toCql } from "./cql.js";
@@ -42,11 +43,7 @@ function TileSetUrls({ baseUrl, raster }: { baseUrl: string; raster: SiteRaster 
   );
 }
 
-interface GisDialogProps {
-  site: SiteDescription;
-  layer?: SiteLayer;
-  onClose(): void;
-}
+type GisDialogProps = SiteProps & { onClose(): void };
 
 export function GisDialog({ site: { baseUrl, overlays }, layer, onClose }: GisDialogProps): VNode {
   return (

@@ -18,11 +18,17 @@ export const hovered = new Store<{ layer: string; id: string; geometry?: Geometr
 );
 /** Shapes that are not in any layer yet, such as those of a file before its import. */
 export const preview = new Store<Feature[]>([]);
-export const marker = new Store<{ position: LonLat; onMove(position: LonLat): void } | undefined>(undefined);
+
+export interface Pin {
+  position: LonLat;
+  onMove(position: LonLat): void;
+}
+
+export const marker = new Store<Pin | undefined>(undefined);
 
 /** While there is a tool, clicks on the map collect positions for it. */
 export interface Tool {
-  kind: "spot" | "area";
+  kind: "point" | "area";
   prompt: string;
   positions: LonLat[];
   /** Called with no positions if the visitor cancels. */
@@ -34,12 +40,12 @@ export const tool = new Store<Tool | undefined>(undefined);
 function runTool(kind: Tool["kind"], prompt: string): Promise<LonLat[]> {
   tool.value?.finish([]);
   const opener = document.activeElement;
-  const stop = sheet.value;
+  const height = sheet.value;
   sheet.set("peek");
   return new Promise((resolve) => {
     function finish(positions: LonLat[]): void {
       tool.set(undefined);
-      sheet.set(stop);
+      sheet.set(height);
       // The sheet has to open again before anything in it can take the focus.
       if (opener instanceof HTMLElement) setTimeout(() => opener.focus({ preventScroll: true }));
       resolve(positions);
@@ -49,7 +55,7 @@ function runTool(kind: Tool["kind"], prompt: string): Promise<LonLat[]> {
 }
 
 export async function pickPoint(prompt: string): Promise<LonLat | undefined> {
-  return (await runTool("spot", prompt))[0];
+  return (await runTool("point", prompt))[0];
 }
 
 /** Resolves to the corners, or to none if the visitor cancels. */

@@ -1,7 +1,7 @@
 // The description of the site, kept current while the page is open.
 
 import type { SiteDescription, SiteLayer } from "../../core/api/site.js";
-import { fetchJson } from "../data/request.js";
+import { fetchJson, RequestError } from "../data/request.js";
 import { setLocale } from "../messages/locale.js";
 import { Store } from "./store.js";
 
@@ -44,8 +44,8 @@ export function retryNow(): void {
 
 let isRetryScheduled = false;
 
-export function scheduleRetry(): void {
-  if (isRetryScheduled) return;
+export function retryIfTransient(error: unknown): void {
+  if (isRetryScheduled || !(error instanceof RequestError && error.isTransient)) return;
   isRetryScheduled = true;
   setTimeout(() => {
     isRetryScheduled = false;

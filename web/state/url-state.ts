@@ -21,7 +21,6 @@ export interface PageState extends StyleChoices {
   shown: readonly string[];
   /** Query strings by layer. */
   filters: ReadonlyMap<string, string>;
-
   layerOpacity: ReadonlyMap<string, number>;
   /** Bottom first. Absent for the site's default. */
   overlays?: readonly string[];

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { Latest } from "../data/latest.js";
-import { fetchJson, RequestError } from "../data/request.js";
-import { retryCount, scheduleRetry } from "./site.js";
+import { fetchJson } from "../data/request.js";
+import { retryCount, retryIfTransient } from "./site.js";
 import { useStore } from "./store.js";
 
 export interface RequestState<Body> {
@@ -22,7 +22,7 @@ export function useRequest<Body>(
     () =>
       new Latest<{ key: string; body: Body }>(setState, (error) => {
         setState(({ body }) => ({ body, error }));
-        if (error instanceof RequestError && error.isTransient) scheduleRetry();
+        retryIfTransient(error);
       }),
     [],
   );

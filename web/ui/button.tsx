@@ -5,8 +5,9 @@ interface ButtonProps {
   label: ComponentChildren;
   /** Further classes, such as `primary`, `quiet` or `danger`. */
   variant?: string;
+  type?: "submit";
   disabled?: boolean;
-  onClick(): void;
+  onClick?(): void;
 }
 
 export function Button({ label, variant = "", ...attributes }: ButtonProps): VNode {

@@ -10,16 +10,18 @@ import { Icon, type IconName } from "./icon.js";
 interface NoticeProps {
   icon: IconName;
   title: string;
+  text?: string;
   children?: ComponentChildren;
 }
 
-export function Notice({ icon, title, children }: NoticeProps): VNode {
+export function Notice({ icon, title, text, children }: NoticeProps): VNode {
   return (
     <div class="notice">
       <span class="notice-icon">
         <Icon name={icon} />
       </span>
       <h2>{title}</h2>
+      {text && <p>{text}</p>}
       {children}
     </div>
   );
@@ -29,8 +31,11 @@ export function Failure({ error }: { error: Error }): VNode {
   const isRefused = error instanceof RequestError && error.status === 400;
   return (
     <div role="alert">
-      <Notice icon="alert" title={isRefused ? t("error.badFilter") : t("error.notLoaded")}>
-        <p>{error.message}</p>
+      <Notice
+        icon="alert"
+        title={isRefused ? t("error.badFilter") : t("error.notLoaded")}
+        text={error.message}
+      >
         {!isRefused && <Button label={t("action.retry")} onClick={retryNow} />}
       </Notice>
     </div>

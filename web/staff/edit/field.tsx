@@ -9,7 +9,8 @@ import { propertyOf } from "../../results/feature.js";
 import { useStore } from "../../state/store.js";
 import { LinkButton } from "../../ui/button.js";
 import { formatValue } from "../../ui/format.js";
-import { Control, type ControlAttributes, Select } from "../forms/control.js";
+import { Select } from "../../ui/select.js";
+import { Control, type ControlAttributes, Suggestions } from "../forms/control.js";
 import { type DraftStore, setText, storedText } from "./draft.js";
 import type { FormField } from "./texts.js";
 
@@ -60,7 +61,7 @@ function Input(props: InputProps): VNode {
   const shared = {
     ...attributes,
     "data-field": name,
-    "aria-required": isRequired(field.rules),
+    "aria-required": isRequired(rules),
     value: text,
     onInput: ({ currentTarget }: { currentTarget: { value: string } }): void => onChange(currentTarget.value),
   };
@@ -69,20 +70,11 @@ function Input(props: InputProps): VNode {
   if (input === "datetime") return <input {...shared} type="datetime-local" step={1} />;
   // A phone's number pad has no minus.
   const isUnsigned = typeof rules.min === "number" && rules.min >= 0;
-  const inputMode = isUnsigned ? "decimal" : undefined;
+  const list = suggestions && `${attributes.id}-usual`;
   return (
     <>
-      <input
-        {...shared}
-        inputMode={inputMode}
-        autocomplete="off"
-        list={suggestions && `${attributes.id}-usual`}
-      />
-      <datalist id={`${attributes.id}-usual`}>
-        {suggestions?.map((value) => (
-          <option key={value} value={value} />
-        ))}
-      </datalist>
+      <input {...shared} inputMode={isUnsigned ? "decimal" : undefined} autocomplete="off" list={list} />
+      <Suggestions id={`${attributes.id}-usual`} values={suggestions} />
     </>
   );
 }
@@ -92,13 +84,12 @@ function rangeNote({ min, max }: FormField["rules"]): string | undefined {
   return max === undefined ? t("field.min", { min }) : t("field.range", { min, max });
 }
 
-function noteOf(field: FormField): string {
-  const { settings, rules } = field;
+function noteOf({ settings, rules }: FormField): string {
   const notes = [
     settings.prefix ?? settings.suffix?.trim(),
     rangeNote(rules),
     rules.maxLength && t("field.maxLength", { count: rules.maxLength }),
-    isRequired(field.rules) && t("field.required"),
+    isRequired(rules) && t("field.required"),
   ];
   return notes.filter(Boolean).join(" · ");
 }

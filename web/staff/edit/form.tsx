@@ -90,9 +90,7 @@ export function FeatureForm({ draft }: { draft: DraftStore }): VNode {
         <p class="problem" role="alert">
           {failure?.wasDeleted ? t("conflict.deleted") : failure?.message}
         </p>
-        <button type="submit" class="button primary">
-          {isSaving ? t("edit.saving") : t("edit.save")}
-        </button>
+        <Button type="submit" label={isSaving ? t("edit.saving") : t("edit.save")} variant="primary" />
         <Button label={t("action.cancel")} disabled={isSaving} onClick={cancelTask} />
       </div>
     </form>

@@ -61,24 +61,9 @@ export function TextControl({ value, isInvalid = false, onInput, ...control }: T
   );
 }
 
-interface SelectProps extends Partial<ControlAttributes> {
-  "aria-label"?: string;
-  value: string;
-  /** Pairs of a value and its label. */
-  options: [string, string][];
-  onChange(value: string): void;
-}
-
-export function Select({ value, options, onChange, ...attributes }: SelectProps): VNode {
-  return (
-    <select {...attributes} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
-      {options.map(([option, label]) => (
-        <option key={option} value={option} selected={option === value}>
-          {label}
-        </option>
-      ))}
-    </select>
-  );
+export function Suggestions({ id, values }: { id: string; values?: string[] }): VNode {
+  const options = values?.map((value) => <option key={value} value={value} />);
+  return <datalist id={id}>{options}</datalist>;
 }
 
 interface FileButtonProps {

@@ -3,6 +3,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { t } from "../../messages/staff.js";
 import { amend, page } from "../../state/page.js";
 import { storedToken } from "../../state/sign-in.js";
+import { Button } from "../../ui/button.js";
 import { Dialog } from "../../ui/dialog.js";
 import { toast } from "../../ui/toasts.js";
 import { Control } from "../forms/control.js";
@@ -52,9 +53,7 @@ export function SignInDialog(): VNode {
             <input {...attributes} ref={input} type="password" autocomplete="current-password" required />
           )}
         </Control>
-        <button type="submit" class="button primary">
-          {t("signIn.submit")}
-        </button>
+        <Button type="submit" label={t("signIn.submit")} variant="primary" />
       </form>
     </Dialog>
   );

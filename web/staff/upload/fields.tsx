@@ -1,11 +1,10 @@
 // The inferred fields of a file, each with its first values.
 
 import type { VNode } from "preact";
-import type { ImportPreview } from "../../../core/api/imports.js";
-import { IMPORT_TYPES } from "../../../core/api/imports.js";
+import { IMPORT_TYPES, type ImportPreview } from "../../../core/api/imports.js";
 import { t } from "../../messages/staff.js";
 import { useStore } from "../../state/store.js";
-import { Select } from "../forms/control.js";
+import { Select } from "../../ui/select.js";
 import { showPreview, type UploadStore } from "./upload.js";
 
 const SAMPLES = 4;

@@ -7,8 +7,9 @@ import { preview as previewShapes } from "../../state/map-link.js";
 import { site } from "../../state/site.js";
 import { Store, useStore } from "../../state/store.js";
 import { Button } from "../../ui/button.js";
+import { Select } from "../../ui/select.js";
 import { toast } from "../../ui/toasts.js";
-import { Control, FormHeading, Select, TextControl } from "../forms/control.js";
+import { Control, FormHeading, TextControl } from "../forms/control.js";
 import { beginTask, cancelTask, leaveTask } from "../forms/task.js";
 import { session } from "../session/session.js";
 import { InferredFields } from "./fields.js";
@@ -102,9 +103,7 @@ function ImportForm({ upload }: { upload: UploadStore }): VNode {
         </p>
         {work && <Progress work={work} />}
         {isReadable || work || problem?.parameter ? (
-          <button type="submit" class="button primary" disabled={!isReady}>
-            {t("import.submit")}
-          </button>
+          <Button type="submit" label={t("import.submit")} variant="primary" disabled={!isReady} />
         ) : (
           <Button label={t("action.retry")} variant="primary" onClick={() => showPreview(upload)} />
         )}

@@ -4,7 +4,8 @@ import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { t } from "../../messages/staff.js";
 import { useStore } from "../../state/store.js";
-import { Control, Select } from "../forms/control.js";
+import { Select } from "../../ui/select.js";
+import { Control, Suggestions } from "../forms/control.js";
 import { showPreview, type UploadStore } from "./upload.js";
 
 /** Parameters of /api/imports, in the order of the form. */
@@ -83,11 +84,7 @@ function Option({ upload, name }: { upload: UploadStore; name: OptionName }): VN
               autocomplete="off"
               onChange={({ currentTarget }) => change(currentTarget.value.trim())}
             />
-            <datalist id={`${attributes.id}-offered`}>
-              {offered?.map((one) => (
-                <option key={one} value={one} />
-              ))}
-            </datalist>
+            <Suggestions id={`${attributes.id}-offered`} values={offered} />
           </>
         )
       }
