@@ -71,5 +71,5 @@ export function openPlainImage(layout: StoredImage, bytes: ByteSource): BlockIma
     );
     return (address) => workspace().view(address, samples.length).set(samples);
   }
-  return { ...layout, planar: false, prepare: (strips) => Promise.all(strips.map(decodeStrip)) };
+  return { ...layout, planar: false, prepare: decodeStrip };
 }

@@ -1,7 +1,7 @@
 import { type CachedBlocks, workspace } from "../codecs/blocks/workspace.js";
 import type { SampleType } from "./sample-types.js";
 import { sampleBytes } from "./sample-types.js";
-import type { PixelWindow, RasterLevel } from "./source.js";
+import { intersect, type PixelWindow, type RasterLevel } from "./source.js";
 
 /** Writes one block's samples at an address of the workspace: little-endian, row by row, bands interleaved. */
 export type BlockDecoder = (address: number) => void;
@@ -11,8 +11,8 @@ export interface BlockImage extends RasterLevel {
   bandCount: number;
   sampleType: SampleType;
   planar: boolean;
-  /** Does the asynchronous work, such as fetching, so that the blocks can then be decoded synchronously. */
-  prepare(blocks: number[]): Promise<BlockDecoder[]>;
+  /** Does the asynchronous work, such as fetching, so that the block can then be decoded synchronously. */
+  prepare(block: number): Promise<BlockDecoder>;
 }
 
 /** Strips are as wide as the image, so this many rows stay cached for the next window across. */
@@ -31,10 +31,8 @@ interface BandRun {
 }
 
 /** A block that meets a window, and the bands to copy from it. */
-interface Piece {
+interface Piece extends PixelWindow {
   block: number;
-  left: number;
-  top: number;
   runs: BandRun[];
 }
 
@@ -46,6 +44,24 @@ function bandRuns(bands: readonly number[], planar: boolean): BandRun[] {
     else runs.push({ plane: planar ? band : 0, from: planar ? 0 : band, to, count: 1 });
   }
   return runs;
+}
+
+function piecesUnder(image: BlockImage, window: PixelWindow, bands: readonly number[]): Piece[] {
+  const { blockWidth: width, blockHeight: height } = image;
+  const [across, down] = [Math.ceil(image.width / width), Math.ceil(image.height / height)];
+  const [firstColumn, firstRow] = [Math.floor(window.left / width), Math.floor(window.top / height)];
+  const allRuns = bandRuns(bands, image.planar);
+  const pieces: Piece[] = [];
+  for (const plane of new Set(allRuns.map((run) => run.plane))) {
+    const runs = allRuns.filter((run) => run.plane === plane);
+    for (let row = firstRow; row * height < window.top + window.height; row++) {
+      for (let column = firstColumn; column * width < window.left + window.width; column++) {
+        const block = (plane * down + row) * across + column;
+        pieces.push({ left: column * width, top: row * height, width, height, block, runs });
+      }
+    }
+  }
+  return pieces;
 }
 
 /** Reads windows of an image through the thread's block cache. */
@@ -71,97 +87,54 @@ export class WindowReader {
 
   /** Starts a read of these bands, counted from 0. */
   plan(window: PixelWindow, bands: readonly number[]): WindowRead {
-    const pieces = this.pieces(window, bands);
+    const { image, cached, blockBytes, blockPixelBytes: step } = this;
+    const space = workspace();
+    const bytes = sampleBytes(image.sampleType);
+    const pixelBytes = bands.length * bytes;
+    const pieces = piecesUnder(image, window, bands);
     const decoders = new Map<number, BlockDecoder>();
     const missing = (): number[] =>
-      pieces.map((piece) => piece.block).filter((block) => !this.cached.has(block) && !decoders.has(block));
+      pieces.map((piece) => piece.block).filter((block) => !cached.has(block) && !decoders.has(block));
+
+    function copy(piece: Piece, target: number): void {
+      const { block } = piece;
+      const address =
+        cached.get(block) ?? space.cache(cached, block, blockBytes, decoders.get(block) as BlockDecoder);
+      const { left, top, width, height } = intersect(piece, window);
+      const from = address + ((top - piece.top) * piece.width + left - piece.left) * step;
+      const to = target + ((top - window.top) * window.width + left - window.left) * pixelBytes;
+      for (const run of piece.runs) {
+        space.kernels.copyPixels(
+          from + run.from * bytes,
+          step,
+          step * piece.width,
+          to + run.to * bytes,
+          pixelBytes,
+          pixelBytes * window.width,
+          run.count * bytes,
+          width,
+          height,
+        );
+      }
+    }
+
     return {
       isReady: () => missing().length === 0,
-      prepare: async () => {
+      async prepare() {
         const blocks = missing();
-        const prepared = blocks.length > 0 ? await this.image.prepare(blocks) : [];
+        const prepared = await Promise.all(blocks.map((block) => image.prepare(block)));
         for (const [index, decoder] of prepared.entries()) decoders.set(blocks[index], decoder);
       },
-      copyCached: () => this.copyCached(window, bands.length, pieces, decoders),
+      copyCached() {
+        const target = space.scratch(window.width * window.height * pixelBytes);
+        const waiting = pieces.filter((piece) => !cached.has(piece.block));
+        for (const piece of pieces) if (cached.has(piece.block)) copy(piece, target);
+        return () => {
+          for (const piece of waiting) copy(piece, target);
+          return target;
+        };
+      },
     };
-  }
-
-  private pieces(window: PixelWindow, bands: readonly number[]): Piece[] {
-    const { width, height, blockWidth, blockHeight, planar } = this.image;
-    const [across, down] = [Math.ceil(width / blockWidth), Math.ceil(height / blockHeight)];
-    const [firstColumn, firstRow] = [
-      Math.floor(window.left / blockWidth),
-      Math.floor(window.top / blockHeight),
-    ];
-    const allRuns = bandRuns(bands, planar);
-    const pieces: Piece[] = [];
-    for (const plane of new Set(allRuns.map((run) => run.plane))) {
-      const runs = allRuns.filter((run) => run.plane === plane);
-      for (let row = firstRow; row * blockHeight < window.top + window.height; row++) {
-        for (let column = firstColumn; column * blockWidth < window.left + window.width; column++) {
-          const block = (plane * down + row) * across + column;
-          pieces.push({ block, left: column * blockWidth, top: row * blockHeight, runs });
-        }
-      }
-    }
-    return pieces;
-  }
-
-  private copyCached(
-    window: PixelWindow,
-    bandCount: number,
-    pieces: Piece[],
-    decoders: Map<number, BlockDecoder>,
-  ): () => number {
-    const space = workspace();
-    const pixelBytes = bandCount * sampleBytes(this.image.sampleType);
-    const target = space.scratch(window.width * window.height * pixelBytes);
-    const waiting: Piece[] = [];
-    for (const piece of pieces) {
-      const address = this.cached.get(piece.block);
-      if (address === undefined) waiting.push(piece);
-      else this.copyPiece(piece, address, window, target, pixelBytes);
-    }
-    return () => {
-      for (const piece of waiting) {
-        const decode = decoders.get(piece.block) as BlockDecoder;
-        const address =
-          this.cached.get(piece.block) ?? space.cache(this.cached, piece.block, this.blockBytes, decode);
-        this.copyPiece(piece, address, window, target, pixelBytes);
-      }
-      return target;
-    };
-  }
-
-  private copyPiece(
-    piece: Piece,
-    address: number,
-    window: PixelWindow,
-    target: number,
-    pixelBytes: number,
-  ): void {
-    const { blockWidth, blockHeight, sampleType } = this.image;
-    const left = Math.max(piece.left, window.left);
-    const top = Math.max(piece.top, window.top);
-    const width = Math.min(piece.left + blockWidth, window.left + window.width) - left;
-    const height = Math.min(piece.top + blockHeight, window.top + window.height) - top;
-    const step = this.blockPixelBytes;
-    const from = address + ((top - piece.top) * blockWidth + left - piece.left) * step;
-    const to = target + ((top - window.top) * window.width + left - window.left) * pixelBytes;
-    const bytes = sampleBytes(sampleType);
-    for (const run of piece.runs) {
-      workspace().kernels.copyPixels(
-        from + run.from * bytes,
-        step,
-        step * blockWidth,
-        to + run.to * bytes,
-        pixelBytes,
-        pixelBytes * window.width,
-        run.count * bytes,
-        width,
-        height,
-      );
-    }
   }
 }
 

@@ -20,6 +20,14 @@ export function intersect(first: PixelWindow, second: PixelWindow): PixelWindow 
   return { left, top, width, height };
 }
 
+/** Cuts a window into parts of at most this size, row by row. */
+export function* partsOf(window: PixelWindow, width: number, height: number): Generator<PixelWindow> {
+  for (let top = window.top; top < window.top + window.height; top += height) {
+    for (let left = window.left; left < window.left + window.width; left += width)
+      yield intersect(window, { left, top, width, height });
+  }
+}
+
 /** The full image or one of its overviews. All levels cover the same ground. */
 export interface RasterLevel {
   width: number;

@@ -3,32 +3,18 @@ import { workspace } from "../codecs/blocks/workspace.js";
 import type { SampleReader } from "../formats/samples.js";
 import type { Raster } from "../raster/raster.js";
 import { asNumbers, nodataValue, sampleBytes } from "../raster/sample-types.js";
-import { intersect, type PixelWindow } from "../raster/source.js";
-import type { SourceRead } from "../warp/source-reads.js";
+import { partsOf } from "../raster/source.js";
+import { pixelsUnder, type SourceRead } from "../warp/source-reads.js";
 
 const MAX_READ_PIXELS = 2 ** 20;
-
-/** The part of a read's window that lies in the image, in the pixels of its level. */
-export function pixelsUnder(raster: Raster, { window, cellGrid }: SourceRead): PixelWindow {
-  const { width, height } = raster.levels[cellGrid.level].image;
-  const [x, y] = cellGrid.box;
-  const pixels = {
-    left: window.left * x,
-    top: window.top * y,
-    width: window.width * x,
-    height: window.height * y,
-  };
-  return intersect(pixels, { left: 0, top: 0, width, height });
-}
 
 /** One value for each cell of the read's window: the mean of the cell's valid pixels. */
 export async function readBand(
   raster: Raster,
   reader: SampleReader,
-  read: SourceRead,
+  { window, cellGrid }: SourceRead,
   band: number,
 ): Promise<Float64Array> {
-  const { window, cellGrid } = read;
   const [boxWidth, boxHeight] = cellGrid.box;
   const { sampleType } = raster.levels[0].image;
   const nodata = nodataValue(raster.bands[band].nodata, sampleType);
@@ -38,10 +24,8 @@ export async function readBand(
   const sums = new Float64Array(window.width * window.height);
   const counts = new Uint32Array(sums.length);
 
-  const whole = pixelsUnder(raster, read);
-  const rows = Math.ceil(MAX_READ_PIXELS / whole.width);
-  for (let done = 0; done < whole.height; done += rows) {
-    const part = { ...whole, top: whole.top + done, height: Math.min(rows, whole.height - done) };
+  const whole = pixelsUnder(window, cellGrid.box, raster.levels[cellGrid.level].image);
+  for (const part of partsOf(whole, whole.width, Math.ceil(MAX_READ_PIXELS / whole.width))) {
     await reader.read(cellGrid.level, part, bands, ({ samples, mask }) => {
       const count = part.width * part.height;
       const bytes = workspace().view(samples, count * bands.length * sampleBytes(sampleType));

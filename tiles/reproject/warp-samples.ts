@@ -16,9 +16,9 @@ import type { PixelWindow } from "../raster/source.js";
 import type { Viewport } from "../raster/viewport.js";
 import { interpolate, type Patch } from "../warp/mesh.js";
 import { isBlending, type Resampling } from "../warp/resampling.js";
-import { planSourceReads, type SourceRead } from "../warp/source-reads.js";
+import { pixelsUnder, planSourceReads, type SourceRead } from "../warp/source-reads.js";
 import { meshWindow } from "../warp/transformer.js";
-import { pixelsUnder, readBand } from "./read-band.js";
+import { readBand } from "./read-band.js";
 import { convolutionSampler, rankSampler } from "./samplers.js";
 
 /** A window with the bands of the source. */
@@ -65,9 +65,10 @@ function drawNearest(
   window: PixelWindow,
   into: Warped,
 ): Promise<void> {
-  const part = pixelsUnder(raster, read);
+  const { level, box } = read.cellGrid;
+  const part = pixelsUnder(read.window, box, raster.levels[level].image);
   const pixelBytes = into.samples.length / into.covered.length;
-  return reader.read(read.cellGrid.level, part, [...raster.bands.keys()], ({ samples, mask }) => {
+  return reader.read(level, part, [...raster.bands.keys()], ({ samples, mask }) => {
     const bytes = workspace().view(samples, part.width * part.height * pixelBytes);
     const valid = mask === undefined ? undefined : workspace().view(mask, part.width * part.height);
     for (const patch of read.patches) {

@@ -5,7 +5,7 @@ import { isSameCrs, NO_CRS } from "../../core/crs/index.js";
 import { type Bounds, WORLD_BOUNDS } from "../../core/geo/extent.js";
 import { lonLatBounds } from "../formats/describe.js";
 import { crsToPixel, pixelToCrs } from "../raster/placement.js";
-import type { PixelWindow } from "../raster/source.js";
+import { intersect, type PixelWindow } from "../raster/source.js";
 import type { RenderedRaster } from "./render-options/render-options.js";
 
 /** How far a corner may lie from the grid, as world files round their numbers. */
@@ -32,13 +32,9 @@ function windowOnGrid(grid: RenderedRaster, raster: RenderedRaster): PixelWindow
   return fits(0, 0) && fits(width, 0) && fits(0, height) ? { left, top, width, height } : undefined;
 }
 
-function touch({ window: a }: Member, { window: b }: Member): boolean {
-  return (
-    a.left <= b.left + b.width &&
-    b.left <= a.left + a.width &&
-    a.top <= b.top + b.height &&
-    b.top <= a.top + a.height
-  );
+function touch(a: Member, b: Member): boolean {
+  const { width, height } = intersect(a.window, b.window);
+  return width >= 0 && height >= 0;
 }
 
 /** Rasters that do not touch gain nothing from being joined, and would span empty ground. */

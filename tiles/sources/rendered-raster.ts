@@ -1,7 +1,7 @@
 // One raster file as an RGBA image.
 import { workspace } from "../codecs/blocks/workspace.js";
 import { SampleReader } from "../formats/samples.js";
-import type { PixelWindow, RasterSource } from "../raster/source.js";
+import { type PixelWindow, partsOf, type RasterSource } from "../raster/source.js";
 import { bandsToRead, createPainter, isOpaque, type Painter } from "./render-options/paint.js";
 import type { RenderedRaster } from "./render-options/render-options.js";
 
@@ -46,10 +46,8 @@ export function openRenderedRaster(raster: RenderedRaster): RasterSource {
     opaque: isOpaque(raster, options),
     async readRgba(level, window, target, strideBytes) {
       const rows = Math.ceil(MAX_READ_PIXELS / window.width);
-      for (let done = 0; done < window.height; done += rows) {
-        const part = { ...window, top: window.top + done, height: Math.min(rows, window.height - done) };
-        await readRows(level, part, target.subarray(done * strideBytes), strideBytes);
-      }
+      for (const part of partsOf(window, window.width, rows))
+        await readRows(level, part, target.subarray((part.top - window.top) * strideBytes), strideBytes);
     },
     close: () => reader.close(),
   };

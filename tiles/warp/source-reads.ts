@@ -1,7 +1,7 @@
 // Plans which source pixels to read for which patches, so that reads are few and none is large.
 import type { Point } from "../../core/geo/extent.js";
 import type { SourceGeometry } from "../grid/footprint.js";
-import type { PixelWindow } from "../raster/source.js";
+import { intersect, type PixelWindow, type RasterLevel } from "../raster/source.js";
 import { interpolate, type Patch, splitWindow } from "./mesh.js";
 import { isBlending, type Resampling } from "./resampling.js";
 import { weightsFor } from "./weights.js";
@@ -29,6 +29,17 @@ export interface SourceRead {
   cellGrid: CellGrid;
   window: PixelWindow;
   patches: Patch[];
+}
+
+/** The pixels of a level that lie under a window of cells, which may overhang it. */
+export function pixelsUnder(cells: PixelWindow, [x, y]: Point, { width, height }: RasterLevel): PixelWindow {
+  const pixels = {
+    left: cells.left * x,
+    top: cells.top * y,
+    width: cells.width * x,
+    height: cells.height * y,
+  };
+  return intersect(pixels, { left: 0, top: 0, width, height });
 }
 
 /** The coarsest level that still has the detail that a patch shows. */

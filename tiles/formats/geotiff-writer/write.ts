@@ -3,7 +3,7 @@ import { closeSync, fsyncSync, openSync, renameSync, rmSync, writeSync } from "n
 import { basename, dirname, join } from "node:path";
 import { errorCode, InputError } from "../../../core/errors.js";
 import { sampleBytes } from "../../raster/sample-types.js";
-import type { PixelWindow } from "../../raster/source.js";
+import { type PixelWindow, partsOf } from "../../raster/source.js";
 import { compressMask, compressTile } from "./compress.js";
 import { downsampleInto } from "./downsample.js";
 import { encodeHeader, type TileIndex } from "./header.js";
@@ -33,13 +33,8 @@ function windowOf({ width, height }: Level, { column, row }: Tile): PixelWindow 
 }
 
 function* tilesInGroups({ across, down }: Level): Generator<Tile> {
-  for (let top = 0; top < down; top += GROUP_TILES) {
-    for (let left = 0; left < across; left += GROUP_TILES) {
-      for (let row = top; row < Math.min(down, top + GROUP_TILES); row++) {
-        for (let column = left; column < Math.min(across, left + GROUP_TILES); column++)
-          yield { level: 0, column, row };
-      }
-    }
+  for (const group of partsOf({ left: 0, top: 0, width: across, height: down }, GROUP_TILES, GROUP_TILES)) {
+    for (const { left, top } of partsOf(group, 1, 1)) yield { level: 0, column: left, row: top };
   }
 }
 
