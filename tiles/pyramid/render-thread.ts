@@ -3,7 +3,7 @@ import { parentPort } from "node:worker_threads";
 import { errorCode, errorMessage, InputError } from "../../core/errors.js";
 import type { RasterSource } from "../raster/source.js";
 import { openSource } from "../sources/open.js";
-import { Renderer, type SubtreeResult } from "./renderer.js";
+import { createRenderer, type Renderer, type SubtreeResult } from "./renderer.js";
 import { type RunHandle, requireRun, type Subtree } from "./run.js";
 
 export interface RenderRequest {
@@ -23,7 +23,7 @@ async function rendererFor(handle: RunHandle): Promise<Renderer> {
   await closeRun();
   const run = requireRun(handle);
   const sources = await openSource(run.plan.source);
-  current = { id: run.id, sources, renderer: new Renderer(run, sources) };
+  current = { id: run.id, sources, renderer: createRenderer(run, sources) };
   return current.renderer;
 }
 
@@ -35,7 +35,10 @@ async function closeRun(): Promise<void> {
 
 async function respond({ run, task }: RenderRequest): Promise<RenderResponse> {
   try {
-    if (task !== "publish") return { result: await (await rendererFor(run)).render(task) };
+    if (task !== "publish") {
+      const render = await rendererFor(run);
+      return { result: await render(task) };
+    }
     await closeRun();
     await (await import("./publish.js")).publishRun(requireRun(run));
     return {};

@@ -13,18 +13,14 @@ import { downsampleTile } from "../warp/downsample.js";
 import { warp } from "../warp/warp.js";
 import type { PyramidPlan } from "./plan.js";
 import { donePath, type Run, runPath, type Subtree, sumTallies, type Tally } from "./run.js";
-import { openSink, type Sink } from "./sink.js";
+import { openSink } from "./sink.js";
 
 export interface SubtreeResult extends Tally {
   /** False when source pixels were missing. Its other tiles are written, but the subtree stays pending. */
   isComplete: boolean;
 }
 
-interface Traversal {
-  subtree: Subtree;
-  sink: Sink;
-  tally: Tally;
-}
+export type Renderer = (subtree: Subtree) => Promise<SubtreeResult>;
 
 export function warpTile(
   sources: readonly RasterSource[],
@@ -38,68 +34,36 @@ export function warpTile(
   return warp(sources, target, { resampling: plan.resampling, into });
 }
 
-/** Renders one subtree at a time. */
-export class Renderer {
-  private readonly side: number;
+function readDownsampled(run: Run, root: TileAddress): Buffer | undefined {
+  try {
+    return readFileSync(donePath(run, root));
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return undefined;
+    throw error;
+  }
+}
+
+function paste(downsampled: Uint8Array, quadrant: number, canvas: Buffer, side: number): void {
+  const rowBytes = 2 * side;
+  const start = (quadrant >> 1) * side * rowBytes + (quadrant & 1) * rowBytes;
+  for (let row = 0; row < side / 2; row++) {
+    canvas.set(downsampled.subarray(row * rowBytes, (row + 1) * rowBytes), start + 2 * row * rowBytes);
+  }
+}
+
+/** It renders one subtree at a time. */
+export function createRenderer(run: Run, sources: readonly RasterSource[]): Renderer {
+  const { plan } = run;
+  const { minZoom, maxZoom } = plan.info;
+  const side = plan.info.grid.tileSize;
   /** One for each depth within a subtree. */
-  private readonly canvases: Buffer[] = [];
-  private readonly blank: Buffer;
-  private blankFile?: Buffer;
+  const canvases: Buffer[] = [];
+  const blank = Buffer.alloc(4 * side ** 2);
+  let blankFile: Buffer | undefined;
 
-  constructor(
-    private readonly run: Run,
-    private readonly sources: readonly RasterSource[],
-  ) {
-    this.side = run.plan.info.grid.tileSize;
-    this.blank = Buffer.alloc(4 * this.side ** 2);
-  }
-
-  async render(subtree: Subtree): Promise<SubtreeResult> {
-    const { run } = this;
-    const traversal = { subtree, sink: openSink(run, subtree.root), tally: sumTallies([]) };
-    let downsampled: Uint8Array | undefined;
+  async function drawSource(tile: TileAddress, canvas: Buffer): Promise<boolean> {
     try {
-      downsampled = await this.visit(traversal, subtree.root, coverageUnder(run.plan.coverage, subtree.root));
-    } finally {
-      traversal.sink.close(downsampled !== undefined);
-    }
-    if (downsampled) writeWhole(donePath(run, subtree.root), downsampled, runPath(run, "tmp"));
-    return { ...traversal.tally, isComplete: downsampled !== undefined };
-  }
-
-  /** Gives the tile at half size (empty when nothing needs it), or undefined when pixels were missing. */
-  private async visit(
-    traversal: Traversal,
-    tile: TileAddress,
-    coverage: Coverage,
-  ): Promise<Uint8Array | undefined> {
-    const { plan } = this.run;
-    const { minZoom, maxZoom } = plan.info;
-    if (tile.z > plan.tiers[traversal.subtree.tier].leafZoom) return this.readDownsampled(tile);
-
-    const depth = tile.z - traversal.subtree.root.z;
-    this.canvases[depth] ??= Buffer.alloc(this.blank.length);
-    const canvas = this.canvases[depth];
-    const isDrawn = await (tile.z === maxZoom
-      ? this.drawSource(tile, canvas)
-      : this.drawChildren(traversal, tile, coverage, canvas));
-    if (!isDrawn) return undefined;
-    if (tile.z >= minZoom && traversal.sink.wants(tile)) await this.store(traversal, tile, canvas);
-    return tile.z > minZoom ? downsampleTile(canvas, this.side, plan.resampling) : new Uint8Array();
-  }
-
-  private readDownsampled(root: TileAddress): Buffer | undefined {
-    try {
-      return readFileSync(donePath(this.run, root));
-    } catch (error) {
-      if (errorCode(error) === "ENOENT") return undefined;
-      throw error;
-    }
-  }
-
-  private async drawSource(tile: TileAddress, canvas: Buffer): Promise<boolean> {
-    try {
-      await warpTile(this.sources, this.run.plan, tile, canvas);
+      await warpTile(sources, plan, tile, canvas);
       return true;
     } catch (error) {
       if (error instanceof MissingPixelsError) return false;
@@ -107,41 +71,53 @@ export class Renderer {
     }
   }
 
-  private async drawChildren(
-    traversal: Traversal,
-    tile: TileAddress,
-    coverage: Coverage,
-    canvas: Buffer,
-  ): Promise<boolean> {
-    let isComplete = true;
-    for (const [quadrant, child] of childTiles(tile).entries()) {
-      const part = coverageUnder(coverage, child);
-      const downsampled = part.ranges.length > 0 ? await this.visit(traversal, child, part) : this.blank;
-      if (downsampled) this.paste(downsampled, quadrant, canvas);
-      else isComplete = false;
-    }
-    return isComplete;
-  }
+  return async ({ tier, root }) => {
+    const sink = openSink(run, root);
+    const tally = sumTallies([]);
 
-  private paste(downsampled: Uint8Array, quadrant: number, canvas: Buffer): void {
-    const rowBytes = 2 * this.side;
-    const start = (quadrant >> 1) * this.side * rowBytes + (quadrant & 1) * rowBytes;
-    for (let row = 0; row < this.side / 2; row++) {
-      canvas.set(downsampled.subarray(row * rowBytes, (row + 1) * rowBytes), start + 2 * row * rowBytes);
+    /** Gives the tile at half size (empty when nothing needs it), or undefined when pixels were missing. */
+    async function visit(tile: TileAddress, coverage: Coverage): Promise<Uint8Array | undefined> {
+      if (tile.z > plan.tiers[tier].leafZoom) return readDownsampled(run, tile);
+      canvases[tile.z - root.z] ??= Buffer.alloc(blank.length);
+      const canvas = canvases[tile.z - root.z];
+      const isDrawn = await (tile.z === maxZoom
+        ? drawSource(tile, canvas)
+        : drawChildren(tile, coverage, canvas));
+      if (!isDrawn) return undefined;
+      if (tile.z >= minZoom && sink.wants(tile)) await store(tile, canvas);
+      return tile.z > minZoom ? downsampleTile(canvas, side, plan.resampling) : new Uint8Array();
     }
-  }
 
-  private async store({ sink, tally }: Traversal, tile: TileAddress, canvas: Buffer): Promise<void> {
-    const { encoding, skipBlank } = this.run.plan;
-    const isBlank = canvas.equals(this.blank);
-    if (isBlank && skipBlank) return;
-    const { side } = this;
-    if (isBlank) this.blankFile ??= await encodeImage(canvas, side, side, encoding);
-    const encoded = isBlank ? this.blankFile : encodeInPlace(canvas, side, side, encoding);
-    const file = encoded ?? (await encodeImage(canvas, side, side, encoding));
-    sink.write(tile, file);
-    tally.tiles++;
-    tally.blanks += Number(isBlank);
-    tally.bytes += file.length;
-  }
+    async function drawChildren(tile: TileAddress, coverage: Coverage, canvas: Buffer): Promise<boolean> {
+      let isComplete = true;
+      for (const [quadrant, child] of childTiles(tile).entries()) {
+        const part = coverageUnder(coverage, child);
+        const downsampled = part.ranges.length > 0 ? await visit(child, part) : blank;
+        if (downsampled) paste(downsampled, quadrant, canvas, side);
+        else isComplete = false;
+      }
+      return isComplete;
+    }
+
+    async function store(tile: TileAddress, canvas: Buffer): Promise<void> {
+      const isBlank = canvas.equals(blank);
+      if (isBlank && plan.skipBlank) return;
+      if (isBlank) blankFile ??= await encodeImage(canvas, side, side, plan.encoding);
+      const encoded = isBlank ? blankFile : encodeInPlace(canvas, side, side, plan.encoding);
+      const file = encoded ?? (await encodeImage(canvas, side, side, plan.encoding));
+      sink.write(tile, file);
+      tally.tiles++;
+      tally.blanks += Number(isBlank);
+      tally.bytes += file.length;
+    }
+
+    let downsampled: Uint8Array | undefined;
+    try {
+      downsampled = await visit(root, coverageUnder(plan.coverage, root));
+    } finally {
+      sink.close(downsampled !== undefined);
+    }
+    if (downsampled) writeWhole(donePath(run, root), downsampled, runPath(run, "tmp"));
+    return { ...tally, isComplete: downsampled !== undefined };
+  };
 }

@@ -9,7 +9,7 @@ import { tilePath } from "../stores/folder/layout.js";
 import { packRecord } from "../stores/tile-set/pack.js";
 import { packPath, type Run, runPath, tilesFolder } from "./run.js";
 
-export interface Sink {
+interface Sink {
   wants(tile: TileAddress): boolean;
   write(tile: TileAddress, data: Buffer): void;
   close(isComplete: boolean): void;

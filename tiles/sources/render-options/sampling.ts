@@ -19,11 +19,6 @@ const LAST_BATCH_PATCHES = 2 ** 14;
 /** Stepping by this fraction of the patches visits them in an evenly scattered order. */
 const GOLDEN_RATIO = 0.618034;
 
-interface ValueSample {
-  values: number[];
-  maxAlpha: number;
-}
-
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
@@ -49,75 +44,60 @@ function* patchBatches(
   }
 }
 
-class Sampler implements ValueSample {
-  values: number[] = [];
-  maxAlpha = 0;
-  private readonly read: number[];
-  private readonly nodata: (number | undefined)[];
-
-  constructor(
-    private readonly raster: Raster,
-    bands: number[],
-    alphaBand: number | undefined,
-  ) {
-    this.read = alphaBand === undefined ? bands : [...bands, alphaBand];
-    this.nodata = bands.map((band) =>
-      nodataValue(raster.bands[band].nodata, raster.levels[0].image.sampleType),
-    );
-  }
-
-  /** Empty patches do not count, so that sparse data is found. */
-  async sampleLevel(reader: SampleReader, level: number, patches: number): Promise<void> {
-    this.values = [];
-    let filled = 0;
-    for (const batch of patchBatches(this.raster.levels[level].image, patches)) {
-      for (const window of batch) {
-        const count = window.width * window.height;
-        if (await reader.read(level, window, this.read, (found) => this.add(found, count))) filled++;
-      }
-      if (filled * 4 >= patches || batch.length >= LAST_BATCH_PATCHES) return;
-    }
-  }
-
-  /** Gives whether the patch held any data. */
-  private add({ samples, mask }: WindowAddresses, count: number): boolean {
-    const { sampleType } = this.raster.levels[0].image;
-    const { nodata, read } = this;
-    const bytes = workspace().view(samples, count * read.length * sampleBytes(sampleType));
-    const values = asNumbers(bytes, sampleType);
-    const valid = mask === undefined ? undefined : workspace().view(mask, count);
-    const before = this.values.length;
-    // Odd, so that the pixels taken do not line up in columns.
-    const step = Math.floor(count / PIXELS_PER_PATCH) | 1;
-    for (let pixel = 0; pixel < count; ) {
-      const alpha = read.length > nodata.length ? values[pixel * read.length + nodata.length] : 1;
-      const known = this.values.length;
-      for (let band = 0; alpha > 0 && valid?.[pixel] !== 0 && band < nodata.length; band++) {
-        const value = values[pixel * read.length + band];
-        if (value !== nodata[band] && Number.isFinite(value)) this.values.push(value);
-      }
-      if (alpha > this.maxAlpha) this.maxAlpha = alpha;
-      pixel += this.values.length > known && known - before >= FIRST_VALUES ? step : 1;
-    }
-    return this.values.length > before;
-  }
-}
-
 /** Reads about so many patches that hold data. It uses an overview, unless that has almost no valid values. */
 export async function sampleValues(
   raster: Raster,
   bands: number[],
   alphaBand: number | undefined,
   patches: number,
-): Promise<ValueSample> {
-  const level = raster.levels.findLastIndex(({ image }) => image.width * image.height >= MIN_LEVEL_PIXELS);
-  const sampler = new Sampler(raster, bands, alphaBand);
+): Promise<{ values: number[]; maxAlpha: number }> {
+  const { sampleType } = raster.levels[0].image;
+  const read = alphaBand === undefined ? bands : [...bands, alphaBand];
+  const nodata = bands.map((band) => nodataValue(raster.bands[band].nodata, sampleType));
   const reader = new SampleReader(raster);
+  const values: number[] = [];
+  let maxAlpha = 0;
+
+  /** Gives whether the patch held any data. */
+  function addPatch({ samples, mask }: WindowAddresses, count: number): boolean {
+    const bytes = workspace().view(samples, count * read.length * sampleBytes(sampleType));
+    const numbers = asNumbers(bytes, sampleType);
+    const valid = mask === undefined ? undefined : workspace().view(mask, count);
+    const before = values.length;
+    // Odd, so that the pixels taken do not line up in columns.
+    const step = Math.floor(count / PIXELS_PER_PATCH) | 1;
+    for (let pixel = 0; pixel < count; ) {
+      const alpha = alphaBand === undefined ? 1 : numbers[pixel * read.length + bands.length];
+      const known = values.length;
+      for (let band = 0; alpha > 0 && valid?.[pixel] !== 0 && band < bands.length; band++) {
+        const value = numbers[pixel * read.length + band];
+        if (value !== nodata[band] && Number.isFinite(value)) values.push(value);
+      }
+      if (alpha > maxAlpha) maxAlpha = alpha;
+      pixel += values.length > known && known - before >= FIRST_VALUES ? step : 1;
+    }
+    return values.length > before;
+  }
+
+  /** Empty patches do not count, so that sparse data is found. */
+  async function sampleLevel(level: number): Promise<void> {
+    values.length = 0;
+    let filled = 0;
+    for (const batch of patchBatches(raster.levels[level].image, patches)) {
+      for (const window of batch) {
+        const count = window.width * window.height;
+        if (await reader.read(level, window, read, (found) => addPatch(found, count))) filled++;
+      }
+      if (filled * 4 >= patches || batch.length >= LAST_BATCH_PATCHES) return;
+    }
+  }
+
+  const overview = raster.levels.findLastIndex(({ image }) => image.width * image.height >= MIN_LEVEL_PIXELS);
   try {
-    if (level > 0) await sampler.sampleLevel(reader, level, patches);
-    if (sampler.values.length < MIN_VALUES) await sampler.sampleLevel(reader, 0, patches);
+    if (overview > 0) await sampleLevel(overview);
+    if (values.length < MIN_VALUES) await sampleLevel(0);
   } finally {
     await reader.close();
   }
-  return sampler;
+  return { values, maxAlpha };
 }
