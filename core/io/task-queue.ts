@@ -1,9 +1,3 @@
-export interface WaitingLimit {
-  maxWaiting: number;
-  /** Makes the error for a task that finds no room. */
-  refusal(): Error;
-}
-
 /** Runs a few tasks at once. The others wait their turn, in the order that they came. */
 export class TaskQueue {
   private readonly waiting = new Set<() => void>();
@@ -11,7 +5,8 @@ export class TaskQueue {
 
   constructor(
     private readonly maxRunning: number,
-    private readonly limit?: WaitingLimit,
+    /** `refusal` makes the error for a task that finds no room to wait. */
+    private readonly limit?: { maxWaiting: number; refusal(): Error },
   ) {}
 
   /** A task whose signal aborts while it waits never runs. */

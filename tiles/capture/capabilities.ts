@@ -2,8 +2,7 @@
 
 import { type Crs, parseCrs } from "../../core/crs/index.js";
 import { InputError } from "../../core/errors.js";
-import type { Bounds } from "../../core/geo/extent.js";
-import { swapAxes } from "../../core/geo/extent.js";
+import { type Bounds, swapAxes } from "../../core/geo/extent.js";
 import { childAt, childrenNamed, type XmlElement } from "../../core/io/xml.js";
 
 export interface Dimension {

@@ -87,7 +87,7 @@ async function fetchDocument(url: URL, options: ServiceOptions): Promise<Service
     });
   } catch (error) {
     if (!(error instanceof RequestError)) throw error;
-    // A server should response with the version that it has, but old ones refuse instead.
+    // A server should answer with the version that it has, but old ones refuse instead.
     if (version === "1.3.0" && !options.version && refusesVersion)
       return fetchDocument(url, { ...options, version: "1.1.1" });
     throw new InputError(`Cannot read the capabilities of ${name}: ${error.message}`);

@@ -60,13 +60,10 @@ function layerLines(layer: LayerReport): string[] {
       line(2, "Extent", `${box.join(",")} in ${code}`),
     ),
     ...line(2, "Styles", layer.styles.join(", ")),
-    ...layer.dimensions.flatMap(({ name, values, default: fallback }) =>
-      line(
-        2,
-        plainLine(name),
-        truncate(values, MAX_SHOWN_VALUES_LENGTH) + (fallback ? ` (default ${fallback})` : ""),
-      ),
-    ),
+    ...layer.dimensions.flatMap(({ name, values, default: fallback }) => {
+      const note = fallback ? ` (default ${fallback})` : "";
+      return line(2, plainLine(name), truncate(values, MAX_SHOWN_VALUES_LENGTH) + note);
+    }),
   ];
 }
 
@@ -92,17 +89,8 @@ function reportWms({ layers: tree, getMapUrl: _address, ...service }: Capabiliti
 }
 
 function reportDescription(description: GdalDescription): ServiceReport {
-  const {
-    kind: service,
-    version,
-    layers,
-    format,
-    crsCode: crs,
-    bounds,
-    size,
-    blockSize,
-    warnings,
-  } = description;
+  const { kind: service, crsCode: crs } = description;
+  const { version, layers, format, bounds, size, blockSize, warnings } = description;
   const url = withoutSecrets(new URL(description.serverUrl));
   const lines = [
     ...line(0, "Service", `${service} ${version}, described by a GDAL_WMS file`),

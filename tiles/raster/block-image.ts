@@ -1,6 +1,5 @@
 import { type CachedBlocks, workspace } from "../codecs/blocks/workspace.js";
-import type { SampleType } from "./sample-types.js";
-import { sampleBytes } from "./sample-types.js";
+import { type SampleType, sampleBytes } from "./sample-types.js";
 import { intersect, type PixelWindow, type RasterLevel } from "./source.js";
 
 /** Writes one block's samples at an address of the workspace: little-endian, row by row, bands interleaved. */

@@ -1,6 +1,6 @@
 // How the output marks the pixels that hold no data: by nodata, alpha or a mask.
 import { UsageError } from "../../core/errors.js";
-import type { GeoTiffLayout, Pixels } from "../formats/geotiff-writer/write.js";
+import type { GeoTiffLayout, Pixels } from "../formats/geotiff-writer/layout.js";
 import type { Band, Raster } from "../raster/raster.js";
 import {
   asNumbers,

@@ -10,12 +10,8 @@ import {
   type RasterOptions,
   withLocalShifts,
 } from "../formats/describe.js";
-import {
-  type GeoTiffLayout,
-  type Pixels,
-  type WriteOptions,
-  writeGeoTiff,
-} from "../formats/geotiff-writer/write.js";
+import type { GeoTiffLayout, Pixels } from "../formats/geotiff-writer/layout.js";
+import { type WriteOptions, writeGeoTiff } from "../formats/geotiff-writer/write.js";
 import { SampleReader } from "../formats/samples.js";
 import type { PixelWindow } from "../raster/source.js";
 import { geoTransformOf } from "../raster/viewport.js";

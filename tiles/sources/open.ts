@@ -5,7 +5,7 @@ import type { RenderedRaster } from "./render-options/render-options.js";
 import { openRenderedRaster } from "./rendered-raster.js";
 import type { ResolvedSource, SourceOptions } from "./resolve.js";
 
-export type { ResolvedSource, SourceOptions };
+export type { SourceOptions };
 
 export interface FilesSpec {
   kind: "files";

@@ -8,20 +8,16 @@ const MIN_CACHE_BYTES = 24 * 2 ** 20;
 
 export type Decompress = (input: number, inputLength: number, output: number, capacity: number) => number;
 
+type PredictedRows = [start: number, rowBytes: number, rows: number, sampleBytes: number, bands: number];
+type PixelRows = [address: number, pixelStep: number, rowStep: number];
+
 /** Documented in assembly/. */
 export interface Kernels {
   inflate: Decompress;
   decodeLzw: Decompress;
   decodePackBits: Decompress;
-  undoPredictor(start: number, rowBytes: number, rows: number, sampleBytes: number, bands: number): void;
-  undoFloatPredictor(
-    start: number,
-    rowBytes: number,
-    rows: number,
-    sampleBytes: number,
-    bands: number,
-    spareRow: number,
-  ): void;
+  undoPredictor(...rows: PredictedRows): void;
+  undoFloatPredictor(...rows: [...PredictedRows, spareRow: number]): void;
   swapBytes(start: number, length: number, sampleBytes: number): void;
   unpackBits(
     input: number,
@@ -33,15 +29,7 @@ export interface Kernels {
     isSigned: boolean,
   ): void;
   copyPixels(
-    from: number,
-    fromStep: number,
-    fromRowStep: number,
-    to: number,
-    toStep: number,
-    toRowStep: number,
-    length: number,
-    width: number,
-    height: number,
+    ...fromThenTo: [...PixelRows, ...PixelRows, length: number, width: number, height: number]
   ): void;
   expandToRgba(input: number, output: number, count: number, bands: number): void;
   lookUpBytes(input: number, output: number, count: number, table: number): void;

@@ -1,5 +1,4 @@
-import type { Encoding } from "./formats.js";
-import { MAX_JPEG_SIDE } from "./formats.js";
+import { type Encoding, MAX_JPEG_SIDE } from "./formats.js";
 import { encodeJpeg } from "./jpeg.js";
 import { encodePng } from "./png.js";
 

@@ -9,8 +9,6 @@ import { downsampleInto } from "./downsample.js";
 import { encodeHeader, type TileIndex } from "./header.js";
 import { type GeoTiffLayout, type Level, levelsOf, type Pixels, TILE_SIDE } from "./layout.js";
 
-export type { GeoTiffLayout, Pixels };
-
 const MAX_TILES = 2 ** 23;
 /** Tiles are asked for in squares of this side, which suits sources in tiles and in strips alike. */
 const GROUP_TILES = 4;

@@ -1,8 +1,7 @@
 // The blocks of one TIFF image: where they lie, and which codec they go through.
 
 import { errorMessage, InputError } from "../../../core/errors.js";
-import type { ByteSource } from "../../bytes/byte-source.js";
-import { truncatedError } from "../../bytes/byte-source.js";
+import { type ByteSource, truncatedError } from "../../bytes/byte-source.js";
 import { type Decompress, workspace } from "../../codecs/blocks/workspace.js";
 import type { BlockDecoder, BlockImage } from "../../raster/block-image.js";
 import { sampleBytes } from "../../raster/sample-types.js";

@@ -2,8 +2,7 @@
 
 import type { ImageFileDirectory } from "geotiff";
 import { errorMessage, InputError } from "../../../core/errors.js";
-import type { ByteSource } from "../../bytes/byte-source.js";
-import { damagedError, truncatedError } from "../../bytes/byte-source.js";
+import { type ByteSource, damagedError, truncatedError } from "../../bytes/byte-source.js";
 import { loadGeotiff } from "./load-geotiff.js";
 import type { NumberList } from "./number-table.js";
 import { TAG } from "./tags.js";

@@ -78,9 +78,8 @@ function angleUnit(keys: GeoKeys): Unit | undefined {
 
 function lengthUnit(keys: GeoKeys): Unit | undefined {
   const metres = keys.number(KEY.lengthUnitMetres);
-  return (
-    unitByCode(keys.code(KEY.lengthUnit)) ?? (metres ? { name: `${metres} m`, size: metres } : undefined)
-  );
+  const sized = metres ? { name: `${metres} m`, size: metres } : undefined;
+  return unitByCode(keys.code(KEY.lengthUnit)) ?? sized;
 }
 
 /** As in GDAL, a datum with a code keeps the registry's shift, which may be newer than the file's. */

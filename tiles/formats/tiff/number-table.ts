@@ -1,5 +1,4 @@
-import type { ByteSource } from "../../bytes/byte-source.js";
-import { truncatedError } from "../../bytes/byte-source.js";
+import { type ByteSource, truncatedError } from "../../bytes/byte-source.js";
 
 const PAGE_ITEMS = 4096;
 

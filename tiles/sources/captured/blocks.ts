@@ -1,7 +1,6 @@
 // How an image too large for one request is divided. Pure geometry.
 import type { Bounds } from "../../../core/geo/extent.js";
-import type { GeoTransform, PixelWindow } from "../../raster/source.js";
-import { intersect } from "../../raster/source.js";
+import { type GeoTransform, intersect, type PixelWindow } from "../../raster/source.js";
 
 export interface BlockGrid {
   /** North up. */

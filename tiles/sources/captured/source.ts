@@ -5,8 +5,7 @@ import { LRUCache } from "lru-cache";
 import type { Crs } from "../../../core/crs/index.js";
 import { errorCode } from "../../../core/errors.js";
 import { decodeToRgba } from "../../codecs/decode/decode.js";
-import type { RasterSource } from "../../raster/source.js";
-import { intersect } from "../../raster/source.js";
+import { intersect, type RasterSource } from "../../raster/source.js";
 import { type BlockGrid, blockFileName, blocksIn } from "./blocks.js";
 import { MissingPixelsError } from "./missing.js";
 

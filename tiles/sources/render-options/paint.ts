@@ -1,7 +1,6 @@
 // Turns windows of samples into RGBA, in the workspace.
 import { workspace } from "../../codecs/blocks/workspace.js";
-import type { Raster } from "../../raster/raster.js";
-import { packColor } from "../../raster/raster.js";
+import { packColor, type Raster } from "../../raster/raster.js";
 import { asNumbers, isFloat, type NumberArray, nodataValue, sampleBytes } from "../../raster/sample-types.js";
 import { colorAt } from "./colormaps.js";
 import type { RenderOptions } from "./render-options.js";
