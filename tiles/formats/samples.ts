@@ -2,7 +2,8 @@
 
 import type { ByteSource } from "../bytes/byte-source.js";
 import { reopenBytes } from "../bytes/open-bytes.js";
-import { readWindows, WindowReader } from "../raster/block-image.js";
+import { workspace } from "../codecs/blocks/workspace.js";
+import { WindowReader } from "../raster/block-image.js";
 import type { Raster, StoredImage } from "../raster/raster.js";
 import { nodataBytes } from "../raster/sample-types.js";
 import type { PixelWindow } from "../raster/source.js";
@@ -23,7 +24,7 @@ export class SampleReader {
 
   constructor(private readonly raster: Raster) {}
 
-  /** Bands count from 0. */
+  /** Gathers the window, and any mask of it, in scratch space. Bands count from 0. */
   async read<Result>(
     level: number,
     window: PixelWindow,
@@ -31,11 +32,15 @@ export class SampleReader {
     use: (addresses: WindowAddresses) => Result,
   ): Promise<Result> {
     this.levels[level] ??= this.openLevel(level);
-    const wanted = (await this.levels[level]).map((reader, index) => ({
-      reader,
-      bands: index === 0 ? bands : [0],
-    }));
-    return readWindows(window, wanted, ([samples, mask]) => use({ samples, mask }));
+    const readers = await this.levels[level];
+    const reads = readers.map((reader, index) => reader.plan(window, index === 0 ? bands : [0]));
+    // While this read waits, another may push blocks that it needs out of the cache.
+    while (!reads.every((read) => read.isReady())) await Promise.all(reads.map((read) => read.prepare()));
+    workspace().begin(Math.max(...readers.map((reader) => reader.cacheBytes)));
+    // Cached blocks go first for the same reason: decoding pushes them out.
+    const remainders = reads.map((read) => read.copyCached());
+    const [samples, mask] = remainders.map((finish) => finish());
+    return use({ samples, mask });
   }
 
   async close(): Promise<void> {

@@ -143,21 +143,3 @@ interface WindowRead {
   /** Copies what the cache holds to scratch space. The function it gives decodes the rest, and gives the address. */
   copyCached(): () => number;
 }
-
-/**
- * Gathers one window from each reader in scratch space, with the chosen bands interleaved, and hands their
- * addresses to `use`. They are valid only until it returns.
- */
-export async function readWindows<Result>(
-  window: PixelWindow,
-  wanted: { reader: WindowReader; bands: readonly number[] }[],
-  use: (addresses: number[]) => Result,
-): Promise<Result> {
-  const reads = wanted.map(({ reader, bands }) => reader.plan(window, bands));
-  // While this read waits, another may push blocks that it needs out of the cache.
-  while (!reads.every((read) => read.isReady())) await Promise.all(reads.map((read) => read.prepare()));
-  workspace().begin(Math.max(...wanted.map(({ reader }) => reader.cacheBytes)));
-  // Cached blocks go first for the same reason: decoding pushes them out.
-  const remainders = reads.map((read) => read.copyCached());
-  return use(remainders.map((finish) => finish()));
-}

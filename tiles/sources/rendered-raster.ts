@@ -1,7 +1,7 @@
 // One raster file as an RGBA image.
 import { workspace } from "../codecs/blocks/workspace.js";
 import { SampleReader } from "../formats/samples.js";
-import { type PixelWindow, partsOf, type RasterSource } from "../raster/source.js";
+import { partsOf, type RasterSource } from "../raster/source.js";
 import { bandsToRead, createPainter, isOpaque, type Painter } from "./render-options/paint.js";
 import type { RenderedRaster } from "./render-options/render-options.js";
 
@@ -14,29 +14,6 @@ export function openRenderedRaster(raster: RenderedRaster): RasterSource {
   const bands = bandsToRead(options);
   let paint: Painter | undefined;
 
-  function readRows(
-    level: number,
-    window: PixelWindow,
-    target: Uint8Array,
-    strideBytes: number,
-  ): Promise<void> {
-    return reader.read(level, window, bands, ({ samples, mask }) => {
-      const space = workspace();
-      const count = window.width * window.height;
-      const rgba = space.scratch(count * 4);
-      paint ??= createPainter(raster, options);
-      paint(samples, rgba, count);
-      if (mask !== undefined) space.kernels.clearMasked(rgba, count, mask);
-
-      const pixels = space.view(rgba, count * 4);
-      const rowBytes = window.width * 4;
-      if (strideBytes === rowBytes) return target.set(pixels);
-      for (let row = 0; row < window.height; row++) {
-        target.set(pixels.subarray(row * rowBytes, (row + 1) * rowBytes), row * strideBytes);
-      }
-    });
-  }
-
   return {
     name,
     crs,
@@ -45,9 +22,23 @@ export function openRenderedRaster(raster: RenderedRaster): RasterSource {
     categorical: raster.categorical && !options.ranges,
     opaque: isOpaque(raster, options),
     async readRgba(level, window, target, strideBytes) {
-      const rows = Math.ceil(MAX_READ_PIXELS / window.width);
-      for (const part of partsOf(window, window.width, rows))
-        await readRows(level, part, target.subarray((part.top - window.top) * strideBytes), strideBytes);
+      const rowBytes = window.width * 4;
+      for (const strip of partsOf(window, window.width, Math.ceil(MAX_READ_PIXELS / window.width))) {
+        await reader.read(level, strip, bands, ({ samples, mask }) => {
+          const space = workspace();
+          const count = strip.width * strip.height;
+          const rgba = space.scratch(count * 4);
+          paint ??= createPainter(raster, options);
+          paint(samples, rgba, count);
+          if (mask !== undefined) space.kernels.clearMasked(rgba, count, mask);
+
+          const pixels = space.view(rgba, count * 4);
+          const start = (strip.top - window.top) * strideBytes;
+          if (strideBytes === rowBytes) return target.set(pixels, start);
+          for (let row = 0; row < strip.height; row++)
+            target.set(pixels.subarray(row * rowBytes, (row + 1) * rowBytes), start + row * strideBytes);
+        });
+      }
     },
     close: () => reader.close(),
   };
