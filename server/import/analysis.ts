@@ -7,14 +7,15 @@ import { InputError } from "../../core/errors.js";
 import { counted } from "../../core/text/counts.js";
 import { quote } from "../../core/text/quoting.js";
 import { MAX_NAME_BYTES } from "../database/sql.js";
+import { withKeyColumn } from "./feature-ids.js";
 import { FeatureReader } from "./features.js";
 import { isKnownEncoding } from "./files/encoding.js";
 import { openTable } from "./formats/open.js";
-import { withKeyColumn } from "./key-column.js";
 import { type FieldPlan, type FieldTypes, planFields } from "./plan.js";
 import { profileTable, type TableProfile } from "./profile.js";
 import { ImportError, type ImportOptions } from "./table/options.js";
 import type { ReadContext, Table } from "./table/table.js";
+import type { TablePass } from "./table-pass.js";
 import { truncateBytes } from "./values/text.js";
 
 export interface Analysis {
@@ -22,9 +23,9 @@ export interface Analysis {
   profile: TableProfile;
   plan: FieldPlan;
   reader: FeatureReader;
-  warn(message: string): void;
-  /** `isRead` says that `reader` has run to its end, so that its figures are the final ones. */
-  summary(isRead: boolean): ImportSummary;
+  context: ReadContext;
+  /** The figures are those of `pass`, which must have run to its end. */
+  summary(pass: TablePass): ImportSummary;
 }
 
 /** What is known of the layer that the file replaces or extends. */
@@ -86,17 +87,17 @@ export async function withAnalysis<Result>(
     const table = withKeyColumn(opened.table, keyColumn);
     const profile = await profileTable(table, context);
     const plan = planFields(table, profile, context, target);
-    const reader = new FeatureReader(table, profile, plan, context);
-    const summary = (isRead: boolean): ImportSummary => {
-      const { invalid, geometries, validCount } = isRead ? reader : profile;
-      if (invalid.count > 0)
-        context.warn(`Skipped ${counted(invalid.count, "invalid row")}:\n${invalid.list()}`);
+    const reader = new FeatureReader(table, profile.crs, context);
+    const summary = (pass: TablePass): ImportSummary => {
+      const { invalidCount, geometries, validCount } = pass;
+      if (invalidCount > 0)
+        context.warn(`Skipped ${counted(invalidCount, "invalid row")}:\n${pass.listInvalid()}`);
       return {
         layer: layerNameOf(path, options),
         format: opened.format,
         table: table.name,
         featureCount: validCount,
-        skippedCount: invalid.count,
+        skippedCount: invalidCount,
         crs: describeCrs(geometries.crs),
         geometryTypes: [...geometries.types].sort(),
         extent: geometries.extent,
@@ -104,7 +105,7 @@ export async function withAnalysis<Result>(
         warnings: [...warnings],
       };
     };
-    return await use({ table, profile, plan, reader, summary, warn: context.warn });
+    return await use({ table, profile, plan, reader, context, summary });
   } finally {
     for (const cleanUp of cleanUps) await cleanUp();
   }

@@ -1,4 +1,5 @@
-import type { Cell } from "./table/table.js";
+import type { Cell, Row, Table } from "./table/table.js";
+import { cellText, isBlank } from "./values/text.js";
 
 /** Tells whether a file's own ids can be the feature ids: each is a whole number, and no two agree. */
 export class IdProfile {
@@ -33,4 +34,25 @@ export class IdProfile {
     const sorted = this.ids.subarray(0, this.count).sort();
     return sorted.every((id, index) => id !== sorted[index + 1]);
   }
+}
+
+function idOf(cell: Cell): Cell {
+  if (isBlank(cell)) return undefined;
+  const text = cellText(cell).trim();
+  return /^\d+$/.test(text) ? Number(text) : text;
+}
+
+/** A layer's download has its feature ids in a column named like its key, which must not come back as a field. */
+export function withKeyColumn(table: Table, name: string | undefined): Table {
+  const isGrid = table.columns.some(({ role }) => role);
+  const at = table.columns.findIndex((column) => column.name === name && !column.role);
+  if (!isGrid || at < 0) return table;
+  table.columns[at].role = "key";
+  async function* rows(): AsyncGenerator<Row[]> {
+    for await (const batch of table.rows()) {
+      for (const row of batch) row.id = idOf(row.cells[at]);
+      yield batch;
+    }
+  }
+  return { ...table, rows };
 }

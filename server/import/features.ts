@@ -1,11 +1,9 @@
 // The second pass over a file, which turns its rows into features.
 import type { Geometry } from "geojson";
 import { quote } from "../../core/text/quoting.js";
-import { GeometryReader } from "./geometry/geometry-reader.js";
-import { InvalidRows } from "./invalid-rows.js";
 import type { FieldPlan } from "./plan.js";
-import type { TableProfile } from "./profile.js";
-import type { ReadContext, Row, Table } from "./table/table.js";
+import type { Row } from "./table/table.js";
+import { TablePass } from "./table-pass.js";
 import type { Value } from "./values/read-cell.js";
 
 export interface Feature {
@@ -21,49 +19,29 @@ export interface FeatureBatch {
   rejected: Row[];
 }
 
-export class FeatureReader {
-  readonly geometries: GeometryReader;
-  readonly invalid: InvalidRows;
-  validCount = 0;
-
-  constructor(
-    private readonly table: Table,
-    profile: TableProfile,
-    private readonly plan: FieldPlan,
-    private readonly context: ReadContext,
-  ) {
-    this.geometries = new GeometryReader(profile.crs, context);
-    this.invalid = new InvalidRows(table);
-  }
-
+export class FeatureReader extends TablePass {
   /** A type that the user named can make more rows invalid, so at its end this may throw as profiling does. */
-  async *batches(): AsyncGenerator<FeatureBatch> {
-    const { options } = this.context;
+  async *batches(plan: FieldPlan): AsyncGenerator<FeatureBatch> {
     for await (const rows of this.table.rows()) {
-      options.signal?.throwIfAborted();
+      this.context.options.signal?.throwIfAborted();
       const batch: FeatureBatch = { features: [], rejected: [] };
-      for (const row of rows) this.addRow(row, batch);
-      this.validCount += batch.features.length;
+      for (const row of rows) this.addRow(row, plan, batch);
       yield batch;
     }
-    this.invalid.check(this.validCount, options.skipInvalid);
+    this.checkInvalid();
   }
 
-  private addRow(row: Row, batch: FeatureBatch): void {
-    const values = row.problem ? [] : this.valuesOf(row);
-    this.geometries.read(row);
-    if (row.problem) {
-      this.invalid.add(row);
-      batch.rejected.push(row);
-    } else {
-      const id = this.plan.keepsIds && row.id !== undefined ? Number(row.id) : undefined;
+  private addRow(row: Row, plan: FieldPlan, batch: FeatureBatch): void {
+    const values = row.problem ? [] : this.valuesOf(row, plan);
+    if (this.accept(row)) {
+      const id = plan.keepsIds && row.id !== undefined ? Number(row.id) : undefined;
       batch.features.push({ id, values, geometry: row.geometry });
-    }
+    } else batch.rejected.push(row);
   }
 
-  private valuesOf(row: Row): Value[] {
+  private valuesOf(row: Row, plan: FieldPlan): Value[] {
     const values: Value[] = [];
-    for (const field of this.plan.fields) {
+    for (const field of plan.fields) {
       const { source } = field;
       const cell = typeof source === "number" ? row.cells[source] : source === "id" ? row.id : heightOf(row);
       const value = field.read(cell);

@@ -60,10 +60,10 @@ async function firstNewId(database: Database, id: string, { plan, profile }: Ana
   return absentCount === 0 ? 1 : Math.max(await reserveIds(database, id, absentCount), maxId + 1);
 }
 
-function warnOfLostPhotos(count: number, { warn }: Analysis): void {
+function warnOfLostPhotos(count: number, { context }: Analysis): void {
   if (count === 0) return;
   const advice = "A file that has the feature ids, such as the layer's download, keeps them.";
-  warn(`The replaced features took ${counted(count, "photo")} with them. ${advice}`);
+  context.warn(`The replaced features took ${counted(count, "photo")} with them. ${advice}`);
 }
 
 /** Makes a layer of a file, or replaces or extends one. It happens wholly or not at all. */
@@ -89,8 +89,7 @@ export async function importFile(
         const tablePlan = tablePlanOf(plan, profile.geometries.types, existing?.plan);
         const staging = await createStaging(layerDefinition(tablePlan));
         const firstId = mode === "replace" ? await firstNewId(database, id, analysis) : 1;
-        await loadFeatures(database, staging.table, analysis, { firstId, rejected, options });
-        await rejected?.close();
+        await loadFeatures(database, staging.table, analysis, firstId, rejected);
         options.onProgress?.({ phase: "indexing", rows: reader.validCount, totalRows: reader.validCount });
         const { title, description, attribution } = options;
         const { extent, types } = reader.geometries;
@@ -104,7 +103,10 @@ export async function importFile(
         await rejected?.discard();
         throw error;
       }
-      return { ...analysis.summary(true), rejectedPath: reader.invalid.count > 0 ? rejectedPath : undefined };
+      return {
+        ...analysis.summary(reader),
+        rejectedPath: reader.invalidCount > 0 ? rejectedPath : undefined,
+      };
     });
   });
 }

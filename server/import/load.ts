@@ -5,7 +5,7 @@ import { type Sql, sql } from "../database/sql.js";
 import type { Analysis } from "./analysis.js";
 import { CopyBuffer } from "./binary-copy.js";
 import type { RejectedFile } from "./rejected-file.js";
-import { ImportError, type ImportOptions } from "./table/options.js";
+import { ImportError } from "./table/options.js";
 
 /** Each batch is a statement of its own, so that the embedded engine answers others in between. */
 const BATCH_BYTES = 2 * 2 ** 20;
@@ -23,18 +23,23 @@ async function copyBatch(database: Database, table: Sql, bytes: Buffer): Promise
 export async function loadFeatures(
   database: Database,
   table: Sql,
-  { plan, profile, reader }: Analysis,
-  { firstId, rejected, options }: { firstId: number; rejected?: RejectedFile; options: ImportOptions },
+  { plan, profile, reader, context }: Analysis,
+  firstId: number,
+  rejected?: RejectedFile,
 ): Promise<void> {
   const types = plan.fields.map(({ type }) => type);
   const buffer = new CopyBuffer(types, BATCH_BYTES);
   let sending = Promise.resolve();
   let nextId = firstId;
   try {
-    for await (const batch of reader.batches()) {
+    for await (const batch of reader.batches(plan)) {
       for (const feature of batch.features) buffer.add(feature.id ?? nextId++, feature);
       await rejected?.write(batch.rejected);
-      options.onProgress?.({ phase: "loading", rows: reader.validCount, totalRows: profile.validCount });
+      context.options.onProgress?.({
+        phase: "loading",
+        rows: reader.validCount,
+        totalRows: profile.validCount,
+      });
       if (buffer.length < BATCH_BYTES) continue;
       await sending;
       sending = copyBatch(database, table, buffer.take());
@@ -45,7 +50,7 @@ export async function loadFeatures(
     await sending;
   }
   if (buffer.length > 0) await copyBatch(database, table, buffer.take());
-  if (reader.validCount + reader.invalid.count !== profile.validCount + profile.invalid.count) {
+  if (reader.validCount + reader.invalidCount !== profile.validCount + profile.invalidCount) {
     throw new ImportError("The file changed while it was being read. Import it again once it is complete.");
   }
 }

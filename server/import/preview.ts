@@ -18,15 +18,15 @@ export function previewFile(
   options: ImportOptions = {},
   featureLimit = 10,
 ): Promise<ImportPreview> {
-  return withAnalysis(path, options, {}, async ({ plan, reader, summary }) => {
+  return withAnalysis(path, options, {}, async ({ plan, profile, reader, summary }) => {
     const mustReadAll = Object.keys(options.types ?? {}).length > 0;
     const features: ImportPreview["features"] = [];
-    for await (const batch of reader.batches()) {
+    for await (const batch of reader.batches(plan)) {
       for (const feature of batch.features.slice(0, featureLimit - features.length)) {
         features.push(toGeoJson(feature, plan));
       }
       if (features.length >= featureLimit && !mustReadAll) break;
     }
-    return { ...summary(mustReadAll), features };
+    return { ...summary(mustReadAll ? reader : profile), features };
   });
 }

@@ -1,38 +1,20 @@
 // The first pass over a file, which learns its types and finds its faults before the database is touched.
 import { counted } from "../../core/text/counts.js";
 import { IdProfile } from "./feature-ids.js";
-import { GeometryReader } from "./geometry/geometry-reader.js";
-import { InvalidRows } from "./invalid-rows.js";
 import { ImportError } from "./table/options.js";
 import type { ReadContext, Row, Table } from "./table/table.js";
+import { TablePass } from "./table-pass.js";
 import { ColumnProfile } from "./values/column-profile.js";
 
-export class TableProfile {
+export class TableProfile extends TablePass {
   readonly columns: ColumnProfile[] = [];
   readonly ids = new IdProfile();
   readonly idCells = new ColumnProfile();
-  readonly geometries: GeometryReader;
-  readonly invalid: InvalidRows;
-  validCount = 0;
-
-  constructor(
-    private readonly table: Table,
-    readonly crs: string | undefined,
-    context: ReadContext,
-  ) {
-    this.geometries = new GeometryReader(crs, context);
-    this.invalid = new InvalidRows(table);
-  }
 
   add(row: Row): void {
     const { columns } = this.table;
     while (this.columns.length < columns.length) this.columns.push(new ColumnProfile());
-    this.geometries.read(row);
-    if (row.problem) {
-      this.invalid.add(row);
-      return;
-    }
-    this.validCount++;
+    if (!this.accept(row)) return;
     this.ids.add(row.id);
     this.idCells.add(row.id, row.line);
     for (let index = 0; index < columns.length; index++) {
@@ -50,7 +32,7 @@ async function readAll(table: Table, context: ReadContext): Promise<TableProfile
     if (rows.length === 0) continue;
     profile ??= new TableProfile(table, crs(), context);
     for (const row of rows) profile.add(row);
-    options.onProgress?.({ phase: "checking", rows: profile.validCount + profile.invalid.count });
+    options.onProgress?.({ phase: "checking", rows: profile.validCount + profile.invalidCount });
   }
   return profile ?? new TableProfile(table, crs(), context);
 }
@@ -62,7 +44,7 @@ export async function profileTable(table: Table, context: ReadContext): Promise<
 
   const { geometries, validCount } = profile;
   geometries.checkRange();
-  profile.invalid.check(validCount, context.options.skipInvalid);
+  profile.checkInvalid();
   if (validCount === 0) throw new ImportError("The table has no rows, so nothing was imported.");
   geometries.reportWarnings();
   const missing = validCount - geometries.count;

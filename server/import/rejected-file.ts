@@ -1,5 +1,5 @@
 // Saves skipped rows as a CSV that can be corrected in a spreadsheet and imported with --append.
-import { type FileHandle, mkdir, open, rm } from "node:fs/promises";
+import { appendFile, mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { errorCode } from "../../core/errors.js";
 import { plainCell, textCell } from "../../core/text/csv-cell.js";
@@ -22,7 +22,7 @@ function csvLine(cells: Cell[]): string {
 }
 
 export class RejectedFile {
-  private handle?: FileHandle;
+  private isCreated = false;
   /** Whether the geometry needs a column, as it is made from none. */
   private readonly addsGeometry: boolean;
 
@@ -35,7 +35,7 @@ export class RejectedFile {
 
   async write(rows: Row[]): Promise<void> {
     if (rows.length === 0) return;
-    this.handle ??= await this.create();
+    if (!this.isCreated) await this.create();
     const lines = rows.map((row) => {
       const geometry = this.addsGeometry ? [row.source ?? row.geometry] : [];
       const cells = Array.from(
@@ -44,30 +44,23 @@ export class RejectedFile {
       );
       return csvLine([`${this.table.unit} ${row.line}`, row.problem, ...geometry, ...cells]);
     });
-    await this.handle.writeFile(lines.join(""));
-  }
-
-  async close(): Promise<void> {
-    await this.handle?.close();
+    await appendFile(this.path, lines.join(""));
   }
 
   /** Where the import failed, nothing was skipped. */
   async discard(): Promise<void> {
-    await this.close();
-    if (this.handle) await rm(this.path, { force: true });
+    if (this.isCreated) await rm(this.path, { force: true });
   }
 
-  private async create(): Promise<FileHandle> {
+  private async create(): Promise<void> {
     await mkdir(dirname(this.path), { recursive: true });
-    const handle = await open(this.path, "wx").catch((error) => {
+    const names = this.table.columns.map(({ name }) => name);
+    const header = csvLine([...REJECTION_COLUMNS, ...(this.addsGeometry ? ["geometry"] : []), ...names]);
+    // The byte-order mark makes spreadsheets read it as UTF-8.
+    await writeFile(this.path, `\ufeff${header}`, { flag: "wx" }).catch((error) => {
       if (errorCode(error) !== "EEXIST") throw error;
       throw new ImportError(`${this.path} exists. Give --rejected another file.`, "rejectedPath");
     });
-    const names = this.table.columns.map(({ name }) => name);
-    // The byte-order mark makes spreadsheets read it as UTF-8.
-    await handle.writeFile(
-      `\ufeff${csvLine([...REJECTION_COLUMNS, ...(this.addsGeometry ? ["geometry"] : []), ...names])}`,
-    );
-    return handle;
+    this.isCreated = true;
   }
 }

@@ -133,13 +133,11 @@ export async function openText(
   const marked = markedEncoding(await readHead(source, 4));
   const encoding =
     marked && marked !== "utf-8" ? marked : await chooseEncoding(source.chunks, context, marked ?? stated);
-  return () => decode(source, encoding);
-}
-
-async function* decode(source: ByteSource, encoding: string): AsyncGenerator<string> {
-  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
-  for await (const chunk of source.chunks()) yield decoder.write(chunk);
-  yield decoder.end() ?? "";
+  return async function* () {
+    const decoder = iconv.getDecoder(encoding as iconv.Encoding);
+    for await (const chunk of source.chunks()) yield decoder.write(chunk);
+    yield decoder.end() ?? "";
+  };
 }
 
 /** At least `length` characters from the start, and whether they are all there is. */

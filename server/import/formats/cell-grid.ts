@@ -2,11 +2,12 @@
 import { counted } from "../../../core/text/counts.js";
 import { quote } from "../../../core/text/quoting.js";
 import { createGeometryParser, type GeometryParser } from "../geometry/geometry-parser.js";
-import type { Column, Header, ReadContext, Row, Table, TableChoice } from "../table/table.js";
+import type { Column, Header, ReadContext, Row, Table } from "../table/table.js";
 import { parseNumber } from "../values/numbers.js";
 import { cellText, isBlank, tidyText } from "../values/text.js";
 import { isMissingMarker } from "../values/words.js";
 import { filledCount, findHeader, NoGeometryError } from "./header.js";
+import type { TableChoice } from "./registry.js";
 
 export interface CellGrid extends Pick<Table, "name" | "unit" | "expectsPoint"> {
   /** Whether empty cells at the end of a row are left out as a matter of course. */

@@ -1,10 +1,10 @@
 import { openText, readTextHead } from "../files/encoding.js";
 import { ImportError } from "../table/options.js";
-import type { ReadContext, Row, TableChoice } from "../table/table.js";
+import type { ReadContext, Row } from "../table/table.js";
 import { gridChoice } from "./cell-grid.js";
 import { CsvSplitter } from "./csv-records.js";
 import { findHeader } from "./header.js";
-import type { InputFile } from "./registry.js";
+import type { InputFile, TableChoice } from "./registry.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const SAMPLE_CHARACTERS = 128 * 1024;

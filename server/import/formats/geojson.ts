@@ -13,11 +13,10 @@ import {
   type Row,
   readGeometryInto,
   type Table,
-  type TableChoice,
 } from "../table/table.js";
 import { isTooDeep } from "../values/text.js";
-import { DocumentSplitter, type JsonPiece, type JsonSplitter, LineSplitter } from "./json-splitter.js";
-import type { InputFile } from "./registry.js";
+import { DocumentSplitter, type JsonPiece, LineSplitter } from "./json-splitter.js";
+import type { InputFile, TableChoice } from "./registry.js";
 
 const SAMPLE_CHARACTERS = 256 * 1024;
 const GEOMETRY_TYPE = /^(?:(?:Multi)?(?:Point|LineString|Polygon)|GeometryCollection)$/;
@@ -71,7 +70,7 @@ class GeoJsonTable implements Table {
   }
 
   async *rows(): AsyncGenerator<Row[]> {
-    const splitter: JsonSplitter = this.isLineDelimited()
+    const splitter = this.isLineDelimited()
       ? new LineSplitter(this.head.includes("\n") ? "\n" : "\r")
       : new DocumentSplitter();
     let count = 0;

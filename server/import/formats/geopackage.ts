@@ -17,9 +17,8 @@ import {
   type Row,
   readGeometryInto,
   type Table,
-  type TableChoice,
 } from "../table/table.js";
-import type { InputFile } from "./registry.js";
+import type { InputFile, TableChoice } from "./registry.js";
 
 const BATCH_BYTES = 128 * 1024;
 /** The envelope's size, by bits 1 to 3 of a geometry's flags. */

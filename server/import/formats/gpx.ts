@@ -4,15 +4,8 @@ import type { Geometry, Position } from "geojson";
 import { MAX_VERTICES, tooManyVertices, validateGeometry } from "../../../core/geo/validate.js";
 import { childAt, type XmlElement, type XmlRecord } from "../../../core/io/xml.js";
 import { openXml, type XmlDocument } from "../files/xml-document.js";
-import {
-  NamedColumns,
-  type ReadContext,
-  type Row,
-  readGeometryInto,
-  type Table,
-  type TableChoice,
-} from "../table/table.js";
-import type { InputFile } from "./registry.js";
+import { NamedColumns, type ReadContext, type Row, readGeometryInto, type Table } from "../table/table.js";
+import type { InputFile, TableChoice } from "./registry.js";
 
 const TABLES = {
   waypoints: "wpt",

@@ -8,16 +8,11 @@ export interface JsonPiece {
   text: string;
 }
 
-export interface JsonSplitter {
-  write(chunk: string): JsonPiece[];
-  end(): JsonPiece[];
-}
-
 const RECORD_SEPARATOR = "\x1e";
 const FEATURES_KEY = /"features"\s*:\s*$/;
 
 /** One value a line, so that a damaged line spoils no other. */
-export class LineSplitter implements JsonSplitter {
+export class LineSplitter {
   private line = 1;
   private partialLine = "";
 
@@ -40,7 +35,7 @@ export class LineSplitter implements JsonSplitter {
 }
 
 /** A collection, an array of features, or several values in a row. A collection comes last, with no features. */
-export class DocumentSplitter implements JsonSplitter {
+export class DocumentSplitter {
   private line = 1;
   private depth = 0;
   private isInString = false;

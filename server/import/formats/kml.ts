@@ -9,10 +9,9 @@ import {
   type Row,
   readGeometryInto,
   type Table,
-  type TableChoice,
 } from "../table/table.js";
 import { isGeometryElement, placemarkGeometry } from "./kml-geometry.js";
-import type { InputFile } from "./registry.js";
+import type { InputFile, TableChoice } from "./registry.js";
 
 /** Styles are listed only so that the reader does not keep them in memory. */
 const RECORDS = ["Placemark", "Schema", "NetworkLink", "GroundOverlay", "Style", "StyleMap"];

@@ -6,8 +6,8 @@ import { quote, quoteAll } from "../../../core/text/quoting.js";
 import { folderMembers } from "../files/archive.js";
 import { type ByteSource, fileSource, temporaryCopy } from "../files/byte-source.js";
 import { ImportError } from "../table/options.js";
-import type { ReadContext, Table, TableChoice } from "../table/table.js";
-import { formatByExtension, IMPORT_FORMATS } from "./registry.js";
+import type { ReadContext, Table } from "../table/table.js";
+import { formatByExtension, IMPORT_FORMATS, type TableChoice } from "./registry.js";
 import { refusalOf, sniff } from "./sniff.js";
 
 interface FoundTable extends Omit<TableChoice, "open"> {

@@ -1,7 +1,7 @@
 // The formats that can be imported. To add one, write a module that exports `listTables`, and give it a row.
 import { memberNamed } from "../files/archive.js";
 import type { ByteSource } from "../files/byte-source.js";
-import type { ReadContext, TableChoice } from "../table/table.js";
+import type { ReadContext, Table } from "../table/table.js";
 
 export interface InputFile {
   source: ByteSource;
@@ -18,6 +18,14 @@ export interface SniffedFile extends InputFile {
   syntax?: "json" | "xml" | "plain";
   xmlRoot?: string;
   isBlank?: boolean;
+}
+
+/** One of the tables in a file. */
+export interface TableChoice {
+  readonly name: string;
+  /** Whether it is a candidate when `--table` is not given. */
+  readonly hasGeometry: boolean;
+  open(): Promise<Table>;
 }
 
 export interface ImportFormat {

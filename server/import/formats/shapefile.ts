@@ -6,15 +6,9 @@ import { folderMembers, memberNamed } from "../files/archive.js";
 import { ByteReader, type ByteSource, onDisk, readHead } from "../files/byte-source.js";
 import { MAX_ROW_BYTES, rowTooLarge } from "../table/limits.js";
 import { ImportError } from "../table/options.js";
-import {
-  type ReadContext,
-  type Row,
-  readGeometryInto,
-  type Table,
-  type TableChoice,
-} from "../table/table.js";
+import { type ReadContext, type Row, readGeometryInto, type Table } from "../table/table.js";
 import { type Dbf, openDbf } from "./dbf.js";
-import { type InputFile, SHP_MAGIC } from "./registry.js";
+import { type InputFile, SHP_MAGIC, type TableChoice } from "./registry.js";
 import { parseShape } from "./shape.js";
 
 const HEADER_BYTES = 100;

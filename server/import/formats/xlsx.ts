@@ -7,9 +7,9 @@ import { type ByteSource, readHead } from "../files/byte-source.js";
 import { openXml, type XmlDocument } from "../files/xml-document.js";
 import { MAX_COLUMNS, MAX_SHARED_TEXT_BYTES, tooManyColumns } from "../table/limits.js";
 import { ImportError } from "../table/options.js";
-import type { Cell, ReadContext, Row, TableChoice } from "../table/table.js";
+import type { Cell, ReadContext, Row } from "../table/table.js";
 import { gridChoice } from "./cell-grid.js";
-import type { InputFile } from "./registry.js";
+import type { InputFile, TableChoice } from "./registry.js";
 import { type NumberStyle, numberStyles } from "./xlsx-styles.js";
 
 /** Of the parts that are read whole: the list of sheets, and the styles. */

@@ -14,8 +14,7 @@ import {
 } from "../../../core/crs/index.js";
 import { InputError } from "../../../core/errors.js";
 import { SLACK_DEGREES, wrapGeometry } from "../../../core/geo/antimeridian.js";
-import type { Point } from "../../../core/geo/extent.js";
-import { extendBounds, type LonLatBounds } from "../../../core/geo/extent.js";
+import { extendBounds, type LonLatBounds, type Point } from "../../../core/geo/extent.js";
 import { forEachPosition, geometryBounds } from "../../../core/geo/positions.js";
 import { GeometryError } from "../../../core/geo/validate.js";
 import { counted } from "../../../core/text/counts.js";
@@ -79,8 +78,7 @@ export class GeometryReader {
   /** Replaces the row's geometry, or gives the row a problem. An empty geometry becomes none. */
   read(row: Row): void {
     const { geometry } = row;
-    if (!geometry || row.problem) return;
-    readGeometryInto(row, () => this.toLonLat(geometry));
+    if (geometry && !row.problem) readGeometryInto(row, () => this.toLonLat(geometry));
   }
 
   private toLonLat(source: Geometry): Geometry | undefined {

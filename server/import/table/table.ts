@@ -47,14 +47,6 @@ export interface Table {
   rows(): AsyncIterable<Row[]>;
 }
 
-/** One of the tables in a file. */
-export interface TableChoice {
-  readonly name: string;
-  /** Whether it is a candidate when `--table` is not given. */
-  readonly hasGeometry: boolean;
-  open(): Promise<Table>;
-}
-
 export interface ReadContext {
   readonly options: ReadOptions;
   /** Whether `--crs` names a CRS whose coordinates are not degrees. */
