@@ -3,7 +3,7 @@
 import { readdirSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { Knex } from "knex";
-import { errorCode, InputError, NewerFormatError } from "../../core/errors.js";
+import { errorCode, InputError } from "../../core/errors.js";
 import { builtPath } from "../../core/io/built-path.js";
 import type { Session } from "./database.js";
 import { SQLSTATE } from "./failures.js";
@@ -47,7 +47,10 @@ export async function migrate(session: Session, description: string): Promise<bo
   const known = knownMigrations();
   const applied = await appliedMigrations(session);
   const unknown = applied.find((name) => !known.includes(name));
-  if (unknown) throw new NewerFormatError(description, unknown);
+  if (unknown)
+    throw new InputError(
+      `A newer mapsift has upgraded ${description} (to ${unknown}). Upgrade mapsift to open it.`,
+    );
   if (applied.length === known.length) return true;
 
   try {
