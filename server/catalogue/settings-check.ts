@@ -1,6 +1,6 @@
 // Finds settings that name nothing. A misspelt name would leave a column public that was meant to be hidden.
 import type { Settings } from "../../core/settings/schema.js";
-import type { TableFacts } from "./layers/describe.js";
+import { entryOf, type TableFacts } from "./layers/describe.js";
 
 export function misspeltSettings(tables: readonly TableFacts[], settings: Settings): string[] {
   return Object.entries(settings.layers ?? {}).flatMap(([id, { fields = {} }]) => {
@@ -12,10 +12,7 @@ export function misspeltSettings(tables: readonly TableFacts[], settings: Settin
         ? [`The settings hide fields of "${id}", but there is no such layer. Check its name.`]
         : [];
     }
-    const { columns, fieldDetails } = table;
-    const names = columns.map(
-      ({ name }) => (Object.hasOwn(fieldDetails, name) && fieldDetails[name].name) || name,
-    );
+    const names = table.columns.map(({ name }) => entryOf(table.fieldDetails, name)?.name || name);
     return Object.keys(fields)
       .filter((name) => !names.includes(name))
       .map(

@@ -82,7 +82,7 @@ export async function importFile(
 
   const destination = { target: extended && targetOf(extended), keyColumn: existing?.plan.keyColumn };
   return withAnalysis(path, options, destination, (analysis) => {
-    const { table, plan, profile, reader } = analysis;
+    const { table, plan, profile, reader, summary } = analysis;
     const rejected = options.skipInvalid && rejectedPath ? new RejectedFile(rejectedPath, table) : undefined;
     return withStaging(database, async (createStaging) => {
       try {
@@ -103,10 +103,7 @@ export async function importFile(
         await rejected?.discard();
         throw error;
       }
-      return {
-        ...analysis.summary(reader),
-        rejectedPath: reader.invalidCount > 0 ? rejectedPath : undefined,
-      };
+      return { ...summary(reader), rejectedPath: reader.invalidCount > 0 ? rejectedPath : undefined };
     });
   });
 }

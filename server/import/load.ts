@@ -23,7 +23,7 @@ async function copyBatch(database: Database, table: Sql, bytes: Buffer): Promise
 export async function loadFeatures(
   database: Database,
   table: Sql,
-  { plan, profile, reader, context }: Analysis,
+  { plan, profile, reader, context: { options } }: Analysis,
   firstId: number,
   rejected?: RejectedFile,
 ): Promise<void> {
@@ -35,11 +35,7 @@ export async function loadFeatures(
     for await (const batch of reader.batches(plan)) {
       for (const feature of batch.features) buffer.add(feature.id ?? nextId++, feature);
       await rejected?.write(batch.rejected);
-      context.options.onProgress?.({
-        phase: "loading",
-        rows: reader.validCount,
-        totalRows: profile.validCount,
-      });
+      options.onProgress?.({ phase: "loading", rows: reader.validCount, totalRows: profile.validCount });
       if (buffer.length < BATCH_BYTES) continue;
       await sending;
       sending = copyBatch(database, table, buffer.take());

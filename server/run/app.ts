@@ -4,7 +4,7 @@ import express, { type Express } from "express";
 import type { Logger } from "pino";
 import { DatabaseUnavailableError, errorMessage } from "../../core/errors.js";
 import { createCatalogue } from "../catalogue/catalogue.js";
-import { likePatternsOf } from "../catalogue/published/pattern.js";
+import { likePatternsOf } from "../catalogue/published/relations.js";
 import { openDatabase } from "../database/open.js";
 import { baseUrlFromHeaders, parsePublicUrl } from "../http/base-url.js";
 import type { ServerContext } from "../http/context.js";

@@ -29,13 +29,7 @@ export async function withInventory<Result>(
   if (!url && !hasEmbeddedDatabase(dataDir)) return work({ layers: [], tileSets });
   return withDatabase(options, async (database) => {
     // Warnings are ignored: without --publish, the settings of every published table would look misspelt.
-    const ignore = (): void => undefined;
-    const catalogue = createCatalogue({
-      database: async () => database,
-      settings,
-      publish: [],
-      warn: ignore,
-    });
+    const catalogue = createCatalogue({ database: async () => database, settings, publish: [], warn() {} });
     return work({ layers: await catalogue.list(), tileSets, database });
   });
 }

@@ -1,8 +1,10 @@
-// Reads DATA/mapsift.config.json, and follows changes to it.
-import { readFileSync, statSync } from "node:fs";
+// Reads and replaces DATA/mapsift.config.json, and follows changes to it.
+import { mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
-import { errorMessage, InputError, requireKnownFormat } from "../../core/errors.js";
+import { errorCode, errorMessage, InputError, requireKnownFormat } from "../../core/errors.js";
+import { writeWhole } from "../../core/io/write-whole.js";
 import { SETTINGS_FORMAT, type Settings, settingsSchema } from "../../core/settings/schema.js";
 
 export const SETTINGS_FILE = "mapsift.config.json";
@@ -69,4 +71,21 @@ export function followSettings(dataDir: string, warn: (message: string) => void)
     }
     return settings;
   };
+}
+
+export function readSettingsFile(dataDir: string): Promise<Buffer | undefined> {
+  return readFile(join(dataDir, SETTINGS_FILE)).catch((error) => {
+    if (errorCode(error) !== "ENOENT") throw error;
+    return undefined;
+  });
+}
+
+/** Puts a backup's settings in place, keeps the former ones beside them, and gives what undoes it. */
+export function swapSettings(dataDir: string, restored: Buffer, former: Buffer | undefined): () => void {
+  const path = join(dataDir, SETTINGS_FILE);
+  const write = (to: string, bytes: Buffer): void => writeWhole(to, bytes, dataDir, { flush: true });
+  mkdirSync(dataDir, { recursive: true });
+  if (former) write(`${path}.before-restore`, former);
+  write(path, restored);
+  return () => (former ? write(path, former) : rmSync(path));
 }

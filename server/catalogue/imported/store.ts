@@ -127,9 +127,8 @@ export async function appendToLayer(database: Database, staging: Staging, added:
   const table = identifier(DATA_SCHEMA, added.id);
   await database.transaction(async (session) => {
     const layer = await lockLayer(session, added.id);
-    const hasField = (name: string): boolean =>
-      layer?.plan.fields.some((field) => field.name === name) ?? false;
-    if (!layer || !added.plan.fields.every(({ name }) => hasField(name))) {
+    const names = new Set(layer?.plan.fields.map(({ name }) => name));
+    if (!layer || !added.plan.fields.every(({ name }) => names.has(name))) {
       throw new InputError(
         `The layer "${added.id}" was removed or replaced meanwhile. Import the file again.`,
       );

@@ -2,32 +2,22 @@
 
 import { createHash } from "node:crypto";
 import { isSearched } from "../../../core/fields/roles.js";
-import type { LonLatBounds } from "../../../core/geo/extent.js";
 import type { GeometryKind } from "../../../core/geo/geometry-kind.js";
 import type { LayerSettings } from "../../../core/settings/layer.js";
 import { type Column, fieldTypeOf } from "./columns.js";
-import type { Field, Layer } from "./layer.js";
+import type { Field, Layer, LayerTable } from "./layer.js";
 
-export interface TableFacts {
-  id: string;
-  origin: Layer["origin"];
-  schema: string;
-  table: string;
+export interface TableFacts extends LayerTable {
   title?: string;
-  description?: string;
-  attribution?: string;
   columns: Column[];
   /** By column: a name that PostgreSQL could not store, and the axis of a coordinate. */
   fieldDetails: Record<string, Partial<Pick<Field, "name" | "axis">>>;
   keyColumn?: string;
-  geometry: Layer["geometry"];
-  extent?: LonLatBounds;
   count: number;
   /** Changes with the rows. */
   stamp: string;
   /** Present where changes are logged. `file` is the table's file node, which a replace or a rewrite changes. */
   history?: { file: number; revision: number };
-  stored?: Layer["stored"];
   writable: boolean;
 }
 
@@ -49,7 +39,7 @@ export function geometryKindOf(typeNames: string[]): GeometryKind {
   return kinds.size > 1 ? "mixed" : ([...kinds][0] ?? "point");
 }
 
-function entryOf<Value>(record: Record<string, Value> | undefined, name: string): Value | undefined {
+export function entryOf<Value>(record: Record<string, Value> | undefined, name: string): Value | undefined {
   return record && Object.hasOwn(record, name) ? record[name] : undefined;
 }
 

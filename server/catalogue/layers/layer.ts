@@ -11,17 +11,14 @@ export interface Field extends FieldDescription {
   settings: FieldSettings;
 }
 
-/** A table or view of features, as it stood when the catalogue was asked. */
-export interface Layer {
+/** What a layer takes over from its table. */
+export interface LayerTable {
   id: string;
-  title: string;
   description?: string;
   attribution?: string;
   origin: "imported" | "published";
   schema: string;
   table: string;
-  /** The unique, never null column that gives feature ids. A published view may have none. */
-  key?: { column: string; sqlType: string; integer: boolean };
   geometry: {
     column: string;
     /** Imported layers are always in 4326. */
@@ -30,20 +27,27 @@ export interface Layer {
     /** `point` means single points alone; multipoints make a layer `mixed`. */
     kind: GeometryKind;
   };
+  /** Absent while the layer has no geometry. */
+  extent?: LonLatBounds;
+  /** Whether any of its features has a photo, or a slug that outlived its title. */
+  stored?: { photos: boolean; slugs: boolean };
+}
+
+/** A table or view of features, as it stood when the catalogue was asked. */
+export interface Layer extends LayerTable {
+  title: string;
+  /** The unique, never null column that gives feature ids. A published view may have none. */
+  key?: { column: string; sqlType: string; integer: boolean };
   /** Without hidden columns, the key and the geometry. */
   fields: readonly Field[];
   /** The field that names a feature: the one in the settings, or else a guess. */
   titleField?: string;
-  /** Absent while the layer has no geometry. */
-  extent?: LonLatBounds;
   /** Exact after an import; later an estimate. */
   estimatedCount: number;
   /** Changes whenever rows, columns or settings do, and is the same in every server process. */
   version: string;
   /** For imported layers. Within one lineage only rows change, and each statement that changes them is a revision. */
   history?: { lineage: string; revision: number };
-  /** Whether any of its features has a photo, or a slug that outlived its title. */
-  stored?: { photos: boolean; slugs: boolean };
   editable: boolean;
   settings: LayerSettings;
 }

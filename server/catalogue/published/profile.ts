@@ -70,13 +70,11 @@ export async function profileRelation(
     isLarge && !relation.isView
       ? sql`${table} tablesample system (${(100 * SAMPLE_ROWS) / relation.rowEstimate}) repeatable (1)`
       : sql`(select * from ${table} limit ${SAMPLE_ROWS}) as sample`;
-  const summary = await summarise(database, isLarge ? sample : table, geometry, candidateKey).catch(
-    (error) => {
-      if (error instanceof QueryTimeoutError && !isLarge)
-        return summarise(database, sample, geometry, candidateKey);
-      throw error;
-    },
-  );
+  const scan = (rows: Sql): Promise<Summary> => summarise(database, rows, geometry, candidateKey);
+  const summary = await scan(isLarge ? sample : table).catch((error) => {
+    if (error instanceof QueryTimeoutError && !isLarge) return scan(sample);
+    throw error;
+  });
 
   const [, declaredType, declaredSrid] = /\((\w+)(?:,(\d+))?\)/.exec(geometry.sqlType) ?? [];
   const srid = Number(declaredSrid ?? summary.minSrid ?? 4326);

@@ -1,8 +1,8 @@
 // Finds the tables and views that --publish matches. It reads PostgreSQL's catalogue alone.
+import { UsageError } from "../../../core/errors.js";
 import type { Database } from "../../database/database.js";
-import { builder, joinSql, sql } from "../../database/sql.js";
+import { builder, escapeLike, joinSql, sql } from "../../database/sql.js";
 import { type Column, columnsSql } from "../layers/columns.js";
-import { likePatternsOf } from "./pattern.js";
 
 /** Published tables get no trigger, so edits through mapsift are noted here. */
 export const EDITS_TABLE = "mapsift_meta.published_edits";
@@ -46,6 +46,19 @@ const WRITE_COUNTERS = sql`(
 /** A view may depend on the time or call functions, and neither a replica nor a foreign table counts writes. */
 const CLOCK = sql`case when c.relkind in ('v', 'f') or pg_is_in_recovery()
   then floor(extract(epoch from now()) / ${CLOCK_SECONDS}) end`;
+
+/** `schema.table*` as two LIKE patterns. Without a schema it means `public`. */
+export function likePatternsOf(pattern: string): { schema: string; table: string } {
+  const dot = pattern.indexOf(".");
+  const parts = dot < 0 ? ["public", pattern] : [pattern.slice(0, dot), pattern.slice(dot + 1)];
+  if (parts.includes("")) {
+    throw new UsageError(
+      `--publish "${pattern}" names no table. Write it as schema.table, with * for any text.`,
+    );
+  }
+  const [schema, table] = parts.map((part) => escapeLike(part).replaceAll("*", "%"));
+  return { schema, table };
+}
 
 export function findRelations(database: Database, patterns: readonly string[]): Promise<Relation[]> {
   const matches = patterns

@@ -133,7 +133,7 @@ export async function openText(
   const marked = markedEncoding(await readHead(source, 4));
   const encoding =
     marked && marked !== "utf-8" ? marked : await chooseEncoding(source.chunks, context, marked ?? stated);
-  return async function* () {
+  return async function* (): AsyncGenerator<string> {
     const decoder = iconv.getDecoder(encoding as iconv.Encoding);
     for await (const chunk of source.chunks()) yield decoder.write(chunk);
     yield decoder.end() ?? "";

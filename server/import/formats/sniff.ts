@@ -60,19 +60,14 @@ export async function sniff(file: Omit<InputFile, "members">, context: ReadConte
 }
 
 /** For a file that no format recognises: what it is and what to do, to follow its name. Undefined for an archive. */
-export function refusalOf({
-  magic,
-  members,
-  isBlank,
-  xmlRoot,
-  siblings,
-  source,
-}: SniffedFile): string | undefined {
+export function refusalOf(file: SniffedFile): string | undefined {
+  const { magic, members, xmlRoot } = file;
   if (memberNamed(members, "content.xml") || memberNamed(members, "xl/workbook.bin"))
     return "is another kind of spreadsheet. Save it as xlsx or CSV.";
   // An archive is searched, unless it lies in another: nesting would multiply their expansion without end.
-  if (isZip(magic)) return siblings && !source.path ? "is an archive in an archive. Unpack it." : undefined;
-  if (isBlank) return "is empty.";
+  if (isZip(magic))
+    return file.siblings && !file.source.path ? "is an archive in an archive. Unpack it." : undefined;
+  if (file.isBlank) return "is empty.";
   if (xmlRoot?.toLowerCase() === "html") return "is a web page. Download the data itself.";
   const xmlFormats = IMPORT_FORMATS.filter(({ syntax }) => syntax === "xml").map(({ name }) => name);
   const cause = xmlRoot ? `is XML, but neither ${xmlFormats.join(" nor ")}` : "is in no known format";

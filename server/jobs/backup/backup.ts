@@ -1,13 +1,12 @@
 import { createWriteStream, existsSync } from "node:fs";
-import { open, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { open, rename, rm, stat, writeFile } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
-import { errorCode, InputError } from "../../../core/errors.js";
+import { InputError } from "../../../core/errors.js";
 import { DATA_SCHEMA, readStoredLayer } from "../../catalogue/imported/imported.js";
 import { nextFeatureId } from "../../catalogue/imported/store.js";
 import type { Database, Session } from "../../database/database.js";
-import { SETTINGS_FILE } from "../../settings/file.js";
+import { readSettingsFile } from "../../settings/file.js";
 import { ATTACHMENT_KINDS, attachmentSelection, layersWithAttachments } from "./attachments.js";
 import { type BackedUpLayer, encodePart, FIRST_LINE, formatOf } from "./format.js";
 import { readConsistently } from "./snapshot.js";
@@ -30,11 +29,8 @@ export interface BackupSummary {
   hasSettings: boolean;
 }
 
-export function readSettingsFile(dataDir: string): Promise<Buffer | undefined> {
-  return readFile(join(dataDir, SETTINGS_FILE)).catch((error) => {
-    if (errorCode(error) !== "ENOENT") throw error;
-    return undefined;
-  });
+export function totalFeatures(layers: BackedUpLayer[]): number {
+  return layers.reduce((sum, { featureCount }) => sum + featureCount, 0);
 }
 
 async function describeLayers(session: Session, ids: string[]): Promise<BackedUpLayer[]> {
@@ -64,7 +60,7 @@ async function writeParts(
     photoCount: 0,
     hasSettings: Boolean(settings?.length),
   };
-  const total = layers.reduce((sum, { featureCount }) => sum + featureCount, 0);
+  const total = totalFeatures(layers);
   let done = 0;
 
   async function* parts(): AsyncGenerator<Buffer> {

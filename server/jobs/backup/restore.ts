@@ -10,17 +10,16 @@ import {
 import { checkLayerId, installLayer, lockLayer } from "../../catalogue/imported/store.js";
 import type { Database, Session } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
-import { parseSettings, SETTINGS_FILE } from "../../settings/file.js";
+import { parseSettings, readSettingsFile, SETTINGS_FILE, swapSettings } from "../../settings/file.js";
 import {
   installAttachments,
   layersWithAttachments,
   type StagedAttachments,
   stageAttachments,
 } from "./attachments.js";
-import { type BackupOptions, type BackupSummary, readSettingsFile } from "./backup.js";
+import { type BackupOptions, type BackupSummary, totalFeatures } from "./backup.js";
 import { type BackedUpLayer, type Contents, damaged, type Part, readParts } from "./format.js";
 import { localPlan } from "./local-plan.js";
-import { swapSettings } from "./settings-swap.js";
 import { countRows } from "./table-rows.js";
 
 /** PostgreSQL's classes of errors for a bad value and a broken constraint. */
@@ -84,10 +83,6 @@ async function install(session: Session, contents: Contents, staged: Staged, rep
   for (const { layer, staging } of staged.layers.values())
     await installLayer(session, staging, layer, layer.nextId);
   await installAttachments(session, staged.attachments, [...staged.layers.keys()], contents.published);
-}
-
-function totalFeatures(layers: BackedUpLayer[]): number {
-  return layers.reduce((sum, { featureCount }) => sum + featureCount, 0);
 }
 
 /** Settings with a typing error must not keep the data from coming back. */
