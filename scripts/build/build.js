@@ -9,15 +9,28 @@ const nodeFolders = ["core", "scripts", "server", "tiles"];
 
 await runStep("node", nodeFolders, async () => {
   const entryPoints = sourceFiles(nodeFolders).filter((path) => /(?<!\.d)\.ts$/.test(path));
-  for (const folder of nodeFolders) rmSync(join(root, "dist", folder), { recursive: true, force: true });
-  await build({
+  for (const folder of [...nodeFolders, "threads"])
+    rmSync(join(root, "dist", folder), { recursive: true, force: true });
+  const forNode = /** @type {const} */ ({
     absWorkingDir: root,
-    entryPoints: entryPoints.filter((path) => !/[\\/]assembly[\\/]/.test(path)),
-    outdir: "dist",
-    outbase: ".",
     platform: "node",
     format: "esm",
     target: "node20",
+  });
+  await build({
+    ...forNode,
+    entryPoints: entryPoints.filter((path) => !/[\\/]assembly[\\/]/.test(path)),
+    outdir: "dist",
+    outbase: ".",
+  });
+  // The tiling thread is bundled. Node takes over a millisecond to load each module, and every thread loads fifty.
+  await build({
+    ...forNode,
+    entryPoints: ["tiles/pyramid/render-thread.ts"],
+    outdir: "dist/threads",
+    bundle: true,
+    splitting: true,
+    packages: "external",
   });
   chmodSync(join(root, "dist/scripts/mapsift.js"), 0o755);
 });

@@ -1,11 +1,8 @@
-// Bakes dist/basemap and dist/demo. That takes seconds and depends on little, so the result is kept in the
-// package cache, under a hash of its own code and data.
-
-import { createHash } from "node:crypto";
-import { cpSync, existsSync, readFileSync, renameSync, rmSync } from "node:fs";
+// Puts the data that the product ships into dist/: the base map, the demo's tables and the registry of CRSs.
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { root, runStep, sourceFiles } from "./step.js";
+import { cached, digestOf, root, runStep } from "./step.js";
 
 const PACKAGES = [
   "world-atlas",
@@ -15,20 +12,13 @@ const PACKAGES = [
   "@maplibre/vt-pbf",
 ];
 
-await runStep("data", ["core/geo"], async () => {
-  const hash = createHash("sha1");
+await runStep("data", ["core/geo", "core/crs/registry"], async () => {
   const manifests = PACKAGES.map((name) => `node_modules/${name}/package.json`);
-  for (const path of sourceFiles(["scripts/build/data", "core/geo", ...manifests])) {
-    hash.update(readFileSync(join(root, path)));
-  }
-  const kept = join(root, "node_modules/.cache/mapsift", `data-${hash.digest("hex")}`);
-  if (!existsSync(kept)) {
+  const baked = await cached(digestOf(["scripts/build/data", "core/geo", ...manifests]), async (folder) => {
     console.error("Drawing the base map and the demo's tables...");
     const { bake } = await import(pathToFileURL(join(root, "dist/scripts/build/data/bake.js")).href);
-    const draft = `${kept}.${process.pid}`;
-    bake(draft);
-    if (existsSync(kept)) rmSync(draft, { recursive: true });
-    else renameSync(draft, kept);
-  }
-  cpSync(kept, join(root, "dist"), { recursive: true });
+    bake(folder);
+  });
+  cpSync(baked, join(root, "dist"), { recursive: true });
+  cpSync(join(root, "core/crs/registry"), join(root, "dist/registry"), { recursive: true });
 });

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { root, runStep } from "./step.js";
 
-await runStep("preview", ["web/preview"], async () => {
+await runStep("preview", ["core", "web/preview"], async () => {
   const licence = readFileSync(join(root, "node_modules/ol/LICENSE.md"), "utf8");
   await build({
     absWorkingDir: root,

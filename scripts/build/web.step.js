@@ -1,22 +1,12 @@
 // Bundles the page into dist/web, and stores its text files compressed.
 import { createHash } from "node:crypto";
-import {
-  appendFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { brotliCompress, constants, gzipSync } from "node:zlib";
-import { root, runStep } from "./step.js";
+import { cached, root, runStep } from "./step.js";
 
 const output = join(root, "dist/web");
-const cache = join(root, "node_modules/.cache/mapsift");
 
 /**
  * Brotli's best setting takes seconds on the map libraries, which seldom change, so its results are kept.
@@ -24,16 +14,12 @@ const cache = join(root, "node_modules/.cache/mapsift");
  * @returns {Promise<Buffer>}
  */
 async function brotli(bytes) {
-  const quality = { [constants.BROTLI_PARAM_QUALITY]: bytes.length > 250_000 ? 11 : 9 };
-  const kept = join(cache, `${createHash("sha1").update(bytes).digest("hex")}.br`);
-  if (existsSync(kept)) return readFileSync(kept);
-  const compressed = await promisify(brotliCompress)(bytes, { params: quality });
-  if (bytes.length > 250_000) {
-    mkdirSync(cache, { recursive: true });
-    writeFileSync(`${kept}.${process.pid}`, compressed);
-    renameSync(`${kept}.${process.pid}`, kept);
-  }
-  return compressed;
+  /** @type {(quality: number) => Promise<Buffer>} */
+  const at = (quality) =>
+    promisify(brotliCompress)(bytes, { params: { [constants.BROTLI_PARAM_QUALITY]: quality } });
+  if (bytes.length <= 250_000) return at(9);
+  const name = `${createHash("sha1").update(bytes).digest("hex")}.br`;
+  return readFileSync(await cached(name, async (path) => writeFileSync(path, await at(11))));
 }
 
 /**

@@ -1,9 +1,12 @@
 // Made-up apartment listings in real neighbourhoods. The seed makes them the same on every machine.
 import { METRES_PER_DEGREE } from "../../../core/geo/earth.js";
+import { areDisjoint, type LonLatBounds, pointsBounds } from "../../../core/geo/extent.js";
+import { containsPoint } from "../../../core/geo/rings.js";
 import { SeededRandom } from "../../demo/random.js";
-import { landTest } from "./land.js";
 import { DEMO_CITIES, type Neighbourhood } from "./neighbourhoods.js";
+import { landPolygons } from "./shapes.js";
 
+const NEW_YORK_STATE: LonLatBounds = [-80, 40, -72, 45];
 const MOODS = [
   "Sunny",
   "Quiet",
@@ -27,7 +30,9 @@ const KINDS = [
 
 export function* apartmentRows(): Generator<Record<string, string | number | boolean>> {
   const random = new SeededRandom();
-  const isLand = landTest(40, 44);
+  const coasts = landPolygons()
+    .map(([outline]) => outline)
+    .filter((ring) => !areDisjoint(pointsBounds(ring), NEW_YORK_STATE));
 
   function spotIn([, lon, lat, radiusMetres]: Neighbourhood): [number, number] {
     const degrees = (radiusMetres * random.uniform() ** 0.7) / METRES_PER_DEGREE;
@@ -48,7 +53,7 @@ export function* apartmentRows(): Generator<Record<string, string | number | boo
     const neighbourhood = random.pick(city.neighbourhoods);
     const [lon, lat] = spotIn(neighbourhood);
     // The circles are all land, but a coarse coastline would show some of their spots in the water.
-    if (!isLand(lon, lat)) continue;
+    if (!coasts.some((ring) => containsPoint(ring, [lon, lat]))) continue;
     const [place, , , , typicalPrice] = neighbourhood;
     const kind = random.pick(KINDS);
     made++;

@@ -3,6 +3,7 @@ import type { Feature, Position } from "geojson";
 import { pointsBounds } from "../../../core/geo/extent.js";
 import { wrapLongitude } from "../../../core/geo/longitude.js";
 import { mercatorX, mercatorY } from "../../../core/geo/mercator.js";
+import { containsPoint } from "../../../core/geo/rings.js";
 import { loadCities } from "./cities.js";
 import { featuresOf, loadData, type Path, polygonsOf } from "./shapes.js";
 
@@ -20,16 +21,9 @@ const POPULATION_BY_ZOOM = [Infinity, Infinity, 5e6, 1e6, 25e4, 8e4, 3e4, 12e3, 
 
 /** Gives the distance to the nearest vertex, or 0 outside the ring. */
 function clearance(ring: Path, x: number, y: number): number {
-  let inside = false;
-  let nearest = Infinity;
-  for (let index = 1; index < ring.length; index++) {
-    const [from, to] = [ring[index - 1], ring[index]];
-    const crosses = from[1] > y !== to[1] > y;
-    if (crosses && x < from[0] + ((y - from[1]) * (to[0] - from[0])) / (to[1] - from[1])) inside = !inside;
-    // Names are wide, so room to the sides counts for less.
-    nearest = Math.min(nearest, ((to[0] - x) / 2) ** 2 + (to[1] - y) ** 2);
-  }
-  return inside ? nearest : 0;
+  if (!containsPoint(ring, [x, y])) return 0;
+  // Names are wide, so room to the sides counts for less.
+  return ring.reduce((nearest, to) => Math.min(nearest, ((to[0] - x) / 2) ** 2 + (to[1] - y) ** 2), Infinity);
 }
 
 /** Gives a spot well inside, which the centroid of a bent country is not. */

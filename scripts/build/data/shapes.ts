@@ -66,6 +66,10 @@ export function polygonsOf({ geometry }: Feature): Path[][] {
   return geometry?.type === "MultiPolygon" ? geometry.coordinates.map(unwrapPolygon) : [];
 }
 
+export function landPolygons(): Path[][] {
+  return featuresOf(loadData("world-atlas/land-10m.json"), "land").flatMap(polygonsOf);
+}
+
 function lakes(): Path[][] {
   const finer = featuresOf(northAmerica, "lakes").flatMap(polygonsOf);
   const finerBounds = finer.map(([shore]) => pointsBounds(shore));
@@ -102,10 +106,9 @@ function lines(paths: Path[]): Feature[] {
 
 /** By the name of the layer in the tiles. */
 export function shapeLayers(): Record<string, Feature[]> {
-  const land = featuresOf(loadData("world-atlas/land-10m.json"), "land").flatMap(polygonsOf);
   const otherStates = bordersOf(world, "subunits").filter(([[x, y]]) => x > -45 || y < 15);
   return {
-    land: areas(land, (ring) => roundCorners(ring, 0.006)),
+    land: areas(landPolygons(), (ring) => roundCorners(ring, 0.006)),
     lakes: areas(lakes(), (ring) => roundCorners(roundCorners(ring, 0.02), 0.01)),
     rivers: lines(mesh(world, world.objects.rivers).coordinates),
     states: lines([...bordersOf(northAmerica, "subunits"), ...otherStates]),
