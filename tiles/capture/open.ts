@@ -14,7 +14,7 @@ import { gdalService } from "./gdal-service.js";
 import type { MapOptions } from "./get-map.js";
 import { readException, refusalOf, tryXml } from "./refusal.js";
 import type { Service } from "./service.js";
-import { parameterOf, parseServiceUrl, vendorParameters } from "./service-url.js";
+import { parameterOf, parseServiceUrl, userOf, vendorParameters } from "./service-url.js";
 import { wmsService } from "./wms-service.js";
 
 const MAX_FILE_BYTES = 64 * 2 ** 20;
@@ -56,7 +56,7 @@ export async function isService(input: string): Promise<boolean> {
 function clientFor(url: URL, given: HttpOptions = {}, fromFile: HttpOptions = {}): HttpClient {
   return new HttpClient(url, {
     ...given,
-    user: given.user ?? fromFile.user,
+    user: given.user ?? fromFile.user ?? userOf(url),
     headers: [...(fromFile.headers ?? []), ...(given.headers ?? [])],
     connections: given.connections ?? fromFile.connections,
     timeoutSeconds: given.timeoutSeconds ?? fromFile.timeoutSeconds,

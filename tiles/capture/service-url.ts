@@ -24,3 +24,15 @@ export function parameterOf(url: URL, name: string): string | undefined {
 export function vendorParameters(url: URL): [string, string][] {
   return [...url.searchParams].filter(([name]) => !REQUEST_PARAMETERS.has(name.toLowerCase()));
 }
+
+/** The URL's `user:password`. A part that is not percent-encoded UTF-8, such as `50%de`, is taken as typed. */
+export function userOf({ username, password }: URL): string | undefined {
+  function decode(part: string): string {
+    try {
+      return decodeURIComponent(part);
+    } catch {
+      return part;
+    }
+  }
+  return username || password ? `${decode(username)}:${decode(password)}` : undefined;
+}

@@ -107,6 +107,12 @@ test.skipIf(lacks("gdal")).each(["out.png", "out.jpg"])(
   },
 );
 
+test("a password with a bare percent sign is sent as typed", async () => {
+  const mock = await startMockWms();
+  await mapsift(["info", mock.url.replace("//", "//ann:50%de@")]);
+  expect(mock.requests[0].headers.authorization).toBe(`Basic ${btoa("ann:50%de")}`);
+});
+
 test("a pasted URL keeps its own parameters, and credentials are sent but neither shown nor stored", async () => {
   const mock = await startMockWms();
   const query = "map=/maps/a b.map&request=GetCapabilities&service=wms&apikey=key-secret&Layers=roads";
