@@ -1,4 +1,5 @@
 // The packed package, outside the checkout, with only its declared dependencies within reach.
+// @module-tag slow
 import {
   existsSync,
   mkdirSync,

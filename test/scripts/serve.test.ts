@@ -58,38 +58,42 @@ test.skipIf(lacks("postgis"))("a missing PostGIS that may not be created gets on
   await expectOneLine(["--database", url], /PostGIS is missing.*CREATE EXTENSION postgis/);
 });
 
-test("wrong usage exits with 2, and help with 0", async () => {
+test("wrong usage exits with 2, and help with 0", { tags: "slow" }, async () => {
   for (const args of [["serve", "--port", "many"], ["serve", "--colour"], ["unknown"], ["remove"], []]) {
     expect((await mapsift(args)).status, args.join(" ")).toBe(2);
   }
   expect(await mapsift(["--help"])).toMatchObject({ status: 0, stdout: expect.stringContaining("capture") });
 });
 
-test.each(ENGINES)("import, list and remove work beside serve on the %s engine", async (engine) => {
-  const installation = await createInstallation(engine);
-  const site = await installation.serve();
-  const list = async () => JSON.parse((await installation.run(["list", "--json"])).stdout);
-  expect(await list()).toEqual([]);
+test.each(ENGINES)(
+  "import, list and remove work beside serve on the %s engine",
+  { tags: "slow" },
+  async (engine) => {
+    const installation = await createInstallation(engine);
+    const site = await installation.serve();
+    const list = async () => JSON.parse((await installation.run(["list", "--json"])).stdout);
+    expect(await list()).toEqual([]);
 
-  await importPlaces(installation.flags);
-  await addPlainTileSet(installation.dataDir);
-  expect((await site.json(SAMPLE_ITEMS)).numberMatched).toBe(50);
-  await waitFor(async () => (await site.fetch(SAMPLE_TILE)).ok);
-  expect(await list()).toMatchObject([
-    { name: "places", kind: "layer", geometry: "point", features: 50 },
-    { name: "plain", kind: "tiles", minZoom: 0, maxZoom: 0 },
-  ]);
-  expect((await installation.run(["list"])).stdout).toMatch(/places +layer +50 points\nplain +tiles/);
-  const database = await installation.open();
-  const indexes = await database.query(sql`select indexdef from pg_indexes where tablename = 'places'`);
-  expect(indexes.map(({ indexdef }) => indexdef)).toContainEqual(expect.stringContaining("USING gist"));
+    await importPlaces(installation.flags);
+    await addPlainTileSet(installation.dataDir);
+    expect((await site.json(SAMPLE_ITEMS)).numberMatched).toBe(50);
+    await waitFor(async () => (await site.fetch(SAMPLE_TILE)).ok);
+    expect(await list()).toMatchObject([
+      { name: "places", kind: "layer", geometry: "point", features: 50 },
+      { name: "plain", kind: "tiles", minZoom: 0, maxZoom: 0 },
+    ]);
+    expect((await installation.run(["list"])).stdout).toMatch(/places +layer +50 points\nplain +tiles/);
+    const database = await installation.open();
+    const indexes = await database.query(sql`select indexdef from pg_indexes where tablename = 'places'`);
+    expect(indexes.map(({ indexdef }) => indexdef)).toContainEqual(expect.stringContaining("USING gist"));
 
-  expect((await installation.run(["remove", "places"])).status).toBe(0);
-  expect((await site.fetch(SAMPLE_ITEMS)).status).toBe(404);
-  expect((await installation.run(["remove", "plain"])).status).toBe(0);
-  await waitFor(async () => (await site.fetch(SAMPLE_TILE)).status === 404);
-  expect(await installation.run(["remove", "../database"])).toMatchObject({ status: 1, stdout: "" });
+    expect((await installation.run(["remove", "places"])).status).toBe(0);
+    expect((await site.fetch(SAMPLE_ITEMS)).status).toBe(404);
+    expect((await installation.run(["remove", "plain"])).status).toBe(0);
+    await waitFor(async () => (await site.fetch(SAMPLE_TILE)).status === 404);
+    expect(await installation.run(["remove", "../database"])).toMatchObject({ status: 1, stdout: "" });
 
-  await database.knex("mapsift_meta.migrations").insert({ name: "999-future" });
-  expect((await installation.run(["list"])).stderr).toMatch(/^mapsift: .*a newer mapsift/i);
-});
+    await database.knex("mapsift_meta.migrations").insert({ name: "999-future" });
+    expect((await installation.run(["list"])).stderr).toMatch(/^mapsift: .*a newer mapsift/i);
+  },
+);

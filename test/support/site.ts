@@ -11,10 +11,12 @@ import { mapsift, startMapsift } from "./command.js";
 import { lacks } from "./needs.js";
 import { scratchDir } from "./scratch.js";
 
-/** For `describe.each(ENGINES)`. */
-export const ENGINES = (process.env.MAPSIFT_TEST_ENGINES ?? "server,embedded")
-  .split(",")
-  .filter((engine) => engine === "embedded" || !lacks("postgis"));
+const AVAILABLE_ENGINES = lacks("postgis") ? ["embedded"] : ["server", "embedded"];
+
+/** For `describe.each(ENGINES)`. Only a full run uses both. */
+export const ENGINES =
+  process.env.MAPSIFT_TEST_ENGINES?.split(",").filter((engine) => AVAILABLE_ENGINES.includes(engine)) ??
+  AVAILABLE_ENGINES.slice(0, import.meta.env.MODE === "full" ? 2 : 1);
 
 /** For a test in which the engine plays no part: the quicker one that is here. */
 export const ANY_ENGINE = ENGINES[0];

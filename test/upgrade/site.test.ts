@@ -1,4 +1,5 @@
 // A release stores layers, edits, photos, settings, tile sets and a backup, and this code opens them whole.
+// @module-tag slow
 import { createHash } from "node:crypto";
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

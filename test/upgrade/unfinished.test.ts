@@ -1,4 +1,5 @@
 // A release leaves work half done, and this code finishes it without starting again.
+// @module-tag slow
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";

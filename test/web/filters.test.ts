@@ -31,7 +31,10 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
     const open = (query = "", options = {}) =>
       openPage(`${site.url}/?renderer=${renderer}${query}${BUFFALO_VIEW}`, options);
 
-    test("Buffalo, at most $100, WiFi shows exactly the rows of the source file", async () => {
+    // MapLibre takes three times as long, as it draws in software here.
+    const tags = renderer === "maplibre" ? ["slow"] : [];
+
+    test("Buffalo, at most $100, WiFi shows exactly the rows of the source file", { tags }, async () => {
       const wanted = BUFFALO.filter(({ price, wifi }) => price <= 100 && wifi);
       const page = await open();
       await expectCount(page, "243 in all");
@@ -68,7 +71,9 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
       await expectCount(page, "243 in all");
     });
 
-    test("a drag updates the map before it ends, and a slow answer never overwrites a newer one", async () => {
+    test("a drag updates the map before it ends, and a slow answer never overwrites a newer one", {
+      tags: "slow",
+    }, async () => {
       const page = await open("&city=Buffalo");
       await expectDrawn(page, BUFFALO);
       const handle = page.getByRole("slider", { name: "Price maximum" });
@@ -104,7 +109,7 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
       expect(await cardTitles(page)).toEqual(names(newer.slice(0, 25)));
     });
 
-    test("filters by the view, by a drawn area and by distance", async () => {
+    test("filters by the view, by a drawn area and by distance", { tags: "slow" }, async () => {
       const page = await open();
       await page.getByRole("checkbox", { name: "Only what is in view" }).check();
       await expectCount(page, "81 of 243");
@@ -134,7 +139,7 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
       await expect.poll(async () => (await cardTitles(page))[0], PATIENTLY).toBe(BUFFALO[40].name);
     });
 
-    test("a phone has a bottom sheet and controls that a finger can hit", async () => {
+    test("a phone has a bottom sheet and controls that a finger can hit", { tags: "slow" }, async () => {
       const page = await open("&city=Buffalo", { ...PHONE, colorScheme: "dark" });
       await settled(page);
       const top = async () => (await page.locator(".panel").boundingBox()).y;
@@ -164,7 +169,7 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
   // The panel is the same under both renderers, and OpenLayers is quicker with no graphics card.
   const open = (query, options) => openPage(`${site.url}/?renderer=ol&${query}`, options);
 
-  test("searches text, long lists and dates, and says which filter to loosen", async () => {
+  test("searches text, long lists and dates, and says which filter to loosen", { tags: "slow" }, async () => {
     const page = await open("utm_source=newsletter");
     await page.getByRole("searchbox", { name: "Search Apartments" }).fill("LOFT");
     await expectCount(page, "81 of 243");
@@ -193,7 +198,7 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
     await expect.poll(() => page.url(), PATIENTLY).toMatch(/price=\d+\.\.&/);
   });
 
-  test("sorts a table on the server, and downloads the filtered rows", async () => {
+  test("sorts a table on the server, and downloads the filtered rows", { tags: "slow" }, async () => {
     const page = await open("city=Rochester&wifi=true");
     const wanted = APARTMENTS.filter(({ city, wifi }) => city === "Rochester" && wifi);
     await button(page, "Table").click();
@@ -219,7 +224,7 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
     );
   });
 
-  test("finds what is near me, and explains a refusal", async () => {
+  test("finds what is near me, and explains a refusal", { tags: "slow" }, async () => {
     const page = await open("", { geolocation: { longitude: -76.15, latitude: 43.05 }, permissions: [] });
     await button(page, "Near me").click();
     await page.getByText(/Location is blocked.*Near a spot/).waitFor();
@@ -230,7 +235,7 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
     await expect.poll(() => page.url(), PATIENTLY).toMatch(/map=[\d.]+\/43\.05\d*\/-76\.15/);
   });
 
-  test("the addresses for GIS carry the filter", async () => {
+  test("the addresses for GIS carry the filter", { tags: "slow" }, async () => {
     const filter = "city=Buffalo&city=Syracuse&price=60..100&wifi=true&listed=..2025-01-31";
     const wanted = APARTMENTS.filter(
       (row) =>
@@ -255,7 +260,9 @@ describe.skipIf(lacks("chromium"))("filtering", () => {
     expect(await (await fetch(`${wms}&SERVICE=WMS&REQUEST=GetCapabilities`)).text()).toContain("CQL_FILTER=");
   });
 
-  test("names a bad value in a link, and recovers by itself from a failed request", async () => {
+  test("names a bad value in a link, and recovers by itself from a failed request", {
+    tags: "slow",
+  }, async () => {
     const page = await open("price=cheap", { expectedErrors: /status of (400|503)/ });
     await page
       .getByRole("alert")

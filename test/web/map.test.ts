@@ -83,7 +83,9 @@ describe.skipIf(lacks("chromium"))("the map", () => {
   describe.each(RENDERERS)("under %s", (renderer) => {
     const open = (rest, options) => openPage(`${site.url}/?renderer=${renderer}&${rest}`, options);
 
-    test("imagery lines up with the base map, and only one renderer is loaded", async () => {
+    test("imagery lines up with the base map, and only one renderer is loaded", {
+      tags: "slow",
+    }, async () => {
       const scripts = [];
       const page = await open("#map=7/37.5/14", {
         prepare: (opening) => opening.on("request", (request) => scripts.push(request.url())),
@@ -117,7 +119,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       expect(new Set(loaded)).toEqual(new Set([renderer]));
     });
 
-    test("a cluster opens on click, and points and cards lead to each other", async () => {
+    test("a cluster opens on click, and points and cards lead to each other", { tags: "slow" }, async () => {
       const page = await open("#map=5/43/-77.5");
       await settled(page);
       const clusters = (await mapPicture(page)).patches(COLORS.apartments, 150);
@@ -185,7 +187,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       }
     });
 
-    test("draws lines and polygons, and several layers with a filter each", async () => {
+    test("draws lines and polygons, and several layers with a filter each", { tags: "slow" }, async () => {
       const page = await open(`layer=shapes${CROATIA_VIEW}`);
       const [meadow, lane, roof, house] = [
         [16.1, 45.05],
@@ -220,7 +222,9 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       await page.getByRole("heading", { name: "Attic" }).waitFor();
     });
 
-    test("contacts another service only once it is chosen, and stacks and fades overlays", async () => {
+    test("contacts another service only once it is chosen, and stacks and fades overlays", {
+      tags: "slow",
+    }, async () => {
       remoteRequests.length = 0;
       const page = await open("#map=6/37.5/14&overlay=sicily", { otherOrigins: [remote.url] });
       const [inland, sea] = [
@@ -251,7 +255,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       await page.locator(".map:fullscreen").waitFor();
     });
 
-    test("data is only ever text, in the visitor's locale", async () => {
+    test("data is only ever text, in the visitor's locale", { tags: "slow" }, async () => {
       const page = await open(`layer=oddities#map=14/45.3/16.1`, {
         locale: "de-DE",
         timezoneId: "America/Los_Angeles",
@@ -270,7 +274,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
     });
   });
 
-  test("OpenLayers takes over where WebGL is missing", async () => {
+  test("OpenLayers takes over where WebGL is missing", { tags: "slow" }, async () => {
     const withoutWebGl = () => {
       const original = HTMLCanvasElement.prototype.getContext;
       HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
@@ -284,7 +288,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
     expect(await page.locator(".map-canvas").getAttribute("data-renderer")).toBe("ol");
   });
 
-  test("draws in a national projection, where grid north is not true north", async () => {
+  test("draws in a national projection, where grid north is not true north", { tags: "slow" }, async () => {
     const page = await openPage(`${site.url}/?layer=apartments&city=Buffalo&crs=EPSG:32617${BUFFALO_VIEW}`);
     const dots = async () => (await mapPicture(page)).patches(COLORS.apartments).map(({ centre }) => centre);
     await expect.poll(async () => (await dots()).length, PATIENTLY).toBe(81);
@@ -307,7 +311,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
       .toBeGreaterThan(0);
   });
 
-  test("the embed code shows the map inside another site", async () => {
+  test("the embed code shows the map inside another site", { tags: "slow" }, async () => {
     const page = await openPage(`${site.url}/?layer=oddities&renderer=ol${CROATIA_VIEW}`, {
       otherOrigins: [remote.url],
     });
@@ -321,7 +325,7 @@ describe.skipIf(lacks("chromium"))("the map", () => {
     expect(await frame.locator(".panel, .top-bar").count()).toBe(0);
   });
 
-  test("with scripts off, links to the plain listing with the same filter", async () => {
+  test("with scripts off, links to the plain listing with the same filter", { tags: "slow" }, async () => {
     const page = await openPage(`${site.url}/?layer=oddities&q=attic`, { javaScriptEnabled: false });
     await page.locator("noscript a").click();
     await page.getByText("Attic", { exact: true }).waitFor();

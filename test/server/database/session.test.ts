@@ -83,7 +83,7 @@ describe.each(ENGINES)("a session on the %s engine", (engine) => {
     expect(seen).toEqual([{ application_name: "inside" }]);
   });
 
-  test("stops a runaway query, and answers the next", async () => {
+  test("stops a runaway query, and answers the next", { tags: "slow" }, async () => {
     await expect(database.query(RUNAWAY, { timeoutMs: 200 })).rejects.toBeInstanceOf(QueryTimeoutError);
     expect(await one(sql`select count(*) from generate_series(1, 2)`)).toBe("2");
   });
@@ -96,7 +96,7 @@ describe.each(ENGINES)("a session on the %s engine", (engine) => {
     expect(await one(sql`select 1`)).toBe(1);
   });
 
-  test("reports an exception in GEOS as an error, and stays usable", async () => {
+  test("reports an exception in GEOS as an error, and stays usable", { tags: "slow" }, async () => {
     const bowTie = "POLYGON((0 0,1 1,1 0,0 1,0 0))";
     await expect(
       one(sql`select st_intersection(${bowTie}::geometry, st_makeenvelope(0, 0, 0.7, 0.7))`),

@@ -1,4 +1,5 @@
 // Each refusal comes from the real command, with a heap too small to hold what the input asks for.
+// @module-tag slow
 import { appendFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { MAX_VERTICES } from "../../../core/geo/validate.js";

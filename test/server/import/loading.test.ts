@@ -161,7 +161,9 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
     expect(saved).toMatch(/,"x\t=1\+1",' ?=1\+1,'＝1\+1,-1\.5,north\r\n$/);
   });
 
-  it("swaps a layer under live traffic, so that each answer is wholly old or wholly new", async () => {
+  it("swaps a layer under live traffic, so that each answer is wholly old or wholly new", {
+    tags: "slow",
+  }, async () => {
     await importFile(database, listings(300, "n300"), { layer: "live" });
     const seen = new Set();
     let isDone = false;
@@ -187,7 +189,7 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
     expect([...seen].sort()).toEqual(["300,300,n300", "500,500,n500"]);
   });
 
-  it("changes nothing when killed, and a later import sweeps up", async () => {
+  it("changes nothing when killed, and a later import sweeps up", { tags: "slow" }, async () => {
     await importFile(database, listings(2, "old"), { layer: "killed" });
     const running = startMapsift([
       "import",
@@ -216,7 +218,9 @@ describe.each(ENGINES)("importing on the %s engine", (engine) => {
 });
 
 describe.skipIf(lacks("postgis"))("replacing a layer on a shared server", () => {
-  it("lets readers through while it waits for a long one, and keeps their rights", async () => {
+  it("lets readers through while it waits for a long one, and keeps their rights", {
+    tags: "slow",
+  }, async () => {
     const database = await (await createInstallation("server")).open();
     await importFile(database, listings(1, "old"));
     await database.query(sql`grant select on mapsift_data.listings to public`);

@@ -86,7 +86,7 @@ function damage(members, edits) {
   return damaged[""] ?? zipOf(damaged);
 }
 
-it("reads or refuses any damaged file", async () => {
+it("reads or refuses any damaged file", { tags: "slow" }, async () => {
   const path = fileOf("upload", "");
   const edit = fc.record({
     member: fc.nat(9),

@@ -46,7 +46,9 @@ describe.skipIf(lacks("postgis"))("tile --queue", () => {
     await Promise.all(running.splice(0).map(({ finished }) => finished));
   });
 
-  test("three workers, one killed and one added, and a submitter that reattaches, give the bytes of a local run", async () => {
+  test("three workers, one killed and one added, and a submitter that reattaches, give the bytes of a local run", {
+    tags: "slow",
+  }, async () => {
     const [local, output] = [outputPath(), outputPath()];
     await mapsift(["tile", input, local, ...FLAGS]);
     const submit = () => start("tile", input, output, ...FLAGS, "--queue");
@@ -77,7 +79,9 @@ describe.skipIf(lacks("postgis"))("tile --queue", () => {
     expect(await second.finished).toMatchObject({ status: 0 });
   });
 
-  test("pg-boss counts a job's time from started_on, so a heartbeat keeps the job from expiring", async () => {
+  test("pg-boss counts a job's time from started_on, so a heartbeat keeps the job from expiring", {
+    tags: "slow",
+  }, async () => {
     const queue = await openQueue(database);
     try {
       await queue.boss.insert([1, 2].map(() => ({ name: QUEUE, expireInSeconds: 60, retryLimit: 1 })));
@@ -103,7 +107,9 @@ describe.skipIf(lacks("postgis"))("tile --queue", () => {
     expect(contents(output)).toBe(contents(local));
   });
 
-  test("a job that always fails ends the run with its cause, and the same command goes on once that is mended", async () => {
+  test("a job that always fails ends the run with its cause, and the same command goes on once that is mended", {
+    tags: "slow",
+  }, async () => {
     const [moved, output] = [outputPath("moved.tif"), outputPath()];
     copyFileSync(input, moved);
     const submit = () => start("tile", moved, output, "-z", "15-16", "--queue");

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { connect } from "node:net";
 import pg from "pg";
 import { describe, expect, onTestFinished, test } from "vitest";

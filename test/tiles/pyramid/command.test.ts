@@ -42,7 +42,7 @@ describe.skipIf(lacks("gdal"))("the same command line as gdal2tiles", () => {
     "-p raster",
     "-p raster --xyz",
     "-z 16 --tiledriver=WEBP --webp-lossless -n",
-  ])("%s gives the same tiles, and both folders read alike", async (line) => {
+  ])("%s gives the same tiles, and both folders read alike", { tags: "slow" }, async (line) => {
     const flags = [...line.split(" "), "-r", "bilinear", "-q"];
     const theirs = outputPath();
     expect(await runProgram("gdal2tiles.py", [...flags, input, theirs])).toMatchObject({ status: 0 });
@@ -159,6 +159,7 @@ test.each([
 describe.skipIf(lacks("chromium"))("the preview page", () => {
   test.each(["-p mercator", "-p geodetic --xyz", "-p raster"])(
     "of %s shows the tiles from disk, offline",
+    { tags: "slow" },
     async (line) => {
       const source = await writeImage({ paint: (_, y) => (y < 100 ? [255, 0, 0, 255] : [0, 0, 255, 255]) });
       const { output } = await tile([...line.split(" "), "-t", "</title><i>Quay", "-c", "<i>Us"], source);

@@ -40,18 +40,24 @@ test.each([
   ["out", "jpeg"],
   ["out.pmtiles", "webp"],
   ["out.mbtiles", "png"],
-])("%s in %s has the same bytes on more threads and after a resume", async (name, format) => {
-  const [unbroken, resumed] = [outputPath(name), outputPath(name)];
-  const { tiles } = await tileRaster(input, unbroken, { ...SMALL_TILES, format });
-  await interrupt(resumed, { format });
-  expect(existsSync(resumed)).toBe(false);
-  const rest = await tileRaster(input, resumed, { ...SMALL_TILES, format, resume: true, threads: 2 });
-  expect(rest.tiles).toBeLessThan(0.7 * tiles);
-  expect(contents(resumed)).toEqual(contents(unbroken));
-  expect(readdirSync(dirname(resumed))).toEqual([name]);
-});
+])(
+  "%s in %s has the same bytes on more threads and after a resume",
+  { tags: "slow" },
+  async (name, format) => {
+    const [unbroken, resumed] = [outputPath(name), outputPath(name)];
+    const { tiles } = await tileRaster(input, unbroken, { ...SMALL_TILES, format });
+    await interrupt(resumed, { format });
+    expect(existsSync(resumed)).toBe(false);
+    const rest = await tileRaster(input, resumed, { ...SMALL_TILES, format, resume: true, threads: 2 });
+    expect(rest.tiles).toBeLessThan(0.7 * tiles);
+    expect(contents(resumed)).toEqual(contents(unbroken));
+    expect(readdirSync(dirname(resumed))).toEqual([name]);
+  },
+);
 
-test("after kill -9 nothing is visible, no tile is torn, and --resume gives the same bytes", async () => {
+test("after kill -9 nothing is visible, no tile is torn, and --resume gives the same bytes", {
+  tags: "slow",
+}, async () => {
   const [unbroken, output] = [outputPath(), outputPath()];
   const flags = ["-z", "15-21", "--tilesize", "16", "--processes", "1"];
   const { child, finished } = startMapsift(["tile", input, output, ...flags]);
@@ -71,7 +77,9 @@ test("after kill -9 nothing is visible, no tile is torn, and --resume gives the 
   expect(contents(output)).toEqual(contents(unbroken));
 });
 
-test("when the disk has no room the old set stays, and --resume finishes the new one", async () => {
+test("when the disk has no room the old set stays, and --resume finishes the new one", {
+  tags: "slow",
+}, async () => {
   const [unbroken, output] = [outputPath(), outputPath()];
   await tileRaster(input, unbroken, { minZoom: 15, maxZoom: 17, threads: 1 });
   await tileRaster(input, output, ONE_ZOOM);

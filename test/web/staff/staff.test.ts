@@ -51,7 +51,9 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     site = await (await installFlats()).serve([], WITH_TOKEN);
   });
 
-  it("adds an apartment with a photo, which a filtering visitor of another server sees appear", async () => {
+  it("adds an apartment with a photo, which a filtering visitor of another server sees appear", {
+    tags: "slow",
+  }, async () => {
     // It counts the features, so it has a layer that no other test adds to.
     const installation = await installFlats();
     const [site, other] = [
@@ -100,32 +102,38 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     expect(downloaded.join()).not.toMatch(/api\/imports|api\/site\/staff|If-Match|Admin token/);
   });
 
-  it.each(RENDERERS)("drags a point, deletes it and undoes that, under %s", async (renderer) => {
-    const id = await create("Movable");
-    const page = await openAsStaff(`&renderer=${renderer}`, `&feature=${id}`, {
-      expectedErrors: /status of 404/,
-    });
-    await button(page, "Edit").click();
-    await settled(page);
-    const [from, to] = [await pixelOf(page, [-78, 42.8]), await pixelOf(page, [-77.6, 42.4])];
-    await page.locator(".marker").waitFor();
-    await page.mouse.move(from[0], from[1] - 15);
-    await page.mouse.down();
-    await page.mouse.move(to[0], to[1] - 15, { steps: 3 });
-    await page.mouse.up();
-    await save(page);
-    const moved = await site.json(`${ITEMS}/${id}`);
-    expect(moved.geometry.coordinates).toEqual([expect.closeTo(-77.6, 1), expect.closeTo(42.4, 1)]);
+  it.each(RENDERERS)(
+    "drags a point, deletes it and undoes that, under %s",
+    { tags: "slow" },
+    async (renderer) => {
+      const id = await create("Movable");
+      const page = await openAsStaff(`&renderer=${renderer}`, `&feature=${id}`, {
+        expectedErrors: /status of 404/,
+      });
+      await button(page, "Edit").click();
+      await settled(page);
+      const [from, to] = [await pixelOf(page, [-78, 42.8]), await pixelOf(page, [-77.6, 42.4])];
+      await page.locator(".marker").waitFor();
+      await page.mouse.move(from[0], from[1] - 15);
+      await page.mouse.down();
+      await page.mouse.move(to[0], to[1] - 15, { steps: 3 });
+      await page.mouse.up();
+      await save(page);
+      const moved = await site.json(`${ITEMS}/${id}`);
+      expect(moved.geometry.coordinates).toEqual([expect.closeTo(-77.6, 1), expect.closeTo(42.4, 1)]);
 
-    await button(page, "Delete").click();
-    await button(page, "Undo").waitFor();
-    expect((await site.fetch(`${ITEMS}/${id}`)).status).toBe(404);
-    await button(page, "Undo").click();
-    await button(page, "Edit").waitFor();
-    expect(await site.json(`${ITEMS}/${id}`)).toEqual(moved);
-  });
+      await button(page, "Delete").click();
+      await button(page, "Undo").waitFor();
+      expect((await site.fetch(`${ITEMS}/${id}`)).status).toBe(404);
+      await button(page, "Undo").click();
+      await button(page, "Edit").waitFor();
+      expect(await site.json(`${ITEMS}/${id}`)).toEqual(moved);
+    },
+  );
 
-  it("keeps what was typed through a wrong value, an outage, a conflict, a delete and a bad photo", async () => {
+  it("keeps what was typed through a wrong value, an outage, a conflict, a delete and a bad photo", {
+    tags: "slow",
+  }, async () => {
     const url = `${ITEMS}/${await create("Contested")}`;
     const expectedErrors = /status of 4\d\d|ERR_FAILED/;
     const page = await openAsStaff("&renderer=ol", `&feature=${url.split("/").at(-1)}`, { expectedErrors });
@@ -156,7 +164,7 @@ describe.skipIf(lacks("chromium"))("staff in the page", { timeout: 240_000 }, ()
     expect((await site.json(url)).properties).toMatchObject({ name: "Mine", city: "Utica", price: 60 });
   });
 
-  it("signs in and adds a point by keyboard alone, at a phone's width", async () => {
+  it("signs in and adds a point by keyboard alone, at a phone's width", { tags: "slow" }, async () => {
     const options = { ...PHONE, colorScheme: "dark", expectedErrors: /status of 401/ };
     const page = await openPage(`${site.url}/?layer=flats&renderer=ol#${VIEW}&staff`, options);
     const focusOn = (locator) =>

@@ -206,7 +206,7 @@ describe.each(ENGINES)("the snapshot on the %s engine", (engine) => {
     });
   });
 
-  it("follows plain SQL on a published table", async () => {
+  it("follows plain SQL on a published table", { tags: "slow" }, async () => {
     const path = "public.shrinking/facets?kind=flat";
     expect(JSON.parse(await expectAgreement(path)).matched).toBeGreaterThan(0);
     await run("delete from public.shrinking where kind = 'flat'");

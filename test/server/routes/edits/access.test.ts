@@ -1,3 +1,4 @@
+// @module-tag slow
 import { beforeAll, describe, expect, it } from "vitest";
 import { createInstallation } from "../../../support/site.js";
 import { FLATS, ITEMS, importText, point, send, TOKEN, WITH_TOKEN } from "./staff.js";

@@ -1,4 +1,5 @@
 // kill -9 in the middle of writes. A restart of the embedded engine takes seconds, so this file is slow.
+// @module-tag slow
 import { describe, expect, it } from "vitest";
 import { enginePids } from "../../../support/processes.js";
 import { createInstallation, ENGINES, waitFor } from "../../../support/site.js";

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { beforeAll, describe, expect, it } from "vitest";
 import { createInstallation, ENGINES } from "../../../support/site.js";
 import { errorsOf, picture, point, send, WITH_TOKEN } from "./staff.js";

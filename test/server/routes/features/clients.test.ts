@@ -1,4 +1,5 @@
 // GDAL and OWSLib read whole layers.
+// @module-tag slow
 import { beforeAll, describe, expect, it } from "vitest";
 import { runProgram } from "../../../support/command.js";
 import { lacks, PYTHON } from "../../../support/needs.js";

@@ -1,4 +1,5 @@
 // Annex A of the CQL2 standard: its dataset, imported, and its expected counts, asked over HTTP.
+// @module-tag slow
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { importFile } from "../../../../server/import/index.js";

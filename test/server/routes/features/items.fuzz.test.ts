@@ -1,4 +1,5 @@
 // Whatever the parsers accept, the database must be able to run.
+// @module-tag slow
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { fuzzOptions } from "../../../support/fuzz.js";

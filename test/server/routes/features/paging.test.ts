@@ -130,7 +130,7 @@ describe.each(ENGINES)("paging on the %s engine", (engine) => {
   });
 });
 
-it("ends a page of very large features early, with a link to the rest", async () => {
+it("ends a page of very large features early, with a link to the rest", { tags: "slow" }, async () => {
   const script = `create view heavy as
     select n as id, repeat('x', 300000) as body, 'SRID=4326;LINESTRING(0 0, 1 1)'::geometry as geom
     from generate_series(1, 140) as n`;

@@ -1,4 +1,5 @@
 // Tables as other people made them: any type, any SRID, geography, views, other collations.
+// @module-tag slow
 import { beforeAll, describe, expect, it } from "vitest";
 import { createCatalogue } from "../../../../server/catalogue/catalogue.js";
 import { sql } from "../../../../server/database/sql.js";

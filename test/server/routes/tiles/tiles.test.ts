@@ -158,6 +158,7 @@ test("links are right behind a proxy, and titles come from the settings as text"
 
 test.each(["packed.pmtiles", "stored.mbtiles", "plain"])(
   "%s is published, and withdrawn, with no restart",
+  { tags: "slow" },
   async (file) => {
     const name = file.split(".")[0];
     await tile(await writeSource(patternImage(3857, BOX, 256, 256)), file);
@@ -180,6 +181,7 @@ test("what is no tile set is left out, with a warning", async () => {
 
 test.each(["swapped", "swapped-archive.pmtiles"])(
   "re-tiling %s never serves old tiles after new",
+  { tags: "slow" },
   async (file) => {
     const plain = (background) => sharp({ create: { width: 256, height: 256, channels: 3, background } });
     await tile(await writeSource(plain("#ff0000")), file, "15-17");
@@ -206,7 +208,7 @@ test.each(["swapped", "swapped-archive.pmtiles"])(
   },
 );
 
-test("a tile that another tiler overwrites in place is soon served anew", async () => {
+test("a tile that another tiler overwrites in place is soon served anew", { tags: "slow" }, async () => {
   const path = `/xyz/north/15/${x + 1}/${y + 1}.png`;
   await bodyOf(await site.fetch(path));
   const other = readFileSync(join(tilesDir, `north/${XYZ}.png`));

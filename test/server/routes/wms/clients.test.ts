@@ -138,7 +138,7 @@ save("tms.png", tms.gettile(x, 2**15 - 1 - y, 15, id=url + "/tms/1.0.0/pattern")
   }
 });
 
-test("capturing our own WMS and tiling the result round-trips", async () => {
+test("capturing our own WMS and tiling the result round-trips", { tags: "slow" }, async () => {
   // This adds tile sets, and the other tests expect only one.
   const { installation, site } = await servePattern();
   const data = ["--data", installation.dataDir];

@@ -193,6 +193,7 @@ describe("the renderers", () => {
 
   test.runIf(process.platform === "linux")(
     "can all be stuck while tiles flow and further maps are shed",
+    { tags: "slow" },
     async () => {
       await Promise.all([1, 2, 3, 4, 5, 6, 7, 8].map(() => getMap({ WIDTH: 900 }, site)));
       const pids = await rendererPids();
