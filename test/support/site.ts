@@ -11,12 +11,13 @@ import { mapsift, startMapsift } from "./command.js";
 import { lacks } from "./needs.js";
 import { scratchDir } from "./scratch.js";
 
+const IS_FULL_RUN = import.meta.env.MODE === "full";
 const AVAILABLE_ENGINES = lacks("postgis") ? ["embedded"] : ["server", "embedded"];
 
 /** For `describe.each(ENGINES)`. Only a full run uses both. */
 export const ENGINES =
   process.env.MAPSIFT_TEST_ENGINES?.split(",").filter((engine) => AVAILABLE_ENGINES.includes(engine)) ??
-  AVAILABLE_ENGINES.slice(0, import.meta.env.MODE === "full" ? 2 : 1);
+  AVAILABLE_ENGINES.slice(0, IS_FULL_RUN ? 2 : 1);
 
 /** For a test in which the engine plays no part: the quicker one that is here. */
 export const ANY_ENGINE = ENGINES[0];
@@ -123,21 +124,29 @@ export async function createInstallation(engine = ANY_ENGINE) {
   const databaseUrl = engine === "server" ? await createServerDatabase() : undefined;
   if (engine === "embedded") cpSync(await embeddedTemplate(), dataDir, { recursive: true });
   const flags = ["--data", dataDir, ...(databaseUrl ? ["--database", databaseUrl] : [])];
+  /** A `Database` in the test's own process. While it is open, the embedded engine stays up between commands. */
+  async function open(options = {}) {
+    const database = await openDatabase({ dataDir, url: databaseUrl, ...options });
+    cleanUps.push(() => database.close());
+    return database;
+  }
+  // The embedded engine takes seconds to start, so only a full run lets each command start it anew.
+  let held;
+  async function holdEngine() {
+    if (engine === "embedded" && !IS_FULL_RUN) held ??= open();
+    await held;
+  }
   return {
     engine,
     dataDir,
     databaseUrl,
     flags,
     /** Runs a subcommand that uses the database. */
-    run: (args, options) => mapsift([...args, ...flags], options),
-    serve: (args = [], options = {}) => startSite(["serve", ...flags, ...args], options),
+    run: (args, options) => holdEngine().then(() => mapsift([...args, ...flags], options)),
+    serve: (args = [], options = {}) =>
+      holdEngine().then(() => startSite(["serve", ...flags, ...args], options)),
     writeSettings: (settings) =>
       writeFileSync(join(dataDir, "mapsift.config.json"), JSON.stringify(settings)),
-    /** A `Database` in the test's own process. While it is open, the embedded engine stays up between commands. */
-    async open(options = {}) {
-      const database = await openDatabase({ dataDir, url: databaseUrl, ...options });
-      cleanUps.push(() => database.close());
-      return database;
-    },
+    open,
   };
 }

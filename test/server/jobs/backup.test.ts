@@ -128,7 +128,7 @@ describe("backup and restore", () => {
     expect(added).toEqual([{ fid: "51" }]);
   });
 
-  it("overwrites only when asked, and leaves other layers alone", async () => {
+  it("overwrites only when asked, and leaves other layers alone", { tags: "slow" }, async () => {
     const target = await restoredSite(targetEngine);
     await importFile(target.database, fileOf("other.csv", "lon,lat\n1,2"));
     await target.database.query(sql`delete from mapsift_data.many`);
@@ -144,7 +144,7 @@ describe("backup and restore", () => {
     );
   });
 
-  it("never runs a type's name as SQL", async () => {
+  it("never runs a type's name as SQL", { tags: "slow" }, async () => {
     const target = await restoredSite(targetEngine);
     const body = gunzipSync(readFileSync(path).subarray(FIRST_LINE.length)).toString("latin1");
     const changed = Buffer.from(
@@ -179,18 +179,23 @@ describe("backup and restore", () => {
     expect(readdirSync(folder)).toEqual([]);
   });
 
-  it.each(ENGINES)("reads one moment of the %s engine while it is written to", async (engine) => {
-    const { database } = await restoredSite(engine);
-    let hasWritten = false;
-    const counts = await readConsistently(database, async (session) => {
-      const count = async () => (await session.query(sql`select count(*) from mapsift_data.kinds`))[0].count;
-      const before = await count();
-      if (!hasWritten) await database.query(sql`insert into mapsift_data.kinds default values`);
-      hasWritten = true;
-      return [before, await count()];
-    });
-    expect(counts[1]).toBe(counts[0]);
-  });
+  it.each(ENGINES)(
+    "reads one moment of the %s engine while it is written to",
+    { tags: "slow" },
+    async (engine) => {
+      const { database } = await restoredSite(engine);
+      let hasWritten = false;
+      const counts = await readConsistently(database, async (session) => {
+        const count = async () =>
+          (await session.query(sql`select count(*) from mapsift_data.kinds`))[0].count;
+        const before = await count();
+        if (!hasWritten) await database.query(sql`insert into mapsift_data.kinds default values`);
+        hasWritten = true;
+        return [before, await count()];
+      });
+      expect(counts[1]).toBe(counts[0]);
+    },
+  );
 });
 
 it("refuses to back up a folder that holds no database", async () => {

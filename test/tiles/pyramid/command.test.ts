@@ -104,7 +104,9 @@ test("with no output the set goes to the data folder, with its descriptions", as
   });
 });
 
-test("-x leaves out transparent tiles, -a makes a colour transparent, and -w none leaves out the page", async () => {
+test("-x leaves out transparent tiles, -a makes a colour transparent, and -w none leaves out the page", {
+  tags: "slow",
+}, async () => {
   const source = await writeImage({ paint: (x, y) => (x < 220 ? [7, 7, 7, 255] : landscape(x, y)) });
   const all = await tile(["-z", "17", "-a", "7,7,7"], source);
   const some = await tile(["-z", "17", "-a", "7,7,7", "-x", "-w", "none"], source);

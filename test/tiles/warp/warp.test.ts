@@ -46,7 +46,7 @@ for path, method, target in json.loads(sys.argv[2]):
 `;
 
 describe.skipIf(lacks("gdal"))("beside gdalwarp", () => {
-  test("every method agrees, enlarging and shrinking", async () => {
+  test("every method agrees, enlarging and shrinking", { tags: "slow" }, async () => {
     const source = paintedSource();
     // GDAL takes the mode of each band, and so makes up colours. The test of classes below covers ours.
     const cases = RESAMPLINGS.filter((method) => method !== "mode").flatMap((method) =>

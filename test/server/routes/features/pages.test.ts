@@ -1,4 +1,5 @@
 // The plain HTML pages in a real browser.
+// @module-tag slow
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";

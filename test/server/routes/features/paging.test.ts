@@ -39,7 +39,7 @@ describe.each(ENGINES)("paging on the %s engine", (engine) => {
     ({ site, database } = await publish(await createInstallation(engine), TABLES));
   });
 
-  it("gives every row once, in the order of plain SQL, under any sort", async () => {
+  it("gives every row once, in the order of plain SQL, under any sort", { tags: "slow" }, async () => {
     const name = fc.constantFrom("id", "few", "ratio", "word", "flag", "seen", "distance");
     const sorts = fc.array(fc.tuple(name, fc.boolean()), { maxLength: 3 });
     const property = fc.asyncProperty(
