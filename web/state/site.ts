@@ -15,13 +15,19 @@ export const siteError = new Store<Error | undefined>(undefined);
 export const retryCount = new Store(0);
 
 let latestRequest = 0;
+let latestRefresh: Promise<void>;
 let retry: number | undefined;
 
-export async function refreshSite(): Promise<void> {
-  const request = ++latestRequest;
+/** Resolves once `site` is at least as new as this call, also where a later call overtakes it. */
+export function refreshSite(): Promise<void> {
+  latestRefresh = fetchSite(++latestRequest);
+  return latestRefresh;
+}
+
+async function fetchSite(request: number): Promise<void> {
   clearTimeout(retry);
   const result = await fetchJson<SiteDescription>("api/site").catch((error: Error) => error);
-  if (request !== latestRequest) return;
+  if (request !== latestRequest) return latestRefresh;
   if (result instanceof Error) {
     siteError.set(result);
     retry = window.setTimeout(refreshSite, FAILED_RETRY_MS);
