@@ -1,3 +1,4 @@
+// @module-tag slow
 import { once } from "node:events";
 import { VectorTile } from "@mapbox/vector-tile";
 import express from "express";
@@ -111,9 +112,7 @@ describe("the page's routes", () => {
 });
 
 describe.skipIf(lacks("chromium"))("the page", () => {
-  test("under a path prefix, explains an empty installation and then shows its first layer", {
-    tags: "slow",
-  }, async () => {
+  test("under a path prefix, explains an empty installation and then shows its first layer", async () => {
     const installation = await createInstallation();
     installation.writeSettings(SETTINGS);
     await serveUnder("/maps/town", installation, async (url) => {
@@ -127,7 +126,7 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     });
   });
 
-  test("shows imagery while the database is down", { tags: "slow" }, async () => {
+  test("shows imagery while the database is down", async () => {
     const options = { dataDir: scratchDir(), databaseUrl: `postgres://127.0.0.1:${await freePort()}/none` };
     await tileSicily(options);
     await serveUnder("/map", options, async (url) => {

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { execFile } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -94,7 +95,6 @@ test("a CRS that the server lacks is reprojected here", async () => {
 
 test.skipIf(lacks("gdal")).each(["out.png", "out.jpg"])(
   "%s gets a world file and a CRS that GDAL reads",
-  { tags: "slow" },
   async (name) => {
     const mock = await startMockWms();
     const box = boxIn(3765);
@@ -146,9 +146,7 @@ test("a pasted URL keeps its own parameters, and credentials are sent but neithe
   expect(stdout + stderr + readFileSync(path, "latin1")).not.toContain("secret");
 });
 
-test("failed requests are listed, no image is written, and --resume fetches only them", {
-  tags: "slow",
-}, async () => {
+test("failed requests are listed, no image is written, and --resume fetches only them", async () => {
   const words = (map) => `Disk fell over for ${map.APIKEY} ${map.headers.authorization}`;
   const mock = await startMockWms({
     maxSize: 128,
@@ -176,7 +174,7 @@ test("failed requests are listed, no image is written, and --resume fetches only
   await expectPlaced(path, 3857, boxIn(3857));
 });
 
-test("tiling a WMS carries on past a failure, and --resume fetches only that", { tags: "slow" }, async () => {
+test("tiling a WMS carries on past a failure, and --resume fetches only that", async () => {
   const box = tileBox(15, CORNER.x, CORNER.y);
   const isLast = (map) => map.box[2] > box[2] - 1 && map.box[1] < box[1] + 1;
   const mock = await startMockWms({
@@ -251,51 +249,45 @@ describe("a GDAL_WMS file", () => {
     },
   );
 
-  test.each(["top", "bottom"])(
-    "reads a tile service with rows from the %s",
-    { tags: "slow" },
-    async (origin) => {
-      const asked = [];
-      const url = await listen(async (request, response) => {
-        const [z, x, row] = request.url.match(/\d+/g).slice(-3).map(Number);
-        asked.push(request.url);
-        response.end(
-          await patternImage(3857, tileBox(z, x, origin === "top" ? row : 2 ** z - 1 - row), 256, 256)
-            .png()
-            .toBuffer(),
-        );
-      });
-      const template = origin === "top" ? ["z", "x", "y"].map((name) => `/$\{${name}}`).join("") : "/tms/";
-      const file = writeDescription(`<GDAL_WMS>
+  test.each(["top", "bottom"])("reads a tile service with rows from the %s", async (origin) => {
+    const asked = [];
+    const url = await listen(async (request, response) => {
+      const [z, x, row] = request.url.match(/\d+/g).slice(-3).map(Number);
+      asked.push(request.url);
+      response.end(
+        await patternImage(3857, tileBox(z, x, origin === "top" ? row : 2 ** z - 1 - row), 256, 256)
+          .png()
+          .toBuffer(),
+      );
+    });
+    const template = origin === "top" ? ["z", "x", "y"].map((name) => `/$\{${name}}`).join("") : "/tms/";
+    const file = writeDescription(`<GDAL_WMS>
       <Service name="TMS"><ServerUrl>${url}${template}</ServerUrl><Layer>ortho</Layer><Format>png</Format></Service>
       <DataWindow><UpperLeftX>-20037508.34</UpperLeftX><UpperLeftY>20037508.34</UpperLeftY>
         <LowerRightX>20037508.34</LowerRightX><LowerRightY>-20037508.34</LowerRightY>
         <TileLevel>19</TileLevel><YOrigin>${origin}</YOrigin></DataWindow>
       <Projection>EPSG:900913</Projection></GDAL_WMS>`);
-      await expectPlaced((await capture(file, areaIn(3765))).path, 3765, boxIn(3765), 1);
-      expect(asked).toEqual(
-        Array(4).fill(
-          expect.stringMatching(origin === "top" ? /^\/17\// : /^\/tms\/1.0.0\/ortho\/17\/.*png$/),
-        ),
-      );
+    await expectPlaced((await capture(file, areaIn(3765))).path, 3765, boxIn(3765), 1);
+    expect(asked).toEqual(
+      Array(4).fill(expect.stringMatching(origin === "top" ? /^\/17\// : /^\/tms\/1.0.0\/ortho\/17\/.*png$/)),
+    );
 
-      const folder = join(scratchDir(), "set");
-      const { x, y } = CORNER;
-      const tiled = await mapsift([
-        "tile",
-        file,
-        folder,
-        "--bbox",
-        String(tileBox(15, x, y)),
-        "-z",
-        "15",
-        "--xyz",
-      ]);
-      expect([tiled.status, asked.length], tiled.stderr).toEqual([0, 5]);
-      expect(await patternError(join(folder, `15/${x}/${y}.png`), 3857, tileBox(15, x, y))).toBeLessThan(0.5);
-      expect((await mapsift(["info", file])).stdout).toContain("EPSG:900913");
-    },
-  );
+    const folder = join(scratchDir(), "set");
+    const { x, y } = CORNER;
+    const tiled = await mapsift([
+      "tile",
+      file,
+      folder,
+      "--bbox",
+      String(tileBox(15, x, y)),
+      "-z",
+      "15",
+      "--xyz",
+    ]);
+    expect([tiled.status, asked.length], tiled.stderr).toEqual([0, 5]);
+    expect(await patternError(join(folder, `15/${x}/${y}.png`), 3857, tileBox(15, x, y))).toBeLessThan(0.5);
+    expect((await mapsift(["info", file])).stdout).toContain("EPSG:900913");
+  });
 });
 
 describe.skipIf(lacks("mapserver"))("MapServer", () => {
@@ -331,7 +323,7 @@ describe.skipIf(lacks("mapserver"))("MapServer", () => {
     ["1.3.0", 3857, []],
     ["1.1.1", 4326, ["--request-size", "160"]],
     ["1.1.0", 3765, ["--request-size", "160"]],
-  ])("is captured by WMS %s into EPSG:%i", { tags: "slow" }, async (version, epsg, flags) => {
+  ])("is captured by WMS %s into EPSG:%i", async (version, epsg, flags) => {
     const { path } = await capture(await startMapServer(), [
       ...areaIn(epsg),
       "--wms-version",
@@ -341,7 +333,7 @@ describe.skipIf(lacks("mapserver"))("MapServer", () => {
     await expectPlaced(path, epsg, boxIn(epsg), 1.5);
   });
 
-  test("is described by info, and quoted when it refuses", { tags: "slow" }, async () => {
+  test("is described by info, and quoted when it refuses", async () => {
     const url = await startMapServer();
     const { stdout } = await mapsift(["info", url]);
     for (const fact of ["WMS 1.3.0", "160 x 160", "image/png", "EPSG:3035", "ortho", "in EPSG:3765"])

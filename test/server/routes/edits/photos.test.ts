@@ -1,3 +1,4 @@
+// @module-tag slow
 import { crc32 } from "node:zlib";
 import sharp from "sharp";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
@@ -146,9 +147,7 @@ describe.each(ENGINES)("photos on the %s engine", (engine) => {
   describe("of features that go", () => {
     beforeEach(install);
 
-    it("hides the photo of a deleted feature at once, and clears it away when undo has run out", {
-      tags: "slow",
-    }, async () => {
+    it("hides the photo of a deleted feature at once, and clears it away when undo has run out", async () => {
       const features = [(await upload(1)).body, (await upload(2)).body, (await upload(3)).body];
       const statuses = () => Promise.all(features.map(async (one) => (await site.fetch(pathOf(one))).status));
       const catalogue = createCatalogue({
@@ -172,9 +171,7 @@ describe.each(ENGINES)("photos on the %s engine", (engine) => {
       expect(await database.knex("mapsift_meta.deleted_features")).toEqual([]);
     });
 
-    it("keeps photos through a replace that keeps ids, and drops them with new ids or with the layer", {
-      tags: "slow",
-    }, async () => {
+    it("keeps photos through a replace that keeps ids, and drops them with new ids or with the layer", async () => {
       await upload(3);
       const exported = await (await site.fetch(`${ITEMS}?limit=all`)).text();
       await importText(installation, "flats.geojson", exported, ["--replace"]);

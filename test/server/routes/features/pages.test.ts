@@ -61,7 +61,7 @@ describe.skipIf(lacks("chromium"))("the plain pages", () => {
     expect(await page.getByRole("heading", { level: 1 }).textContent()).toBe(dearestFirst[0]);
   });
 
-  it("show users' text as text, and filter a field with a reserved name", { tags: "slow" }, async () => {
+  it("show users' text as text, and filter a field with a reserved name", async () => {
     const page = await browser.newPage();
     const items = `/items?q=${encodeURIComponent(MARKUP)}`;
     for (const path of ["", "/queryables", "/items/1", items]) {
@@ -77,7 +77,6 @@ describe.skipIf(lacks("chromium"))("the plain pages", () => {
 
   it.each(["light", "dark"])(
     "fit a phone, keep to their policy and are accessible in %s",
-    { tags: "slow" },
     async (colorScheme) => {
       const page = await browser.newPage({ colorScheme, viewport: { width: 360, height: 700 } });
       const errors = [];

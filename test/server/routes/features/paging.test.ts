@@ -1,3 +1,4 @@
+// @module-tag slow
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
 import { Sql, sql } from "../../../../server/database/sql.js";
@@ -39,7 +40,7 @@ describe.each(ENGINES)("paging on the %s engine", (engine) => {
     ({ site, database } = await publish(await createInstallation(engine), TABLES));
   });
 
-  it("gives every row once, in the order of plain SQL, under any sort", { tags: "slow" }, async () => {
+  it("gives every row once, in the order of plain SQL, under any sort", async () => {
     const name = fc.constantFrom("id", "few", "ratio", "word", "flag", "seen", "distance");
     const sorts = fc.array(fc.tuple(name, fc.boolean()), { maxLength: 3 });
     const property = fc.asyncProperty(
@@ -130,7 +131,7 @@ describe.each(ENGINES)("paging on the %s engine", (engine) => {
   });
 });
 
-it("ends a page of very large features early, with a link to the rest", { tags: "slow" }, async () => {
+it("ends a page of very large features early, with a link to the rest", async () => {
   const script = `create view heavy as
     select n as id, repeat('x', 300000) as body, 'SRID=4326;LINESTRING(0 0, 1 1)'::geometry as geom
     from generate_series(1, 140) as n`;

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { beforeAll, describe, expect, it } from "vitest";
 import { Sql } from "../../../../server/database/sql.js";
 import { createInstallation, ENGINES } from "../../../support/site.js";

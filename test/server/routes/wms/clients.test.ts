@@ -1,4 +1,5 @@
 // Real GIS clients against the running server.
+// @module-tag slow
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -138,7 +139,7 @@ save("tms.png", tms.gettile(x, 2**15 - 1 - y, 15, id=url + "/tms/1.0.0/pattern")
   }
 });
 
-test("capturing our own WMS and tiling the result round-trips", { tags: "slow" }, async () => {
+test("capturing our own WMS and tiling the result round-trips", async () => {
   // This adds tile sets, and the other tests expect only one.
   const { installation, site } = await servePattern();
   const data = ["--data", installation.dataDir];

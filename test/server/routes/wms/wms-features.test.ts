@@ -1,3 +1,4 @@
+// @module-tag slow
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -249,12 +250,12 @@ describe.runIf(ENGINES.includes("server"))("a published table", () => {
     site = await installation.serve(["--publish", "public.curves", "--publish", "public.many"]);
   });
 
-  test("is drawn from curves with heights in another SRID", { tags: "slow" }, async () => {
+  test("is drawn from curves with heights in another SRID", async () => {
     const { at } = await draw({ LAYERS: "public.curves" });
     expect([at(45, 110)[3], at(85, 70)[3]]).toEqual([89, 0]);
   });
 
-  test("loses only its smallest shapes past the limit", { tags: "slow" }, async () => {
+  test("loses only its smallest shapes past the limit", async () => {
     const { at } = await draw({ LAYERS: "public.many" });
     expect([at(120, 100)[3], at(12, 190)[3], at(51, 150)[3]]).toEqual([255, 255, 0]);
   });
